@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.22)
+project(gspdb VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "Embedded graph database for shortest-path queries")
+
+option(GSPDB_BUILD_TOOL "Build the gspdb command" ${PROJECT_IS_TOP_LEVEL})
+option(GSPDB_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GSPDB_WERROR "Treat warnings in the source as errors" OFF)
+set(GSPDB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+if(GSPDB_SANITIZE)
+  add_compile_options(-fsanitize=${GSPDB_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${GSPDB_SANITIZE})
+endif()
+
+# The settings that all of our own source is compiled with.
+function(gspdb_source_target target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+                         -Wno-sign-conversion -Wno-missing-field-initializers
+                         -fno-semantic-interposition $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
+endfunction()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+
+add_subdirectory(db)
+if(GSPDB_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

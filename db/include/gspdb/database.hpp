@@ -1,0 +1,172 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <gspdb/input.hpp>
+#include <gspdb/types.hpp>
+#include <gspdb/view.hpp>
+#include <gspdb/workload.hpp>
+
+namespace gspdb {
+
+/// Options of Database::open() and Database::create().
+struct OpenOptions {
+  /// Refuse changes and save no index. A database that cannot be written opens so by itself.
+  bool read_only = false;
+  /// How long a writer waits for another before it throws `busy`.
+  std::chrono::milliseconds busy_timeout{5000};
+  /// For every call on the Database and its Views, from whichever thread makes the call.
+  Hooks hooks;
+};
+
+/// Whether to build an optional index.
+enum class IndexChoice {
+  automatic,  ///< Where a sample of queries shows that it pays.
+  always,
+  never,
+};
+
+/// Options of Database::index(). What is left unset stays as the saved index has it.
+struct IndexOptions {
+  bool force = false;                              ///< Build even if the index is current.
+  std::optional<unsigned> grail_labels;            ///< From 1 to 16; at first 2.
+  std::optional<IndexChoice> reachability_labels;  ///< At first automatic.
+  std::optional<IndexChoice> landmarks;            ///< At first automatic.
+  std::optional<IndexChoice> distance_labels;      ///< At first automatic.
+  /// Distance labels are given up if they would take longer than this; at first 60 s.
+  std::optional<std::chrono::seconds> label_time;
+  /// Or more than this many bytes a node; at first 1,024.
+  std::optional<std::uint64_t> label_bytes_per_node;
+};
+
+/// One kind of index in the saved file.
+struct IndexInfo {
+  std::string name;  ///< Such as "grail".
+  bool built = false;
+  std::uint64_t bytes = 0;
+  std::string reason;  ///< Why it was or was not built, for a person.
+};
+
+/// Counts, versions and sizes.
+struct Info {
+  std::string identity;  ///< Shared by a database and its backups, until one is replaced.
+  unsigned format = 0;
+  IdKind ids = IdKind::integer;
+  std::uint64_t nodes = 0;
+  std::uint64_t edges = 0;
+  Version version;
+  Version oldest_version;
+  std::uint64_t log_changes = 0;  ///< Changes that compact() would fold into the edge table.
+  std::uint64_t store_bytes = 0;
+  std::uint64_t index_bytes = 0;
+  std::optional<Version> index_version;  ///< Nothing without a usable saved index.
+  std::vector<IndexInfo> indexes;
+};
+
+/// One entry of the history.
+struct VersionInfo {
+  Version version;
+  std::chrono::system_clock::time_point time;
+  /// Equal in two copies of a database if and only if their histories agree up to this version,
+  /// but for a 64-bit hash collision.
+  std::uint64_t fingerprint = 0;
+  std::uint64_t nodes = 0;
+  std::uint64_t edges = 0;
+  std::uint64_t edges_added = 0;
+  std::uint64_t edges_removed = 0;
+};
+
+/// One stretch of an edge's life: it exists from `added` up to, but not in, `removed`.
+struct EdgeLifetime {
+  Version added;  ///< May be older than the oldest retained version.
+  std::optional<Version> removed;
+};
+
+/// Options of Database::compact().
+struct CompactOptions {
+  std::optional<Version> keep_from;  ///< Forget the versions before this one. Unset keeps all.
+};
+
+/// What Database::compact() did.
+struct CompactReport {
+  std::uint64_t changes_folded = 0;
+  std::uint64_t bytes_before = 0;
+  std::uint64_t bytes_after = 0;
+  /// False if another process had the database open. The free space is then reused, not given back.
+  bool shrunk = false;
+};
+
+/// An open database. Every member may be called from many threads at once. Any number of handles
+/// and processes may have a database open; writers take turns and readers never wait for them.
+/// After a failed write the handle stays usable, or throws `unusable`. So does a handle or View
+/// inherited through fork(); the child may open the database itself.
+class Database {
+ public:
+  /// Makes an empty database at version 1. Throws already_exists.
+  static Database create(const std::filesystem::path& path, IdKind ids = IdKind::integer,
+                         const OpenOptions& options = {});
+  /// Throws not_found, not_a_database, damaged or newer_format.
+  static Database open(const std::filesystem::path& path, const OpenOptions& options = {});
+
+  Database(Database&& other) noexcept;
+  Database& operator=(Database&& other) noexcept;
+  ~Database();
+
+  /// The latest version, other processes' commits included. If there is no usable saved index, the
+  /// linear-time ones are built and saved first, and Hooks::notice says so.
+  [[nodiscard]] View view() const;
+  /// Any retained version. Throws not_found for another.
+  [[nodiscard]] View view(Version version) const;
+
+  /// Stores the changes, durably by the time it returns, and gives the version that holds them.
+  /// That is a new one only if the graph is now different. Throws read_only, busy or io.
+  Version commit(const WriteBatch& changes);
+
+  /// Runs one batch of changes and queries as if one by one, the queries in parallel, and commits
+  /// the changes as commit() does.
+  BatchResult run(std::span<const Operation> batch, const RunOptions& options = {});
+
+  /// Runs a workload and hands `write` the answers as text, in order, each once the changes before
+  /// it are durable. `write` is called at least once for each group of batches that arrived
+  /// together, possibly with nothing and from another thread, but never twice at once. At a bad
+  /// line it throws bad_input; the batches before that line's are stored and answered.
+  RunReport run_workload(Input& workload, const std::function<void(std::string_view)>& write,
+                         const RunOptions& options = {});
+
+  /// Builds and saves every index that pays. Returns false if they were current already.
+  bool index(const IndexOptions& options = {});
+  /// Folds the change log into the edge table, refreshes the index and gives free space back.
+  CompactReport compact(const CompactOptions& options = {});
+
+  /// Describes the latest version. Builds nothing.
+  [[nodiscard]] Info info() const;
+  /// Every retained version, oldest first.
+  [[nodiscard]] std::vector<VersionInfo> log() const;
+  /// The retained history of one edge, oldest first.
+  [[nodiscard]] std::vector<EdgeLifetime> log(const NodeId& from, const NodeId& to) const;
+
+  /// Reads all of the store and the saved index, and compares them. Returns a line for each problem
+  /// found, so nothing if they are sound. Repairs nothing.
+  [[nodiscard]] std::vector<std::string> check() const;
+  /// Writes a consistent copy, also while others write, and returns its latest version. The copy
+  /// appears whole or not at all. Throws already_exists.
+  Version backup(const std::filesystem::path& destination) const;
+
+ private:
+  struct Impl;
+  explicit Database(std::unique_ptr<Impl> impl);
+  [[nodiscard]] Impl& impl() const;
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace gspdb

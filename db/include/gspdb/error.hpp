@@ -1,0 +1,37 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace gspdb {
+
+/// What went wrong, for programs. Later releases may add codes.
+enum class ErrorCode {
+  invalid_argument,  ///< The call itself is wrong, such as a name given to an integer database.
+  bad_input,         ///< A graph or workload file cannot be read as one.
+  not_found,         ///< No such file, database or retained version.
+  already_exists,    ///< The destination is taken.
+  not_a_database,    ///< The path exists and holds something else.
+  damaged,           ///< The store is truncated or fails a checksum.
+  newer_format,      ///< A later release wrote the database.
+  read_only,         ///< A change was asked of a database that cannot be written.
+  busy,              ///< Another writer held the database for longer than the timeout.
+  io,                ///< The system refused a read, write or sync.
+  limit,             ///< Too many nodes or edges, or too long a line or name.
+  out_of_memory,     ///< Memory or address space ran out.
+  interrupted,       ///< Hooks::interrupted asked to stop.
+  unusable,          ///< The handle was moved from or inherited through fork(). Open it again.
+};
+
+/// The library's one exception. what() is one line for a person. Immutable.
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+
+  [[nodiscard]] ErrorCode code() const noexcept { return code_; }
+
+ private:
+  ErrorCode code_;
+};
+
+}  // namespace gspdb

@@ -1,0 +1,79 @@
+// Bulk loading. Each function stores all of its edges durably or, if it throws, changes nothing.
+// Each may be called from any thread, also while the database is open elsewhere.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <gspdb/input.hpp>
+#include <gspdb/types.hpp>
+
+namespace gspdb {
+
+/// What to do about a database that is already there. Where there is none, all three create it.
+enum class LoadMode {
+  create,   ///< Throw already_exists.
+  append,   ///< Add the edges as one new version.
+  replace,  ///< Discard it with its history, and start again at version 1.
+};
+
+/// Overrides for what is otherwise detected from a file.
+struct ReadOptions {
+  std::optional<IdKind> ids;
+  std::optional<char> delimiter;  ///< A space means any run of spaces and tabs.
+  std::optional<bool> header;     ///< Whether the first row names the columns.
+  std::string source_column;      ///< A name in the header, or a number counted from 1.
+  std::string target_column;      ///< Likewise.
+};
+
+/// Options of load().
+struct LoadOptions {
+  LoadMode mode = LoadMode::create;
+  bool undirected = false;  ///< Store every edge in both directions.
+  ReadOptions read;         ///< For files; `ids` also sets the kind of an empty list of edges.
+  std::chrono::milliseconds busy_timeout{5000};  ///< How long to wait for another writer.
+  Hooks hooks;
+};
+
+/// What was decided about one file. The texts are for people, and their wording may change.
+struct FileReport {
+  std::string name;
+  std::string format;            ///< Such as "edge list, comma-separated, gzip".
+  std::string columns;           ///< Such as "from (2) -> to (3)".
+  bool undirected = false;       ///< Each edge was stored in both directions.
+  bool ignored_columns = false;  ///< It has weights or other columns, which were not stored.
+};
+
+/// What a load did.
+struct LoadReport {
+  std::vector<FileReport> files;
+  IdKind ids = IdKind::integer;
+  Version version;                ///< Where the database now stands.
+  std::uint64_t nodes = 0;        ///< In the database now.
+  std::uint64_t edges = 0;        ///< In the database now.
+  std::uint64_t edges_added = 0;  ///< By this load.
+  std::uint64_t duplicates = 0;   ///< Edges that were repeated, or stored already.
+};
+
+/// Loads graph files, each up to its end or its line `S`. Throws bad_input, naming file and line.
+LoadReport load(const std::filesystem::path& database, std::span<Input> files,
+                const LoadOptions& options = {});
+
+/// Loads one graph file by its path.
+LoadReport load(const std::filesystem::path& database, const std::filesystem::path& file,
+                const LoadOptions& options = {});
+
+/// Loads edges, whose ids must all be of one kind.
+LoadReport load(const std::filesystem::path& database, std::span<const Edge> edges,
+                const LoadOptions& options = {});
+
+/// Loads the edges sources[i] -> targets[i]. The two must be equally long.
+LoadReport load(const std::filesystem::path& database, std::span<const std::uint64_t> sources,
+                std::span<const std::uint64_t> targets, const LoadOptions& options = {});
+
+}  // namespace gspdb

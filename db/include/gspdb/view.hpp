@@ -1,0 +1,115 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <gspdb/types.hpp>
+
+namespace gspdb {
+
+/// Which edges of a node: those that leave it, or those that enter it.
+enum class Direction { out, in };
+
+/// Strong: each node of a component reaches every other. Weak: it would, were edges undirected.
+enum class Connectivity { strong, weak };
+
+/// What components and GRAIL labels alone can say about a path. `no` and `yes` are certain.
+enum class Verdict { no, maybe, yes };
+
+/// The components of one version, numbered from 0 by falling size. Immutable and cheap to copy;
+/// may be shared between threads and outlive its View.
+class Components {
+ public:
+  /// How many there are.
+  [[nodiscard]] std::size_t count() const noexcept;
+  /// A node's component, in constant time; nothing if there is no such node.
+  [[nodiscard]] std::optional<std::size_t> component_of(const NodeId& node) const;
+  /// The number of nodes in a component. Throws invalid_argument unless `component < count()`.
+  [[nodiscard]] std::size_t size(std::size_t component) const;
+  /// A component's nodes, oldest first. Throws invalid_argument unless `component < count()`.
+  [[nodiscard]] std::vector<NodeId> nodes(std::size_t component) const;
+
+ private:
+  friend class View;
+  struct Impl;
+  explicit Components(std::shared_ptr<const Impl> impl) : impl_(std::move(impl)) {}
+
+  std::shared_ptr<const Impl> impl_;
+};
+
+/// The graph at one version. It never changes, whatever is committed, indexed or compacted
+/// meanwhile, and it blocks nobody. Cheap to copy; may be shared between threads and outlive its
+/// Database. An id of the wrong kind throws invalid_argument; an unknown node has no paths.
+class View {
+ public:
+  /// The version that this shows.
+  [[nodiscard]] Version version() const;
+  /// The kind of its node ids.
+  [[nodiscard]] IdKind id_kind() const;
+  /// Nodes stay when their edges are deleted.
+  [[nodiscard]] std::uint64_t node_count() const;
+  /// Directed edges, self-loops included.
+  [[nodiscard]] std::uint64_t edge_count() const;
+
+  /// Whether an edge has mentioned `node` by this version.
+  [[nodiscard]] bool has_node(const NodeId& node) const;
+  /// Whether the edge exists in this version.
+  [[nodiscard]] bool has_edge(const NodeId& from, const NodeId& to) const;
+  /// The other ends of a node's edges, oldest node first.
+  [[nodiscard]] std::vector<NodeId> neighbours(const NodeId& node,
+                                               Direction direction = Direction::out) const;
+
+  /// The fewest edges from `from` to `to`: 0 from a node to itself, nothing without a path.
+  [[nodiscard]] std::optional<Distance> distance(const NodeId& from, const NodeId& to,
+                                                 const QueryOptions& options = {}) const;
+  /// Whether there is a path. Never slower than distance(), and often much faster.
+  [[nodiscard]] bool reachable(const NodeId& from, const NodeId& to,
+                               const QueryOptions& options = {}) const;
+  /// The nodes of one shortest path, ends included. Of several, it is the one that takes the oldest
+  /// node at each step, so it does not depend on indexes, strategy or threads.
+  [[nodiscard]] std::optional<std::vector<NodeId>> shortest_path(
+      const NodeId& from, const NodeId& to, const QueryOptions& options = {}) const;
+  /// Every edge that lies on some shortest path, those nearest to `from` first.
+  [[nodiscard]] std::vector<Edge> shortest_path_edges(const NodeId& from, const NodeId& to) const;
+
+  /// distance(sources[i], targets[i]) for every i, in parallel. The two must be equally long.
+  [[nodiscard]] std::vector<std::optional<Distance>> distances(
+      std::span<const std::uint64_t> sources, std::span<const std::uint64_t> targets,
+      const QueryOptions& options = {}) const;
+  /// The same for ids of either kind.
+  [[nodiscard]] std::vector<std::optional<Distance>> distances(
+      std::span<const NodeId> sources, std::span<const NodeId> targets,
+      const QueryOptions& options = {}) const;
+
+  // The next three read the saved index. If it is of another version, the first such call on this
+  // View computes the components, in linear time.
+
+  /// The strongly or weakly connected components.
+  [[nodiscard]] Components components(Connectivity connectivity = Connectivity::strong) const;
+  /// The distance, searching one strong component only; nothing if the ends are in different ones.
+  [[nodiscard]] std::optional<Distance> distance_within_component(const NodeId& from,
+                                                                  const NodeId& to) const;
+  /// With no search: yes within one strong component, no where GRAIL rules out a path, else maybe.
+  [[nodiscard]] Verdict grail_verdict(const NodeId& from, const NodeId& to) const;
+
+  /// Calls `visit(from, to)` for every edge, by the age of `from` and then of `to`.
+  void for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const;
+  /// Hands `write` the edges, piece by piece, as a graph file that load() reads back.
+  void export_edges(const std::function<void(std::string_view)>& write) const;
+
+ private:
+  friend class Database;
+  struct Impl;
+  explicit View(std::shared_ptr<const Impl> impl) : impl_(std::move(impl)) {}
+  [[nodiscard]] const Impl& impl() const;
+
+  std::shared_ptr<const Impl> impl_;
+};
+
+}  // namespace gspdb

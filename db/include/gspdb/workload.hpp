@@ -1,0 +1,95 @@
+// Batches of changes and queries, and what running them reports. Plain values: each may be read
+// from many threads, or changed from one.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <gspdb/types.hpp>
+
+namespace gspdb {
+
+/// The lines Q, R, P, A and D of a workload.
+enum class OperationKind : std::uint8_t { distance, reachable, path, add_edge, remove_edge };
+
+/// One query or change.
+struct Operation {
+  OperationKind kind;
+  NodeId from;
+  NodeId to;
+};
+
+/// Changes that Database::commit() stores whole or not at all. They apply in order.
+class WriteBatch {
+ public:
+  /// Adds the edge and its nodes, unless it exists.
+  void add_edge(NodeId from, NodeId to) {
+    operations_.push_back({OperationKind::add_edge, std::move(from), std::move(to)});
+  }
+  /// Removes the edge, if it exists. Its nodes stay.
+  void remove_edge(NodeId from, NodeId to) {
+    operations_.push_back({OperationKind::remove_edge, std::move(from), std::move(to)});
+  }
+  /// The changes so far; valid until the next one.
+  [[nodiscard]] std::span<const Operation> operations() const noexcept { return operations_; }
+
+ private:
+  std::vector<Operation> operations_;
+};
+
+/// The answer to one query.
+struct Answer {
+  bool reachable = false;
+  std::optional<Distance> distance;  ///< For `distance` and `path` queries that have a path.
+  std::vector<NodeId> path;          ///< For `path` queries that have one.
+};
+
+/// Options of Database::run() and Database::run_workload().
+struct RunOptions {
+  QueryOptions query;
+  std::optional<Version> at;  ///< Start from this version. Changes then need `dry_run`.
+  bool dry_run = false;       ///< Answer as if the changes were made, and store nothing.
+  /// The weak components are rebuilt after a batch in which more than this share of the queries
+  /// needed the update index. 1 means never.
+  double cc_threshold = 0.5;
+  /// If set, a bad line drops its batch and is reported here, and the workload goes on.
+  std::function<void(const Error&)> on_bad_line;
+};
+
+/// How many queries one stage settled. Later releases may add, merge or rename stages.
+struct StageCount {
+  std::string stage;
+  std::uint64_t queries = 0;
+};
+
+/// What a run did.
+struct RunReport {
+  Version first_version;  ///< The version before its first commit, or the one that it read.
+  Version last_version;   ///< The version after its last commit, or the one that it read.
+  std::uint64_t batches = 0;
+  std::uint64_t queries = 0;
+  std::uint64_t versions_committed = 0;
+  std::uint64_t edges_added = 0;    ///< Summed over the versions committed.
+  std::uint64_t edges_removed = 0;  ///< Likewise.
+  std::vector<StageCount> settled;  ///< Adds up to `queries`.
+  std::uint64_t component_rebuilds = 0;
+  std::uint64_t index_builds = 0;  ///< 0 if the saved index was reused throughout.
+  std::chrono::duration<double> open_time{};    ///< Finding or building the index, reading the log.
+  std::chrono::duration<double> change_time{};  ///< Applying changes and repairing labels.
+  std::chrono::duration<double> search_time{};  ///< Answering queries.
+  std::chrono::duration<double> total_time{};
+};
+
+/// The outcome of Database::run().
+struct BatchResult {
+  std::vector<Answer> answers;  ///< One for each query, in order.
+  RunReport report;
+};
+
+}  // namespace gspdb

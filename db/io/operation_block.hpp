@@ -1,0 +1,48 @@
+// Operations as they were written, before their ids are looked up in a graph.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <gspdb/workload.hpp>
+
+namespace gspdb::io {
+
+// An integer id itself, or the place of a name in a NamePool.
+using RawId = std::uint64_t;
+
+// Names of at most kMaxNameBytes, kept end to end.
+class NamePool {
+ public:
+  RawId add(std::string_view name) {
+    const RawId id = (RawId{bytes_.size()} << kLengthBits) | name.size();
+    bytes_.append(name);
+    return id;
+  }
+  std::string_view operator[](RawId id) const {
+    return {bytes_.data() + (id >> kLengthBits), id & ((RawId{1} << kLengthBits) - 1)};
+  }
+  void clear() { bytes_.clear(); }
+
+ private:
+  static constexpr unsigned kLengthBits = 24;
+  std::string bytes_;
+};
+
+struct RawOperation {
+  RawId from;
+  RawId to;
+  OperationKind kind;
+};
+
+// Whole batches that arrived together.
+struct OperationBlock {
+  std::vector<RawOperation> operations;
+  std::vector<std::size_t> batch_ends;  // Rising strictly; the last is operations.size().
+  NamePool names;
+};
+
+}  // namespace gspdb::io
