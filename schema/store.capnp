@@ -1,0 +1,48 @@
+# The records of the LMDB store. docs/format.md describes the tables, the keys and the packing.
+# Fields may be added; none may be removed, renumbered or given another meaning.
+@0xd3a6f1c27b94e851;
+
+using Cxx = import "/capnp/c++.capnp";
+$Cxx.namespace("gspdb::schema");
+
+struct StoreHeader {
+  format @0 :UInt32;
+  identity @1 :UInt64;       # Random; tells this database's snapshots from another's.
+  named @2 :Bool;            # Node ids are names, not integers.
+  version @3 :UInt64;
+  oldestVersion @4 :UInt64;
+  foldedVersion @5 :UInt64;  # The edge table holds history up to here, and the log the rest.
+  edgeRuns @6 :UInt64;
+  logChanges @7 :UInt64;
+}
+
+struct VersionRecord {
+  unixNanoseconds @0 :Int64;
+  fingerprint @1 :UInt64;    # A hash of this version's changes and the fingerprint before it.
+  nodes @2 :UInt64;
+  edges @3 :UInt64;
+  added @4 :UInt64;
+  removed @5 :UInt64;
+  changesSoFar @6 :UInt64;   # Added and removed, summed over the versions after the first.
+}
+
+struct NodeRun {
+  count @0 :UInt32;
+  packed @1 :Data;           # Varints: each integer id, or each name's length.
+  names @2 :Data;
+}
+
+struct PackedEdges {
+  count @0 :UInt32;
+  packed @1 :Data;
+}
+
+struct EdgeRun {
+  edges @0 :PackedEdges;
+  lifetimes @1 :Data;        # For the edges that do not simply exist from version 1 on.
+}
+
+struct LogRecord {
+  edges @0 :PackedEdges;
+  added @1 :Bool;            # Otherwise removed.
+}

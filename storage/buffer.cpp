@@ -1,0 +1,58 @@
+#include "storage/buffer.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <new>
+
+namespace gspdb::storage {
+namespace {
+
+constexpr std::size_t kCacheLine = 64;
+constexpr std::size_t kMappedFrom = std::size_t{32} << 10;
+constexpr std::size_t kLargePage = std::size_t{2} << 20;
+
+std::size_t round_up(std::size_t bytes, std::size_t unit) {
+  return (bytes + unit - 1) / unit * unit;
+}
+
+bool is_mapped(std::size_t capacity) { return capacity + kOverrunBytes >= kMappedFrom; }
+
+void* allocate(std::size_t bytes) {
+  if (bytes >= kMappedFrom) {
+    void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return data == MAP_FAILED ? nullptr : data;
+  }
+  void* data = std::aligned_alloc(kCacheLine, bytes);
+  return data == nullptr ? nullptr : std::memset(data, 0, bytes);
+}
+
+}  // namespace
+
+Memory::~Memory() {
+  if (is_mapped(capacity_)) {
+    munmap(data_, capacity_ + kOverrunBytes);
+  } else {
+    std::free(data_);
+  }
+}
+
+void Memory::grow(std::size_t bytes) {
+  const std::size_t wanted = std::max(bytes, capacity_ + capacity_ / 2) + kOverrunBytes;
+  const bool large_pages = touch_ == Touch::dense && wanted >= kLargePage;
+  const std::size_t total = round_up(wanted, large_pages ? kLargePage : kCacheLine);
+  if (is_mapped(capacity_)) {
+    void* moved = mremap(data_, capacity_ + kOverrunBytes, total, MREMAP_MAYMOVE);
+    if (moved == MAP_FAILED) throw std::bad_alloc();
+    data_ = moved;
+  } else {
+    void* fresh = allocate(total);
+    if (fresh == nullptr) throw std::bad_alloc();
+    if (data_ != nullptr) std::memcpy(fresh, data_, capacity_);
+    std::free(std::exchange(data_, fresh));
+  }
+  capacity_ = total - kOverrunBytes;
+  if (large_pages) madvise(data_, total, MADV_HUGEPAGE);
+}
+
+}  // namespace gspdb::storage

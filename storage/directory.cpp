@@ -1,0 +1,326 @@
+#include "storage/directory.hpp"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <map>
+#include <mutex>
+#include <thread>
+#include <tuple>
+
+#include <fmt/core.h>
+
+#include "storage/failure.hpp"
+
+namespace gspdb::storage {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kStoreFile = "data.mdb";
+constexpr const char* kLmdbLockFile = "lock.mdb";
+constexpr const char* kLockFile = "gspdb.lock";
+constexpr const char* kSnapshotFile = "snapshot.capnp";
+
+// The bytes of kLockFile.
+constexpr unsigned kPresenceByte = 0;  // Shared while open; exclusive to swap the store file.
+constexpr unsigned kWriterByte = 1;    // Exclusive from reading the latest version to committing.
+constexpr unsigned kCommitByte = 2;    // Shared by readers that cannot write LMDB's lock file.
+
+void take_exclusive(const File& file, unsigned byte, const Patience& patience,
+                    std::string_view holder) {
+  const auto give_up = std::chrono::steady_clock::now() + patience.timeout;
+  while (!file.try_lock(byte, LockKind::exclusive)) {
+    if (std::chrono::steady_clock::now() >= give_up) {
+      throw Failure(Cause::busy,
+                    fmt::format("database is busy: waited {:g} s for {}",
+                                static_cast<double>(patience.timeout.count()) / 1000, holder));
+    }
+    if (patience.poll) patience.poll();
+    std::this_thread::sleep_for(std::chrono::microseconds(500));
+  }
+}
+
+// Keeps a byte locked for a scope. Unlocking is explicit, because a forked child keeps files open.
+class HeldLock {
+ public:
+  HeldLock(const File& file, unsigned byte, LockKind afterwards = LockKind::none)
+      : file_(file), byte_(byte), afterwards_(afterwards) {}
+  HeldLock(const HeldLock&) = delete;
+  HeldLock& operator=(const HeldLock&) = delete;
+  ~HeldLock() { file_.relax_lock(byte_, afterwards_); }
+
+ private:
+  const File& file_;
+  unsigned byte_;
+  LockKind afterwards_;
+};
+
+bool may_write(const fs::path& path) {
+  return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0 || errno == ENOENT;
+}
+
+// LMDB writes its lock file through a mapping, which raises SIGBUS on a full disk unless the blocks
+// are there. No environment of this process may be open: closing the file would drop its locks.
+bool prepare_lock_files(const fs::path& directory) {
+  constexpr off_t kLmdbLockBytes = 8192;
+  const File lmdb_lock = File::try_open(directory / kLmdbLockFile, O_RDWR | O_CREAT);
+  return lmdb_lock && File::try_open(directory / kLockFile, O_RDWR | O_CREAT) &&
+         (lmdb_lock.status().st_blocks * 512 >= kLmdbLockBytes ||
+          posix_fallocate(lmdb_lock.descriptor(), 0, kLmdbLockBytes) == 0);
+}
+
+fs::path absolute_path(const fs::path& path) {
+  const fs::path whole = fs::weakly_canonical(fs::absolute(path));
+  return whole.has_filename() ? whole : whole.parent_path();
+}
+
+// What an interrupted create() leaves in a directory that was empty does not count.
+bool is_vacant(const fs::path& path) {
+  if (!fs::exists(path)) return true;
+  return fs::is_directory(path) &&
+         std::ranges::all_of(fs::directory_iterator(path), [](const fs::directory_entry& entry) {
+           const std::string name = entry.path().filename();
+           return name == "lost+found" || Staged::is_temporary_name(name);
+         });
+}
+
+void write_store(const fs::path& file, const std::string& name, const StoreUpdate& content) {
+  Environment(file, Environment::Access::create, name)
+      .write(content.bytes(), [&](Transaction& transaction) { content.apply(transaction); });
+}
+
+// Calls `fill` with the store file of a new database, and makes that database appear.
+void create_database(const fs::path& path, const std::function<void(const fs::path&)>& fill) {
+  const fs::path destination = absolute_path(path);
+  if (!is_vacant(destination)) {
+    throw Failure(Cause::already_exists, path.string() + " already exists");
+  }
+  if (fs::exists(destination)) {
+    // An empty directory may be a mount point or someone's working directory, so it is kept.
+    Staged store(destination / kStoreFile, Staged::Kind::file);
+    fill(store.path());
+    return store.publish(Staged::Replace::nothing);
+  }
+  Staged directory(destination, Staged::Kind::directory);
+  const File store = File::open(directory.path() / kStoreFile, O_RDWR | O_CREAT);
+  fill(store.path());
+  store.sync();
+  prepare_lock_files(directory.path());
+  directory.publish(Staged::Replace::nothing);
+}
+
+// The open directories of this process. A child of fork() has another pid, so it starts afresh.
+class Registry {
+ public:
+  static Registry& instance() {
+    static Registry& registry = *new Registry;  // Never destroyed: handles may outlive main().
+    return registry;
+  }
+
+  std::shared_ptr<Directory> open(const fs::path& path) {
+    File handle = File::open(path, O_PATH | O_DIRECTORY);
+    const struct stat status = handle.status();
+    const Identity identity{getpid(), status.st_dev, status.st_ino};
+    std::unique_lock lock(mutex_);
+    auto found = entries_.find(identity);
+    if (found == entries_.end()) {
+      Entry entry{std::move(handle), std::make_unique<Directory>(path)};
+      found = entries_.emplace(identity, std::move(entry)).first;
+    }
+    ++found->second.users;
+    Directory* directory = found->second.directory.get();
+    lock.unlock();
+    return {directory, [this, identity](Directory*) { release(identity); }};
+  }
+
+ private:
+  using Identity = std::tuple<pid_t, dev_t, ino_t>;
+  struct Entry {
+    File handle;  // Keeps the inode number from being reused.
+    std::unique_ptr<Directory> directory;
+    unsigned users = 0;
+  };
+
+  Registry() {
+    const auto unlock = [] { instance().mutex_.unlock(); };
+    pthread_atfork([] { instance().mutex_.lock(); }, unlock, unlock);
+  }
+
+  void release(const Identity& identity) {
+    // Closing an inherited environment would clear the parent's entries in LMDB's reader table.
+    if (std::get<0>(identity) != getpid()) return;
+    const std::lock_guard lock(mutex_);
+    if (--entries_.at(identity).users == 0) entries_.erase(identity);
+  }
+
+  std::mutex mutex_;
+  std::map<Identity, Entry> entries_;
+};
+
+}  // namespace
+
+WriterLock::WriterLock(const fs::path& directory, const Patience& patience)
+    : file_(File::open(directory / kLockFile, O_RDWR | O_CREAT)),
+      timeout_(patience.timeout),
+      owner_(getpid()) {
+  take_exclusive(file_, kWriterByte, patience, "another writer");
+}
+
+WriterLock::~WriterLock() {
+  if (owner_ == getpid()) file_.relax_lock(kWriterByte, LockKind::none);
+}
+
+bool Directory::holds_store(const fs::path& path) {
+  if (fs::is_directory(path) && fs::exists(path / kStoreFile)) return true;
+  if (is_vacant(path)) return false;
+  if (!fs::is_directory(path)) {
+    throw Failure(Cause::not_a_database,
+                  path.string() + " is a file, and a gspdb database is a directory");
+  }
+  if (fs::exists(path / kLockFile) && fs::exists(path / kLmdbLockFile)) return true;
+  throw Failure(Cause::not_a_database,
+                fmt::format("{} is not a gspdb database: it has no {}", path.string(), kStoreFile));
+}
+
+std::shared_ptr<Directory> Directory::open(const fs::path& path) {
+  if (holds_store(path)) return Registry::instance().open(path);
+  if (fs::exists(path)) {
+    throw Failure(Cause::not_a_database, path.string() + " is not a gspdb database: it is empty");
+  }
+  throw Failure(Cause::not_found, "there is no database at " + path.string());
+}
+
+void Directory::create(const fs::path& path, const StoreUpdate& content) {
+  create_database(path, [&](const fs::path& file) { write_store(file, path.string(), content); });
+}
+
+void Directory::overwrite(const fs::path& path, const StoreUpdate& content,
+                          const Patience& patience) {
+  const fs::path directory = absolute_path(path);
+  Staged store(directory / kStoreFile, Staged::Kind::file);
+  write_store(store.path(), path.string(), content);
+  const File lock = File::open(directory / kLockFile, O_RDWR | O_CREAT);
+  take_exclusive(lock, kPresenceByte, patience, "others to close it");
+  const HeldLock held(lock, kPresenceByte);
+  store.publish(Staged::Replace::existing);
+}
+
+fs::path Directory::snapshot_in(const fs::path& directory) {
+  return absolute_path(directory) / kSnapshotFile;
+}
+
+Directory::Directory(const fs::path& path)
+    : name_(path.string()),
+      path_(absolute_path(path)),
+      snapshot_path_(path_ / kSnapshotFile),
+      writable_(may_write(path_) && may_write(path_ / kStoreFile) && prepare_lock_files(path_)),
+      presence_(File::try_open(path_ / kLockFile, writable_ ? O_RDWR : O_RDONLY)) {
+  if (presence_) presence_.wait_for_lock(kPresenceByte, LockKind::shared);
+  if (writable_) {
+    environment_.emplace(path_ / kStoreFile, Environment::Access::shared, name_);
+  } else {
+    const File commits = keep_commits_out();
+    environment_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
+  }
+  read([](const StoreReader&) {});  // Refuses a newer format at once.
+}
+
+std::uint64_t Directory::store_bytes() const {
+  return FileState::of(path_ / kStoreFile).value_or(FileState{}).size;
+}
+
+File Directory::keep_commits_out() const {
+  File lock = File::try_open(path_ / kLockFile, O_RDONLY);
+  if (lock) lock.wait_for_lock(kCommitByte, LockKind::shared);
+  return lock;
+}
+
+void Directory::read(const std::function<void(const StoreReader&)>& body) {
+  const File commits = writable_ ? File() : keep_commits_out();
+  const HeldLock held(commits, kCommitByte);
+  environment_->read([&](const Transaction& transaction) { body(StoreReader(transaction)); });
+}
+
+void Directory::require_writable() const {
+  if (writable_) return;
+  throw Failure(Cause::read_only,
+                name_ + " is read-only: its files or its file system cannot be written");
+}
+
+std::shared_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) const {
+  require_writable();
+  return std::make_shared<WriterLock>(path_, patience);
+}
+
+void Directory::write(const WriterLock& lock, std::span<const StoreUpdate> updates) {
+  std::size_t bytes = 0;
+  for (const StoreUpdate& update : updates) bytes += update.bytes();
+  take_exclusive(lock.file_, kCommitByte, {lock.timeout_}, "a reader without write permission");
+  const HeldLock held(lock.file_, kCommitByte);
+  environment_->write(bytes, [&](Transaction& transaction) {
+    for (const StoreUpdate& update : updates) update.apply(transaction);
+  });
+}
+
+// Record by record rather than page by page, so that damage is noticed instead of copied.
+std::uint64_t Directory::copy_store(const fs::path& file) {
+  Environment copy(file, Environment::Access::create, name_);
+  std::uint64_t version = 0;
+  read([&](const StoreReader& store) {
+    version = store.header().version;
+    copy.write(store_bytes(), [&](Transaction& destination) {
+      for (const Table table : kTables) {
+        store.transaction().scan(table, {}, [&](Key key, Bytes value) {
+          destination.append(table, key, value);
+          return true;
+        });
+      }
+    });
+  });
+  return version;
+}
+
+bool Directory::replace(const WriterLock& lock, const StoreUpdate& update) {
+  if (presence_.try_lock(kPresenceByte, LockKind::exclusive)) {
+    presence_.relax_lock(kPresenceByte, LockKind::shared);  // Others may open it meanwhile.
+    Staged store(path_ / kStoreFile, Staged::Kind::file);
+    write_store(store.path(), name_, update);
+    store.file().sync();
+    if (presence_.try_lock(kPresenceByte, LockKind::exclusive)) {
+      const HeldLock held(presence_, kPresenceByte, LockKind::shared);
+      environment_->while_closed([&] { store.publish(Staged::Replace::existing); });
+      return true;
+    }
+  }
+  write(lock, {&update, 1});
+  return false;
+}
+
+std::uint64_t Directory::copy_to(const fs::path& destination,
+                                 const std::function<void(const fs::path&)>& add_snapshot) {
+  std::uint64_t version = 0;
+  fs::path pending;
+  create_database(destination, [&](const fs::path& file) {
+    version = copy_store(file);
+    // In a directory that others can see, only the store may appear first.
+    if (Staged::is_temporary_name(file.parent_path().filename())) {
+      add_snapshot(file.parent_path() / kSnapshotFile);
+    } else {
+      pending = file.parent_path() / kSnapshotFile;
+    }
+  });
+  if (!pending.empty()) add_snapshot(pending);
+  return version;
+}
+
+void Directory::clear_abandoned_files() const {
+  for (const fs::path& file : {path_ / kStoreFile, snapshot_path_}) {
+    Staged::clear_abandoned(file);
+  }
+}
+
+}  // namespace gspdb::storage

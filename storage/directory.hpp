@@ -1,0 +1,97 @@
+// A database directory, and the locks by which processes and threads share it.
+#pragma once
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "storage/file.hpp"
+#include "storage/lmdb.hpp"
+#include "storage/store_reader.hpp"
+#include "storage/store_writer.hpp"
+
+namespace gspdb::storage {
+
+// How long to wait for a lock, and what to do meanwhile. `poll` may throw to give up.
+struct Patience {
+  std::chrono::milliseconds timeout{0};
+  std::function<void()> poll;
+};
+
+// The right to write, which one holder among all threads and processes has. Any thread may drop it.
+class WriterLock {
+ public:
+  WriterLock(const WriterLock&) = delete;
+  WriterLock& operator=(const WriterLock&) = delete;
+  // Throws `busy`.
+  WriterLock(const std::filesystem::path& directory, const Patience& patience);
+  ~WriterLock();
+
+ private:
+  friend class Directory;
+  File file_;
+  std::chrono::milliseconds timeout_;
+  pid_t owner_;
+};
+
+// Thread-safe. A process has one for each database, however its path is spelt, as LMDB requires.
+class Directory {
+ public:
+  static std::shared_ptr<Directory> open(const std::filesystem::path& path);
+
+  // Whether `path` holds a store, sound or not. Throws if it holds something else.
+  static bool holds_store(const std::filesystem::path& path);
+
+  // Makes a database, which appears whole or not at all. Throws already_exists.
+  static void create(const std::filesystem::path& path, const StoreUpdate& content);
+  // Puts `content` in place of a store that is too damaged to open.
+  static void overwrite(const std::filesystem::path& path, const StoreUpdate& content,
+                        const Patience& patience);
+
+  explicit Directory(const std::filesystem::path& path);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool writable() const { return writable_; }
+  [[nodiscard]] const std::filesystem::path& snapshot_path() const { return snapshot_path_; }
+  [[nodiscard]] std::uint64_t store_bytes() const;
+
+  void read(const std::function<void(const StoreReader&)>& body);
+
+  void require_writable() const;
+  // Throws read_only or busy.
+  [[nodiscard]] std::shared_ptr<WriterLock> lock_for_writing(const Patience& patience) const;
+  // One atomic, durable transaction.
+  void write(const WriterLock& lock, std::span<const StoreUpdate> updates);
+
+  // Writes an update that replaces every table. If no other process has the database open it goes
+  // into a new file, which gives the old one's space back, and the result is true.
+  bool replace(const WriterLock& lock, const StoreUpdate& update);
+
+  // Makes a new database at `destination` with the same content, and returns its version.
+  // `add_snapshot` is given the path at which it may write one.
+  std::uint64_t copy_to(const std::filesystem::path& destination,
+                        const std::function<void(const std::filesystem::path&)>& add_snapshot);
+
+  // Removes what killed processes have left half-written.
+  void clear_abandoned_files() const;
+
+  static std::filesystem::path snapshot_in(const std::filesystem::path& directory);
+
+ private:
+  [[nodiscard]] File keep_commits_out() const;
+  std::uint64_t copy_store(const std::filesystem::path& file);
+
+  std::string name_;
+  std::filesystem::path path_;
+  std::filesystem::path snapshot_path_;
+  bool writable_;
+  File presence_;
+  std::optional<Environment> environment_;  // After presence_, so that it closes first.
+};
+
+}  // namespace gspdb::storage

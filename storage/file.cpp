@@ -1,0 +1,191 @@
+#include "storage/file.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include <fmt/core.h>
+
+#include "storage/failure.hpp"
+#include "storage/hash.hpp"
+
+namespace gspdb::storage {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kTemporaryMark = ".gspdb-tmp-";
+
+std::int64_t nanoseconds(const timespec& time) {
+  return time.tv_sec * 1'000'000'000 + time.tv_nsec;
+}
+
+int set_lock(int descriptor, int command, unsigned byte, LockKind kind) {
+  struct flock lock {};
+  lock.l_type = kind == LockKind::shared      ? F_RDLCK
+                : kind == LockKind::exclusive ? F_WRLCK
+                                              : F_UNLCK;
+  lock.l_start = byte;
+  lock.l_len = 1;
+  return fcntl(descriptor, command, &lock);
+}
+
+std::string temporary_prefix(const fs::path& destination) {
+  constexpr std::size_t kLongestStem = 200;  // Leaves room for the rest within NAME_MAX.
+  return fmt::format(".{}{}", destination.filename().string().substr(0, kLongestStem),
+                     kTemporaryMark);
+}
+
+File create_temporary(const fs::path& destination, Staged::Kind kind) {
+  const fs::path path = destination.parent_path() /
+                        fmt::format("{}{:016x}", temporary_prefix(destination), random_number());
+  File file;
+  if (kind == Staged::Kind::file) {
+    file = File::try_open(path, O_RDWR | O_CREAT | O_EXCL);
+  } else if (mkdir(path.c_str(), 0777) == 0) {
+    file = File::try_open(path, O_RDONLY | O_DIRECTORY);
+  }
+  if (!file) fail_system("create", destination.native(), errno);
+  return file;
+}
+
+}  // namespace
+
+std::optional<FileState> FileState::of(const fs::path& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return std::nullopt;
+  return of(status);
+}
+
+FileState FileState::of(const struct stat& status) {
+  return {status.st_ino, static_cast<std::uint64_t>(status.st_size), nanoseconds(status.st_mtim),
+          nanoseconds(status.st_ctim)};
+}
+
+File File::try_open(const fs::path& path, int flags) {
+  File file;
+  file.path_ = path;
+  file.descriptor_ = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+  return file;
+}
+
+File File::open(const fs::path& path, int flags) {
+  File file = try_open(path, flags);
+  if (!file) fail_system("open", path.native(), errno);
+  return file;
+}
+
+File::~File() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+struct stat File::status() const {
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) fail_system("examine", path_.native(), errno);
+  return status;
+}
+
+void File::write(std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) fail_system("write", path_.native(), errno);
+    if (written > 0) bytes = bytes.subspan(static_cast<std::size_t>(written));
+  }
+}
+
+void File::sync() const {
+  if (fsync(descriptor_) != 0) fail_system("sync", path_.native(), errno);
+}
+
+bool File::try_lock(unsigned byte, LockKind kind) const {
+  if (set_lock(descriptor_, F_OFD_SETLK, byte, kind) == 0) return true;
+  if (errno != EAGAIN && errno != EACCES) fail_system("lock", path_.native(), errno);
+  return false;
+}
+
+void File::wait_for_lock(unsigned byte, LockKind kind) const {
+  while (set_lock(descriptor_, F_OFD_SETLKW, byte, kind) != 0) {
+    if (errno != EINTR) fail_system("lock", path_.native(), errno);
+  }
+}
+
+void File::relax_lock(unsigned byte, LockKind kind) const noexcept {
+  if (descriptor_ >= 0) set_lock(descriptor_, F_OFD_SETLK, byte, kind);
+}
+
+Mapping::Mapping(const File& file, std::size_t size)
+    : address_(mmap(nullptr, size, PROT_READ, MAP_SHARED, file.descriptor(), 0)), size_(size) {
+  if (address_ == MAP_FAILED) fail_system("map", file.path().native(), errno);
+}
+
+Mapping::~Mapping() { munmap(address_, size_); }
+
+Staged::Staged(fs::path destination, Kind kind) : destination_(std::move(destination)) {
+  clear_abandoned(destination_);
+  // Another process may clear the name away in the moment before it is locked.
+  do {
+    file_ = create_temporary(destination_, kind);
+  } while ((flock(file_.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) ||
+           file_.status().st_nlink == 0);
+  take_over_permissions();
+}
+
+Staged::~Staged() {
+  std::error_code ignored;
+  if (!published_) fs::remove_all(path(), ignored);
+}
+
+// Replacing a file must not open it to more users, or shut its owner out.
+void Staged::take_over_permissions() const {
+  struct stat old {};
+  if (stat(destination_.c_str(), &old) != 0 || !S_ISREG(old.st_mode)) return;
+  fchmod(file_.descriptor(), (old.st_mode & 0777U) | S_IWUSR);
+  [[maybe_unused]] const int only_root_may = fchown(file_.descriptor(), old.st_uid, old.st_gid);
+}
+
+void Staged::publish(Replace replace) {
+  file_.sync();
+  const unsigned flags = replace == Replace::nothing ? RENAME_NOREPLACE : 0;
+  int status = renameat2(AT_FDCWD, path().c_str(), AT_FDCWD, destination_.c_str(), flags);
+  // Some file systems know no flags.
+  if (status != 0 && errno == EINVAL) status = std::rename(path().c_str(), destination_.c_str());
+  if (status != 0) {
+    if (errno == ENOTEMPTY || errno == EEXIST || errno == ENOTDIR) {
+      throw Failure(Cause::already_exists, destination_.string() + " already exists");
+    }
+    fail_system("create", destination_.native(), errno);
+  }
+  published_ = true;
+  try {
+    File::open(destination_.parent_path(), O_RDONLY | O_DIRECTORY).sync();
+  } catch (const Failure&) {
+    // A new database that may not outlive a power cut must not be left as if it had been made.
+    if (replace == Replace::nothing) {
+      published_ = std::rename(destination_.c_str(), path().c_str()) != 0;
+    }
+    throw;
+  }
+}
+
+void Staged::clear_abandoned(const fs::path& destination) noexcept {
+  try {
+    const std::string prefix = temporary_prefix(destination);
+    for (const fs::directory_entry& entry : fs::directory_iterator(destination.parent_path())) {
+      if (!entry.path().filename().string().starts_with(prefix)) continue;
+      const File file = File::try_open(entry.path(), O_RDONLY | O_NOFOLLOW);
+      if (file && flock(file.descriptor(), LOCK_EX | LOCK_NB) == 0) fs::remove_all(entry.path());
+    }
+  } catch (const std::exception&) {
+    // Only space is at stake, and the next writer tries again.
+  }
+}
+
+bool Staged::is_temporary_name(const std::string& name) {
+  return name.starts_with('.') && name.find(kTemporaryMark) != std::string::npos;
+}
+
+}  // namespace gspdb::storage

@@ -1,0 +1,116 @@
+// Files, directories and their locks, with every error checked.
+#pragma once
+
+#include <sys/stat.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+
+namespace gspdb::storage {
+
+// What git records about a file to tell that it has not changed.
+struct FileState {
+  std::uint64_t inode = 0;
+  std::uint64_t size = 0;
+  std::int64_t modified = 0;
+  std::int64_t changed = 0;
+
+  // Nothing if there is no such file.
+  static std::optional<FileState> of(const std::filesystem::path& path);
+  static FileState of(const struct stat& status);
+  friend bool operator==(const FileState&, const FileState&) = default;
+};
+
+enum class LockKind { shared, exclusive, none };
+
+class File {
+ public:
+  File() = default;
+  // `flags` are those of open(2).
+  static File open(const std::filesystem::path& path, int flags);
+  // The same, but gives a closed File and leaves errno set where open() would throw.
+  static File try_open(const std::filesystem::path& path, int flags);
+
+  File(File&& other) noexcept
+      : descriptor_(std::exchange(other.descriptor_, -1)), path_(std::move(other.path_)) {}
+  File& operator=(File&& other) noexcept {
+    std::swap(descriptor_, other.descriptor_);
+    std::swap(path_, other.path_);
+    return *this;
+  }
+  ~File();
+
+  explicit operator bool() const { return descriptor_ >= 0; }
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] struct stat status() const;
+  [[nodiscard]] FileState state() const { return FileState::of(status()); }
+
+  void write(std::span<const std::byte> bytes) const;
+  void sync() const;
+
+  // Takes or converts a lock on one byte, without waiting. It belongs to this open file, so
+  // it also excludes other threads, and it ends with the process however that ends.
+  [[nodiscard]] bool try_lock(unsigned byte, LockKind kind) const;
+  void wait_for_lock(unsigned byte, LockKind kind) const;
+  // Weakens or drops a lock, which cannot fail. Does nothing on a closed File.
+  void relax_lock(unsigned byte, LockKind kind) const noexcept;
+
+ private:
+  int descriptor_ = -1;
+  std::filesystem::path path_;
+};
+
+// A whole file, mapped for reading.
+class Mapping {
+ public:
+  Mapping(const File& file, std::size_t size);
+  Mapping(const Mapping&) = delete;
+  Mapping& operator=(const Mapping&) = delete;
+  ~Mapping();
+
+  [[nodiscard]] std::span<const std::byte> bytes() const {
+    return {static_cast<const std::byte*>(address_), size_};
+  }
+
+ private:
+  void* address_;
+  std::size_t size_;
+};
+
+// A file or directory that is filled under a temporary name and then renamed to its destination,
+// so that it appears whole or not at all. It is locked while in use; what a killed process leaves
+// is therefore recognised and removed by clear_abandoned().
+class Staged {
+ public:
+  enum class Kind { file, directory };
+
+  Staged(std::filesystem::path destination, Kind kind);
+  Staged(const Staged&) = delete;
+  Staged& operator=(const Staged&) = delete;
+  ~Staged();
+
+  [[nodiscard]] const File& file() const { return file_; }
+  [[nodiscard]] const std::filesystem::path& path() const { return file_.path(); }
+
+  // Syncs, renames and syncs the parent: the order that survives a power cut.
+  enum class Replace { existing, nothing };
+  void publish(Replace replace);
+
+  static void clear_abandoned(const std::filesystem::path& destination) noexcept;
+  static bool is_temporary_name(const std::string& name);
+
+ private:
+  void take_over_permissions() const;
+
+  std::filesystem::path destination_;
+  File file_;
+  bool published_ = false;
+};
+
+}  // namespace gspdb::storage

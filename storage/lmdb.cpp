@@ -1,0 +1,332 @@
+#include "storage/lmdb.hpp"
+
+#include <endian.h>
+#include <lmdb.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <cstring>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include <fmt/core.h>
+
+#include "storage/failure.hpp"
+#include "storage/file.hpp"
+#include "storage/hash.hpp"
+
+namespace gspdb::storage {
+namespace {
+
+constexpr std::array<const char*, kTables.size()> kTableNames{"meta", "versions", "nodes", "edges",
+                                                              "log"};
+constexpr std::size_t kKeyBytes = 12;
+constexpr std::size_t kChecksumBytes = 8;
+constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+
+// Thrown to end a transaction that can succeed once the file is mapped anew.
+struct NeedsRemap {
+  bool full;
+};
+
+const char* name_of(Table table) { return kTableNames[static_cast<unsigned>(table)]; }
+
+class StoredKey {
+ public:
+  explicit StoredKey(Key key) {
+    const std::uint64_t number = htobe64(key.number);
+    const std::uint32_t part = htobe32(key.part);
+    std::memcpy(bytes_.data(), &number, sizeof number);
+    std::memcpy(bytes_.data() + sizeof number, &part, sizeof part);
+  }
+  static Key decode(const MDB_val& stored) {
+    Key key;
+    std::memcpy(&key.number, stored.mv_data, sizeof key.number);
+    std::memcpy(&key.part, static_cast<char*>(stored.mv_data) + sizeof key.number, sizeof key.part);
+    return {be64toh(key.number), be32toh(key.part)};
+  }
+  MDB_val value() { return {bytes_.size(), bytes_.data()}; }
+
+ private:
+  std::array<char, kKeyBytes> bytes_{};
+};
+
+// Seeded with the record's place, so that a good value under the wrong key fails too.
+std::uint64_t checksum(Table table, Key key, Bytes value) {
+  const std::array<std::uint64_t, 3> place{static_cast<unsigned>(table), key.number, key.part};
+  return hash_bytes(value.data(), value.size(), hash_bytes(place.data(), sizeof place));
+}
+
+Bytes bytes_of(const MDB_val& value) {
+  return {static_cast<const std::byte*>(value.mv_data), value.mv_size};
+}
+
+// LMDB would abort the process on a page that makes no sense.
+void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
+  const auto& name = *static_cast<const std::string*>(mdb_env_get_userctx(handle));
+  throw Failure(Cause::damaged, name + " is damaged: a page of the store is inconsistent");
+}
+
+}  // namespace
+
+Transaction::Transaction(const Environment& environment, bool writes) : environment_(environment) {
+  int status = 0;
+  while ((status = mdb_txn_begin(environment.handle_, nullptr, writes ? 0 : MDB_RDONLY,
+                                 &handle_)) == MDB_READERS_FULL) {
+    // Reads are short, so a slot is soon free unless a killed process holds it.
+    mdb_reader_check(environment.handle_, nullptr);
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  environment.check(status, "read");
+}
+
+Transaction::~Transaction() { mdb_txn_abort(handle_); }
+
+void Transaction::fail_damaged(std::string_view cause) const { environment_.fail_damaged(cause); }
+
+Bytes Transaction::verified(Table table, Key key, Bytes stored) const {
+  std::uint64_t expected = 0;
+  if (stored.size() >= kChecksumBytes && stored.size() <= environment_.mapped_bytes()) {
+    std::memcpy(&expected, stored.data(), kChecksumBytes);
+    const Bytes value = stored.subspan(kChecksumBytes);
+    if (checksum(table, key, value) == expected) return value;
+  }
+  fail_damaged(
+      fmt::format("record {} of table '{}' fails its checksum", key.number, name_of(table)));
+}
+
+std::optional<Bytes> Transaction::get(Table table, Key key) const {
+  StoredKey stored(key);
+  MDB_val wanted = stored.value();
+  MDB_val value{};
+  const int status =
+      mdb_get(handle_, environment_.tables_[static_cast<unsigned>(table)], &wanted, &value);
+  if (status == MDB_NOTFOUND) return std::nullopt;
+  environment_.check(status, "read");
+  return verified(table, key, bytes_of(value));
+}
+
+void Transaction::scan(Table table, Key start, const std::function<bool(Key, Bytes)>& visit) const {
+  MDB_cursor* cursor = nullptr;
+  environment_.check(
+      mdb_cursor_open(handle_, environment_.tables_[static_cast<unsigned>(table)], &cursor),
+      "read");
+  const std::unique_ptr<MDB_cursor, void (*)(MDB_cursor*)> closer(cursor, mdb_cursor_close);
+
+  StoredKey stored(start);
+  MDB_val key = stored.value();
+  MDB_val value{};
+  int status = mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE);
+  if (status == MDB_NOTFOUND) {
+    status = mdb_cursor_get(cursor, &key, &value, MDB_LAST);
+  } else if (status == 0 && std::memcmp(key.mv_data, stored.value().mv_data, kKeyBytes) != 0) {
+    status = mdb_cursor_get(cursor, &key, &value, MDB_PREV);
+    if (status == MDB_NOTFOUND) status = mdb_cursor_get(cursor, &key, &value, MDB_FIRST);
+  }
+  for (; status != MDB_NOTFOUND; status = mdb_cursor_get(cursor, &key, &value, MDB_NEXT)) {
+    environment_.check(status, "read");
+    if (key.mv_size != kKeyBytes) fail_damaged("a key of the store has the wrong length");
+    const Key found = StoredKey::decode(key);
+    if (!visit(found, verified(table, found, bytes_of(value)))) return;
+  }
+}
+
+void Transaction::put(Table table, Key key, Bytes value) { store(table, key, value, 0); }
+
+void Transaction::append(Table table, Key key, Bytes value) {
+  store(table, key, value, MDB_APPEND);
+}
+
+void Transaction::store(Table table, Key key, Bytes value, unsigned flags) {
+  StoredKey stored(key);
+  MDB_val place = stored.value();
+  MDB_val room{kChecksumBytes + value.size(), nullptr};
+  environment_.check(mdb_put(handle_, environment_.tables_[static_cast<unsigned>(table)], &place,
+                             &room, flags | MDB_RESERVE),
+                     "write");
+  const std::uint64_t sum = checksum(table, key, value);
+  std::memcpy(room.mv_data, &sum, kChecksumBytes);
+  std::memcpy(static_cast<char*>(room.mv_data) + kChecksumBytes, value.data(), value.size());
+  bytes_written_ += room.mv_size + kKeyBytes;
+}
+
+void Transaction::clear(Table table) {
+  environment_.check(mdb_drop(handle_, environment_.tables_[static_cast<unsigned>(table)], 0),
+                     "write");
+}
+
+// LMDB does not write a page that it allocates and frees in one transaction, so a sound file could
+// end before its last page and be taken for a truncated one. Lengthening the file before the commit
+// rules that out at every moment; afterwards it is cut to its exact length.
+void Transaction::commit() {
+  const int file = environment_.descriptor();
+  const std::size_t ample = environment_.used_bytes() + 3 * bytes_written_ + kMebibyte;
+  struct stat status {};
+  fstat(file, &status);
+  // Should this fail, either the commit fails too and says why, or the file is nearly at its limit.
+  [[maybe_unused]] int failed =
+      ftruncate(file, std::max(status.st_size, static_cast<off_t>(ample)));
+  const int outcome = mdb_txn_commit(std::exchange(handle_, nullptr));
+  if (outcome == 0) failed = ftruncate(file, static_cast<off_t>(environment_.used_bytes()));
+  environment_.check(outcome, "write");
+}
+
+Environment::Environment(std::filesystem::path file, Access access, std::string name)
+    : file_(std::move(file)), access_(access), name_(std::move(name)) {
+  open(0);
+}
+
+Environment::~Environment() { close(); }
+
+void Environment::close() { mdb_env_close(std::exchange(handle_, nullptr)); }
+
+// The map is only a little larger than the file, so that it fits under an address space limit.
+void Environment::open(std::size_t room) {
+  const std::uint64_t length = FileState::of(file_).value_or(FileState{}).size;
+  // LMDB would quietly make a new database of an empty file.
+  if (length == 0 && access_ != Access::create) fail_damaged("the store file is empty or missing");
+  const unsigned flags = access_ == Access::shared      ? 0
+                         : access_ == Access::read_only ? MDB_RDONLY | MDB_NOLOCK
+                                                        : MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC;
+  const std::filesystem::path path = access_ == Access::create ? file_ : file_.parent_path();
+  const std::size_t map_size = ((length + length / 4 + room) / kMebibyte + 16) * kMebibyte;
+  try {
+    check(mdb_env_create(&handle_), "open");
+    mdb_env_set_userctx(handle_, &name_);
+    mdb_env_set_assert(handle_, throw_on_assertion);
+    mdb_env_set_maxdbs(handle_, kTables.size());
+    mdb_env_set_mapsize(handle_, map_size);
+    check(mdb_env_open(handle_, path.c_str(), flags | MDB_NOTLS, 0666), "open");
+    check_length();
+    if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
+    open_tables();
+  } catch (const NeedsRemap&) {
+    close();
+    open(room);  // Another process has just made the file much larger.
+  } catch (...) {
+    close();
+    throw;
+  }
+}
+
+void Environment::open_tables() {
+  const bool creates = access_ == Access::create;
+  Transaction transaction(*this, creates);
+  for (const Table table : kTables) {
+    const int status = mdb_dbi_open(transaction.handle_, name_of(table), creates ? MDB_CREATE : 0,
+                                    &tables_[static_cast<unsigned>(table)]);
+    if (status == MDB_NOTFOUND && table == Table::meta) {
+      throw Failure(Cause::not_a_database,
+                    name_ + " is not a gspdb database: its LMDB file has no table 'meta'");
+    }
+    // A later format may have other tables; its header, which is read next, says so.
+    if (status == MDB_NOTFOUND) tables_[static_cast<unsigned>(table)] = kTables.size() + 2;
+    if (status != MDB_NOTFOUND) check(status, "open");
+  }
+  check(mdb_txn_commit(std::exchange(transaction.handle_, nullptr)), "open");
+}
+
+// Reading a mapped page past the end of its file would raise SIGBUS.
+void Environment::check_length() const {
+  struct stat status {};
+  const auto length = [&] {
+    fstat(descriptor(), &status);
+    return static_cast<std::size_t>(status.st_size);
+  };
+  // The two header pages must be there before they can say how many others there are.
+  const std::size_t header_bytes = 2 * static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const std::size_t needed = length() < header_bytes ? header_bytes : used_bytes();
+  if (length() < needed) {
+    fail_damaged(fmt::format("the store file is truncated to {} of {} bytes", length(), needed));
+  }
+}
+
+int Environment::descriptor() const {
+  int file = -1;
+  mdb_env_get_fd(handle_, &file);
+  return file;
+}
+
+std::size_t Environment::used_bytes() const {
+  MDB_envinfo info{};
+  MDB_stat pages{};
+  mdb_env_info(handle_, &info);
+  mdb_env_stat(handle_, &pages);
+  return (info.me_last_pgno + 1) * pages.ms_psize;
+}
+
+std::size_t Environment::mapped_bytes() const {
+  MDB_envinfo info{};
+  mdb_env_info(handle_, &info);
+  return info.me_mapsize;
+}
+
+// Reopening serves where mdb_env_set_mapsize() would not: when it fails it leaves no map behind,
+// and it does not clear the state that a failed write of the header leaves.
+void Environment::remap(std::size_t room) {
+  const std::unique_lock lock(mutex_);
+  close();
+  open(room);
+}
+
+void Environment::run_with_retries(std::size_t room, const std::function<void()>& attempt) {
+  for (;;) {
+    try {
+      const std::shared_lock lock(mutex_);
+      if (handle_ != nullptr && (room == 0 || used_bytes() + room <= mapped_bytes())) {
+        return attempt();
+      }
+    } catch (const NeedsRemap& reason) {
+      if (reason.full) room = 2 * room + 32 * kMebibyte;
+    }
+    remap(room);
+  }
+}
+
+void Environment::read(const std::function<void(const Transaction&)>& body) {
+  run_with_retries(0, [&] { body(Transaction(*this, false)); });
+}
+
+void Environment::write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body) {
+  run_with_retries(expected_bytes + expected_bytes / 4, [&] {
+    // The pages that a killed reader held could otherwise never be reused.
+    if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
+    Transaction transaction(*this, true);
+    body(transaction);
+    transaction.commit();
+  });
+}
+
+void Environment::while_closed(const std::function<void()>& swap_file) {
+  const std::unique_lock lock(mutex_);
+  close();
+  swap_file();  // If it throws, the next transaction opens whichever file is there.
+  open(0);
+}
+
+void Environment::fail_damaged(std::string_view cause) const {
+  throw Failure(Cause::damaged, fmt::format("{} is damaged: {}", name_, cause));
+}
+
+void Environment::check(int status, std::string_view action) const {
+  switch (status) {
+    case MDB_SUCCESS:
+      return;
+    case MDB_MAP_FULL:
+    case MDB_MAP_RESIZED:
+    case MDB_PANIC:
+      throw NeedsRemap{status == MDB_MAP_FULL};
+    case MDB_INVALID:
+      fail_damaged("the store file is truncated, or does not start as an LMDB file does");
+    case EINVAL:
+      fail_damaged("a table of the store is missing or unreadable");
+    default:
+      if (status < 0) fail_damaged(mdb_strerror(status));
+      fail_system(action, name_, status);
+  }
+}
+
+}  // namespace gspdb::storage

@@ -1,0 +1,111 @@
+// LMDB with its pitfalls handled: the map grows by itself, a truncated file is an error rather than
+// a signal, and every value carries a checksum.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <shared_mutex>
+#include <span>
+#include <string>
+#include <string_view>
+
+struct MDB_env;
+struct MDB_txn;
+
+namespace gspdb::storage {
+
+enum class Table : unsigned { meta, versions, nodes, edges, log };
+inline constexpr std::array kTables{Table::meta, Table::versions, Table::nodes, Table::edges,
+                                    Table::log};
+
+// Stored big-endian, so that LMDB's byte order is numeric order.
+struct Key {
+  std::uint64_t number = 0;
+  std::uint32_t part = 0;
+};
+
+using Bytes = std::span<const std::byte>;
+
+class Environment;
+
+// Values that it hands out have passed their checksum, and are valid until the next write.
+class Transaction {
+ public:
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+
+  [[nodiscard]] std::optional<Bytes> get(Table table, Key key) const;
+  // Visits records in order while `visit` returns true, from the last one at or before `start`.
+  void scan(Table table, Key start, const std::function<bool(Key, Bytes)>& visit) const;
+
+  void put(Table table, Key key, Bytes value);
+  // The key must follow all others, which lets LMDB fill its pages.
+  void append(Table table, Key key, Bytes value);
+  void clear(Table table);
+
+  [[noreturn]] void fail_damaged(std::string_view cause) const;
+
+ private:
+  friend class Environment;
+  Transaction(const Environment& environment, bool writes);
+  void store(Table table, Key key, Bytes value, unsigned flags);
+  [[nodiscard]] Bytes verified(Table table, Key key, Bytes stored) const;
+  void commit();
+
+  const Environment& environment_;
+  MDB_txn* handle_ = nullptr;
+  std::size_t bytes_written_ = 0;
+};
+
+// One open store file. Thread-safe. A process may have only one for each file: see Directory.
+class Environment {
+ public:
+  enum class Access {
+    shared,     // Reads and writes, with LMDB's lock file.
+    read_only,  // With no lock file: the caller keeps writers out during each read.
+    create,     // A new, empty file that nobody else knows. The caller syncs it.
+  };
+
+  // `name` is what errors call the database.
+  Environment(std::filesystem::path file, Access access, std::string name);
+  Environment(const Environment&) = delete;
+  Environment& operator=(const Environment&) = delete;
+  ~Environment();
+
+  // `body` must not start another transaction on this environment.
+  void read(const std::function<void(const Transaction&)>& body);
+  // Commits durably. `body` runs again whenever the map had to grow; `expected_bytes` avoids that.
+  void write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body);
+
+  // Calls `swap_file` with the file closed and no transaction running.
+  void while_closed(const std::function<void()>& swap_file);
+
+ private:
+  friend class Transaction;
+
+  void open(std::size_t room);
+  void open_tables();
+  void close();
+  void remap(std::size_t room);
+  void run_with_retries(std::size_t room, const std::function<void()>& attempt);
+  void check(int status, std::string_view action) const;
+  void check_length() const;
+  [[nodiscard]] int descriptor() const;
+  [[nodiscard]] std::size_t used_bytes() const;
+  [[nodiscard]] std::size_t mapped_bytes() const;
+  [[noreturn]] void fail_damaged(std::string_view cause) const;
+
+  std::filesystem::path file_;
+  Access access_;
+  std::string name_;
+  std::shared_mutex mutex_;  // Shared by transactions; exclusive to remap or reopen.
+  MDB_env* handle_ = nullptr;
+  std::array<unsigned, kTables.size()> tables_{};
+};
+
+}  // namespace gspdb::storage

@@ -1,0 +1,253 @@
+#include "storage/records.hpp"
+
+#include <capnp/message.h>
+#include <capnp/serialize.h>
+
+#include <bit>
+#include <cstring>
+
+#include "schema/store.capnp.h"
+#include "storage/failure.hpp"
+
+namespace gspdb::storage {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "the formats are little-endian");
+
+[[noreturn]] void fail_malformed() {
+  throw Failure(Cause::damaged, "the database is damaged: a record of the store is malformed");
+}
+
+class VarintWriter {
+ public:
+  explicit VarintWriter(std::size_t most_numbers)
+      : bytes_(kj::heapArray<kj::byte>(most_numbers * kLongest)), next_(bytes_.begin()) {}
+
+  void put(std::uint64_t number) {
+    kj::byte* next = next_;
+    for (; number >= 0x80; number >>= 7U) *next++ = static_cast<kj::byte>(number | 0x80U);
+    *next++ = static_cast<kj::byte>(number);
+    next_ = next;
+  }
+  [[nodiscard]] capnp::Data::Reader data() const {
+    return {bytes_.begin(), static_cast<std::size_t>(next_ - bytes_.begin())};
+  }
+
+ private:
+  static constexpr std::size_t kLongest = 10;
+  kj::Array<kj::byte> bytes_;
+  kj::byte* next_;
+};
+
+class VarintReader {
+ public:
+  explicit VarintReader(capnp::Data::Reader data) : next_(data.begin()), end_(data.end()) {}
+
+  [[nodiscard]] bool done() const { return next_ == end_; }
+  std::uint64_t get() {
+    std::uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64 && !done(); shift += 7) {
+      const std::uint64_t byte = *next_++;
+      number |= (byte & 0x7FU) << shift;
+      if (byte < 0x80) return number;
+    }
+    fail_malformed();
+  }
+
+ private:
+  const kj::byte* next_;
+  const kj::byte* end_;
+};
+
+// Builds one message and gives its bytes.
+template <class Root, class Fill>
+Record build(std::size_t payload_bytes, const Fill& fill) {
+  constexpr std::size_t kFixedWords = 16;
+  capnp::MallocMessageBuilder message(static_cast<unsigned>(payload_bytes / 8 + kFixedWords));
+  fill(message.initRoot<Root>());
+  Record record(capnp::computeSerializedSizeInWords(message) * sizeof(capnp::word));
+  kj::ArrayOutputStream out({reinterpret_cast<kj::byte*>(record.data()), record.size()});
+  capnp::writeMessage(out, message);
+  return record;
+}
+
+// LMDB aligns small values to two bytes only, and Cap'n Proto needs eight.
+template <class Root, class Use>
+auto parse(std::span<const std::byte> record, const Use& use) {
+  kj::ArrayPtr<const capnp::word> words(reinterpret_cast<const capnp::word*>(record.data()),
+                                        record.size() / sizeof(capnp::word));
+  kj::Array<capnp::word> copy;
+  if (reinterpret_cast<std::uintptr_t>(record.data()) % sizeof(capnp::word) != 0) {
+    copy = kj::heapArray<capnp::word>(words.size());
+    std::memcpy(copy.asBytes().begin(), record.data(), copy.asBytes().size());
+    words = copy;
+  }
+  try {
+    capnp::FlatArrayMessageReader message(words);
+    return use(message.getRoot<Root>());
+  } catch (const kj::Exception&) {
+    fail_malformed();
+  }
+}
+
+// The low bit of an edge's first number says whether the source changes. If not, the rest is the
+// step to its target; if so, it is the step to its source, and the target follows.
+VarintWriter pack_edges(std::span<const EdgeKey> edges) {
+  VarintWriter packed(edges.size());
+  EdgeKey previous = 0;
+  for (const EdgeKey edge : edges) {
+    if (source_of(edge) == source_of(previous)) {
+      packed.put((edge - previous) << 1U);
+    } else {
+      packed.put((std::uint64_t{source_of(edge) - source_of(previous)} << 1U) | 1U);
+      packed.put(target_of(edge));
+    }
+    previous = edge;
+  }
+  return packed;
+}
+
+void unpack_edges(schema::PackedEdges::Reader stored, std::vector<EdgeKey>& edges) {
+  if (stored.getCount() > stored.getPacked().size()) fail_malformed();
+  VarintReader packed(stored.getPacked());
+  edges.resize(stored.getCount());
+  EdgeKey previous = 0;
+  for (EdgeKey& edge : edges) {
+    const std::uint64_t first = packed.get();
+    edge = (first & 1U) == 0 ? previous + (first >> 1U)
+                             : ((source_of(previous) + (first >> 1U)) << 32U) | packed.get();
+    previous = edge;
+  }
+}
+
+void set_edges(schema::PackedEdges::Builder stored, std::size_t count, const VarintWriter& packed) {
+  stored.setCount(static_cast<std::uint32_t>(count));
+  stored.setPacked(packed.data());
+}
+
+}  // namespace
+
+Record encode(const Header& header) {
+  return build<schema::StoreHeader>(0, [&](schema::StoreHeader::Builder stored) {
+    stored.setFormat(header.format);
+    stored.setIdentity(header.identity);
+    stored.setNamed(header.named);
+    stored.setVersion(header.version);
+    stored.setOldestVersion(header.oldest_version);
+    stored.setFoldedVersion(header.folded_version);
+    stored.setEdgeRuns(header.edge_runs);
+    stored.setLogChanges(header.log_changes);
+  });
+}
+
+Header decode_header(std::span<const std::byte> record) {
+  return parse<schema::StoreHeader>(record, [](schema::StoreHeader::Reader stored) {
+    return Header{stored.getFormat(),   stored.getIdentity(),      stored.getNamed(),
+                  stored.getVersion(),  stored.getOldestVersion(), stored.getFoldedVersion(),
+                  stored.getEdgeRuns(), stored.getLogChanges()};
+  });
+}
+
+Record encode(const VersionRecord& version) {
+  return build<schema::VersionRecord>(0, [&](schema::VersionRecord::Builder stored) {
+    stored.setUnixNanoseconds(version.unix_nanoseconds);
+    stored.setFingerprint(version.fingerprint);
+    stored.setNodes(version.nodes);
+    stored.setEdges(version.edges);
+    stored.setAdded(version.added);
+    stored.setRemoved(version.removed);
+    stored.setChangesSoFar(version.changes_so_far);
+  });
+}
+
+VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record) {
+  return parse<schema::VersionRecord>(record, [&](schema::VersionRecord::Reader stored) {
+    return VersionRecord{version,
+                         stored.getUnixNanoseconds(),
+                         stored.getFingerprint(),
+                         stored.getNodes(),
+                         stored.getEdges(),
+                         stored.getAdded(),
+                         stored.getRemoved(),
+                         stored.getChangesSoFar()};
+  });
+}
+
+Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last) {
+  VarintWriter packed(last - first);
+  std::size_t text_bytes = 0;
+  for (std::size_t node = first; node < last; ++node) {
+    packed.put(ids.named ? ids.name(node).size() : ids.values[node]);
+    if (ids.named) text_bytes += ids.name(node).size();
+  }
+  return build<schema::NodeRun>(
+      packed.data().size() + text_bytes, [&](schema::NodeRun::Builder stored) {
+        stored.setCount(static_cast<std::uint32_t>(last - first));
+        stored.setPacked(packed.data());
+        if (!ids.named) return;
+        stored.setNames({reinterpret_cast<const kj::byte*>(ids.name(first).data()), text_bytes});
+      });
+}
+
+void decode_nodes(std::span<const std::byte> record, IdList& ids) {
+  parse<schema::NodeRun>(record, [&](schema::NodeRun::Reader stored) {
+    VarintReader packed(stored.getPacked());
+    std::uint64_t text_end = ids.text.size();
+    for (std::uint32_t left = stored.getCount(); left > 0; --left) {
+      ids.values.push_back(ids.named ? text_end += packed.get() : packed.get());
+    }
+    const auto names = stored.getNames().asChars();
+    ids.text.append({names.begin(), names.size()});
+    if (text_end != ids.text.size()) fail_malformed();
+  });
+}
+
+Record encode_edge_run(std::span<const EdgeKey> edges, std::span<const Lifetime> lifetimes) {
+  const VarintWriter packed = pack_edges(edges);
+  VarintWriter unusual(3 * lifetimes.size());
+  std::size_t previous = 0;
+  for (std::size_t index = 0; index < lifetimes.size(); ++index) {
+    const Lifetime life = lifetimes[index];
+    if (life == Lifetime{}) continue;
+    unusual.put(index - std::exchange(previous, index));
+    unusual.put(life.added);
+    unusual.put(life.removed == kNever ? 0 : life.removed - life.added);
+  }
+  return build<schema::EdgeRun>(packed.data().size() + unusual.data().size(),
+                                [&](schema::EdgeRun::Builder stored) {
+                                  set_edges(stored.initEdges(), edges.size(), packed);
+                                  stored.setLifetimes(unusual.data());
+                                });
+}
+
+void decode_edge_run(std::span<const std::byte> record, EdgeRun& run) {
+  parse<schema::EdgeRun>(record, [&](schema::EdgeRun::Reader stored) {
+    unpack_edges(stored.getEdges(), run.edges);
+    VarintReader unusual(stored.getLifetimes());
+    run.lifetimes.assign(unusual.done() ? 0 : run.edges.size(), Lifetime{});
+    for (std::size_t index = 0; !unusual.done();) {
+      index += unusual.get();
+      if (index >= run.lifetimes.size()) fail_malformed();
+      const std::uint64_t added = unusual.get();
+      const std::uint64_t length = unusual.get();
+      run.lifetimes[index] = {added, length == 0 ? kNever : added + length};
+    }
+  });
+}
+
+Record encode_log(std::span<const EdgeKey> edges, bool added) {
+  const VarintWriter packed = pack_edges(edges);
+  return build<schema::LogRecord>(packed.data().size(), [&](schema::LogRecord::Builder stored) {
+    set_edges(stored.initEdges(), edges.size(), packed);
+    stored.setAdded(added);
+  });
+}
+
+bool decode_log(std::span<const std::byte> record, std::vector<EdgeKey>& edges) {
+  return parse<schema::LogRecord>(record, [&](schema::LogRecord::Reader stored) {
+    unpack_edges(stored.getEdges(), edges);
+    return stored.getAdded();
+  });
+}
+
+}  // namespace gspdb::storage

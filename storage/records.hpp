@@ -1,0 +1,111 @@
+// What the store holds, as plain values, and the bytes that each is stored as.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "storage/buffer.hpp"
+
+namespace gspdb::storage {
+
+inline constexpr std::uint32_t kStoreFormat = 1;
+
+// The store numbers nodes from 0 in the order of their creation, and never renumbers them.
+// An edge is its two ends' numbers in one word, so that edges sort by source and then target.
+using EdgeKey = std::uint64_t;
+
+constexpr EdgeKey edge_key(std::uint32_t source, std::uint32_t target) {
+  return (EdgeKey{source} << 32U) | target;
+}
+constexpr std::uint32_t source_of(EdgeKey edge) { return static_cast<std::uint32_t>(edge >> 32U); }
+constexpr std::uint32_t target_of(EdgeKey edge) { return static_cast<std::uint32_t>(edge); }
+
+// See StoreHeader and VersionRecord in schema/store.capnp.
+struct Header {
+  std::uint32_t format = kStoreFormat;
+  std::uint64_t identity = 0;
+  bool named = false;
+  std::uint64_t version = 1;
+  std::uint64_t oldest_version = 1;
+  std::uint64_t folded_version = 1;
+  std::uint64_t edge_runs = 0;
+  std::uint64_t log_changes = 0;
+};
+
+struct VersionRecord {
+  std::uint64_t version = 1;
+  std::int64_t unix_nanoseconds = 0;
+  std::uint64_t fingerprint = 0;
+  std::uint64_t nodes = 0;
+  std::uint64_t edges = 0;
+  std::uint64_t added = 0;
+  std::uint64_t removed = 0;
+  std::uint64_t changes_so_far = 0;
+};
+
+// The ids of consecutive nodes.
+struct IdList {
+  bool named = false;
+  Buffer<std::uint64_t> values;  // Each integer, or where each name ends in `text`.
+  Buffer<char> text;
+
+  [[nodiscard]] std::size_t size() const { return values.size(); }
+  [[nodiscard]] std::string_view name(std::size_t index) const {
+    const std::uint64_t begin = index == 0 ? 0 : values[index - 1];
+    return {text.data() + begin, values[index] - begin};
+  }
+  void push_back(std::uint64_t integer) { values.push_back(integer); }
+  void push_back(std::string_view name) {
+    text.append(name);
+    values.push_back(text.size());
+  }
+  void append(const IdList& other, std::size_t first, std::size_t last) {
+    for (std::size_t index = first; index < last; ++index) {
+      named ? push_back(other.name(index)) : push_back(other.values[index]);
+    }
+  }
+};
+
+inline constexpr std::uint64_t kNever = UINT64_MAX;
+
+// An edge exists from version `added` up to, but not in, version `removed`.
+struct Lifetime {
+  std::uint64_t added = 1;
+  std::uint64_t removed = kNever;
+
+  [[nodiscard]] bool covers(std::uint64_t version) const {
+    return added <= version && version < removed;
+  }
+  friend bool operator==(const Lifetime&, const Lifetime&) = default;
+};
+
+// Part of the edge table, in order. An edge stands once for each of its lifetimes, oldest first.
+struct EdgeRun {
+  std::vector<EdgeKey> edges;
+  std::vector<Lifetime> lifetimes;  // Empty if every edge has the default.
+
+  [[nodiscard]] Lifetime lifetime(std::size_t index) const {
+    return lifetimes.empty() ? Lifetime{} : lifetimes[index];
+  }
+};
+
+using Record = std::vector<std::byte>;
+
+Record encode(const Header& header);
+Record encode(const VersionRecord& version);
+Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last);
+Record encode_edge_run(std::span<const EdgeKey> edges, std::span<const Lifetime> lifetimes);
+Record encode_log(std::span<const EdgeKey> edges, bool added);
+
+Header decode_header(std::span<const std::byte> record);
+VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record);
+// Appends to `ids`.
+void decode_nodes(std::span<const std::byte> record, IdList& ids);
+void decode_edge_run(std::span<const std::byte> record, EdgeRun& run);
+// Returns whether the edges were added.
+bool decode_log(std::span<const std::byte> record, std::vector<EdgeKey>& edges);
+
+}  // namespace gspdb::storage

@@ -1,0 +1,66 @@
+// The nodes, edges and history in the store, as of one transaction.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "storage/lmdb.hpp"
+#include "storage/records.hpp"
+
+namespace gspdb::storage {
+
+struct Change {
+  EdgeKey edge;
+  bool added;
+};
+
+// Throws `damaged` wherever a record is missing or disagrees with its version's counts. Versions
+// that it is asked about must be retained.
+class StoreReader {
+ public:
+  // Throws newer_format.
+  explicit StoreReader(const Transaction& transaction);
+
+  [[nodiscard]] const Transaction& transaction() const { return transaction_; }
+  [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] bool retains(std::uint64_t version) const {
+    return header_.oldest_version <= version && version <= header_.version;
+  }
+  [[nodiscard]] VersionRecord version(std::uint64_t version) const;
+  [[nodiscard]] VersionRecord latest() const { return version(header_.version); }
+
+  // The ids of the nodes numbered from `first` up to `last`.
+  [[nodiscard]] IdList nodes(std::uint64_t first, std::uint64_t last) const;
+
+  // Visits the edges of a version in order, some thousands at a time.
+  void edges(std::uint64_t version,
+             const std::function<void(std::span<const EdgeKey>)>& visit) const;
+
+  // The changes that, made in order, turn version `from` into `to`, which may be the older one.
+  // Reads the whole edge table if either is older than the folded version.
+  [[nodiscard]] std::vector<Change> changes(std::uint64_t from, std::uint64_t to) const;
+
+  // Visits every lifetime of every edge, in order of edge and then of time.
+  void lifetimes(const std::function<void(EdgeKey, Lifetime)>& visit) const;
+
+ private:
+  struct LogEntry {
+    EdgeKey edge;
+    std::uint64_t version;
+    bool added;
+  };
+
+  void scan_edge_table(const std::function<void(const EdgeRun&)>& visit) const;
+  // The entries of the versions after `from`, up to and including `to`.
+  void scan_log(std::uint64_t from, std::uint64_t to,
+                const std::function<void(const LogEntry&)>& visit) const;
+  template <class Visit>
+  void merge_table_with_log(std::uint64_t version, const Visit& visit) const;
+
+  const Transaction& transaction_;
+  Header header_;
+};
+
+}  // namespace gspdb::storage
