@@ -1,0 +1,94 @@
+// The edges of a snapshot, as sorted adjacency arrays.
+//
+// Nodes are numbered so that a search meets the useful ones first. "Through" nodes come first, by
+// falling in-degree times out-degree. Small sources follow, and then small sinks: these "dead ends"
+// can only start or end a path, so they are listed apart, and a search never reads them.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "db/graph/id_table.hpp"
+#include "db/graph/node.hpp"
+#include "db/support/memory.hpp"
+#include "db/support/thread_pool.hpp"
+
+namespace gspdb {
+
+// An index into Adjacency::targets.
+using Position = std::uint32_t;
+inline constexpr Position kNoPosition = UINT32_MAX;
+
+// Each node's neighbours on one side. The offsets have a spare empty list after the last node's.
+struct Adjacency {
+  [[nodiscard]] Node node_count() const { return static_cast<Node>(through_offsets.size() - 2); }
+
+  [[nodiscard]] std::span<const Node> through(Node node) const {
+    return {targets.data() + through_offsets[node], targets.data() + through_offsets[node + 1]};
+  }
+  [[nodiscard]] std::span<const Node> dead_ends(Node node) const {
+    return {targets.data() + dead_end_offsets[node], targets.data() + dead_end_offsets[node + 1]};
+  }
+  template <class Visit>
+  void for_each(Node node, const Visit& visit) const {
+    for (const Node neighbour : through(node)) visit(neighbour);
+    for (const Node neighbour : dead_ends(node)) visit(neighbour);
+  }
+
+  Array<Position> through_offsets;
+  Array<Position> dead_end_offsets;
+  Array<Node> targets;  // Every list of through nodes, and then every list of dead ends.
+};
+
+// Where the classes of nodes begin.
+struct NodeClasses {
+  Node first_source = 0;
+  Node first_sink = 0;  // Nodes with no edge at all count as sinks.
+  Node node_count = 0;
+};
+
+// A graph as the store numbers it. The lists need not be sorted.
+struct StoredGraph {
+  [[nodiscard]] std::span<const StoreNumber> neighbours(StoreNumber node) const {
+    return {targets.data() + offsets[node], targets.data() + offsets[node + 1]};
+  }
+
+  IdList ids;
+  Buffer<Position> offsets;
+  Buffer<StoreNumber> targets;
+};
+
+// A graph as a snapshot numbers it.
+struct BaseGraph {
+  static BaseGraph build(StoredGraph stored, ThreadPool& pool, const Hooks& hooks);
+
+  [[nodiscard]] Node node_count() const { return classes.node_count; }
+  [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }
+
+  template <class Self, class Visit>
+  static void sections(Self& self, const Visit& visit) {
+    visit("ids.named", self.named);
+    IdMap::sections(self.ids, visit);
+    visit("graph.classes", self.classes);
+    visit("graph.out.through", self.sides[kForward].through_offsets);
+    visit("graph.out.dead_ends", self.sides[kForward].dead_end_offsets);
+    visit("graph.out.targets", self.sides[kForward].targets);
+    visit("graph.in.through", self.sides[kBackward].through_offsets);
+    visit("graph.in.dead_ends", self.sides[kBackward].dead_end_offsets);
+    visit("graph.in.targets", self.sides[kBackward].targets);
+  }
+
+  bool named = false;
+  IdMap ids;
+  NodeClasses classes;
+  std::array<Adjacency, 2> sides;
+};
+
+// Turns counts into the offsets at which their lists start, and returns where the last one ends.
+Position counts_to_offsets(std::span<Position> counts, Position start = 0);
+
+// Throws `limit` if a graph cannot have this many edges.
+void check_edge_count(std::uint64_t edges);
+
+}  // namespace gspdb

@@ -1,0 +1,148 @@
+// One side of a changing graph: a snapshot's adjacency arrays, and the changes since.
+//
+// Changes come in windows. While a window is open, each edge that it has changed is "versioned": it
+// carries the stamps between which it exists, so that queries from anywhere in the window can run
+// at once. Closing the window settles those edges into forms that are quicker to search: a bit that
+// hides an edge of the snapshot, or an entry in AddedEdges.
+//
+// The two sides share nothing that changes, so two threads can apply a window to them at once.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <span>
+
+#include "db/graph/added_edges.hpp"
+#include "db/graph/adjacency.hpp"
+#include "db/support/flat_map.hpp"
+
+namespace gspdb {
+
+struct EdgeChange {
+  Node source;
+  Node target;
+  Stamp stamp;
+  bool adds;
+};
+
+class alignas(64) Overlay {
+ public:
+  // `graph` must outlive this.
+  Overlay(const BaseGraph& graph, Side side);
+
+  // Makes room for changes among this many nodes.
+  void cover(Node node_count);
+  // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
+  void apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective);
+  void close_window();
+
+  // If false, base() is the whole truth.
+  [[nodiscard]] bool has_changes() const { return has_changes_; }
+  [[nodiscard]] const Adjacency& base() const { return base_; }
+  // The index into base()'s offsets; a new node gets the spare empty list.
+  [[nodiscard]] Node base_index(Node node) const { return std::min(node, classes_.node_count); }
+  // The positions in base() whose edges are gone or versioned. Only if has_changes().
+  [[nodiscard]] const BitSet& hidden() const { return hidden_; }
+
+  // Whether the node has edges that base() does not list. Only if has_changes().
+  [[nodiscard]] bool has_extra(Node node) const { return has_extra_.test(node); }
+  [[nodiscard]] std::span<const Node> added(Node node) const {
+    return added_.any(node) ? added_.of(node) : std::span<const Node>();
+  }
+  template <class Visit>
+  void for_each_versioned(Node node, Stamp stamp, const Visit& visit) const {
+    for_each_lifetime(node, [&](const Lifetime& life) {
+      if (life.begin <= stamp && stamp < life.end) visit(life.neighbour);
+    });
+  }
+
+  // Whether this side's searchable lists may leave the node out.
+  [[nodiscard]] bool is_dead_end(Node node) const {
+    return node >= classes_.first_source && node < classes_.node_count &&
+           !(has_changes_ && promoted_.test(node - classes_.first_source));
+  }
+  // True only if the node has no edge on this side. Reads no array unless there are changes.
+  [[nodiscard]] bool is_known_empty(Node node) const {
+    return node - first_empty_ < empty_count_ && !(has_changes_ && has_extra(node));
+  }
+
+  [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamp stamp) const;
+
+  // Visits the neighbours at `stamp`, though perhaps not the dead ends.
+  template <class Visit>
+  void for_each_searchable(Node node, Stamp stamp, const Visit& visit) const {
+    for_each_unhidden(base_.through(base_index(node)), visit);
+    if (!has_changes_ || !has_extra(node)) return;
+    for (const Node neighbour : added(node)) visit(neighbour);
+    for_each_versioned(node, stamp, visit);
+  }
+  // Visits all the neighbours at `stamp`.
+  template <class Visit>
+  void for_each(Node node, Stamp stamp, const Visit& visit) const {
+    for_each_searchable(node, stamp, visit);
+    for_each_unhidden(base_.dead_ends(base_index(node)), visit);
+  }
+  // Visits every neighbour that the node has at any stamp of the window, and perhaps others.
+  template <class Visit>
+  void for_each_possible(Node node, const Visit& visit) const {
+    base_.for_each(base_index(node), visit);
+    if (!has_changes_ || !has_extra(node)) return;
+    for (const Node neighbour : added(node)) visit(neighbour);
+    for_each_lifetime(node, [&](const Lifetime& life) { visit(life.neighbour); });
+  }
+
+ private:
+  static constexpr Stamp kOpen = UINT32_MAX;
+
+  // One stretch of a window during which a versioned edge exists.
+  struct Lifetime {
+    Node node;
+    Node neighbour;
+    Stamp begin;
+    Stamp end;
+    Position position;       // Where base() lists the edge, if it does.
+    std::uint32_t previous;  // One more than the index of the node's previous lifetime.
+  };
+
+  template <class Visit>
+  void for_each_lifetime(Node node, const Visit& visit) const {
+    const std::uint32_t* newest = newest_of_node_.find(node);
+    for (std::uint32_t link = newest == nullptr ? 0 : *newest; link != 0;) {
+      const Lifetime& life = lifetimes_[link - 1];
+      visit(life);
+      link = life.previous;
+    }
+  }
+  template <class Visit>
+  void for_each_unhidden(std::span<const Node> list, const Visit& visit) const {
+    for (const Node& neighbour : list) {
+      if (!has_changes_ || !hidden_.test(&neighbour - base_.targets.data())) visit(neighbour);
+    }
+  }
+
+  [[nodiscard]] const Position* offsets_for(Node node, Node neighbour) const;
+  [[nodiscard]] Position position_of(Node node, Node neighbour) const;
+  [[nodiscard]] bool is_unhidden(Position position) const;
+  bool apply(Node node, Node neighbour, Position position, const EdgeChange& change);
+  void add_lifetime(Lifetime life);
+  void promote(Node node);
+
+  const Adjacency& base_;
+  const Adjacency& reverse_base_;
+  NodeClasses classes_;
+  Side side_;
+  Node first_empty_;  // The sinks going forward, and the sources going backward.
+  Node empty_count_;
+
+  bool has_changes_ = false;
+  BitSet hidden_;
+  BitSet has_extra_;
+  BitSet promoted_;
+  AddedEdges added_;
+
+  Buffer<Lifetime> lifetimes_;
+  FlatMap newest_of_node_;  // Both give one more than an index into lifetimes_.
+  FlatMap newest_of_edge_;
+};
+
+}  // namespace gspdb

@@ -1,0 +1,42 @@
+// Arrays and bit sets, as the algorithms use them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#include "storage/buffer.hpp"
+
+namespace gspdb {
+
+using storage::Array;
+using storage::Buffer;
+using storage::Touch;
+
+inline void prefetch(const void* address) { __builtin_prefetch(address); }
+
+// Costs memory only where bits are set.
+class BitSet {
+ public:
+  // Never shrinks. New bits are clear.
+  void cover(std::size_t bits) { words_.resize(std::max(words_.size(), bits / 64 + 1)); }
+
+  [[nodiscard]] bool test(std::size_t bit) const { return (words_[bit / 64] & mask(bit)) != 0; }
+  void set(std::size_t bit) { words_[bit / 64] |= mask(bit); }
+  void reset(std::size_t bit) { words_[bit / 64] &= ~mask(bit); }
+  void prefetch(std::size_t bit) const { gspdb::prefetch(&words_[bit / 64]); }
+
+  // `count` bits, at most 56, starting with `first` as the lowest.
+  [[nodiscard]] std::uint64_t run(std::size_t first, unsigned count) const {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, reinterpret_cast<const char*>(words_.data()) + first / 8, sizeof bits);
+    return (bits >> (first % 8)) & ((std::uint64_t{1} << count) - 1);
+  }
+
+ private:
+  static std::uint64_t mask(std::size_t bit) { return std::uint64_t{1} << (bit % 64); }
+
+  Buffer<std::uint64_t> words_{0, Touch::sparse};
+};
+
+}  // namespace gspdb

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace gspdb {
+
+bool is_ascii(std::string_view text);
+bool is_utf8(std::string_view text);
+
+// Shortened and made printable, in quotes, for a message.
+std::string excerpt(std::string_view text);
+
+// Throws invalid_argument or limit unless `name` can be a node's id.
+void check_name(std::string_view name);
+
+}  // namespace gspdb
