@@ -1,0 +1,87 @@
+// A graph that changes, with the indexes of its snapshot kept usable beside it.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <span>
+
+#include "db/graph/graph.hpp"
+#include "db/index/snapshot.hpp"
+#include "db/support/thread_pool.hpp"
+
+namespace gspdb {
+
+// Which of the indexes that follow insertions are up to date and to be used.
+struct UsableIndexes {
+  Strategy strategy = Strategy::none;
+  bool components = false;
+  bool reach_labels = false;
+  bool landmarks = false;
+};
+
+// Const members may be called from many threads at once.
+class IndexedGraph {
+ public:
+  explicit IndexedGraph(std::shared_ptr<const Snapshot> snapshot);
+
+  [[nodiscard]] const Snapshot& snapshot() const { return *snapshot_; }
+  [[nodiscard]] const std::shared_ptr<const Snapshot>& shared_snapshot() const { return snapshot_; }
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  Graph& graph() { return graph_; }
+
+  // Closes the open window, and opens one with these changes, whose stamps are below `length`.
+  // Returns those that had an effect, valid until the next call.
+  std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,
+                                          ThreadPool& pool);
+  void close_window(ThreadPool& pool) { open_window({}, 0, pool); }
+
+  // Whether a query of the open window sees any such change since the snapshot.
+  [[nodiscard]] bool sees_insertion(Stamp stamp) const { return first_insertion_ < moment(stamp); }
+  [[nodiscard]] bool sees_deletion(Stamp stamp) const { return first_deletion_ < moment(stamp); }
+  [[nodiscard]] Moment moment(Stamp stamp) const { return window_start_ + stamp; }
+
+  // Brings up to date the indexes that `strategy` wants for this many queries. Repairing labels is
+  // put off until enough queries have come to pay for it.
+  UsableIndexes prepare(Strategy strategy, std::size_t queries, ThreadPool& pool) const;
+
+  // Each of these only after prepare() has called it usable.
+  [[nodiscard]] const WeakComponents& components() const { return components_; }
+  [[nodiscard]] const UpdateIndex& update_index() const { return update_index_; }
+  [[nodiscard]] const MonotoneLabels<ReachHalf>& reach_labels() const { return reach_labels_; }
+  [[nodiscard]] const MonotoneLabels<LandmarkHalf>& landmarks() const { return landmarks_; }
+
+  // Recomputes the weak components, which empties the update index. No window may be open.
+  void rebuild_components();
+
+ private:
+  // How far an index has followed insertions_. Nobody reads the index while it lags, so it can be
+  // brought up to date in place, by whichever thread comes first.
+  struct Follower {
+    std::atomic<std::size_t> absorbed{0};
+    std::atomic<std::size_t> queries_waiting{0};
+    std::mutex mutex;
+  };
+
+  template <class Absorb>
+  void catch_up(Follower& follower, const Absorb& absorb) const;
+  bool prepare_labels(std::size_t queries, ThreadPool& pool) const;
+
+  std::shared_ptr<const Snapshot> snapshot_;
+  Graph graph_;
+  Moment window_start_ = 0;
+  Stamp window_length_ = 0;
+  Moment first_insertion_ = UINT64_MAX;
+  Moment first_deletion_ = UINT64_MAX;
+  Buffer<EdgeChange> effective_;
+  Buffer<Insertion> insertions_;  // Since the snapshot.
+
+  WeakComponents components_;
+  mutable UpdateIndex update_index_;
+  mutable Follower components_follower_;
+  mutable MonotoneLabels<ReachHalf> reach_labels_;
+  mutable MonotoneLabels<LandmarkHalf> landmarks_;
+  mutable Follower labels_follower_;
+};
+
+}  // namespace gspdb
