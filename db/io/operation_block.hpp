@@ -25,6 +25,12 @@ class NamePool {
   std::string_view operator[](RawId id) const {
     return {bytes_.data() + (id >> kLengthBits), id & ((RawId{1} << kLengthBits) - 1)};
   }
+  // Returns what must be added to an id of `other` to make it one of this pool.
+  RawId append(const NamePool& other) {
+    const RawId shift = RawId{bytes_.size()} << kLengthBits;
+    bytes_.append(other.bytes_);
+    return shift;
+  }
   void clear() { bytes_.clear(); }
 
  private:
@@ -38,10 +44,10 @@ struct RawOperation {
   OperationKind kind;
 };
 
-// Whole batches that arrived together.
+// Batches that arrived together. Operations after the last batch's end belong to an unfinished one.
 struct OperationBlock {
   std::vector<RawOperation> operations;
-  std::vector<std::size_t> batch_ends;  // Rising strictly; the last is operations.size().
+  std::vector<std::size_t> batch_ends;  // Rising strictly.
   NamePool names;
 };
 

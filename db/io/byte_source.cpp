@@ -1,0 +1,135 @@
+#include "db/io/byte_source.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+#include <gspdb/error.hpp>
+
+#include "storage/failure.hpp"
+#include "storage/file.hpp"
+
+namespace gspdb::io {
+namespace {
+
+class FileSource final : public ByteSource {
+ public:
+  FileSource(const std::filesystem::path& path, Origin& origin) : origin_(origin) {
+    origin.name = path == "-" ? "standard input" : path.string();
+    if (path != "-") {
+      // Opening a named pipe would otherwise wait, deaf to interruption, for its writer.
+      file_ = storage::File::open(path, O_RDONLY | O_NONBLOCK);
+      descriptor_ = file_.descriptor();
+    }
+    struct stat status {};
+    if (fstat(descriptor_, &status) != 0) storage::fail_system("read", origin.name, errno);
+    if (S_ISDIR(status.st_mode)) {
+      throw Error(ErrorCode::bad_input,
+                  origin.name + (std::filesystem::exists(path / "data.mdb")
+                                     ? " is a database, not a text file; are the arguments swapped?"
+                                     : " is a directory, not a file"));
+    }
+    may_wait_ = !S_ISREG(status.st_mode);
+    origin.size = may_wait_ ? 0 : static_cast<std::uint64_t>(status.st_size);
+    origin.is_terminal = isatty(descriptor_) != 0;
+  }
+
+  std::size_t read(std::span<char> into) override {
+    for (;;) {
+      if (may_wait_) wait_for_input();
+      const ssize_t count = ::read(descriptor_, into.data(), into.size());
+      if (count >= 0) {
+        origin_.bytes_read += static_cast<std::uint64_t>(count);
+        return static_cast<std::size_t>(count);
+      }
+      if (errno != EINTR && errno != EAGAIN) storage::fail_system("read", origin_.name, errno);
+    }
+  }
+
+ private:
+  void wait_for_input() const {
+    constexpr int kMilliseconds = 50;
+    pollfd request{descriptor_, POLLIN, 0};
+    while (poll(&request, 1, kMilliseconds) <= 0) {
+      if (origin_.while_waiting) origin_.while_waiting();
+    }
+  }
+
+  Origin& origin_;
+  storage::File file_;
+  int descriptor_ = STDIN_FILENO;
+  bool may_wait_ = false;
+};
+
+class MemorySource final : public ByteSource {
+ public:
+  MemorySource(std::string text, Origin& origin) : text_(std::move(text)), origin_(origin) {
+    origin.size = text_.size();
+  }
+
+  std::size_t read(std::span<char> into) override {
+    const std::size_t count = text_.copy(into.data(), into.size(), origin_.bytes_read);
+    origin_.bytes_read += count;
+    return count;
+  }
+
+ private:
+  std::string text_;
+  Origin& origin_;
+};
+
+}  // namespace
+
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, Origin& origin) {
+  return std::make_unique<FileSource>(path, origin);
+}
+
+std::unique_ptr<ByteSource> open_text(std::string text, Origin& origin) {
+  return std::make_unique<MemorySource>(std::move(text), origin);
+}
+
+bool PeekableSource::starts_with(std::string_view pattern) {
+  for (std::size_t index = 0; index < pattern.size(); ++index) {
+    if (index == peeked_.size() && !ended_) {
+      std::string more(4096, '\0');
+      more.resize(source_->read(more));
+      ended_ = more.empty();
+      peeked_ += more;
+    }
+    if (index == peeked_.size()) return false;
+    if (pattern[index] == '?' ? peeked_[index] == '\0' : peeked_[index] != pattern[index]) {
+      return false;
+    }
+  }
+  return true;
+}
+
+std::size_t PeekableSource::read(std::span<char> into) {
+  if (peeked_.empty()) return ended_ ? 0 : source_->read(into);
+  const std::size_t count = peeked_.copy(into.data(), into.size());
+  skip(count);
+  return count;
+}
+
+std::size_t FilterSource::read(std::span<char> into) {
+  for (std::span<char> output = into;;) {
+    const std::size_t unused = input_.size();
+    convert(input_, output);
+    if (output.size() != into.size()) return into.size() - output.size();
+    if (input_.size() != unused) continue;
+    if (ended_) {
+      finish(unused);
+      return 0;
+    }
+    std::copy(input_.begin(), input_.end(), buffer_.begin());
+    const std::size_t count = source_->read(std::span(buffer_).subspan(unused));
+    ended_ = count == 0;
+    input_ = std::span(buffer_).first(unused + count);
+  }
+}
+
+}  // namespace gspdb::io

@@ -1,0 +1,80 @@
+// Streams of bytes, which can be stacked: a file, then a decompressor, then a text decoder.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace gspdb::io {
+
+// Thrown with the bare cause. Whoever knows the file and the line turns it into an Error.
+struct BadInput {
+  std::string cause;
+  bool past_limit = false;
+};
+
+class ByteSource {
+ public:
+  ByteSource() = default;
+  ByteSource(const ByteSource&) = delete;
+  ByteSource& operator=(const ByteSource&) = delete;
+  virtual ~ByteSource() = default;
+
+  // Waits only until some bytes have come. Returns 0 at the end. `into` has room for 4 or more.
+  virtual std::size_t read(std::span<char> into) = 0;
+};
+
+// What is known about the bottom of a stack of sources.
+struct Origin {
+  std::string name;
+  bool is_terminal = false;
+  std::uint64_t size = 0;  // 0 where it is not known.
+  std::uint64_t bytes_read = 0;
+  std::function<void()> while_waiting;  // Called now and then while a pipe is silent. May throw.
+};
+
+// Both fill in `origin`, which must outlive the source. "-" is standard input.
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, Origin& origin);
+std::unique_ptr<ByteSource> open_text(std::string text, Origin& origin);
+
+// Shows the first bytes of a source without consuming them.
+class PeekableSource final : public ByteSource {
+ public:
+  explicit PeekableSource(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
+
+  // Waits for no more input than it needs to decide. In `pattern`, '?' matches any byte but NUL.
+  bool starts_with(std::string_view pattern);
+  void skip(std::size_t bytes) { peeked_.erase(0, bytes); }
+  std::size_t read(std::span<char> into) override;
+
+ private:
+  std::unique_ptr<ByteSource> source_;
+  std::string peeked_;
+  bool ended_ = false;
+};
+
+// A source that transforms another, piece by piece.
+class FilterSource : public ByteSource {
+ public:
+  explicit FilterSource(std::unique_ptr<ByteSource> source) : source_(std::move(source)) {}
+  std::size_t read(std::span<char> into) final;
+
+ protected:
+  // Converts what it can, and advances both past what it has used.
+  virtual void convert(std::span<char>& input, std::span<char>& output) = 0;
+  // Throws BadInput unless the input may end here, with `unused` bytes left over.
+  virtual void finish(std::size_t unused) = 0;
+
+ private:
+  std::unique_ptr<ByteSource> source_;
+  std::string buffer_ = std::string(std::size_t{1} << 16, '\0');
+  std::span<char> input_;
+  bool ended_ = false;
+};
+
+}  // namespace gspdb::io

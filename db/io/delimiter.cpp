@@ -1,0 +1,89 @@
+#include "db/io/delimiter.hpp"
+
+#include <algorithm>
+#include <map>
+#include <tuple>
+
+#include "db/io/id_text.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb::io {
+namespace {
+
+// How well one delimiter explains the lines.
+struct Fit {
+  std::size_t split_rows = 0;    // With two fields or more.
+  std::size_t number_rows = 0;   // Whose first two fields are numbers.
+  std::size_t regular_rows = 0;  // With the commonest number of fields,
+  std::size_t width = 0;         // which is this.
+};
+
+Fit fit_of(std::span<const std::string_view> lines, char delimiter) {
+  Fit fit;
+  std::map<std::size_t, std::size_t> rows_of_width;
+  for (const std::string_view line : lines) {
+    Cells cells = cells_of(line, delimiter);
+    if (cells.size() < 2) continue;
+    ++fit.split_rows;
+    std::tie(fit.regular_rows, fit.width) = std::max(std::pair(fit.regular_rows, fit.width),
+                                                     {++rows_of_width[cells.size()], cells.size()});
+    fit.number_rows +=
+        IdText::classify(cells[0]).is_number() && IdText::classify(cells[1]).is_number() ? 1 : 0;
+  }
+  return fit;
+}
+
+// NetworkX ends each line with a dictionary, whose commas separate no columns.
+std::string_view without_remark(std::string_view line) {
+  if (trim(line).ends_with('}') && line.find(" {") != std::string_view::npos) {
+    line = line.substr(0, line.find(" {"));
+  }
+  const std::string_view before_comment = line.substr(0, line.find(" # "));
+  return cells_of(before_comment, kBlanks).size() >= 2 ? before_comment : line;
+}
+
+}  // namespace
+
+Cells cells_of(std::string_view line, char delimiter) {
+  const std::string text = std::string(line) + '\n';
+  Row row;
+  Cells cells;
+  if (row.split(text, delimiter) != Row::Outcome::whole) return cells;
+  for (std::size_t index = 0; index < row.size(); ++index) {
+    if (index >= 2 && row[index].starts_remark()) break;
+    cells.emplace_back(row.text(index));
+  }
+  return cells;
+}
+
+char choose_delimiter(std::span<const std::string_view> all_lines) {
+  std::vector<std::string_view> lines;
+  for (const std::string_view line : all_lines) lines.push_back(without_remark(line));
+  const Fit blanks = fit_of(lines, kBlanks);
+  const Fit tabs = fit_of(lines, '\t');
+  char best = kBlanks;
+  std::tuple<std::size_t, bool, std::size_t, std::size_t> best_score{blanks.number_rows, false, 0,
+                                                                     0};
+  for (const char delimiter : std::span(kDelimiters).first(kDelimiters.size() - 1)) {
+    const Fit fit = fit_of(lines, delimiter);
+    // Half is enough, so that a title or a bad line cannot turn the choice.
+    if (fit.split_rows == 0 || 2 * fit.split_rows < lines.size()) continue;
+    const std::tuple score{fit.number_rows, delimiter == '\t', fit.regular_rows, fit.width};
+    if (score <= best_score) continue;
+    best = delimiter;
+    best_score = score;
+  }
+  // Spaces on some lines and tabs on others.
+  const bool mixed = best == '\t' && tabs.split_rows < lines.size() && blanks.width == 2 &&
+                     blanks.regular_rows == lines.size();
+  return mixed ? kBlanks : best;
+}
+
+std::string describe_delimiter(char delimiter) {
+  static const std::map<char, std::string> kNames{
+      {kBlanks, "space"}, {'\t', "tab"}, {',', "comma"}, {';', "semicolon"}, {'|', "pipe"}};
+  const auto found = kNames.find(delimiter);
+  return (found == kNames.end() ? excerpt({&delimiter, 1}) : found->second) + "-separated";
+}
+
+}  // namespace gspdb::io

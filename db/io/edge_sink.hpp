@@ -1,0 +1,60 @@
+// Where the graph readers put their edges.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include <gspdb/types.hpp>
+
+#include "db/graph/id_table.hpp"
+#include "db/io/operation_block.hpp"
+
+namespace gspdb::io {
+
+// Edges among nodes that are numbered in the order in which they were met.
+struct EdgeList {
+  IdList nodes;
+  Buffer<storage::EdgeKey> edges;  // In any order, and perhaps repeated.
+};
+
+// Looks ids up some thousands at a time, so that their cache misses overlap.
+class EdgeSink {
+ public:
+  explicit EdgeSink(std::optional<IdKind> kind);
+
+  // Nothing until a file or the user has decided it.
+  [[nodiscard]] std::optional<IdKind> kind() const { return kind_; }
+  // Does nothing if the kind is decided. Must come before any edge.
+  void propose_kind(IdKind kind);
+  // Applies to the edges that follow.
+  void set_undirected(bool undirected);
+
+  // Two calls make an edge. An integer becomes a name if the kind is names.
+  void add_end(std::uint64_t id) {
+    if (kind_ == IdKind::name) return add_end(std::to_string(id));
+    pending_.push_back(id);
+    if (pending_.size() == kPendingEnds) flush();
+  }
+  void add_end(std::string_view name) {
+    pending_.push_back(names_.add(name));
+    if (pending_.size() == kPendingEnds) flush();
+  }
+
+  EdgeList finish() &&;
+
+ private:
+  static constexpr std::size_t kPendingEnds = 4096;
+
+  void flush();
+
+  std::optional<IdKind> kind_;
+  bool undirected_ = false;
+  std::vector<RawId> pending_;
+  NamePool names_;
+  IdTable table_;
+  Buffer<storage::EdgeKey> edges_;
+};
+
+}  // namespace gspdb::io

@@ -1,0 +1,126 @@
+#include "db/io/fields.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cstring>
+
+#include "db/io/text_source.hpp"
+
+namespace gspdb::io {
+namespace {
+
+bool ends_field(char byte, char delimiter) {
+  return byte == delimiter || is_line_end(byte) || (delimiter == kBlanks && byte == '\t');
+}
+
+const char* skip_padding(const char* at, char delimiter) {
+  while (*at == ' ' || (*at == '\t' && delimiter != '\t')) ++at;
+  return at;
+}
+
+std::uint64_t count_line_ends(std::string_view text) {
+  std::uint64_t count = 0;
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    count += is_line_end(text[index]) && !text.substr(index).starts_with("\r\n") ? 1 : 0;
+  }
+  return count;
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lowered(text);
+  for (char& byte : lowered) {
+    if (byte >= 'A' && byte <= 'Z') byte = static_cast<char>(byte - 'A' + 'a');
+  }
+  return lowered;
+}
+
+bool is_workload_kind_line(std::string_view line) {
+  std::string words = lower_case(trim(line.substr(0, 64)));
+  words.erase(words.find_last_not_of(",;|") + 1);  // As a spreadsheet pads it.
+  return words == "static" || words == "dynamic" || words == "static graph" ||
+         words == "dynamic graph";
+}
+
+bool starts_with_url_escape(std::string_view text) {
+  const auto is_hex = [](char byte) {
+    return std::isxdigit(static_cast<unsigned char>(byte)) != 0;
+  };
+  if (text.size() < 3 || text[0] != '%' || !is_hex(text[1]) || !is_hex(text[2])) return false;
+  // Words such as "%added" start with two hexadecimal letters too.
+  return text[1] < 'a' || text[2] < 'a' || text.substr(3).starts_with('%');
+}
+
+std::string_view Row::unescape(std::string_view text) {
+  std::string& plain = unescaped_.emplace_back();
+  for (std::size_t index = 0; index < text.size(); index += text[index] == '"' ? 2 : 1) {
+    plain += text[index];
+  }
+  return plain;
+}
+
+// Returns the end of the field; or `quote` if it only starts with a quoted word, as some titles do,
+// and is to be taken literally; or null if the quote is never closed.
+const char* Row::take_quoted(const char* quote, const char* end, char delimiter) {
+  if (delimiter == kBlanks) end = std::find_if(quote, end, is_line_end);
+  bool has_escapes = false;
+  const char* closing = std::find(quote + 1, end, '"');
+  for (; closing != end && closing[1] == '"'; closing = std::find(closing + 2, end, '"')) {
+    has_escapes = true;
+  }
+  if (closing == end) return nullptr;
+  const std::string_view inner(quote + 1, closing);
+  const std::uint64_t line_ends = count_line_ends(inner);
+  const char* next = delimiter == kBlanks ? closing + 1 : skip_padding(closing + 1, delimiter);
+  if (!ends_field(*next, delimiter)) return quote;
+  fields_.push_back({has_escapes ? unescape(inner) : inner, true, line_ends != 0});
+  lines_ += line_ends;
+  return next;
+}
+
+Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_end) {
+  const char* end = text.data() + text.size();
+  fields_.clear();
+  if (!unescaped_.empty()) unescaped_.clear();
+  lines_ = 1;
+  const char* at = text.data();
+  for (bool in_remark = false;; ++at) {
+    const char* start = at = skip_padding(at, delimiter);
+    if (*at == '"' && !in_remark) at = take_quoted(at, end, delimiter);
+    if (at == nullptr) return Outcome::open_quote;
+    if (at == start) {
+      while (!ends_field(*at, delimiter)) ++at;
+      const char* last = at;
+      while (last != start && is_blank(last[-1])) --last;
+      fields_.push_back({{start, last}});
+      in_remark = in_remark || (fields_.size() > ids_end && fields_.back().starts_remark());
+    }
+    if (is_line_end(*at)) break;
+  }
+  while (!fields_.empty() && fields_.back().text.empty()) fields_.pop_back();
+  bytes_ = after_line_end(at, end) - text.data();
+  return Outcome::whole;
+}
+
+void append_field(std::string& row, std::string_view name, bool for_graph_file) {
+  const bool looks_special = name.starts_with('#') || name.starts_with('%') ||
+                             name.starts_with("\xEF\xBB\xBF") || trim(name) != name ||
+                             name.find('\0') != std::string_view::npos;
+  if (!name.starts_with('"') && name.find_first_of("\t\r\n") == std::string_view::npos &&
+      !(for_graph_file && looks_special)) {
+    row += name;
+    return;
+  }
+  row += '"';
+  for (const char byte : name) row.append(byte == '"' ? 2 : 1, byte);
+  row += '"';
+}
+
+}  // namespace gspdb::io

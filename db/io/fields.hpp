@@ -1,0 +1,71 @@
+// Cutting a row into fields, with CSV's quoting, and quoting a field so that it is read back.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace gspdb::io {
+
+// As a delimiter, any run of spaces and tabs.
+inline constexpr char kBlanks = ' ';
+
+constexpr bool is_blank(char byte) { return byte == ' ' || byte == '\t'; }
+std::string_view trim(std::string_view text);
+std::string lower_case(std::string_view text);
+
+// Whether the line is STATIC, DYNAMIC, STATIC GRAPH or DYNAMIC GRAPH.
+bool is_workload_kind_line(std::string_view line);
+
+// Whether the name starts with an escape such as %C3, which no comment would.
+bool starts_with_url_escape(std::string_view text);
+
+struct Field {
+  std::string_view text;  // Without its quotes, or the blanks around it.
+  bool quoted = false;
+  bool spans_lines = false;
+
+  // Whether it opens a comment or an attribute dictionary, if it stands after the two ids.
+  [[nodiscard]] bool starts_remark() const {
+    return !quoted && (text.starts_with('#') || text.starts_with('{'));
+  }
+};
+
+// Reusable, so that a row allocates nothing.
+class Row {
+ public:
+  enum class Outcome { whole, open_quote };
+
+  // Splits the row at the start of `text`, which must end in a line end. Quoted fields may span
+  // lines unless the delimiter is kBlanks. Quotes mean nothing in a remark from field `ids_end` on.
+  // Empty fields at the end are dropped.
+  Outcome split(std::string_view text, char delimiter, std::size_t ids_end = 2);
+
+  [[nodiscard]] std::size_t size() const { return fields_.size(); }
+  const Field& operator[](std::size_t index) const { return fields_[index]; }
+  // Empty past the last field.
+  [[nodiscard]] std::string_view text(std::size_t index) const {
+    return index < size() ? fields_[index].text : std::string_view();
+  }
+  // Of the row that was split, with its line end.
+  [[nodiscard]] std::size_t bytes() const { return bytes_; }
+  [[nodiscard]] std::uint64_t lines() const { return lines_; }
+
+ private:
+  const char* take_quoted(const char* quote, const char* end, char delimiter);
+  std::string_view unescape(std::string_view text);
+
+  std::vector<Field> fields_;
+  std::deque<std::string> unescaped_;
+  std::size_t bytes_ = 0;
+  std::uint64_t lines_ = 0;
+};
+
+// Appends a field of a tab-separated row, in quotes if it would not be read back as it is. Only
+// `for_graph_file` are names quoted that a reader would take for a comment.
+void append_field(std::string& row, std::string_view name, bool for_graph_file);
+
+}  // namespace gspdb::io

@@ -1,0 +1,12 @@
+// Recognises files that people pass by mistake, so that the error can say what they are.
+#pragma once
+
+#include <string_view>
+
+namespace gspdb::io {
+
+// Both are given the start of the file, and throw BadInput.
+void refuse_binary_format(std::string_view start);
+void refuse_text_format(std::string_view start);
+
+}  // namespace gspdb::io

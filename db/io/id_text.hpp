@@ -1,0 +1,68 @@
+// Reading one node id from text.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+
+namespace gspdb::io {
+
+struct IdText {
+  enum class Kind {
+    integer,
+    leading_zeros,  // A name, so that 007 and 7 stay apart.
+    bad_number,     // Negative, fractional, too large or rounded; `flaw` says which.
+    word,
+  };
+
+  // Takes 10, +10, 10.0 and 1.0e+01 alike.
+  static IdText classify(std::string_view text);
+
+  [[nodiscard]] bool is_number() const { return kind != Kind::word; }
+
+  Kind kind = Kind::word;
+  std::uint64_t value = 0;
+  const char* flaw = "is not an integer";
+};
+
+// Throws BadInput, with `advice` after the cause.
+std::uint64_t read_integer(std::string_view text, std::string_view advice);
+
+// The fast path for plain decimal ids. Returns the end of the digits, or null if they are not
+// plainly an id. It reads up to 8 bytes past them.
+inline const char* read_digits(const char* at, std::uint64_t& value) {
+  std::uint64_t bytes = 0;
+  std::memcpy(&bytes, at, sizeof bytes);
+  bytes ^= 0x3030303030303030U;
+  const std::uint64_t non_digits = ((bytes + 0x0606060606060606U) | bytes) & 0xF0F0F0F0F0F0F0F0U;
+  const unsigned digits = static_cast<unsigned>(std::countr_zero(non_digits)) / 8;
+  if (digits == 0 || (*at == '0' && digits > 1)) return nullptr;
+  // Eight digits at once: pairs, then fours, then all.
+  bytes <<= 64 - 8 * digits;
+  bytes = (bytes * (10 * 0x100 + 1) >> 8U) & 0x00FF00FF00FF00FFU;
+  bytes = (bytes * (100 * 0x10000 + 1) >> 16U) & 0x0000FFFF0000FFFFU;
+  value = bytes * (10'000 * 0x100000000U + 1) >> 32U;
+  const char* end = at + digits;
+  if (digits < 8) return end;
+  constexpr int kDigitsThatAlwaysFit = 19;
+  for (; *end >= '0' && *end <= '9'; ++end) value = value * 10 + static_cast<unsigned>(*end - '0');
+  return end - at <= kDigitsThatAlwaysFit ? end : nullptr;
+}
+
+// Checks names, and converts those that are not UTF-8 from Windows-1252.
+class NameDecoder {
+ public:
+  // Valid until the next call. Throws BadInput.
+  std::string_view decode(std::string_view text);
+
+  [[nodiscard]] bool saw_windows_1252() const { return saw_windows_1252_; }
+
+ private:
+  std::string converted_;
+  bool saw_utf8_ = false;
+  bool saw_windows_1252_ = false;
+};
+
+}  // namespace gspdb::io

@@ -1,0 +1,361 @@
+#include "db/io/table_layout.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "db/io/id_text.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb::io {
+namespace {
+
+constexpr std::size_t kMostTitleRows = 10;
+
+struct SampleRow {
+  std::size_t line;  // Counted from 0.
+  Cells cells;
+
+  [[nodiscard]] std::string_view operator[](std::size_t column) const {
+    return column < cells.size() ? std::string_view(cells[column]) : "";
+  }
+  [[nodiscard]] std::size_t filled() const {
+    return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, ""));
+  }
+};
+
+using Rows = std::span<const SampleRow>;
+
+bool is_number(std::string_view text) { return IdText::classify(text).is_number(); }
+
+// Whether at least half of the rows, and at least one, pass the test.
+template <class Test>
+bool mostly(Rows rows, const Test& test) {
+  return !rows.empty() &&
+         2 * static_cast<std::size_t>(std::ranges::count_if(rows, test)) >= rows.size();
+}
+
+bool is_number_column(Rows rows, std::size_t column) {
+  return mostly(rows, [&](const SampleRow& row) { return is_number(row[column]); });
+}
+
+// 0, 1, 2 ... or 1, 2, 3 ...
+bool counts_rows(Rows rows) {
+  const std::size_t first = !rows.empty() && rows[0][0] == "1" ? 1 : 0;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    if (rows[index][0] != std::to_string(first + index)) return false;
+  }
+  return !rows.empty();
+}
+
+class Detector {
+ public:
+  Detector(const Sample& sample, const ReadOptions& options, std::optional<IdKind> kind)
+      : sample_(sample), options_(options), layout_{.kind = kind} {}
+
+  TableLayout run() && {
+    const std::vector<std::size_t> lines = read_preamble();
+    if (layout_.exported) return layout_;
+    split_rows(lines);
+    if (!told_columns()) refuse_other_shapes();
+    find_header();
+    choose_columns();
+    choose_kind();
+    return layout_;
+  }
+
+ private:
+  [[nodiscard]] bool told_columns() const {
+    return !options_.source_column.empty() || !options_.target_column.empty();
+  }
+
+  // Returns the lines that are neither blank nor comments.
+  std::vector<std::size_t> read_preamble() {
+    std::vector<std::size_t> content;
+    std::vector<std::size_t> escaped_names;
+    for (std::size_t index = 0; index < sample_.lines.size(); ++index) {
+      const std::string_view line = trim(sample_.lines[index]);
+      if (line.find_first_not_of(",;| \t") == std::string_view::npos) continue;
+      if (line.starts_with('#') || line.starts_with('%')) {
+        if (starts_with_url_escape(line)) escaped_names.push_back(index);
+        if (content.empty()) read_comment(line);
+      } else if (content.empty() && (is_workload_kind_line(line) || read_excel_hint(line))) {
+        layout_.skipped_lines = index + 1;
+      } else {
+        content.push_back(index);
+      }
+    }
+    return content.empty() ? escaped_names : content;
+  }
+
+  bool read_excel_hint(std::string_view line) {
+    if (!line.starts_with("sep=") || line.size() > 5) return false;
+    hinted_delimiter_ = line.size() == 5 ? line[4] : '\t';
+    return true;
+  }
+
+  void read_comment(std::string_view line) {
+    last_comment_ = line;
+    const Cells words = cells_of(lower_case(line.substr(1)), kBlanks);
+    if (line == kExportedNamesMark) {
+      layout_ = {.format = "gspdb export",
+                 .exported = true,
+                 .delimiter = '\t',
+                 .kind = layout_.kind.value_or(IdKind::name)};
+    } else if (words.size() < 2) {
+      return;
+    } else if (line[0] == '#' && words[1].starts_with("graph") &&
+               (words[0] == "directed" || words[0] == "undirected")) {
+      layout_.format = "SNAP edge list";
+      layout_.symmetric = words[0] == "undirected";
+    } else if (line[0] == '%' && (words[0] == "sym" || words[0] == "asym" || words[0] == "bip")) {
+      layout_.format = "KONECT";
+      layout_.symmetric = words[0] == "sym";
+      if (words[0] != "bip" || told_columns()) return;
+      throw BadInput{
+          "this KONECT graph is bipartite, so its two columns number different nodes alike; to "
+          "treat them as the same nodes, pass --source-column 1 --target-column 2"};
+    }
+  }
+
+  void split_rows(const std::vector<std::size_t>& lines) {
+    std::vector<std::string_view> texts;
+    for (const std::size_t line : lines) texts.emplace_back(sample_.lines[line]);
+    layout_.delimiter =
+        options_.delimiter ? *options_.delimiter : hinted_delimiter_.value_or(delimiter_of(texts));
+    for (const std::size_t line : lines) {
+      Cells cells = cells_of(sample_.lines[line], layout_.delimiter);
+      if (!cells.empty()) all_rows_.push_back({line, std::move(cells)});
+    }
+    rows_ = all_rows_;
+  }
+
+  // A header with known names settles it, however the rows below are punctuated.
+  static char delimiter_of(std::span<const std::string_view> texts) {
+    for (const std::string_view text : texts.first(std::min(texts.size(), kMostTitleRows))) {
+      for (const char delimiter : std::span(kDelimiters).first(kDelimiters.size() - 1)) {
+        const bool last = text.data() == texts.back().data();
+        if (find_id_columns(cells_of(text, delimiter)) &&
+            (last || texts.back().find(delimiter) != std::string_view::npos)) {
+          return delimiter;
+        }
+      }
+    }
+    return choose_delimiter(texts);
+  }
+
+  void refuse_other_shapes() const {
+    const auto is_one_of = [](const SampleRow& row, std::string_view letters, std::size_t width) {
+      return row.cells.size() == width && row[0].size() == 1 &&
+             letters.find(row[0]) != std::string_view::npos;
+    };
+    const auto is_operation = [&](const SampleRow& row) {
+      return is_one_of(row, "QRPADqrpad", 3) || is_one_of(row, "Ff", 1);
+    };
+    const auto is_telling = [&](const SampleRow& row) {
+      return is_one_of(row, "Qq", 3) || is_one_of(row, "Ff", 1) || is_number(row[1]);
+    };
+    if (std::ranges::all_of(rows_, is_operation) && std::ranges::any_of(rows_, is_telling)) {
+      throw BadInput{"this is a workload, not a graph; run it with `gspdb query`"};
+    }
+    std::vector<std::size_t> widths;
+    for (const SampleRow& row : rows_) {
+      if (std::ranges::all_of(row.cells, is_number) &&
+          std::ranges::count(widths, row.cells.size()) == 0) {
+        widths.push_back(row.cells.size());
+      }
+    }
+    if (widths.size() < 4) return;
+    throw BadInput{
+        "the rows differ in length as in an adjacency list, which gspdb does not read; to take "
+        "one edge from each row, pass --source-column 1 --target-column 2"};
+  }
+
+  void take_header(std::size_t index) {
+    layout_.header = rows_[index].cells;
+    layout_.skipped_lines = rows_[index].line + 1;
+    rows_ = rows_.subspan(index + 1);
+    // R's write.table names every column but the first, which holds the row names.
+    const auto is_one_longer = [&](const SampleRow& row) {
+      return row.cells.size() == layout_.header.size() + 1;
+    };
+    const bool quoted = trim(sample_.lines[layout_.skipped_lines - 1]).starts_with('"');
+    if (!rows_.empty() && std::ranges::all_of(rows_, is_one_longer) &&
+        (quoted || counts_rows(rows_))) {
+      layout_.header.insert(layout_.header.begin(), "");
+    }
+  }
+
+  // Whether the row has the names that the user gave, or known ones that are not also node ids.
+  [[nodiscard]] bool names_columns(std::size_t index) const {
+    const SampleRow& row = rows_[index];
+    for (const std::string& wanted : {options_.source_column, options_.target_column}) {
+      if (!wanted.empty() && !is_number(wanted)) return column_named(row.cells, wanted).has_value();
+    }
+    const std::optional<IdColumns> columns = find_id_columns(row.cells);
+    return columns && std::ranges::none_of(rows_.subspan(index + 1), [&](const SampleRow& other) {
+             const auto recurs = [&](std::size_t column) {
+               return other[column] == row[columns->source] ||
+                      other[column] == row[columns->target];
+             };
+             return other.cells != row.cells &&
+                    (recurs(columns->source) || recurs(columns->target));
+           });
+  }
+
+  // Whether the row has words, and no numbers, where the rows below have numbers.
+  [[nodiscard]] bool differs_from_rest(std::size_t index) const {
+    const SampleRow& row = rows_[index];
+    const Rows rest = rows_.subspan(index + 1);
+    // pandas and R leave the index column unnamed, and pandas may number the others.
+    if (row[0].empty() && row.filled() >= 2 && !rest.empty() && is_number(rest[0][0])) return true;
+    if (rest.empty() || std::ranges::any_of(row.cells, is_number)) return false;
+    const auto is_word_over_numbers = [&](std::size_t column) {
+      return !row[column].empty() && is_number(rest[0][column]) && is_number_column(rest, column);
+    };
+    if (layout_.kind != IdKind::name && is_word_over_numbers(0) && is_number_column(rest, 1) &&
+        is_number(rest[0][1])) {
+      return true;
+    }
+    for (std::size_t column = 2;
+         column < row.cells.size() && rest[0].cells.size() == row.cells.size(); ++column) {
+      if (is_word_over_numbers(column)) return true;
+    }
+    return false;
+  }
+
+  // Rows above a header are a title only if they could not be edges.
+  [[nodiscard]] bool is_title(const SampleRow& row, std::size_t header) const {
+    if (is_number(row[0]) && (row.filled() == 1 || is_number(row[1]))) return false;
+    return row.filled() != rows_[header].filled() || is_number_column(rows_.subspan(header + 1), 1);
+  }
+
+  template <class Test>
+  bool take_first_header(const Test& test) {
+    for (std::size_t index = 0; index < std::min(rows_.size(), kMostTitleRows); ++index) {
+      const bool below_title = std::ranges::all_of(
+          rows_.first(index), [&](const SampleRow& row) { return is_title(row, index); });
+      if (below_title && test(index)) return take_header(index), true;
+    }
+    return false;
+  }
+
+  void find_header() {
+    if (options_.header == false || rows_.empty()) return;
+    if (take_first_header([&](std::size_t index) { return names_columns(index); }) ||
+        take_first_header([&](std::size_t index) { return differs_from_rest(index); })) {
+      return;
+    }
+    if (options_.header == true) {
+      take_first_header([&](std::size_t index) { return rows_[index].filled() >= 2; });
+    } else if (!last_comment_.empty()) {
+      // SNAP and NumPy write the header as a comment.
+      Cells cells = cells_of(last_comment_.substr(1), layout_.delimiter);
+      if (cells.size() == rows_[0].cells.size() && (told_columns() || find_id_columns(cells))) {
+        layout_.header = std::move(cells);
+      }
+    }
+  }
+
+  static std::optional<std::size_t> column_named(const Cells& header, const std::string& name) {
+    auto found = std::ranges::find(header, name);
+    if (found == header.end()) found = std::ranges::find(header, lower_case(name), lower_case);
+    if (found == header.end()) return std::nullopt;
+    return found - header.begin();
+  }
+
+  [[nodiscard]] std::size_t told_column(const std::string& wanted) const {
+    const IdText number = IdText::classify(wanted);
+    if (number.kind == IdText::Kind::integer && number.value >= 1 && number.value < 1'000'000) {
+      return number.value - 1;
+    }
+    if (const auto column = column_named(layout_.header, wanted)) return *column;
+    const Cells& names = layout_.header.empty() && !rows_.empty() ? rows_[0].cells : layout_.header;
+    throw BadInput{
+        fmt::format("there is no column {}; columns count from 1, and the first row is {}",
+                    excerpt(wanted), excerpt(fmt::format("{}", fmt::join(names, ", "))))};
+  }
+
+  [[nodiscard]] bool starts_with_index() const {
+    if (rows_.empty() || rows_[0].cells.size() < 3) return false;
+    if (layout_.header.empty()) {
+      return counts_rows(rows_) && rows_.size() > 1 && !is_number_column(rows_, 1) &&
+             !is_number_column(rows_, 2);
+    }
+    const std::string name = lower_case(layout_.header[0]);
+    return name.empty() || name == "unnamed: 0" ||
+           (counts_rows(rows_) &&
+            (name == "index" || name == "id" || name == "row" || name == "x"));
+  }
+
+  void choose_columns() {
+    std::size_t first = starts_with_index() ? 1 : 0;
+    const auto is_unused = [&](const SampleRow& row) { return row[first].empty(); };
+    while (!rows_.empty() && first + 2 < rows_[0].cells.size() &&
+           std::ranges::all_of(rows_, is_unused))
+      ++first;
+    IdColumns& columns = layout_.columns;
+    const IdColumns usual = columns =
+        find_id_columns(layout_.header).value_or(IdColumns{first, first + 1});
+    if (!options_.source_column.empty()) columns.source = told_column(options_.source_column);
+    if (!options_.target_column.empty()) columns.target = told_column(options_.target_column);
+    if (columns.source == columns.target) {
+      if (options_.source_column.empty()) columns.source = usual.target;
+      if (options_.target_column.empty()) columns.target = usual.source;
+    }
+    if (columns.source == columns.target) throw BadInput{"the source and target are one column"};
+
+    std::size_t shortest = rows_.empty() ? 0 : SIZE_MAX;
+    for (const SampleRow& row : rows_) shortest = std::min(shortest, row.cells.size());
+    layout_.width =
+        std::max({shortest, layout_.header.size(), columns.source + 1, columns.target + 1});
+  }
+
+  void choose_kind() {
+    if (layout_.kind || rows_.empty()) return;
+    const auto has = [&](const SampleRow& row, IdText::Kind kind) {
+      return std::ranges::any_of(
+          std::array{layout_.columns.source, layout_.columns.target}, [&](std::size_t column) {
+            return !row[column].empty() && IdText::classify(row[column]).kind == kind;
+          });
+    };
+    const bool zeros = std::ranges::any_of(
+        rows_, [&](const SampleRow& row) { return has(row, IdText::Kind::leading_zeros); });
+    const bool numbers =
+        mostly(rows_, [&](const SampleRow& row) { return !has(row, IdText::Kind::word); });
+    layout_.kind = numbers && !zeros ? IdKind::integer : IdKind::name;
+  }
+
+  const Sample& sample_;
+  const ReadOptions& options_;
+  TableLayout layout_;
+  std::optional<char> hinted_delimiter_;
+  std::string_view last_comment_;
+  std::vector<SampleRow> all_rows_;
+  Rows rows_;  // Those below the header, once it is found.
+};
+
+}  // namespace
+
+TableLayout TableLayout::detect(const Sample& sample, const ReadOptions& options,
+                                std::optional<IdKind> kind) {
+  return Detector(sample, options, kind).run();
+}
+
+std::string TableLayout::describe_columns() const {
+  const auto describe = [&](std::size_t column) {
+    if (column >= header.size()) return fmt::format("column {}", column + 1);
+    return fmt::format("column {} ({})", column + 1, printable(header[column]));
+  };
+  return fmt::format("{} -> {}{}", describe(columns.source), describe(columns.target),
+                     header.empty() ? ", no header" : "");
+}
+
+bool is_percent_name_row(std::string_view line, std::size_t fields, const TableLayout& layout) {
+  if (layout.kind != IdKind::name) return false;
+  if (starts_with_url_escape(line)) return fields >= 2;
+  return layout.delimiter != kBlanks && fields == layout.width && line.size() > 1 &&
+         !is_blank(line[1]) && line[1] != '%';
+}
+
+}  // namespace gspdb::io

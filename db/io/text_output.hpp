@@ -1,0 +1,50 @@
+// Writing answers and graph files as text.
+#pragma once
+
+#include <array>
+#include <cstring>
+#include <span>
+#include <string>
+
+#include "db/graph/graph.hpp"
+
+namespace gspdb::io {
+
+// The lines that a workload prints.
+class AnswerText {
+ public:
+  explicit AnswerText(std::size_t most_answers) : text_(most_answers * kShortLine + kSlack, '\0') {}
+
+  // Adds nothing unless `wanted`. Most lines come from a table with no branch on their length.
+  void add_distance(Distance distance, bool wanted) {
+    const Distance entry = distance + 1;  // So that kNoPath comes first.
+    if (entry >= kShortLines.size()) return add_long_distance(distance);
+    std::memcpy(&text_[size_], kShortLines[entry].data(), kShortLine + 1);
+    size_ += wanted ? kShortLines[entry].back() : 0;
+  }
+  void add_path(const Graph& graph, std::span<const Node> path);
+
+  std::string take() && {
+    text_.resize(size_);
+    return std::move(text_);
+  }
+
+ private:
+  static constexpr std::size_t kShortLine = 3;
+  static constexpr std::size_t kSlack = 1;
+  // "-1" to "99", each with its line end, and last its length.
+  static const std::array<std::array<char, kShortLine + 1>, 101> kShortLines;
+
+  void add_long_distance(Distance distance);
+  void add_long_line(std::string_view line);
+
+  std::string text_;  // Always has room for a short line for each answer still to come.
+  std::size_t size_ = 0;
+  std::string line_;
+};
+
+// What a graph file starts with, and one of its lines.
+std::string graph_file_start(const Graph& graph);
+void append_edge(std::string& text, const Graph& graph, Node source, Node target);
+
+}  // namespace gspdb::io

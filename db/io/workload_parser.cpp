@@ -1,0 +1,194 @@
+#include "db/io/workload_parser.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "db/io/delimiter.hpp"
+#include "db/io/text_source.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb::io {
+namespace {
+
+constexpr std::string_view kLetters = "QRPAD";  // In the order of OperationKind.
+constexpr std::string_view kPunctuation = ",;|";
+constexpr std::uint8_t kNoKind = 0xFF;
+
+constexpr std::array<std::uint8_t, 256> kKindOfByte = [] {
+  std::array<std::uint8_t, 256> kinds{};
+  kinds.fill(kNoKind);
+  for (std::uint8_t kind = 0; kind < kLetters.size(); ++kind) {
+    kinds[kLetters[kind]] = kinds[kLetters[kind] - 'A' + 'a'] = kind;
+  }
+  return kinds;
+}();
+
+std::uint8_t kind_of_byte(char byte) { return kKindOfByte[static_cast<unsigned char>(byte)]; }
+
+bool is_operation(std::string_view word) {
+  return word.size() == 1 && kind_of_byte(word[0]) != kNoKind;
+}
+
+OperationKind kind_of(std::string_view word) {
+  if (is_operation(word)) return static_cast<OperationKind>(kind_of_byte(word[0]));
+  throw BadInput{excerpt(word) + " is not an operation; those are Q, R, P, A, D and F"};
+}
+
+bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
+
+bool has(std::string_view text, char byte) { return text.find(byte) != std::string_view::npos; }
+
+// The end of a name that needs no second look: printable ASCII with no quote in it.
+const char* plain_name_end(const char* at) {
+  while (*at > '"' && *at < '\x7F') ++at;
+  return at;
+}
+
+}  // namespace
+
+void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect) {
+  dialect_ = &dialect;
+  block_.operations.clear();
+  block_.batch_ends.clear();
+  block_.names.clear();
+  lines_ = 0;
+  problem_.reset();
+  const std::size_t size = text.size();
+  try {
+    while (!text.empty()) {
+      if (!dialect.table && !dialect.each_line_is_a_batch) parse_plain_lines(text);
+      if (text.empty()) break;
+      ++lines_;
+      parse_line(take_line(text));
+      if (dialect.each_line_is_a_batch) end_batch();
+    }
+  } catch (const BadInput& problem) {
+    problem_ = problem;
+  }
+  bytes_ = size - text.size();
+}
+
+// The fast path, for lines such as "Q 1 2". It stops at the first that is anything else.
+void WorkloadParser::parse_plain_lines(std::string_view& text) {
+  constexpr std::ptrdiff_t kLongestPlainName = 4096;
+  const auto read_id = [&](const char* at, RawId& id) -> const char* {
+    if (!dialect_->named) return read_digits(at, id);
+    const char* name_end = plain_name_end(at);
+    if (name_end == at || name_end - at > kLongestPlainName || *at == ',' || *at == ';' ||
+        *at == '|') {
+      return nullptr;
+    }
+    id = block_.names.add({at, name_end});
+    return name_end;
+  };
+  const char* line = text.data();
+  const char* const end = line + text.size();
+  const std::size_t before = block_.operations.size();
+  while (line != end) {
+    const std::uint8_t kind = kind_of_byte(line[0]);
+    if (kind == kNoKind || !is_blank(line[1])) break;
+    RawOperation operation{0, 0, static_cast<OperationKind>(kind)};
+    const char* at = read_id(line + 2, operation.from);
+    if (at == nullptr || *at != line[1]) break;
+    at = read_id(at + 1, operation.to);
+    if (at == nullptr || !is_line_end(*at)) break;
+    block_.operations.push_back(operation);
+    line = after_line_end(at, end);
+  }
+  lines_ += block_.operations.size() - before;
+  text = {line, end};
+}
+
+void WorkloadParser::split(std::string_view line, char delimiter, std::size_t ids_end) {
+  // The line end follows in memory.
+  if (row_.split({line.data(), line.size() + 1}, delimiter, ids_end) == Row::Outcome::open_quote) {
+    throw BadInput{"a quote is opened and not closed on its line"};
+  }
+}
+
+char WorkloadParser::delimiter_of(std::string_view line) const {
+  line = trim(line);
+  if (dialect_->named && has(line, '\t') && !line.substr(1).starts_with(" \"")) {
+    if (kind_of_byte(line[0]) == kNoKind || line[1] != ' ') return '\t';
+    if ((line[0] == 'Q' || line[0] == 'q') && cells_of(line, kBlanks).size() == 3) return kBlanks;
+    throw BadInput{
+        "it is unclear whether the first letter is an operation or part of a name; "
+        "separate all fields by tabs, or quote the names"};
+  }
+  if (line.find_first_of(kPunctuation) == std::string_view::npos) return kBlanks;
+  const Cells words = cells_of(line, kBlanks);
+  for (const char delimiter : kPunctuation) {
+    if (!has(line, delimiter)) continue;
+    const Cells cells = cells_of(line, delimiter);
+    if (cells.empty()) continue;
+    const bool starts_well = is_operation(cells[0]) || ends_batch(cells[0]);
+    if (starts_well || (!dialect_->named && IdText::classify(cells[0]).is_number()))
+      return delimiter;
+    if (cells.size() < 2 || (words.size() >= 3 && is_operation(words[0]))) continue;
+    if (words.size() != 2 || words[0].ends_with(delimiter) || line.starts_with('"'))
+      return delimiter;
+    if (!dialect_->named) continue;
+    throw BadInput{
+        "it is unclear what separates the two names; start the line with Q, or quote them"};
+  }
+  return kBlanks;
+}
+
+bool WorkloadParser::starts_with_operation() const {
+  const std::string_view first = row_.text(0);
+  if (!dialect_->named) return !IdText::classify(first).is_number();
+  if (row_.size() > 2 && !row_[2].starts_remark()) return true;
+  if (row_.size() > 2) return is_operation(first);
+  return !row_[0].quoted && is_operation(first) && first[0] <= 'Z' && !dialect_->is_node(first);
+}
+
+// Weights, times and remarks may follow. A word there is more likely part of a name.
+void WorkloadParser::check_extras(std::size_t first) const {
+  if (row_.size() <= first || row_[first].starts_remark()) return;
+  const std::string_view extra = row_.text(first);
+  if (extra.empty() || has("0123456789+-.", extra[0])) return;
+  throw BadInput{"unexpected " + excerpt(extra) + " after the two ids" +
+                 (dialect_->named ? "; put names with spaces in quotes, or use tabs" : "")};
+}
+
+void WorkloadParser::parse_line(std::string_view line) {
+  if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
+  const std::string_view content = trim(line);
+  const bool is_comment =
+      content.starts_with('#') ||
+      (content.starts_with('%') && !(dialect_->named && starts_with_url_escape(content)));
+  if (is_comment || content == "\x1A" ||
+      content.find_first_not_of(",;| \t") == std::string_view::npos)
+    return;
+  if (ends_batch(trim(content.substr(0, content.find(" #"))))) return end_batch();
+  if (dialect_->table) return parse_table_row(line, *dialect_->table);
+
+  const char delimiter = delimiter_of(line);
+  split(line.substr(content.data() - line.data()), delimiter, 2);
+  if (row_.size() == 0) return;
+  if (row_.size() == 1 && ends_batch(row_.text(0))) return end_batch();
+  const std::size_t first = starts_with_operation() ? 1 : 0;
+  const OperationKind kind = first == 1 ? kind_of(row_.text(0)) : OperationKind::distance;
+  check_extras(first + 2);
+  add(kind, row_.text(first), row_.text(first + 1));
+}
+
+void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable& table) {
+  split(line, table.delimiter, std::max(table.ids.source, table.ids.target) + 1);
+  if (row_.size() == 0) return;
+  const std::string_view word = table.operation ? row_.text(*table.operation) : "Q";
+  if (ends_batch(word)) return end_batch();
+  add(kind_of(word), row_.text(table.ids.source), row_.text(table.ids.target));
+}
+
+void WorkloadParser::add(OperationKind kind, std::string_view from, std::string_view to) {
+  if (from.empty() || to.empty()) throw BadInput{"expected two node ids, as in `Q 1 2`"};
+  const auto read_id = [&](std::string_view text) {
+    return dialect_->named ? block_.names.add(names_.decode(text))
+                           : read_integer(text, ", and this database has integer ids");
+  };
+  const RawId source = read_id(from);
+  block_.operations.push_back({source, read_id(to), kind});
+}
+
+}  // namespace gspdb::io

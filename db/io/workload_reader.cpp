@@ -1,0 +1,171 @@
+#include "db/io/workload_reader.hpp"
+
+#include <algorithm>
+
+#include "db/io/delimiter.hpp"
+#include "db/io/foreign_formats.hpp"
+
+namespace gspdb::io {
+namespace {
+
+constexpr std::size_t kPieceBytes = std::size_t{32} << 10;
+constexpr std::size_t kMostTitleLines = 10;
+
+bool is_operation_letter(std::string_view word) {
+  return word.size() == 1 && std::string_view("QRPADFqrpadf").find(word) != std::string_view::npos;
+}
+
+std::optional<WorkloadTable> table_named_by(std::string_view line, const WorkloadDialect& dialect) {
+  for (const char delimiter : kDelimiters) {
+    const Cells cells = cells_of(line, delimiter);
+    const std::optional<IdColumns> ids = find_id_columns(cells);
+    if (!ids) continue;
+    if (is_operation_letter(cells[0])) break;
+    if (dialect.named && dialect.is_node(cells[ids->source]) &&
+        dialect.is_node(cells[ids->target])) {
+      break;
+    }
+    WorkloadTable table{delimiter, *ids};
+    for (const char* name : {"type", "kind", "query", "action", "command", "operation", "op"}) {
+      const auto found = std::ranges::find(cells, name, lower_case);
+      if (found != cells.end()) table.operation = found - cells.begin();
+    }
+    // Were an unrecognised column of operations ignored, changes would be taken for queries.
+    const bool first_is_spare = std::min(ids->source, ids->target) == 1 && !cells[0].empty() &&
+                                lower_case(cells[0]) != "id" && lower_case(cells[0]) != "index";
+    if (!table.operation && first_is_spare) table.operation = 0;
+    return table;
+  }
+  return std::nullopt;
+}
+
+bool could_be_title(std::string_view line, bool named) {
+  const Cells words = cells_of(line.substr(0, line.find_first_of(",;|")), kBlanks);
+  return words.empty() || (!is_operation_letter(words[0]) &&
+                           (named ? words.size() != 2 : !IdText::classify(words[0]).is_number()));
+}
+
+}  // namespace
+
+WorkloadReader::WorkloadReader(TextSource& text, WorkloadDialect dialect, ThreadPool& pool)
+    : text_(text), dialect_(std::move(dialect)), pool_(pool) {
+  dialect_.each_line_is_a_batch = text.origin().is_terminal;
+}
+
+// Consumes a line STATIC or DYNAMIC, and a header with its title. Looks only at what has arrived.
+void WorkloadReader::read_preamble() {
+  try {
+    if (!dialect_.each_line_is_a_batch) refuse_text_format(text_.lines());
+  } catch (const BadInput& problem) {
+    can_go_on_ = false;
+    throw text_.error(0, problem);
+  }
+  std::string_view rest = text_.lines();
+  std::size_t title_lines = 0;
+  for (std::uint64_t lines = 1; !rest.empty() && title_lines < kMostTitleLines; ++lines) {
+    const std::string_view line = take_line(rest);
+    const std::string_view content = trim(line);
+    const bool is_filler = content.empty() || content.starts_with('#') ||
+                           content.starts_with("sep=") ||
+                           (content.starts_with('%') && !starts_with_url_escape(content)) ||
+                           is_workload_kind_line(content);
+    if (!is_filler && !dialect_.each_line_is_a_batch)
+      dialect_.table = table_named_by(line, dialect_);
+    if (dialect_.table || (is_filler && title_lines == 0)) {
+      text_.consume(text_.lines().size() - rest.size(), std::exchange(lines, 0));
+      if (dialect_.table) break;
+    } else if (!is_filler) {
+      ++title_lines;
+      if (!could_be_title(line, dialect_.named)) break;
+    }
+  }
+  in_preamble_ = title_lines == 0 && !dialect_.table;
+}
+
+void WorkloadReader::drop_returned_batches() {
+  const std::size_t returned = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
+  if (returned == 0) return;
+  block_.operations.erase(block_.operations.begin(),
+                          block_.operations.begin() + static_cast<std::ptrdiff_t>(returned));
+  block_.batch_ends.clear();
+  if (!dialect_.named) return;
+  NamePool kept;
+  for (RawOperation& operation : block_.operations) {
+    operation.from = kept.add(block_.names[operation.from]);
+    operation.to = kept.add(block_.names[operation.to]);
+  }
+  block_.names.clear();
+  block_.names.append(kept);
+}
+
+void WorkloadReader::end_batch() {
+  const std::size_t begin = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
+  if (std::exchange(in_bad_batch_, false)) block_.operations.resize(begin);
+  if (block_.operations.size() > begin) block_.batch_ends.push_back(block_.operations.size());
+}
+
+void WorkloadReader::append(const OperationBlock& piece) {
+  const RawId shift = block_.names.append(piece.names);
+  std::size_t copied = 0;
+  const auto copy_up_to = [&](std::size_t end) {
+    const std::size_t first = block_.operations.size();
+    block_.operations.insert(block_.operations.end(), piece.operations.data() + copied,
+                             piece.operations.data() + end);
+    copied = end;
+    if (shift == 0) return;
+    for (RawOperation& operation : std::span(block_.operations).subspan(first)) {
+      operation.from += shift;
+      operation.to += shift;
+    }
+  };
+  for (const std::size_t end : piece.batch_ends) {
+    copy_up_to(end);
+    end_batch();
+  }
+  copy_up_to(piece.operations.size());
+}
+
+void WorkloadReader::parse_lines() {
+  std::vector<std::string_view> pieces;
+  for (std::string_view rest = text_.lines(); !rest.empty();) {
+    const char* begin = rest.data();
+    rest.remove_prefix(std::min(kPieceBytes, rest.size() - 1));
+    take_line(rest);
+    pieces.emplace_back(begin, rest.data());
+  }
+  if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
+  pool_.run(pieces.size(),
+            [&](std::size_t piece, unsigned) { parsers_[piece].parse(pieces[piece], dialect_); });
+  for (const WorkloadParser& parser : std::span(parsers_).first(pieces.size())) {
+    append(parser.block());
+    text_.consume(parser.bytes(), parser.lines());
+    if (!parser.problem()) continue;
+    bad_line_ = text_.error(text_.line_number() - 1, *parser.problem());
+    in_bad_batch_ = !dialect_.each_line_is_a_batch;
+    break;
+  }
+}
+
+bool WorkloadReader::read_more() {
+  can_go_on_ = false;  // Stays so if reading fails.
+  const bool more = text_.read_more();
+  can_go_on_ = true;
+  return more;
+}
+
+const OperationBlock* WorkloadReader::next() {
+  drop_returned_batches();
+  while (block_.batch_ends.empty()) {
+    if (bad_line_) throw *std::exchange(bad_line_, std::nullopt);
+    if (text_.lines().empty() && !read_more()) {
+      end_batch();
+      return block_.batch_ends.empty() ? nullptr : &block_;
+    }
+    if (in_preamble_) read_preamble();
+    parse_lines();
+    if (dialect_.each_line_is_a_batch && !bad_line_) break;
+  }
+  return &block_;
+}
+
+}  // namespace gspdb::io

@@ -1,0 +1,43 @@
+// Reads a workload in blocks of whole batches, parsing on all threads. It never waits for more
+// input while it holds a whole batch.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "db/io/text_source.hpp"
+#include "db/io/workload_parser.hpp"
+#include "db/support/thread_pool.hpp"
+
+namespace gspdb::io {
+
+class WorkloadReader {
+ public:
+  WorkloadReader(TextSource& text, WorkloadDialect dialect, ThreadPool& pool);
+
+  // The next block, valid until the next call; null at the end. At a terminal it may have no batch.
+  // At a bad line, the batches before it are returned first, and then Error is thrown. If
+  // can_go_on(), the next call continues after that line's batch.
+  const OperationBlock* next();
+  [[nodiscard]] bool can_go_on() const { return can_go_on_; }
+
+ private:
+  void drop_returned_batches();
+  bool read_more();
+  void read_preamble();
+  void parse_lines();
+  void append(const OperationBlock& piece);
+  void end_batch();
+
+  TextSource& text_;
+  WorkloadDialect dialect_;
+  ThreadPool& pool_;
+  std::vector<WorkloadParser> parsers_;
+  OperationBlock block_;
+  std::optional<Error> bad_line_;
+  bool in_preamble_ = true;
+  bool in_bad_batch_ = false;
+  bool can_go_on_ = true;
+};
+
+}  // namespace gspdb::io
