@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(gspdb VERSION 1.0.0 LANGUAGES CXX
+project(gspdb VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Embedded graph database for shortest-path queries")
 
 option(GSPDB_BUILD_TOOL "Build the gspdb command" ${PROJECT_IS_TOP_LEVEL})
@@ -25,7 +25,7 @@ endif()
 
 # The settings that all of our own source is compiled with.
 function(gspdb_source_target target)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                          -Wno-sign-conversion -Wno-missing-field-initializers
                          -fno-semantic-interposition $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
@@ -35,7 +35,12 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
 
+add_subdirectory(schema)
+add_subdirectory(storage)
 add_subdirectory(db)
+if(GSPDB_BUILD_TOOL)
+  add_subdirectory(tools/gspdb)
+endif()
 if(GSPDB_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

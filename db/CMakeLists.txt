@@ -1,4 +1,87 @@
-add_library(gspdb_support OBJECT support/thread_pool.cpp)
-gspdb_source_target(gspdb_support)
-target_include_directories(gspdb_support PUBLIC include)
-target_link_libraries(gspdb_support PUBLIC Threads::Threads fmt::fmt)
+find_package(ZLIB REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(LibLZMA REQUIRED)
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+
+add_library(gspdb_db OBJECT
+  api/components.cpp
+  api/database.cpp
+  api/guarded.cpp
+  api/input.cpp
+  api/load.cpp
+  api/run.cpp
+  api/types.cpp
+  api/view.cpp
+  engine/bulk_load.cpp
+  engine/check.cpp
+  engine/committer.cpp
+  engine/engine.cpp
+  engine/session.cpp
+  engine/snapshot_keeper.cpp
+  engine/spares.cpp
+  graph/added_edges.cpp
+  graph/adjacency.cpp
+  graph/graph.cpp
+  graph/id_table.cpp
+  graph/overlay.cpp
+  index/contraction.cpp
+  index/distance_labels.cpp
+  index/grail.cpp
+  index/landmarks.cpp
+  index/reach_labels.cpp
+  index/scc.cpp
+  index/snapshot.cpp
+  index/weak_components.cpp
+  io/byte_source.cpp
+  io/column_names.cpp
+  io/decompress.cpp
+  io/delimiter.cpp
+  io/edge_list_reader.cpp
+  io/edge_sink.cpp
+  io/encoding.cpp
+  io/fields.cpp
+  io/foreign_formats.cpp
+  io/graph_file.cpp
+  io/id_text.cpp
+  io/numbered_formats.cpp
+  io/table_layout.cpp
+  io/text_output.cpp
+  io/text_source.cpp
+  io/workload_parser.cpp
+  io/workload_reader.cpp
+  query/batch_runner.cpp
+  query/bidirectional_search.cpp
+  query/indexed_graph.cpp
+  query/landmark_search.cpp
+  query/parallel_queries.cpp
+  query/planner.cpp
+  query/probe.cpp
+  query/solver.cpp
+  support/thread_pool.cpp
+  support/utf8.cpp)
+gspdb_source_target(gspdb_db)
+target_include_directories(gspdb_db PRIVATE include)
+set_source_files_properties(api/types.cpp PROPERTIES
+                            COMPILE_DEFINITIONS GSPDB_RELEASE="${PROJECT_VERSION}")
+target_link_libraries(gspdb_db PRIVATE gspdb_storage Threads::Threads fmt::fmt ZLIB::ZLIB
+                      BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD)
+
+# Both libraries are made of the same objects. The shared one is what is installed; it exports only
+# the public API. The static one goes into the tool, which then starts sooner, into the Python
+# module, and into the tests of the internals.
+foreach(library gspdb_static gspdb_shared)
+  if(library STREQUAL gspdb_static)
+    add_library(${library} STATIC)
+  else()
+    add_library(${library} SHARED)
+  endif()
+  target_link_libraries(${library} PRIVATE $<BUILD_INTERFACE:gspdb_db>
+                        $<BUILD_INTERFACE:gspdb_storage> $<BUILD_INTERFACE:gspdb_schema>)
+  target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  target_compile_features(${library} PUBLIC cxx_std_20)
+endforeach()
+set_target_properties(gspdb_shared PROPERTIES OUTPUT_NAME gspdb EXPORT_NAME gspdb
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(gspdb_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+add_library(gspdb::gspdb ALIAS gspdb_shared)

@@ -1,0 +1,183 @@
+// Opening, describing and maintaining a Database. Running batches is in run.cpp.
+#include <gspdb/database.hpp>
+
+#include <fmt/core.h>
+
+#include "db/api/guarded.hpp"
+#include "db/api/impl.hpp"
+#include "db/engine/check.hpp"
+#include "db/support/hooks.hpp"
+#include "storage/failure.hpp"
+
+namespace gspdb {
+namespace {
+
+using storage::StoreReader;
+
+std::uint64_t snapshot_bytes(const storage::Directory& directory) {
+  return storage::FileState::of(directory.snapshot_path()).value_or(storage::FileState{}).size;
+}
+
+std::uint64_t total_bytes(const storage::Directory& directory) {
+  return directory.store_bytes() + snapshot_bytes(directory);
+}
+
+// The index goes first, so that at no moment does it rest on a version that has been forgotten.
+void fold_log(Engine& engine, const CompactOptions& options, CompactReport& report) {
+  storage::Directory& directory = engine.directory();
+  const auto check_keep_from = [&](const StoreReader& store) {
+    const std::uint64_t keep_from = options.keep_from.value_or(Version(1)).number();
+    if (keep_from > store.header().version || keep_from == 0) require_retained(store, keep_from);
+    return keep_from;
+  };
+  directory.read(check_keep_from);
+  engine.index({});
+
+  const auto lock = engine.lock_for_writing();
+  std::optional<storage::StoreUpdate> update;
+  directory.read([&](const StoreReader& store) {
+    report.changes_folded = store.header().log_changes;
+    const std::uint64_t edges = store.latest().edges;
+    update = storage::StoreUpdate::fold(store, check_keep_from(store), [&](std::uint64_t done) {
+      report_progress(engine.hooks(), {"folding the log", "edges", done, edges});
+    });
+  });
+  report.shrunk = directory.replace(*lock, *update);
+}
+
+}  // namespace
+
+Database::Database(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
+Database::Database(Database&& other) noexcept = default;
+Database& Database::operator=(Database&& other) noexcept = default;
+Database::~Database() = default;
+
+Database::Impl& Database::impl() const {
+  if (!impl_) throw Error(ErrorCode::unusable, "the Database was moved from");
+  impl_->spares()->require_own_process();
+  return *impl_;
+}
+
+Database Database::create(const std::filesystem::path& path, IdKind ids,
+                          const OpenOptions& options) {
+  guarded([&] {
+    storage::Directory::create(path,
+                               storage::StoreUpdate::first_version({ids == IdKind::name}, {}));
+  });
+  Database database = open(path, options);
+  if (!options.read_only) database.index();  // So that its first use has nothing to report.
+  return database;
+}
+
+Database Database::open(const std::filesystem::path& path, const OpenOptions& options) {
+  return guarded([&] { return Database(std::make_unique<Impl>(path, options)); });
+}
+
+View Database::view() const {
+  return guarded(
+      [&] { return View(std::make_shared<View::Impl>(impl().spares(), impl().share({}))); });
+}
+
+View Database::view(Version version) const {
+  return guarded([&] {
+    return View(std::make_shared<View::Impl>(impl().spares(), impl().share(version.number())));
+  });
+}
+
+bool Database::index(const IndexOptions& options) {
+  return guarded([&] { return impl().index(options); });
+}
+
+CompactReport Database::compact(const CompactOptions& options) {
+  return guarded([&] {
+    impl().require_writable();
+    CompactReport report{.bytes_before = total_bytes(impl().directory())};
+    fold_log(impl(), options, report);
+    report.bytes_after = total_bytes(impl().directory());
+    return report;
+  });
+}
+
+Info Database::info() const {
+  return guarded([&] {
+    const FoundSnapshot found = impl().snapshots().find();
+    Info info;
+    impl().directory().read([&](const StoreReader& store) {
+      const storage::Header& header = store.header();
+      info = {.identity = fmt::format("{:016x}", header.identity),
+              .format = header.format,
+              .ids = header.named ? IdKind::name : IdKind::integer,
+              .nodes = store.latest().nodes,
+              .edges = store.latest().edges,
+              .version = Version(header.version),
+              .oldest_version = Version(header.oldest_version),
+              .log_changes = header.log_changes,
+              .store_bytes = impl().directory().store_bytes(),
+              .index_bytes = snapshot_bytes(impl().directory())};
+      if (!found.is_saved || !found.flaw(store).empty()) return;
+      info.index_version = Version(found.snapshot->origin.version);
+      info.indexes = found.snapshot->describe();
+    });
+    return info;
+  });
+}
+
+std::vector<VersionInfo> Database::log() const {
+  return guarded([&] {
+    std::vector<VersionInfo> versions;
+    impl().directory().read([&](const StoreReader& store) {
+      for (auto number = store.header().oldest_version; number <= store.header().version;
+           ++number) {
+        const storage::VersionRecord record = store.version(number);
+        const auto time = std::chrono::duration_cast<std::chrono::system_clock::duration>(
+            std::chrono::nanoseconds(record.unix_nanoseconds));
+        versions.push_back({Version(number), std::chrono::system_clock::time_point(time),
+                            record.fingerprint, record.nodes, record.edges, record.added,
+                            record.removed});
+      }
+    });
+    return versions;
+  });
+}
+
+std::vector<EdgeLifetime> Database::log(const NodeId& from, const NodeId& to) const {
+  return guarded([&] {
+    std::vector<EdgeLifetime> history;
+    impl().directory().read([&](const StoreReader& store) {
+      const IdTable nodes(store.nodes(0, store.latest().nodes));
+      const storage::EdgeKey wanted = with_key_type(store.header().named, [&]<class Key>(Key) {
+        return storage::edge_key(nodes.find(key_of<Key>(from)), nodes.find(key_of<Key>(to)));
+      });
+      store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life) {
+        if (edge != wanted) return;
+        history.push_back({Version(life.added)});
+        if (life.removed != storage::kNever) history.back().removed = Version(life.removed);
+      });
+    });
+    return history;
+  });
+}
+
+std::vector<std::string> Database::check() const {
+  return guarded([&] { return check_database(impl()); });
+}
+
+Version Database::backup(const std::filesystem::path& destination) const {
+  return guarded([&] {
+    // Found first, so that it is no newer than the copy of the store.
+    const FoundSnapshot found = impl().snapshots().find();
+    bool is_usable = false;
+    impl().directory().read(
+        [&](const StoreReader& store) { is_usable = found.flaw(store).empty(); });
+    return Version(
+        impl().directory().copy_to(destination, [&](const std::filesystem::path& snapshot) {
+          if (!is_usable) return;
+          write_snapshot(
+              snapshot, found.snapshot->to_content(), [&](std::uint64_t done, std::uint64_t total) {
+                report_progress(impl().hooks(), {"copying the index", "bytes", done, total});
+              });
+        }));
+  });
+}
+
+}  // namespace gspdb

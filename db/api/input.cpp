@@ -1,0 +1,30 @@
+#include <gspdb/input.hpp>
+
+#include "db/api/guarded.hpp"
+#include "db/io/text_source.hpp"
+
+namespace gspdb {
+
+Input Input::open(const std::filesystem::path& path) {
+  return guarded([&] {
+    return io::TextSource::open([&](io::Origin& origin) { return io::open_file(path, origin); });
+  });
+}
+
+Input Input::from_text(std::string text, std::string name) {
+  return guarded([&] {
+    return io::TextSource::open([&](io::Origin& origin) {
+      origin.name = std::move(name);
+      return io::open_text(std::move(text), origin);
+    });
+  });
+}
+
+Input::Input(std::unique_ptr<io::TextSource> source) : source_(std::move(source)) {}
+Input::Input(Input&& other) noexcept = default;
+Input& Input::operator=(Input&& other) noexcept = default;
+Input::~Input() = default;
+
+bool Input::is_terminal() const { return io::TextSource::of(*this).origin().is_terminal; }
+
+}  // namespace gspdb

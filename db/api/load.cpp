@@ -1,0 +1,83 @@
+#include <gspdb/load.hpp>
+
+#include "db/api/guarded.hpp"
+#include "db/engine/bulk_load.hpp"
+#include "db/io/graph_file.hpp"
+#include "db/support/hooks.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb {
+namespace {
+
+template <class AddEdge>
+void add_all(std::size_t count, const Hooks& hooks, const AddEdge& add_edge) {
+  constexpr std::size_t kEdgesPerReport = 1U << 16U;
+  for (std::size_t index = 0; index < count; ++index) {
+    if (index % kEdgesPerReport == 0) report_progress(hooks, {"reading", "edges", index, count});
+    add_edge(index);
+  }
+}
+
+void add_end(io::EdgeSink& sink, const NodeId& id) {
+  if (sink.kind() == IdKind::integer) return sink.add_end(id.integer());
+  check_name(id.name());
+  sink.add_end(id.name());
+}
+
+}  // namespace
+
+LoadReport load(const std::filesystem::path& database, std::span<Input> files,
+                const LoadOptions& options) {
+  return guarded([&] {
+    const char delimiter = options.read.delimiter.value_or(',');
+    if (io::is_line_end(delimiter) || delimiter == '"' || (delimiter >= '0' && delimiter <= '9')) {
+      throw Error(ErrorCode::invalid_argument,
+                  "a digit, quote or line end cannot be the delimiter");
+    }
+    std::vector<FileReport> reports;
+    LoadReport report = bulk_load(database, options, [&](io::EdgeSink& sink) {
+      for (const Input& file : files) {
+        reports.push_back(io::read_graph(io::TextSource::of(file), options, sink));
+      }
+    });
+    report.files = std::move(reports);
+    return report;
+  });
+}
+
+LoadReport load(const std::filesystem::path& database, const std::filesystem::path& file,
+                const LoadOptions& options) {
+  Input input = Input::open(file);
+  return load(database, std::span(&input, 1), options);
+}
+
+LoadReport load(const std::filesystem::path& database, std::span<const Edge> edges,
+                const LoadOptions& options) {
+  return guarded([&] {
+    return bulk_load(database, options, [&](io::EdgeSink& sink) {
+      if (!edges.empty()) sink.propose_kind(edges.front().from.kind());
+      add_all(edges.size(), options.hooks, [&](std::size_t index) {
+        add_end(sink, edges[index].from);
+        add_end(sink, edges[index].to);
+      });
+    });
+  });
+}
+
+LoadReport load(const std::filesystem::path& database, std::span<const std::uint64_t> sources,
+                std::span<const std::uint64_t> targets, const LoadOptions& options) {
+  return guarded([&] {
+    if (sources.size() != targets.size()) {
+      throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
+    }
+    return bulk_load(database, options, [&](io::EdgeSink& sink) {
+      sink.propose_kind(IdKind::integer);
+      add_all(sources.size(), options.hooks, [&](std::size_t index) {
+        add_end(sink, sources[index]);
+        add_end(sink, targets[index]);
+      });
+    });
+  });
+}
+
+}  // namespace gspdb

@@ -1,0 +1,129 @@
+// The members of Database that run batches.
+#include <gspdb/database.hpp>
+
+#include <fmt/core.h>
+
+#include "db/api/guarded.hpp"
+#include "db/api/impl.hpp"
+#include "db/engine/session.hpp"
+#include "db/io/text_output.hpp"
+#include "db/io/workload_reader.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb {
+namespace {
+
+io::OperationBlock to_block(std::span<const Operation> batch, bool named) {
+  io::OperationBlock block;
+  const auto raw = [&](const NodeId& id) {
+    if (!named) return id.integer();
+    check_name(id.name());
+    return block.names.add(id.name());
+  };
+  block.operations.reserve(batch.size());
+  for (const Operation& operation : batch) {
+    block.operations.push_back({raw(operation.from), raw(operation.to), operation.kind});
+  }
+  if (!batch.empty()) block.batch_ends.push_back(batch.size());
+  return block;
+}
+
+Answer to_answer(const Task& task, const BatchRunner& runner, const Graph& graph) {
+  Answer answer{task.result != kNoPath};
+  if (!answer.reachable || task.kind == OperationKind::reachable) return answer;
+  answer.distance = task.result;
+  if (task.kind == OperationKind::path) answer.path = graph.node_ids(runner.path(task));
+  return answer;
+}
+
+std::string to_text(const BatchRunner& runner, const Graph& graph) {
+  io::AnswerText text(runner.tasks().size());
+  for (const Task& task : runner.tasks()) {
+    if (task.kind == OperationKind::path && task.result != kNoPath) {
+      text.add_path(graph, runner.path(task));
+    } else if (task.kind == OperationKind::reachable) {
+      text.add_distance(task.result == kNoPath ? 0 : 1, true);
+    } else {
+      text.add_distance(task.result, task.is_query());
+    }
+  }
+  return std::move(text).take();
+}
+
+void run_all(Session& session, io::TextSource& text, const RunOptions& options) {
+  const io::WaitingScope waiting(text, [&] { session.poll(); });
+  const auto is_node = [&](std::string_view name) { return session.graph().find(name) != kNoNode; };
+  io::WorkloadReader reader(text, {.named = session.graph().named(), .is_node = is_node},
+                            session.pool());
+  for (;;) {
+    const io::OperationBlock* block = nullptr;
+    try {
+      block = reader.next();
+    } catch (const Error& error) {
+      if (!options.on_bad_line || !reader.can_go_on()) throw;
+      session.drain();
+      options.on_bad_line(error);
+      continue;
+    }
+    if (block == nullptr) return session.refresh_if_due();
+    session.run(*block, to_text);
+  }
+}
+
+// Tells the user where a workload that failed has left the database.
+Error with_version(const Error& error, Engine& engine) {
+  std::uint64_t version = 0;
+  try {
+    engine.directory().read(
+        [&](const storage::StoreReader& store) { version = store.header().version; });
+  } catch (const std::exception&) {
+    return error;
+  }
+  return {error.code(),
+          fmt::format("{}; the database stands at version {}", error.what(), version)};
+}
+
+}  // namespace
+
+Version Database::commit(const WriteBatch& changes) {
+  return run(changes.operations()).report.last_version;
+}
+
+BatchResult Database::run(std::span<const Operation> batch, const RunOptions& options) {
+  return guarded([&] {
+    Session session(impl(), options, nullptr);
+    BatchResult result;
+    session.run(to_block(batch, session.graph().named()),
+                [&](const BatchRunner& runner, const Graph& graph) {
+                  for (const Task& task : runner.tasks()) {
+                    if (task.is_query()) result.answers.push_back(to_answer(task, runner, graph));
+                  }
+                  return std::string();
+                });
+    result.report = session.finish();
+    return result;
+  });
+}
+
+RunReport Database::run_workload(Input& workload,
+                                 const std::function<void(std::string_view)>& write,
+                                 const RunOptions& options) {
+  return guarded([&] {
+    Session session(impl(), options, write);
+    try {
+      return guarded([&] {
+        try {
+          run_all(session, io::TextSource::of(workload), options);
+        } catch (...) {
+          session.drain();  // If an earlier batch could not be stored, that is the graver news.
+          throw;
+        }
+        return session.finish();
+      });
+    } catch (const Error& error) {
+      throw with_version(error, impl());
+    }
+  });
+}
+
+}  // namespace gspdb

@@ -1,0 +1,240 @@
+#include <gspdb/view.hpp>
+
+#include <algorithm>
+
+#include "db/api/guarded.hpp"
+#include "db/api/impl.hpp"
+#include "db/io/text_output.hpp"
+#include "db/query/parallel_queries.hpp"
+
+namespace gspdb {
+namespace {
+
+std::optional<Distance> to_optional(Distance distance) {
+  return distance == kNoPath ? std::nullopt : std::optional(distance);
+}
+
+// Calls `use(solver, query)` with a solver that is ready for one query.
+template <class Use>
+auto with_solver(Spares& spares, const IndexedGraph& graph, const NodeId& from, const NodeId& to,
+                 Strategy strategy, const Use& use) {
+  return guarded([&] {
+    const Query query{graph.graph().find(from), graph.graph().find(to)};
+    ThreadPool this_thread(1);
+    Spares::Solvers solvers(spares, 1);
+    Solver& solver = solvers.all().front();
+    solver.attach(graph, graph.prepare(strategy, 1, this_thread));
+    solver.paths().clear();
+    return use(solver, query);
+  });
+}
+
+// `pair_at(index)` gives a KeyedOperation<Key>.
+template <class Key, class PairAt>
+std::vector<std::optional<Distance>> solve_pairs(Spares& spares, const IndexedGraph& graph,
+                                                 std::size_t sources, std::size_t targets,
+                                                 const QueryOptions& options,
+                                                 const PairAt& pair_at) {
+  constexpr std::size_t kRound = 16384;  // Stays in cache between lookup and search.
+  if (sources != targets) {
+    throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
+  }
+  ThreadPool pool(options.threads);
+  Spares::Solvers solvers(spares, pool.size());
+  const UsableIndexes usable = graph.prepare(options.strategy, sources, pool);
+  std::vector<std::optional<Distance>> distances;
+  distances.reserve(sources);
+  Buffer<Task> tasks;
+  for (std::size_t first = 0; first < sources; first += kRound) {
+    tasks.resize(std::min(kRound, sources - first));
+    pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+      find_tasks<Key>(graph.graph(), std::span(tasks).subspan(begin, end - begin),
+                      [&](std::size_t index) { return pair_at(first + begin + index); });
+    });
+    solve_in_parallel(graph, usable, tasks, solvers.all(), pool, spares.hooks());
+    for (const Task& task : tasks) distances.push_back(to_optional(task.result));
+  }
+  return distances;
+}
+
+// The store numbers of a node's neighbours, in order.
+void sorted_neighbours(const Graph& graph, Node node, Side side,
+                       std::vector<StoreNumber>& numbers) {
+  numbers.clear();
+  graph.side(side).for_each(
+      node, kLatest, [&](Node neighbour) { numbers.push_back(graph.store_number(neighbour)); });
+  std::ranges::sort(numbers);
+}
+
+template <class Visit>
+void for_each_edge_by_age(const Graph& graph, const Hooks& hooks, const Visit& visit) {
+  std::vector<StoreNumber> targets;
+  for (StoreNumber source = 0; source < graph.node_count(); ++source) {
+    if (source % 1024 == 0) stop_if_interrupted(hooks);
+    sorted_neighbours(graph, graph.node_of(source), kForward, targets);
+    for (const StoreNumber target : targets) visit(graph.node_of(source), graph.node_of(target));
+  }
+}
+
+std::vector<Edge> edges_between_layers(const Graph& graph,
+                                       std::span<const std::span<const Node>> layers) {
+  const auto by_age = [&](std::span<const Node> layer) {
+    std::vector<StoreNumber> numbers;
+    for (const Node node : layer) numbers.push_back(graph.store_number(node));
+    std::ranges::sort(numbers);
+    return numbers;
+  };
+  std::vector<Edge> edges;
+  std::vector<StoreNumber> targets;
+  for (std::size_t step = 0; step + 1 < layers.size(); ++step) {
+    const std::vector<StoreNumber> next = by_age(layers[step + 1]);
+    for (const StoreNumber source : by_age(layers[step])) {
+      sorted_neighbours(graph, graph.node_of(source), kForward, targets);
+      for (const StoreNumber target : targets) {
+        if (!std::ranges::binary_search(next, target)) continue;
+        edges.push_back(
+            {graph.node_id(graph.node_of(source)), graph.node_id(graph.node_of(target))});
+      }
+    }
+  }
+  return edges;
+}
+
+}  // namespace
+
+const View::Impl& View::impl() const {
+  if (!impl_) throw Error(ErrorCode::unusable, "the View was moved from");
+  impl_->spares->require_own_process();
+  return *impl_;
+}
+
+Version View::version() const { return Version(impl().loaded->version.version); }
+IdKind View::id_kind() const { return impl().graph().named() ? IdKind::name : IdKind::integer; }
+std::uint64_t View::node_count() const { return impl().loaded->version.nodes; }
+std::uint64_t View::edge_count() const { return impl().loaded->version.edges; }
+
+bool View::has_node(const NodeId& node) const { return impl().graph().find(node) != kNoNode; }
+
+bool View::has_edge(const NodeId& from, const NodeId& to) const {
+  const Graph& graph = impl().graph();
+  const Node source = graph.find(from);
+  const Node target = graph.find(to);
+  return source != kNoNode && target != kNoNode &&
+         graph.side(kForward).has_edge(source, target, kLatest);
+}
+
+std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) const {
+  return guarded([&] {
+    const Graph& graph = impl().graph();
+    std::vector<StoreNumber> numbers;
+    if (const Node found = graph.find(node); found != kNoNode) {
+      sorted_neighbours(graph, found, direction == Direction::out ? kForward : kBackward, numbers);
+    }
+    std::vector<NodeId> ids;
+    ids.reserve(numbers.size());
+    for (const StoreNumber number : numbers) ids.push_back(graph.node_id(graph.node_of(number)));
+    return ids;
+  });
+}
+
+std::optional<Distance> View::distance(const NodeId& from, const NodeId& to,
+                                       const QueryOptions& options) const {
+  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+                     [](Solver& solver, const Query& query) {
+                       return to_optional(solver.solve(OperationKind::distance, query));
+                     });
+}
+
+bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& options) const {
+  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+                     [](Solver& solver, const Query& query) {
+                       return solver.solve(OperationKind::reachable, query) != kNoPath;
+                     });
+}
+
+std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const NodeId& to,
+                                                       const QueryOptions& options) const {
+  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+                     [&](Solver& solver, const Query& query) -> std::optional<std::vector<NodeId>> {
+                       if (solver.solve(OperationKind::path, query) == kNoPath) return std::nullopt;
+                       return impl().graph().node_ids(solver.paths());
+                     });
+}
+
+std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to) const {
+  return with_solver(
+      *impl().spares, impl().indexed(), from, to, Strategy::none,
+      [&](Solver& solver, const Query& query) -> std::vector<Edge> {
+        if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
+          return {};
+        }
+        return edges_between_layers(impl().graph(), solver.shortest_path_layers(query));
+      });
+}
+
+std::optional<Distance> View::distance_within_component(const NodeId& from,
+                                                        const NodeId& to) const {
+  if (grail_verdict(from, to) != Verdict::yes) return std::nullopt;
+  // Within one component, this strategy confines the search to it.
+  return with_solver(*impl().spares, *impl().exact(), from, to, Strategy::scc,
+                     [](Solver& solver, const Query& query) {
+                       return to_optional(solver.solve(OperationKind::distance, query));
+                     });
+}
+
+std::vector<std::optional<Distance>> View::distances(std::span<const std::uint64_t> sources,
+                                                     std::span<const std::uint64_t> targets,
+                                                     const QueryOptions& options) const {
+  return guarded([&] {
+    if (impl().graph().named() && !sources.empty()) {
+      throw Error(ErrorCode::invalid_argument, "the node ids are names, not integers");
+    }
+    return solve_pairs<std::uint64_t>(*impl().spares, impl().indexed(), sources.size(),
+                                      targets.size(), options, [&](std::size_t index) {
+                                        return KeyedOperation<std::uint64_t>{
+                                            sources[index], targets[index],
+                                            OperationKind::distance};
+                                      });
+  });
+}
+
+std::vector<std::optional<Distance>> View::distances(std::span<const NodeId> sources,
+                                                     std::span<const NodeId> targets,
+                                                     const QueryOptions& options) const {
+  return guarded([&] {
+    return with_key_type(impl().graph().named(), [&]<class Key>(Key) {
+      return solve_pairs<Key>(*impl().spares, impl().indexed(), sources.size(), targets.size(),
+                              options, [&](std::size_t index) {
+                                return KeyedOperation<Key>{key_of<Key>(sources[index]),
+                                                           key_of<Key>(targets[index]),
+                                                           OperationKind::distance};
+                              });
+    });
+  });
+}
+
+void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const {
+  guarded([&] {
+    const Graph& graph = impl().graph();
+    for_each_edge_by_age(graph, impl().spares->hooks(), [&](Node source, Node target) {
+      visit(graph.node_id(source), graph.node_id(target));
+    });
+  });
+}
+
+void View::export_edges(const std::function<void(std::string_view)>& write) const {
+  guarded([&] {
+    constexpr std::size_t kPieceBytes = std::size_t{1} << 16;
+    const Graph& graph = impl().graph();
+    std::string text = io::graph_file_start(graph);
+    for_each_edge_by_age(graph, impl().spares->hooks(), [&](Node source, Node target) {
+      io::append_edge(text, graph, source, target);
+      if (text.size() < kPieceBytes) return;
+      write(text);
+      text.clear();
+    });
+    write(text);
+  });
+}
+
+}  // namespace gspdb

@@ -1,0 +1,188 @@
+#include "db/engine/bulk_load.hpp"
+
+#include <algorithm>
+
+#include "db/graph/adjacency.hpp"
+#include "db/support/hooks.hpp"
+#include "storage/directory.hpp"
+#include "storage/failure.hpp"
+
+namespace gspdb {
+namespace {
+
+using storage::Directory;
+using storage::EdgeKey;
+using storage::StoreReader;
+using storage::StoreUpdate;
+
+// A counting sort by source, and then each source's targets on all threads.
+void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, const Hooks& hooks) {
+  Buffer<Position> offsets(node_count + 1);
+  for (const EdgeKey edge : edges) ++offsets[storage::source_of(edge) + 1];
+  counts_to_offsets(std::span(offsets).subspan(1));
+  Buffer<StoreNumber> targets(edges.size());
+  for (const EdgeKey edge : edges) {
+    targets[offsets[storage::source_of(edge) + 1]++] = storage::target_of(edge);
+  }
+  ThreadPool().for_ranges(
+      node_count, 1024, [&](std::size_t begin, std::size_t end, unsigned worker) {
+        if (worker == 0) report_progress(hooks, {"sorting", "edges", offsets[begin], edges.size()});
+        for (auto source = static_cast<StoreNumber>(begin); source < end; ++source) {
+          std::sort(&targets[offsets[source]], &targets[offsets[source + 1]]);
+          for (Position position = offsets[source]; position < offsets[source + 1]; ++position) {
+            edges[position] = storage::edge_key(source, targets[position]);
+          }
+        }
+      });
+  edges.resize(std::unique(edges.begin(), edges.end()) - edges.begin());
+}
+
+// Renumbers the edges as the store numbers their ends, and returns the nodes that it lacks.
+IdList adopt_store_numbers(io::EdgeList& list, const StoreReader& store) {
+  const std::uint64_t known = store.latest().nodes;
+  IdTable table(store.nodes(0, known));
+  Buffer<StoreNumber> numbers;
+  for (std::size_t index = 0; index < list.nodes.size(); ++index) {
+    numbers.push_back(list.nodes.named ? table.intern(list.nodes.name(index))
+                                       : table.intern(list.nodes.values[index]));
+  }
+  for (EdgeKey& edge : list.edges) {
+    edge = storage::edge_key(numbers[storage::source_of(edge)], numbers[storage::target_of(edge)]);
+  }
+  IdList created{list.nodes.named};
+  created.append(table.ids(), known, table.ids().size());
+  return created;
+}
+
+std::vector<EdgeKey> not_yet_stored(std::span<const EdgeKey> edges, const StoreReader& store) {
+  std::vector<EdgeKey> missing;
+  store.edges(store.header().version, [&](std::span<const EdgeKey> stored) {
+    if (stored.empty()) return;
+    const auto end = std::ranges::upper_bound(edges, stored.back());
+    std::set_difference(edges.begin(), end, stored.begin(), stored.end(),
+                        std::back_inserter(missing));
+    edges = {end, edges.end()};
+  });
+  missing.insert(missing.end(), edges.begin(), edges.end());
+  return missing;
+}
+
+class Loader {
+ public:
+  Loader(const std::filesystem::path& path, const LoadOptions& options)
+      : path_(path),
+        options_(options),
+        patience_{options.busy_timeout, [&options] { stop_if_interrupted(options.hooks); }},
+        exists_(Directory::holds_store(path)) {
+    if (!exists_) return;
+    if (options.mode == LoadMode::create) {
+      throw Error(ErrorCode::already_exists,
+                  path.string() +
+                      " already holds a database; use --append to add to it, or "
+                      "--replace to start again");
+    }
+    try {
+      directory_ = Directory::open(path);
+      directory_->require_writable();
+      directory_->clear_abandoned_files();
+    } catch (const storage::Failure& failure) {
+      if (appends() || failure.cause() != storage::Cause::damaged) throw;
+    }
+  }
+
+  // Nothing if the input is to decide.
+  std::optional<IdKind> required_kind() {
+    std::optional<IdKind> kind = options_.read.ids;
+    if (!appends()) return kind;
+    directory_->read([&](const StoreReader& store) {
+      if (kind) require_kind(store, *kind == IdKind::name);
+      kind = store.header().named ? IdKind::name : IdKind::integer;
+    });
+    return kind;
+  }
+
+  LoadReport store(io::EdgeList list) {
+    const std::uint64_t rows = list.edges.size();
+    LoadReport report{.ids = list.nodes.named ? IdKind::name : IdKind::integer};
+    const storage::VersionRecord latest =
+        appends() ? append(std::move(list), report) : start_afresh(std::move(list), report);
+    report.version = Version(latest.version);
+    report.nodes = latest.nodes;
+    report.edges = latest.edges;
+    report.duplicates = rows - report.edges_added;
+    return report;
+  }
+
+ private:
+  [[nodiscard]] bool appends() const { return exists_ && options_.mode == LoadMode::append; }
+
+  void require_kind(const StoreReader& store, bool named) const {
+    if (store.header().named == named) return;
+    throw Error(
+        ErrorCode::invalid_argument,
+        path_.string() + (named ? " has integer ids, not names" : " has names, not integer ids"));
+  }
+
+  storage::VersionRecord append(io::EdgeList list, LoadReport& report) {
+    const auto lock = directory_->lock_for_writing(patience_);
+    std::optional<StoreUpdate> update;
+    directory_->read([&](const StoreReader& store) {
+      require_kind(store, list.nodes.named);
+      storage::Delta delta{adopt_store_numbers(list, store)};
+      sort_and_drop_repeats(list.edges, store.latest().nodes + delta.new_nodes.size(),
+                            options_.hooks);
+      delta.added = not_yet_stored(list.edges, store);
+      report.edges_added = delta.added.size();
+      update.emplace(store.latest());
+      if (!delta.empty()) update->add_version(delta);
+    });
+    check_edge_count(update->latest().edges);
+    report_progress(options_.hooks, {"storing", "bytes", 0, update->bytes()});
+    if (!update->empty()) directory_->write(*lock, {&*update, 1});
+    return update->latest();
+  }
+
+  storage::VersionRecord start_afresh(io::EdgeList list, LoadReport& report) {
+    sort_and_drop_repeats(list.edges, list.nodes.size(), options_.hooks);
+    report.edges_added = list.edges.size();
+    const StoreUpdate update = StoreUpdate::first_version(list.nodes, list.edges);
+    list = {};
+    report_progress(options_.hooks, {"storing", "bytes", 0, update.bytes()});
+    if (exists_) {
+      replace(update);
+    } else {
+      Directory::create(path_, update);
+    }
+    return update.latest();
+  }
+
+  void replace(const StoreUpdate& update) {
+    if (directory_) {
+      directory_->replace(*directory_->lock_for_writing(patience_), update);
+    } else {
+      Directory::overwrite(path_, update, patience_);
+    }
+    // Were it left, it would be recognised as another database's.
+    std::error_code ignored;
+    std::filesystem::remove(Directory::snapshot_in(path_), ignored);
+  }
+
+  const std::filesystem::path& path_;
+  const LoadOptions& options_;
+  storage::Patience patience_;
+  bool exists_;
+  std::shared_ptr<Directory> directory_;  // Null if there is none, or it is too damaged to open.
+};
+
+}  // namespace
+
+LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& options,
+                     const std::function<void(io::EdgeSink&)>& read) {
+  Loader loader(database, options);
+  io::EdgeSink sink(loader.required_kind());
+  sink.set_undirected(options.undirected);
+  read(sink);
+  return loader.store(std::move(sink).finish());
+}
+
+}  // namespace gspdb

@@ -1,0 +1,145 @@
+#include "db/engine/check.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "db/support/hooks.hpp"
+#include "db/support/random.hpp"
+#include "storage/failure.hpp"
+
+namespace gspdb {
+namespace {
+
+using storage::StoreReader;
+
+// Every lifetime must be in order, and together they must give each version its count of edges.
+void check_history(const StoreReader& store, const Hooks& hooks) {
+  const storage::Header& header = store.header();
+  const std::uint64_t nodes = store.latest().nodes;
+  std::vector<std::int64_t> growth(header.version - header.oldest_version + 2);
+  const auto slot = [&](std::uint64_t version) {
+    return std::clamp(version, header.oldest_version, header.version + 1) - header.oldest_version;
+  };
+  std::pair<storage::EdgeKey, std::uint64_t> previous_end{0, 0};
+  std::uint64_t seen = 0;
+  store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life) {
+    if (++seen % (1U << 16U) == 0) report_progress(hooks, {"checking the store", "edges", seen});
+    if (std::pair(edge, life.added) <= previous_end || life.removed <= life.added ||
+        std::max(storage::source_of(edge), storage::target_of(edge)) >= nodes) {
+      store.transaction().fail_damaged("the history of an edge is inconsistent");
+    }
+    previous_end = {edge, life.removed};
+    ++growth[slot(life.added)];
+    --growth[slot(life.removed)];
+  });
+  std::int64_t edges = 0;
+  for (std::uint64_t version = header.oldest_version; version <= header.version; ++version) {
+    edges += growth[slot(version)];
+    if (static_cast<std::uint64_t>(edges) == store.version(version).edges) continue;
+    store.transaction().fail_damaged(fmt::format("the edges of version {} do not add up", version));
+  }
+}
+
+void check_nodes(const StoreReader& store) {
+  const IdList ids = store.nodes(0, store.latest().nodes);
+  IdTable distinct(IdList{ids.named});
+  for (std::size_t index = 0; index < ids.size(); ++index) {
+    if ((ids.named ? distinct.intern(ids.name(index)) : distinct.intern(ids.values[index])) !=
+        index) {
+      store.transaction().fail_damaged("two nodes have the same id");
+    }
+  }
+}
+
+bool has_same_nodes(const Graph& graph, const IdList& ids) {
+  if (graph.named() != ids.named || graph.node_count() != ids.size()) return false;
+  for (StoreNumber number = 0; number < ids.size(); ++number) {
+    const NodeId id = ids.named ? NodeId(ids.name(number)) : NodeId(ids.values[number]);
+    const Node node = graph.find(id);
+    if (node != graph.node_of(number) || graph.store_number(node) != number ||
+        graph.node_id(node) != id) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Each edge must be listed on both sides, and no index may rule it out.
+bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, const Hooks& hooks) {
+  const Graph& graph = indexed.graph();
+  const Snapshot& snapshot = indexed.snapshot();
+  if (graph.base().edge_count() != stored.targets.size()) return false;
+  for (StoreNumber number = 0; number < stored.ids.size(); ++number) {
+    if (number % 1024 == 0) {
+      report_progress(
+          hooks, {"checking the index", "edges", stored.offsets[number], stored.targets.size()});
+    }
+    const Node source = graph.node_of(number);
+    for (const StoreNumber neighbour : stored.neighbours(number)) {
+      const Node target = graph.node_of(neighbour);
+      if (!graph.side(kForward).has_edge(source, target, kLatest) ||
+          !graph.side(kBackward).has_edge(target, source, kLatest) ||
+          snapshot.weak.of(source) != snapshot.weak.of(target) ||
+          snapshot.grail.verdict(snapshot.strong, source, target) == Verdict::no) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+bool indexes_agree_with_search(const IndexedGraph& graph) {
+  constexpr int kQueries = 32;
+  ThreadPool pool(1);
+  Solver solver;
+  Random random(1);
+  const Node nodes = graph.graph().node_count();
+  for (int round = 0; round < kQueries && nodes != 0; ++round) {
+    const Query query{random.below(nodes), random.below(nodes)};
+    const auto solve = [&](Strategy strategy) {
+      solver.attach(graph, graph.prepare(strategy, 1, pool));
+      return solver.solve(OperationKind::distance, query);
+    };
+    const Distance expected = solve(Strategy::none);
+    if (solve(Strategy::automatic) != expected || solve(Strategy::scc) != expected) return false;
+  }
+  return true;
+}
+
+std::string problem_with_index(const FoundSnapshot& found, const StoreReader& store,
+                               const Hooks& hooks) {
+  if (!found.snapshot && found.damage.empty()) return {};
+  std::string flaw = found.flaw(store);
+  if (!flaw.empty()) return flaw;
+  const StoredGraph stored = read_stored_graph(store, found.snapshot->origin.version, hooks);
+  const IndexedGraph graph(found.snapshot);
+  const bool sound = has_same_nodes(graph.graph(), stored.ids) &&
+                     has_same_edges(graph, stored, hooks) && indexes_agree_with_search(graph);
+  return sound ? "" : "the saved index disagrees with the store";
+}
+
+}  // namespace
+
+std::vector<std::string> check_database(Engine& engine) {
+  const FoundSnapshot found =
+      open_snapshot(engine.directory().snapshot_path(), storage::Verify::always);
+  std::vector<std::string> problems;
+  try {
+    engine.directory().read([&](const StoreReader& store) {
+      for (const storage::Table table : storage::kTables) {
+        store.transaction().scan(table, {}, [](storage::Key, storage::Bytes) { return true; });
+      }
+      check_nodes(store);
+      check_history(store, engine.hooks());
+      const std::string problem = problem_with_index(found, store, engine.hooks());
+      if (!problem.empty()) problems.push_back(problem + "; `gspdb index --force` rebuilds it");
+    });
+  } catch (const storage::Failure& failure) {
+    if (failure.cause() != storage::Cause::damaged) throw;
+    problems.emplace_back(failure.what());
+  }
+  return problems;
+}
+
+}  // namespace gspdb

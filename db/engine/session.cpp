@@ -1,0 +1,146 @@
+#include "db/engine/session.hpp"
+
+#include <algorithm>
+
+#include "db/support/hooks.hpp"
+
+namespace gspdb {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// The first batch that has a change, or the number of batches.
+std::size_t first_batch_with_change(const io::OperationBlock& block) {
+  const auto operations =
+      std::span(block.operations).first(block.batch_ends.empty() ? 0 : block.batch_ends.back());
+  const auto change = std::ranges::find_if(operations, [](const io::RawOperation& operation) {
+    return operation.kind >= OperationKind::add_edge;
+  });
+  const auto position = static_cast<std::size_t>(change - operations.begin());
+  return std::ranges::upper_bound(block.batch_ends, position) - block.batch_ends.begin();
+}
+
+}  // namespace
+
+Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
+    : engine_(engine),
+      options_(options),
+      pool_(options.query.threads),
+      solvers_(*engine.spares(), pool_.size()),
+      runner_(options, solvers_.all(), pool_, engine.hooks()),
+      committer_(
+          engine.directory(), write ? write : [](std::string_view) {}, write != nullptr) {
+  if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
+    throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
+  }
+  catch_up();
+}
+
+void Session::catch_up() {
+  const Clock::time_point start = Clock::now();
+  const std::optional<bool> was_named = graph_ ? std::optional(graph().named()) : std::nullopt;
+  const auto version = options_.at ? std::optional(options_.at->number()) : std::nullopt;
+  if (engine_.load(graph_, version)) ++report_.index_builds;
+  report_.open_time += Clock::now() - start;
+  if (was_named && *was_named != graph().named()) {
+    throw Error(ErrorCode::unusable, "the database was replaced by one with another kind of id");
+  }
+  if (report_.versions_committed == 0) {
+    report_.first_version = report_.last_version = Version(graph_->version.version);
+  }
+}
+
+void Session::rebase_in_memory() {
+  engine_.rebase_in_memory(graph_);
+  ++report_.index_builds;
+}
+
+void Session::poll() {
+  stop_if_interrupted(engine_.hooks());
+  committer_.check();
+}
+
+// Null for a dry run.
+std::shared_ptr<storage::WriterLock> Session::begin_writing() {
+  if (options_.dry_run) {
+    // New nodes are numbered after the snapshot's, so those must all exist.
+    if (graph().node_count() != graph().node_limit()) rebase_in_memory();
+    has_dry_changes_ = true;
+    return nullptr;
+  }
+  if (options_.at) {
+    throw Error(ErrorCode::invalid_argument,
+                "a version that is being read with --at cannot be changed; add --dry-run to "
+                "answer as if it were");
+  }
+  std::shared_ptr<storage::WriterLock> lock = lock_.lock();
+  if (lock) return lock;
+  committer_.check();
+  lock_ = lock = engine_.lock_for_writing();
+  catch_up();
+  return lock;
+}
+
+void Session::run(const io::OperationBlock& block, const Collect& collect) {
+  poll();
+  refresh_if_due();
+  const std::size_t batches = block.batch_ends.size();
+  const std::size_t first_writing = first_batch_with_change(block);
+  if (batches == 0) committer_.submit({});
+  if (first_writing != 0) {
+    // While the lock is held nobody else can have committed.
+    if (!options_.at && !has_dry_changes_ && lock_.expired()) {
+      committer_.check();
+      catch_up();
+    }
+    run_batches(block, 0, first_writing, nullptr, collect);
+  }
+  if (first_writing != batches)
+    run_batches(block, first_writing, batches, begin_writing(), collect);
+}
+
+void Session::run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
+                          std::shared_ptr<storage::WriterLock> lock, const Collect& collect) {
+  runner_.run(graph_->indexed, block, first, last);
+  report_.batches += last - first;
+  Committer::Job job{.answers = collect(runner_, graph())};
+  graph_->changes_applied += runner_.effective_changes();
+  if (lock) {
+    job.update = record_versions();
+    if (job.update->empty()) job.update.reset();
+    job.lock = std::move(lock);
+  }
+  committer_.submit(std::move(job));
+}
+
+storage::StoreUpdate Session::record_versions() {
+  storage::StoreUpdate update(graph_->version);
+  for (const storage::Delta& delta : runner_.deltas(graph())) {
+    if (delta.empty()) continue;
+    update.add_version(delta);
+    check_edge_count(update.latest().edges);
+    ++report_.versions_committed;
+    report_.edges_added += delta.added.size();
+    report_.edges_removed += delta.removed.size();
+    report_.last_version = Version(update.latest().version);
+  }
+  graph_->version = update.latest();
+  return update;
+}
+
+void Session::refresh_if_due() {
+  if (!outgrows_snapshot(graph_->changes_applied, graph_->indexed.snapshot())) return;
+  if (has_dry_changes_) return rebase_in_memory();
+  committer_.drain();  // A snapshot must never be ahead of the store.
+  catch_up();
+}
+
+RunReport Session::finish() {
+  committer_.drain();
+  if (!has_dry_changes_) engine_.spares()->give_back(std::move(graph_));
+  runner_.add_to(report_);
+  report_.total_time = Clock::now() - start_;
+  return std::move(report_);
+}
+
+}  // namespace gspdb

@@ -1,0 +1,58 @@
+// One run of batches against a database: it takes the writer lock where they have changes, runs
+// them, and has their changes committed and then their answers written.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "db/engine/committer.hpp"
+#include "db/engine/engine.hpp"
+#include "db/query/batch_runner.hpp"
+
+namespace gspdb {
+
+// For one thread. After an exception, only drain() may be called.
+class Session {
+ public:
+  // Reads the results off the runner, and gives the text to be written when they are durable.
+  using Collect = std::function<std::string(const BatchRunner&, const Graph&)>;
+
+  // With a `write`, commits overlap the batches that follow.
+  Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
+
+  ThreadPool& pool() { return pool_; }
+  // Changes with each call of run().
+  [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
+
+  void run(const io::OperationBlock& block, const Collect& collect);
+  // Throws if the user has interrupted, or if a commit or a write has failed meanwhile.
+  void poll();
+  void drain() { committer_.drain(); }
+  // Makes a new snapshot if the changes have outgrown the old one.
+  void refresh_if_due();
+  RunReport finish();
+
+ private:
+  void catch_up();
+  void rebase_in_memory();
+  std::shared_ptr<storage::WriterLock> begin_writing();
+  void run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
+                   std::shared_ptr<storage::WriterLock> lock, const Collect& collect);
+  storage::StoreUpdate record_versions();
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  Engine& engine_;
+  const RunOptions& options_;
+  ThreadPool pool_;
+  Spares::Solvers solvers_;
+  BatchRunner runner_;
+  std::unique_ptr<LoadedGraph> graph_;
+  bool has_dry_changes_ = false;
+  std::weak_ptr<storage::WriterLock> lock_;  // Alive while a commit is outstanding.
+  RunReport report_;
+  Committer committer_;
+};
+
+}  // namespace gspdb
