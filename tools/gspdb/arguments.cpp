@@ -1,0 +1,110 @@
+#include "tools/gspdb/arguments.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include <fmt/format.h>
+
+namespace gspdb::tool {
+namespace {
+
+template <class Number>
+Number parse_number(const std::string& option, const std::string& text, Number least, Number most) {
+  Number number{};
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  if (error == std::errc() && stop == end && number >= least && number <= most) return number;
+  throw UsageError(
+      fmt::format("{} takes a number from {} to {}, not '{}'", option, least, most, text));
+}
+
+}  // namespace
+
+Argument flag(std::string name, std::string help, bool& value) {
+  return {Argument::Form::flag, std::move(name), "", std::move(help),
+          [&value](const std::string&) { value = true; }};
+}
+
+Argument text_option(std::string name, std::string value_name, std::string help,
+                     std::string& value) {
+  return {Argument::Form::option, std::move(name), std::move(value_name), std::move(help),
+          [&value](const std::string& text) { value = text; }};
+}
+
+Argument required(std::string name, std::string help, std::string& value) {
+  return {Argument::Form::required, std::move(name), "", std::move(help),
+          [&value](const std::string& text) { value = text; }};
+}
+
+Argument number_option(std::string name, std::string value_name, std::string help,
+                       std::uint64_t least, std::uint64_t most,
+                       std::function<void(std::uint64_t)> set) {
+  auto parse = [=, set = std::move(set)](const std::string& text) {
+    set(parse_number(name, text, least, most));
+  };
+  return {Argument::Form::option, std::move(name), std::move(value_name), std::move(help),
+          std::move(parse)};
+}
+
+Argument real_option(std::string name, std::string value_name, std::string help, double most,
+                     std::function<void(double)> set) {
+  auto parse = [=, set = std::move(set)](const std::string& text) {
+    set(parse_number(name, text, 0.0, most));
+  };
+  return {Argument::Form::option, std::move(name), std::move(value_name), std::move(help),
+          std::move(parse)};
+}
+
+Argument word_option(std::string name, std::string help, const std::vector<std::string>& words,
+                     std::function<void(std::size_t)> set) {
+  const std::string choices = fmt::format("{}", fmt::join(words, "|"));
+  auto parse = [=, set = std::move(set)](const std::string& text) {
+    const auto found = std::ranges::find(words, text);
+    if (found == words.end())
+      throw UsageError(fmt::format("{} takes {}, not '{}'", name, choices, text));
+    set(found - words.begin());
+  };
+  return {Argument::Form::option, std::move(name), choices, std::move(help), std::move(parse)};
+}
+
+Argument version_option(std::string name, std::string help, std::optional<Version>& version) {
+  return number_option(std::move(name), "VERSION", std::move(help), 0, UINT64_MAX,
+                       [&version](std::uint64_t number) { version = Version(number); });
+}
+
+Argument busy_timeout_option(std::chrono::milliseconds& timeout) {
+  constexpr double kMostSeconds = 1'000'000;
+  return real_option("--busy-timeout", "SECONDS", "How long to wait for another writer (default 5)",
+                     kMostSeconds, [&timeout](double seconds) {
+                       timeout =
+                           std::chrono::milliseconds(static_cast<std::int64_t>(seconds * 1000));
+                     });
+}
+
+Argument threads_option(QueryOptions& options) {
+  return number_option(
+      "--threads", "N", "Threads for queries (default: the usable cores)", 1, 4096,
+      [&options](std::uint64_t count) { options.threads = static_cast<unsigned>(count); });
+}
+
+Database DatabaseArguments::open(Console& console, bool read_only) const {
+  try {
+    return Database::open(path, {read_only, busy_timeout, console.hooks()});
+  } catch (const Error& error) {
+    std::error_code ignored;
+    if (error.code() != ErrorCode::not_a_database ||
+        !std::filesystem::is_regular_file(path, ignored))
+      throw;
+    throw Error(error.code(),
+                fmt::format("{}; if the arguments are swapped, put the database first, "
+                            "and if it is a graph, run `gspdb load {} --db DB`",
+                            error.what(), path));
+  }
+}
+
+View DatabaseArguments::view(Console& console) const {
+  const Database database = open(console);
+  return at ? database.view(*at) : database.view();
+}
+
+}  // namespace gspdb::tool

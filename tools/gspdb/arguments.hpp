@@ -1,0 +1,53 @@
+// The kinds of argument that several subcommands have.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tools/gspdb/command.hpp"
+
+namespace gspdb::tool {
+
+Argument flag(std::string name, std::string help, bool& value);
+Argument text_option(std::string name, std::string value_name, std::string help,
+                     std::string& value);
+Argument required(std::string name, std::string help, std::string& value);
+
+Argument number_option(std::string name, std::string value_name, std::string help,
+                       std::uint64_t least, std::uint64_t most,
+                       std::function<void(std::uint64_t)> set);
+Argument real_option(std::string name, std::string value_name, std::string help, double most,
+                     std::function<void(double)> set);
+Argument word_option(std::string name, std::string help, const std::vector<std::string>& words,
+                     std::function<void(std::size_t)> set);
+
+// `words` are in the order of the enum's values.
+template <class Enum, class Target>
+Argument enum_option(std::string name, std::string help, const std::vector<std::string>& words,
+                     Target& value) {
+  return word_option(std::move(name), std::move(help), words,
+                     [&value](std::size_t index) { value = static_cast<Enum>(index); });
+}
+
+Argument version_option(std::string name, std::string help, std::optional<Version>& version);
+Argument busy_timeout_option(std::chrono::milliseconds& timeout);
+Argument threads_option(QueryOptions& options);
+
+// The argument DB, and with it perhaps --at and --busy-timeout.
+struct DatabaseArguments {
+  Argument path_argument() { return required("DB", "The database, a directory", path); }
+  Argument at_option() { return version_option("--at", "Read this version, not the latest", at); }
+
+  [[nodiscard]] Database open(Console& console, bool read_only = false) const;
+  [[nodiscard]] View view(Console& console) const;
+
+  std::string path;
+  std::optional<Version> at;
+  std::chrono::milliseconds busy_timeout = OpenOptions().busy_timeout;
+};
+
+}  // namespace gspdb::tool

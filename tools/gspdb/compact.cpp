@@ -1,0 +1,46 @@
+#include <memory>
+
+#include <fmt/core.h>
+
+#include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/text.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+struct Compact {
+  DatabaseArguments database;
+  CompactOptions options;
+};
+
+int run(const Compact& compact, Console& console) {
+  Database database = compact.database.open(console);
+  const CompactReport report = database.compact(compact.options);
+  const Info info = database.info();
+  console.note(fmt::format("folded {} and kept versions {} to {}; {} before, {} now",
+                           counted(report.changes_folded, "change"), info.oldest_version.number(),
+                           info.version.number(), bytes_text(report.bytes_before),
+                           bytes_text(report.bytes_after)));
+  if (!report.shrunk) {
+    console.note(
+        "another process has the database open, so free space is kept for reuse; compact "
+        "again when it is closed to give that back");
+  }
+  return 0;
+}
+
+}  // namespace
+
+Command compact_command() {
+  const auto compact = std::make_shared<Compact>();
+  return {"compact",
+          "Fold the change log into the edge table, refresh the index and free space",
+          "gspdb compact g.lmdb --keep-from 100",
+          {compact->database.path_argument(),
+           version_option("--keep-from", "Forget the versions before this one",
+                          compact->options.keep_from),
+           busy_timeout_option(compact->database.busy_timeout)},
+          [compact](Console& console) { return run(*compact, console); }};
+}
+
+}  // namespace gspdb::tool

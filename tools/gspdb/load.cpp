@@ -1,0 +1,96 @@
+#include <memory>
+
+#include <fmt/core.h>
+
+#include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/text.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+struct Load {
+  std::vector<std::string> files;
+  std::string database;
+  bool append = false;
+  bool replace = false;
+  bool header = false;
+  bool no_header = false;
+  LoadOptions options;
+};
+
+char parse_delimiter(const std::string& text) {
+  const std::vector<std::pair<std::string, char>> names{{"tab", '\t'},      {"\\t", '\t'},
+                                                        {"space", ' '},     {"comma", ','},
+                                                        {"semicolon", ';'}, {"pipe", '|'}};
+  for (const auto& [name, delimiter] : names) {
+    if (text == name) return delimiter;
+  }
+  if (text.size() == 1) return text[0];
+  throw UsageError("--delimiter takes one character, or tab, space, comma, semicolon or pipe");
+}
+
+void describe(const LoadReport& report, const Load& load, Console& console) {
+  for (const FileReport& file : report.files) {
+    console.note(fmt::format("{}: {}; {}{}{}", file.name, file.format, file.columns,
+                             file.undirected ? "; undirected, stored in both directions" : "",
+                             file.ignored_columns ? "; weights and other columns ignored" : ""));
+  }
+  const std::string added = load.append ? fmt::format(" ({} new)", report.edges_added) : "";
+  console.note(fmt::format(
+      "{}: version {}, {} nodes with {} ids, {} edges{}, {} duplicates dropped", load.database,
+      report.version.number(), report.nodes, report.ids == IdKind::name ? "name" : "integer",
+      report.edges, added, report.duplicates));
+}
+
+int run(Load& load, Console& console) {
+  if (load.database.empty()) throw UsageError("--db is required");
+  if (load.append && load.replace) throw UsageError("--append and --replace exclude each other");
+  if (load.header && load.no_header)
+    throw UsageError("--header and --no-header exclude each other");
+  if (load.append) load.options.mode = LoadMode::append;
+  if (load.replace) load.options.mode = LoadMode::replace;
+  if (load.header || load.no_header) load.options.read.header = load.header;
+  load.options.hooks = console.hooks();
+
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(load.database, ignored)) {
+    throw Error(ErrorCode::not_a_database,
+                load.database +
+                    " is a file, and a database is a directory; are the arguments "
+                    "swapped? The form is `gspdb load FILE --db DB`");
+  }
+  std::vector<Input> inputs;
+  for (const std::string& file : load.files) inputs.push_back(Input::open(file));
+  describe(gspdb::load(load.database, inputs, load.options), load, console);
+  return 0;
+}
+
+}  // namespace
+
+Command load_command() {
+  const auto load = std::make_shared<Load>();
+  ReadOptions& read = load->options.read;
+  return {
+      "load",
+      "Store the edges of graph files in a database",
+      "gspdb load soc-Slashdot0902.txt.gz --db g.lmdb",
+      {{Argument::Form::one_or_more, "FILE", "", "Graph files; - is standard input",
+        [load](const std::string& file) { load->files.push_back(file); }},
+       text_option("--db", "DB", "The database, a directory (required)", load->database),
+       flag("--append", "Add to an existing database, as one new version", load->append),
+       flag("--replace", "Discard an existing database and its history", load->replace),
+       flag("--undirected", "Store every edge in both directions", load->options.undirected),
+       enum_option<IdKind>("--ids", "The kind of node id (default: detected)", {"integer", "name"},
+                           read.ids),
+       {Argument::Form::option, "--delimiter", "CHARACTER",
+        "What separates columns (default: detected)",
+        [&read](const std::string& text) { read.delimiter = parse_delimiter(text); }},
+       flag("--header", "The first row names the columns", load->header),
+       flag("--no-header", "The first row is an edge", load->no_header),
+       text_option("--source-column", "COLUMN", "A name, or a number from 1", read.source_column),
+       text_option("--target-column", "COLUMN", "A name, or a number from 1", read.target_column),
+       busy_timeout_option(load->options.busy_timeout)},
+      [load](Console& console) { return run(*load, console); }};
+}
+
+}  // namespace gspdb::tool

@@ -1,0 +1,97 @@
+#include <memory>
+
+#include <fmt/core.h>
+
+#include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/text.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+struct Query {
+  DatabaseArguments database;
+  std::string workload = "-";
+  bool stats = false;
+  RunOptions options;
+};
+
+void print_stats(const RunReport& report, Console& console) {
+  console.tell(report.index_builds == 0
+                   ? "index: reused"
+                   : fmt::format("index: built {} time(s)", report.index_builds));
+  console.tell(fmt::format("batches: {}", report.batches));
+  console.tell(fmt::format("queries: {}", report.queries));
+  for (const StageCount& count : report.settled) {
+    if (count.queries != 0)
+      console.tell(fmt::format("  settled by {}: {}", count.stage, count.queries));
+  }
+  console.tell(fmt::format("component rebuilds: {}", report.component_rebuilds));
+  console.tell(
+      fmt::format("time: {:.3f} s, of which opening {:.3f}, changes {:.3f}, queries {:.3f}",
+                  report.total_time.count(), report.open_time.count(), report.change_time.count(),
+                  report.search_time.count()));
+}
+
+void describe_commits(const RunReport& report, Console& console) {
+  if (report.versions_committed == 0) return;
+  console.note(fmt::format(
+      "committed {} (+{} -{} edges), now at version {}; `--at {}` reads the graph as it was",
+      counted(report.versions_committed, "version"), report.edges_added, report.edges_removed,
+      report.last_version.number(), report.first_version.number()));
+}
+
+int run(Query& query, Console& console) {
+  query.options.at = query.database.at;
+  Database database = query.database.open(console);
+  Input workload = Input::open(query.workload);
+  const bool prompts = workload.is_terminal();
+  if (prompts) {
+    static_cast<void>(query.options.at ? database.view(*query.options.at) : database.view());
+    console.note(
+        "Q u v: distance   R u v: reachable?   P u v: path   A u v: add   D u v: delete   Ctrl-D: "
+        "end");
+    Console::prompt();
+    query.options.on_bad_line = [&](const Error& error) {
+      console.fail(error.what());
+      Console::prompt();
+    };
+  }
+  const auto write = [&](std::string_view answers) {
+    console.write(answers);
+    if (prompts) Console::prompt();
+  };
+  const RunReport report = database.run_workload(workload, write, query.options);
+  if (prompts) console.tell("");
+  describe_commits(report, console);
+  if (query.stats) print_stats(report, console);
+  return 0;
+}
+
+}  // namespace
+
+Command query_command() {
+  const auto query = std::make_shared<Query>();
+  RunOptions& options = query->options;
+  return {
+      "query",
+      "Run a workload of queries and changes, and commit the changes",
+      "printf 'Q 1 3\\nA 3 4\\nP 1 4\\n' | gspdb query g.lmdb",
+      {query->database.path_argument(),
+       {Argument::Form::optional, "WORKLOAD", "",
+        "Lines Q, R, P, A, D and F (default: standard input)",
+        [query](const std::string& file) { query->workload = file; }},
+       threads_option(options.query),
+       query->database.at_option(),
+       flag("--dry-run", "Answer as if the changes were made, and store nothing", options.dry_run),
+       enum_option<Strategy>("--strategy", "Which indexes to use; the answers are the same",
+                             {"auto", "scc", "cc", "none"}, options.query.strategy),
+       real_option("--cc-threshold", "X",
+                   "Rebuild the components when more than this share of a batch's queries needs "
+                   "the update index (default 0.5; 1 is never)",
+                   1, [&options](double share) { options.cc_threshold = share; }),
+       flag("--stats", "Say what settled the queries, and the times", query->stats),
+       busy_timeout_option(query->database.busy_timeout)},
+      [query](Console& console) { return run(*query, console); }};
+}
+
+}  // namespace gspdb::tool

@@ -1,0 +1,23 @@
+// Numbers and names as the tool prints them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include <gspdb/gspdb.hpp>
+
+namespace gspdb::tool {
+
+std::string grouped(std::uint64_t number);                         // "1,234"
+std::string counted(std::uint64_t number, std::string_view noun);  // "1 node", "1,234 nodes"
+std::string bytes_text(std::uint64_t bytes);                       // "1.2 MB"
+
+// For a person to read.
+std::string shown(const NodeId& id);
+// As a field of a tab-separated row, in CSV's quotes if it needs them.
+std::string field(const NodeId& id);
+// In quotes, for ASCII text.
+std::string json_string(std::string_view text);
+
+}  // namespace gspdb::tool
