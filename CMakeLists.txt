@@ -23,12 +23,32 @@ if(GSPDB_SANITIZE)
   add_link_options(-fsanitize=${GSPDB_SANITIZE})
 endif()
 
+# Many Intel processors decode a jump slowly if it touches a 32-byte boundary.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries GSPDB_CAN_ALIGN_BRANCHES)
+
 # The settings that all of our own source is compiled with.
 function(gspdb_source_target target)
+  gspdb_group_by_folder(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                          -Wno-sign-conversion -Wno-missing-field-initializers
-                         -fno-semantic-interposition $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
+                         -fno-semantic-interposition
+                         $<$<BOOL:${GSPDB_CAN_ALIGN_BRANCHES}>:-Wa,-mbranches-within-32B-boundaries>
+                         $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
+endfunction()
+
+# Parsing the standard headers is most of the time that a file takes to compile, so each folder is
+# compiled as one unit. Turn that off for quicker rebuilds while editing.
+option(GSPDB_UNITY "Compile each folder as one unit" ON)
+function(gspdb_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${GSPDB_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    string(MAKE_C_IDENTIFIER "in_${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
 endfunction()
 
 find_package(Threads REQUIRED)

@@ -10,12 +10,12 @@ using storage::edge_key;
 
 void AddedEdges::cover(Node node_count) {
   has_any_.cover(node_count);
-  list_of_.resize(node_count);
+  lists_.resize(node_count);
 }
 
 std::uint32_t AddedEdges::index_of(Node node, Node neighbour) const {
   if (!any(node)) return kAbsent;
-  if (lists_[list_of_[node] - 1].is_hashed()) {
+  if (is_hashed(lists_[node])) {
     const std::uint32_t* index = index_in_long_list_.find(edge_key(node, neighbour));
     return index == nullptr ? kAbsent : *index;
   }
@@ -24,43 +24,49 @@ std::uint32_t AddedEdges::index_of(Node node, Node neighbour) const {
   return found == list.end() ? kAbsent : static_cast<std::uint32_t>(found - list.begin());
 }
 
-// The old place is abandoned: with doubling, that wastes no more than the lists themselves take.
+// The old place is abandoned. That wastes a few words for each change, until the next snapshot.
 void AddedEdges::enlarge(Node node, List& list) {
-  const List old = list;
-  list.offset = arena_.size();
-  list.capacity = std::max(2U, 2 * old.capacity);
-  arena_.resize(arena_.size() + list.capacity);
-  std::copy_n(&arena_[old.offset], old.size, &arena_[list.offset]);
-  if (!list.is_hashed() || old.is_hashed()) return;
+  const bool was_hashed = is_hashed(list);
+  const std::uint32_t capacity = 2 * list.size + 1;
+  const std::size_t place = arena_.size() + 1;
+  if (place + capacity > UINT32_MAX) throw Error(ErrorCode::limit, "a batch adds too many edges");
+  arena_.resize(place + capacity);
+  arena_[place - 1] = capacity;
+  std::ranges::copy(of(node), &arena_[place]);
+  list.place = static_cast<std::uint32_t>(place);
+  if (was_hashed || !is_hashed(list)) return;
   for (std::uint32_t index = 0; index < list.size; ++index) {
-    index_in_long_list_[edge_key(node, arena_[list.offset + index])] = index;
+    index_in_long_list_[edge_key(node, arena_[place + index])] = index;
   }
 }
 
 void AddedEdges::insert(Node node, Node neighbour) {
-  std::uint32_t& list_number = list_of_[node];
-  if (list_number == 0) {
-    lists_.push_back({});
-    list_number = static_cast<std::uint32_t>(lists_.size());
+  List& list = lists_[node];
+  if (!any(node)) {
+    list = {1, neighbour};
+    return has_any_.set(node);
   }
-  List& list = lists_[list_number - 1];
-  if (list.size == list.capacity) enlarge(node, list);
-  if (list.is_hashed()) index_in_long_list_[edge_key(node, neighbour)] = list.size;
-  arena_[list.offset + list.size++] = neighbour;
-  has_any_.set(node);
+  if (list.size == 1 || list.size == arena_[list.place - 1]) enlarge(node, list);
+  arena_[list.place + list.size++] = neighbour;
+  if (is_hashed(list)) index_in_long_list_[edge_key(node, neighbour)] = list.size - 1;
 }
 
 bool AddedEdges::erase(Node node, Node neighbour) {
   const std::uint32_t index = index_of(node, neighbour);
   if (index == kAbsent) return false;
-  List& list = lists_[list_of_[node] - 1];
-  const Node last = arena_[list.offset + --list.size];
-  arena_[list.offset + index] = last;
-  if (list.is_hashed()) {
+  List& list = lists_[node];
+  if (list.size == 1) {
+    list.size = 0;
+    has_any_.reset(node);
+    return true;
+  }
+  const Node last = arena_[list.place + index] = arena_[list.place + list.size - 1];
+  if (is_hashed(list)) {
     index_in_long_list_[edge_key(node, last)] = index;
     index_in_long_list_.erase(edge_key(node, neighbour));
+    if (list.size == 2) index_in_long_list_.erase(edge_key(node, arena_[list.place]));
   }
-  if (list.size == 0) has_any_.reset(node);
+  if (--list.size == 1) list.place = arena_[list.place];
   return true;
 }
 

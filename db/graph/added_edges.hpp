@@ -15,16 +15,18 @@ class AddedEdges {
  public:
   void cover(Node node_count);
 
+  [[nodiscard]] const BitSet& nodes() const { return has_any_; }
   [[nodiscard]] bool any(Node node) const { return has_any_.test(node); }
-  // Only for a node that has any.
+  // Branch-free. Where few nodes have any, asking any() first touches less memory.
   [[nodiscard]] std::span<const Node> of(Node node) const {
-    const List& list = lists_[list_of_[node] - 1];
-    return {arena_.data() + list.offset, list.size};
+    const List& list = lists_[node];
+    const Node* in_arena = arena_.data() + list.place;
+    return {list.size <= 1 ? &list.place : in_arena, list.size};
   }
   [[nodiscard]] bool contains(Node node, Node neighbour) const {
     return index_of(node, neighbour) != kAbsent;
   }
-  void prefetch(Node node) const { gspdb::prefetch(&list_of_[node]); }
+  void prefetch(Node node) const { gspdb::prefetch(&lists_[node]); }
 
   // The edge must be absent.
   void insert(Node node, Node neighbour);
@@ -34,21 +36,22 @@ class AddedEdges {
  private:
   static constexpr std::uint32_t kAbsent = UINT32_MAX;
 
+  // Most lists have one neighbour, which then stands in `place` itself. Otherwise `place` is an
+  // index into arena_, and the word before it is the list's capacity.
   struct List {
-    std::uint64_t offset;
     std::uint32_t size;
-    std::uint32_t capacity;
-
-    // Shorter lists are scanned.
-    [[nodiscard]] bool is_hashed() const { return capacity > 32; }
+    std::uint32_t place;
   };
 
+  // Shorter lists are scanned.
+  [[nodiscard]] bool is_hashed(const List& list) const {
+    return list.size > 1 && arena_[list.place - 1] > 32;
+  }
   [[nodiscard]] std::uint32_t index_of(Node node, Node neighbour) const;
   void enlarge(Node node, List& list);
 
   BitSet has_any_;
-  Buffer<std::uint32_t> list_of_{0, Touch::sparse};  // One more than an index into lists_.
-  Buffer<List> lists_;
+  Buffer<List> lists_{0, Touch::sparse};
   Buffer<Node> arena_;
   FlatMap index_in_long_list_;
 };

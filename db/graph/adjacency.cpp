@@ -1,6 +1,7 @@
 #include "db/graph/adjacency.hpp"
 
 #include <bit>
+#include <numeric>
 #include <vector>
 
 #include <fmt/core.h>
@@ -19,19 +20,55 @@ constexpr std::uint64_t kLargestDeadEnd = 32;
 constexpr unsigned kSourceKey = 1024;
 constexpr unsigned kSinkKey = kSourceKey + 1;
 
-std::uint16_t order_key(std::uint64_t in_degree, std::uint64_t out_degree) {
+constexpr unsigned order_key(std::uint64_t in_degree, std::uint64_t out_degree) {
   if (out_degree == 0 && in_degree <= kLargestDeadEnd) return kSinkKey;
   if (in_degree == 0 && out_degree <= kLargestDeadEnd) return kSourceKey;
   const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(in_degree * out_degree + 1));
   const auto one = std::bit_cast<std::uint32_t>(1.0F);
-  return static_cast<std::uint16_t>(kSourceKey - 1 - ((bits - one) >> 20U));
+  return kSourceKey - 1 - ((bits - one) >> 20U);
 }
+
+constexpr unsigned kModestKey = order_key(6, 6);
 
 struct Numbering {
   Buffer<StoreNumber> store_numbers;
   Buffer<Node> nodes;
   NodeClasses classes;
 };
+
+// Where there are no hubs, as in a road map, degree says nothing, and a search gains more from
+// finding neighbours close together in memory.
+bool has_no_hubs(std::span<const Position> nodes_with_key, Node count) {
+  const auto hubs = nodes_with_key.first(kModestKey);
+  return std::accumulate(hubs.begin(), hubs.end(), std::uint64_t{0}) < count / 100;
+}
+
+// Lists the nodes in small breadth-first clusters, each started beside an earlier one.
+Buffer<StoreNumber> in_clusters(const StoredGraph& graph) {
+  constexpr std::size_t kClusterNodes = 64;
+  Buffer<StoreNumber> order;
+  Buffer<StoreNumber> seeds;
+  BitSet listed;
+  listed.cover(graph.ids.size());
+  const auto grow_cluster = [&](StoreNumber seed) {
+    const std::size_t limit = order.size() + kClusterNodes;
+    const auto offer = [&](StoreNumber number) {
+      if (listed.test(number)) return;
+      if (order.size() == limit) return seeds.push_back(number);
+      listed.set(number);
+      order.push_back(number);
+    };
+    std::size_t next = order.size();
+    for (offer(seed); next < order.size(); ++next) {
+      std::ranges::for_each(graph.neighbours(order[next]), offer);
+    }
+  };
+  std::size_t next_seed = 0;
+  for (StoreNumber start = 0; start < graph.ids.size(); ++start) {
+    for (grow_cluster(start); next_seed < seeds.size(); ++next_seed) grow_cluster(seeds[next_seed]);
+  }
+  return order;
+}
 
 Numbering number_by_degree(const StoredGraph& graph) {
   const auto count = static_cast<Node>(graph.ids.size());
@@ -42,40 +79,76 @@ Numbering number_by_degree(const StoredGraph& graph) {
     keys[number] = order_key(keys[number], graph.neighbours(number).size());
     ++starts[keys[number]];
   }
+  const bool clusters = has_no_hubs(starts, count);
+  if (clusters) {
+    for (unsigned key = kModestKey + 1; key < kSourceKey; ++key) {
+      starts[kModestKey] += std::exchange(starts[key], 0);
+    }
+  }
   counts_to_offsets(starts);
   const NodeClasses classes{starts[kSourceKey], starts[kSinkKey], count};
   Buffer<StoreNumber> store_numbers(count);
-  for (StoreNumber number = 0; number < count; ++number) {
-    keys[number] = starts[keys[number]]++;
+  const auto place = [&](StoreNumber number) {
+    const unsigned key = keys[number];
+    keys[number] = starts[clusters && key < kSourceKey ? std::min(key, kModestKey) : key]++;
     store_numbers[keys[number]] = number;
+  };
+  if (clusters) {
+    std::ranges::for_each(in_clusters(graph), place);
+  } else {
+    for (StoreNumber number = 0; number < count; ++number) place(number);
   }
   return {std::move(store_numbers), std::move(keys), classes};
 }
 
+struct Reversed {
+  Node node;
+  Node neighbour;
+};
+
+// Hands `use` the reversed edges of some nodes, in order, many at a time so that their cache misses
+// overlap. Only those are included whose new source belongs to `share`, which is 0 or 1.
+template <class ForEach, class Use>
+void in_groups(Node first, Node last, std::size_t share, const ForEach& for_each, const Use& use) {
+  constexpr Node kNodesPerStripe = 1024;
+  std::array<Reversed, 512> group;
+  std::size_t count = 0;
+  for (Node node = first; node < last; ++node) {
+    for_each(node, [&](Node neighbour) {
+      group[count] = {neighbour, node};
+      count += neighbour / kNodesPerStripe % 2 == share ? 1 : 0;
+      if (count == group.size()) use(std::span(group.data(), std::exchange(count, 0)));
+    });
+  }
+  use(std::span(group.data(), count));
+}
+
 // Reverses the edges that `for_each(node, visit)` lists. Reading the nodes in order leaves every
-// list sorted. The through lists and the dead-end lists are independent, so each has a thread.
+// list sorted. Each of two threads makes half of the through lists and of the dead-end lists.
 template <class ForEach>
 Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach& for_each,
                     ThreadPool& pool) {
   const std::array<Node, 3> bounds{0, classes.first_source, classes.node_count};
-  std::array<Buffer<Position>, 2> offsets;
-  pool.run(2, [&](std::size_t layer, unsigned) {
-    offsets[layer].resize(std::size_t{classes.node_count} + 2);
-    Position* counts = offsets[layer].data() + 1;
-    for (Node node = bounds[layer]; node < bounds[layer + 1]; ++node) {
-      for_each(node, [&](Node neighbour) { ++counts[neighbour]; });
-    }
-  });
+  std::array offsets{Buffer<Position>(std::size_t{classes.node_count} + 2),
+                     Buffer<Position>(std::size_t{classes.node_count} + 2)};
   // Each list's cursor stands one entry late, and so finishes as the next list's offset.
+  const auto pass = [&](const auto& use) {
+    pool.run(4, [&](std::size_t task, unsigned) {
+      const std::size_t layer = task / 2;
+      in_groups(bounds[layer], bounds[layer + 1], task % 2, for_each,
+                [&](std::span<const Reversed> group) { use(group, offsets[layer].data() + 1); });
+    });
+  };
+  pass([](std::span<const Reversed> group, Position* counts) {
+    for (const Reversed edge : group) ++counts[edge.node];
+  });
   offsets[1][0] = counts_to_offsets(std::span(offsets[0]).subspan(1));
   counts_to_offsets(std::span(offsets[1]).subspan(1), offsets[1][0]);
 
   Buffer<Node> targets(edges);
-  pool.run(2, [&](std::size_t layer, unsigned) {
-    Position* cursors = offsets[layer].data() + 1;
-    for (Node node = bounds[layer]; node < bounds[layer + 1]; ++node) {
-      for_each(node, [&](Node neighbour) { targets[cursors[neighbour]++] = node; });
-    }
+  pass([&](std::span<const Reversed> group, Position* cursors) {
+    for (const Reversed edge : group) prefetch(&targets[cursors[edge.node]]);
+    for (const Reversed edge : group) targets[cursors[edge.node]++] = edge.neighbour;
   });
   return {std::move(offsets[0]), std::move(offsets[1]), std::move(targets)};
 }
@@ -111,6 +184,11 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
       });
   progress(1);
   const auto stored_list = [&](Node node, const auto& visit) {
+    const auto ahead = [&](Node steps) {
+      return graph.ids.store_numbers[std::min(node + steps, graph.node_count() - 1)];
+    };
+    prefetch(&stored.offsets[ahead(16)]);
+    prefetch(stored.neighbours(ahead(8)).data());
     for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
   };
   graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, pool);

@@ -11,14 +11,15 @@ Overlay::Overlay(const BaseGraph& graph, Side side)
       reverse_base_(graph.sides[opposite(side)]),
       classes_(graph.classes),
       side_(side),
-      first_empty_(side == kForward ? classes_.first_sink : classes_.first_source),
-      empty_count_((side == kForward ? classes_.node_count : classes_.first_sink) - first_empty_) {}
+      first_dead_end_(side == kForward ? classes_.first_sink : classes_.first_source),
+      dead_end_count_((side == kForward ? classes_.node_count : classes_.first_sink) -
+                      first_dead_end_) {}
 
 void Overlay::cover(Node node_count) {
   node_count = std::max(node_count, classes_.node_count);
   hidden_.cover(base_.targets.size());
-  has_extra_.cover(node_count);
-  promoted_.cover(classes_.node_count - classes_.first_source);
+  has_versioned_.cover(node_count);
+  promoted_.cover(dead_end_count_);
   added_.cover(node_count);
   has_changes_ = true;
 }
@@ -44,7 +45,7 @@ bool Overlay::is_unhidden(Position position) const {
 
 bool Overlay::has_edge(Node node, Node neighbour, Stamp stamp) const {
   if (is_unhidden(position_of(node, neighbour))) return true;
-  if (!has_changes_ || !has_extra(node)) return false;
+  if (!has_changes_) return false;
   bool found = added_.contains(node, neighbour);
   if (newest_of_edge_.find(edge_key(node, neighbour)) != nullptr) {
     for_each_versioned(node, stamp, [&](Node other) { found = found || other == neighbour; });
@@ -82,7 +83,10 @@ void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* eff
         unfinished |= search.length > 1;
       }
     }
-    for (const Search& search : searches) hidden_.prefetch(search.first);
+    for (const Search& search : searches) {
+      hidden_.prefetch(search.first);
+      if (added_.any(search.node)) added_.prefetch(search.node);
+    }
     for (std::size_t index = 0; index < searches.size(); ++index) {
       const Search& search = searches[index];
       const bool listed = search.length == 1 && targets[search.first] == search.neighbour;
@@ -97,7 +101,7 @@ void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* eff
 bool Overlay::apply(Node node, Node neighbour, Position position, const EdgeChange& change) {
   if (change.adds && is_dead_end(node)) promote(node);
   const std::uint32_t* newest =
-      has_extra(node) ? newest_of_edge_.find(edge_key(node, neighbour)) : nullptr;
+      has_versioned(node) ? newest_of_edge_.find(edge_key(node, neighbour)) : nullptr;
   Lifetime* versioned = newest == nullptr ? nullptr : &lifetimes_[*newest - 1];
 
   if (change.adds) {
@@ -126,18 +130,17 @@ void Overlay::add_lifetime(Lifetime life) {
   life.previous = std::exchange(newest_of_node_[life.node], link);
   newest_of_edge_[edge_key(life.node, life.neighbour)] = link;
   lifetimes_.push_back(life);
-  has_extra_.set(life.node);
+  has_versioned_.set(life.node);
 }
 
 // A dead end that gains an edge may lie on paths, so the edges that lead to it must be searchable.
 void Overlay::promote(Node node) {
-  promoted_.set(node - classes_.first_source);
+  promoted_.set(node - first_dead_end_);
   reverse_base_.for_each(node, [&](Node before) {
     const Position position = position_of(before, node);
     if (hidden_.test(position)) return;
     hidden_.set(position);
     added_.insert(before, node);
-    has_extra_.set(before);
   });
 }
 
@@ -146,6 +149,7 @@ void Overlay::close_window() {
     if (life.end == kOpen && life.position == kNoPosition) added_.prefetch(life.node);
   }
   for (const Lifetime& life : lifetimes_) {
+    has_versioned_.reset(life.node);
     if (life.end != kOpen) continue;
     const bool promoted = life.neighbour >= classes_.first_source && !is_dead_end(life.neighbour);
     if (life.position == kNoPosition || promoted) {
@@ -153,9 +157,6 @@ void Overlay::close_window() {
     } else {
       hidden_.reset(life.position);
     }
-  }
-  for (const Lifetime& life : lifetimes_) {
-    if (!added_.any(life.node)) has_extra_.reset(life.node);
   }
   lifetimes_.clear();
   newest_of_node_.clear();

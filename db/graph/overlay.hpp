@@ -44,11 +44,10 @@ class alignas(64) Overlay {
   // The positions in base() whose edges are gone or versioned. Only if has_changes().
   [[nodiscard]] const BitSet& hidden() const { return hidden_; }
 
-  // Whether the node has edges that base() does not list. Only if has_changes().
-  [[nodiscard]] bool has_extra(Node node) const { return has_extra_.test(node); }
-  [[nodiscard]] std::span<const Node> added(Node node) const {
-    return added_.any(node) ? added_.of(node) : std::span<const Node>();
-  }
+  // The edges that base() does not list. Only if has_changes().
+  [[nodiscard]] const AddedEdges& added() const { return added_; }
+  [[nodiscard]] const BitSet& versioned_nodes() const { return has_versioned_; }
+  [[nodiscard]] bool has_versioned(Node node) const { return has_versioned_.test(node); }
   template <class Visit>
   void for_each_versioned(Node node, Stamp stamp, const Visit& visit) const {
     for_each_lifetime(node, [&](const Lifetime& life) {
@@ -56,14 +55,10 @@ class alignas(64) Overlay {
     });
   }
 
-  // Whether this side's searchable lists may leave the node out.
+  // Whether this side's searchable lists leave the node out.
   [[nodiscard]] bool is_dead_end(Node node) const {
-    return node >= classes_.first_source && node < classes_.node_count &&
-           !(has_changes_ && promoted_.test(node - classes_.first_source));
-  }
-  // True only if the node has no edge on this side. Reads no array unless there are changes.
-  [[nodiscard]] bool is_known_empty(Node node) const {
-    return node - first_empty_ < empty_count_ && !(has_changes_ && has_extra(node));
+    const Node index = node - first_dead_end_;
+    return index < dead_end_count_ && !(has_changes_ && promoted_.test(index));
   }
 
   [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamp stamp) const;
@@ -72,8 +67,8 @@ class alignas(64) Overlay {
   template <class Visit>
   void for_each_searchable(Node node, Stamp stamp, const Visit& visit) const {
     for_each_unhidden(base_.through(base_index(node)), visit);
-    if (!has_changes_ || !has_extra(node)) return;
-    for (const Node neighbour : added(node)) visit(neighbour);
+    if (!has_changes_) return;
+    for_each_added(node, visit);
     for_each_versioned(node, stamp, visit);
   }
   // Visits all the neighbours at `stamp`.
@@ -82,13 +77,15 @@ class alignas(64) Overlay {
     for_each_searchable(node, stamp, visit);
     for_each_unhidden(base_.dead_ends(base_index(node)), visit);
   }
-  // Visits every neighbour that the node has at any stamp of the window, and perhaps others.
+  // Visits every neighbour that the node has at any stamp up to `stamp`, and perhaps others.
   template <class Visit>
-  void for_each_possible(Node node, const Visit& visit) const {
+  void for_each_possible(Node node, Stamp stamp, const Visit& visit) const {
     base_.for_each(base_index(node), visit);
-    if (!has_changes_ || !has_extra(node)) return;
-    for (const Node neighbour : added(node)) visit(neighbour);
-    for_each_lifetime(node, [&](const Lifetime& life) { visit(life.neighbour); });
+    if (!has_changes_) return;
+    for_each_added(node, visit);
+    for_each_lifetime(node, [&](const Lifetime& life) {
+      if (life.begin <= stamp) visit(life.neighbour);
+    });
   }
 
  private:
@@ -106,12 +103,17 @@ class alignas(64) Overlay {
 
   template <class Visit>
   void for_each_lifetime(Node node, const Visit& visit) const {
-    const std::uint32_t* newest = newest_of_node_.find(node);
-    for (std::uint32_t link = newest == nullptr ? 0 : *newest; link != 0;) {
+    if (!has_versioned(node)) return;
+    for (std::uint32_t link = *newest_of_node_.find(node); link != 0;) {
       const Lifetime& life = lifetimes_[link - 1];
       visit(life);
       link = life.previous;
     }
+  }
+  template <class Visit>
+  void for_each_added(Node node, const Visit& visit) const {
+    if (!added_.any(node)) return;
+    for (const Node neighbour : added_.of(node)) visit(neighbour);
   }
   template <class Visit>
   void for_each_unhidden(std::span<const Node> list, const Visit& visit) const {
@@ -131,12 +133,12 @@ class alignas(64) Overlay {
   const Adjacency& reverse_base_;
   NodeClasses classes_;
   Side side_;
-  Node first_empty_;  // The sinks going forward, and the sources going backward.
-  Node empty_count_;
+  Node first_dead_end_;  // The sinks going forward, and the sources going backward.
+  Node dead_end_count_;
 
   bool has_changes_ = false;
   BitSet hidden_;
-  BitSet has_extra_;
+  BitSet has_versioned_;
   BitSet promoted_;
   AddedEdges added_;
 

@@ -15,19 +15,26 @@ class WitnessSearch {
   explicit WitnessSearch(const Arcs& arcs)
       : arcs_(arcs), length_(Buffer<Distance>::filled(arcs.size(), kNoPath)) {}
 
-  // Dijkstra's algorithm from `start`, around `avoided`, up to `limit` and `most_settled` nodes.
-  void run(Node start, Node avoided, Distance limit, unsigned most_settled) {
+  // Dijkstra's algorithm from `start`, around `avoided`. It ends when each of `wanted`, which is
+  // sorted by length, has been reached within its length or no longer can be.
+  void run(Node start, Node avoided, std::span<const Arc> wanted) {
+    constexpr unsigned kMostSettled = 100;
     for (const Node node : touched_) length_[node] = kNoPath;
     touched_.clear();
     heap_.clear();
     reach(start, 0);
-    while (!heap_.empty() && most_settled != 0) {
+    for (unsigned settled = 0; !heap_.empty() && settled < kMostSettled;) {
       std::ranges::pop_heap(heap_, std::greater());
       const auto length = static_cast<Distance>(heap_.back() >> 32U);
       const auto node = static_cast<Node>(heap_.back());
       heap_.pop_back();
       if (length != length_[node]) continue;
-      --most_settled;
+      while (!wanted.empty() && length_[wanted.back().node] <= wanted.back().length) {
+        wanted = wanted.first(wanted.size() - 1);
+      }
+      if (wanted.empty() || length >= wanted.back().length) return;
+      const Distance limit = wanted.back().length;
+      ++settled;
       for (const Arc& arc : arcs_[node]) {
         const Distance through = length + arc.length;
         if (through <= limit && through < length_[arc.node] && arc.node != avoided) {
@@ -87,7 +94,6 @@ class Contractor {
     Distance length;
   };
 
-  static constexpr unsigned kMostSettled = 200;
   // A node with this many pairs of neighbours is certainly not next, so it is not searched around.
   static constexpr std::size_t kMostPairsExamined = 40'000;
 
@@ -108,17 +114,14 @@ class Contractor {
 
   void find_shortcuts(Node node) {
     shortcuts_.clear();
-    const std::vector<Arc>& outgoing = arcs_[kForward][node];
+    std::ranges::sort(arcs_[kForward][node], {},
+                      [](Arc arc) { return std::pair(arc.length, arc.node); });
     for (const Arc& in : arcs_[kBackward][node]) {
-      Distance longest = 0;
-      for (const Arc& out : outgoing) {
-        if (out.node != in.node) longest = std::max(longest, out.length);
-      }
-      if (longest == 0) continue;
-      witnesses_.run(in.node, node, in.length + longest, kMostSettled);
-      for (const Arc& out : outgoing) {
-        const Distance length = in.length + out.length;
-        if (witnesses_.length(out.node) > length) shortcuts_.push_back({in.node, out.node, length});
+      wanted_ = arcs_[kForward][node];
+      for (Arc& out : wanted_) out.length += in.length;
+      witnesses_.run(in.node, node, wanted_);
+      for (const auto [target, length] : wanted_) {
+        if (witnesses_.length(target) > length) shortcuts_.push_back({in.node, target, length});
       }
     }
   }
@@ -169,6 +172,7 @@ class Contractor {
   WitnessSearch witnesses_;
   Buffer<std::uint32_t> depth_;
   Buffer<std::uint32_t> lost_neighbours_;
+  std::vector<Arc> wanted_;
   std::vector<Shortcut> shortcuts_;
   std::vector<Node> order_;
   std::uint64_t evaluations_ = 0;

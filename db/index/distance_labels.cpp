@@ -135,9 +135,11 @@ class Labeller {
   [[nodiscard]] bool is_needless(std::uint32_t hub, Side side, const Worker& worker) const {
     const std::span<const Entry> back = labels_[opposite(side)][hub];
     const Distance direct = worker.distance_to_hub[hub];
-    return std::any_of(back.rbegin() + 1, back.rend(), [&](Entry via) {
-      return std::uint64_t{worker.distance_to_hub[via.hub]} + via.distance <= direct;
-    });
+    const Distance* distance_to = worker.distance_to_hub.data();
+    for (std::size_t index = back.size() - 1; index-- > 0;) {
+      if (std::uint64_t{distance_to[back[index].hub]} + back[index].distance <= direct) return true;
+    }
+    return false;
   }
 
   void label(std::uint32_t own, Side side, Worker& worker) {

@@ -17,6 +17,8 @@ namespace gspdb {
 struct LandmarkHalf {
   static constexpr std::size_t kLandmarks = 16;
   static constexpr std::int16_t kFar = INT16_MAX - 1;
+  // Insertions change wide regions that overlap.
+  static constexpr std::size_t kRepairGroup = 4096;
 
   static LandmarkHalf for_new_node() {
     LandmarkHalf half{};

@@ -6,8 +6,8 @@
 // deletion needs nothing, because what a label rules out in a graph it rules out in any part of
 // that graph. For the same reason the labels after a window serve every query in it.
 //
-// `Half` has `bool absorb(const Half& neighbour)`, which says whether it changed, and a static
-// `Half for_new_node()`.
+// `Half` has `bool absorb(const Half& neighbour)`, which says whether it changed, a static
+// `Half for_new_node()`, and `kRepairGroup`, the number of insertions best repaired together.
 #pragma once
 
 #include <array>
@@ -49,24 +49,38 @@ class MonotoneLabels {
     }
   }
 
-  // The two sides may be repaired by two threads at once.
-  void repair(const Graph& graph, Side side, std::span<const Insertion> insertions) {
+  // Absorbs the insertions, following the edges that exist up to `stamp` in the open window. If
+  // that takes more than `budget` steps, it leaves the labels as they were and returns false. The
+  // steps are subtracted either way. The two sides may be repaired by two threads at once.
+  bool repair(const Graph& graph, Side side, std::span<const Insertion> insertions, Stamp stamp,
+              std::int64_t& budget) {
     Repairs& repairs = repairs_[side];
     repairs.cover(graph.node_limit());
+    repairs.undo.clear();
+    ++repairs.attempt;
     for (const Insertion& edge : insertions) {
       const Query ends{edge.source, edge.target};
       absorb(ends.start(side), side, of(ends.start(opposite(side)), side));
     }
     const Overlay& upstream = graph.side(opposite(side));
-    while (!repairs.next_wave.empty()) {
+    budget -= std::ssize(insertions);
+    while (!repairs.next_wave.empty() && budget >= 0) {
       std::swap(repairs.wave, repairs.next_wave);
       repairs.next_wave.clear();
-      for (const Node node : repairs.wave) {
+      for (std::size_t index = 0; index < repairs.wave.size(); ++index) {
+        const Node node = repairs.wave[index];
+        fetch_ahead(upstream, std::span(repairs.wave).subspan(index));
         repairs.waiting.reset(node);
+        if (budget < 0) continue;
         const Half half = of(node, side);
-        upstream.for_each_possible(node, [&](Node neighbour) { absorb(neighbour, side, half); });
+        upstream.for_each_possible(node, stamp, [&](Node neighbour) {
+          absorb(neighbour, side, half);
+          --budget;
+        });
       }
     }
+    if (budget < 0) repairs.roll_back();
+    return budget >= 0;
   }
 
  private:
@@ -79,6 +93,19 @@ class MonotoneLabels {
       covered = node_limit;
     }
 
+    void roll_back() {
+      while (!next_wave.empty()) waiting.reset(next_wave.pop_back());
+      while (!undo.empty()) {
+        const Undo step = undo.pop_back();
+        halves[step.index] = step.half;
+      }
+    }
+
+    struct Undo {
+      std::uint32_t index;
+      Half half;
+    };
+
     Node covered = 0;
     BitSet changed;
     Buffer<std::uint32_t> index_of;
@@ -86,19 +113,38 @@ class MonotoneLabels {
     BitSet waiting;
     Buffer<Node> wave;
     Buffer<Node> next_wave;
+    Buffer<Undo> undo;
+    Buffer<std::uint32_t> logged;  // For each half, the last attempt that put it in `undo`.
+    std::uint32_t attempt = 0;
   };
 
+  void fetch_ahead(const Overlay& edges, std::span<const Node> wave) const {
+    const auto ahead = [&](std::size_t steps) {
+      return edges.base_index(wave[std::min(steps, wave.size() - 1)]);
+    };
+    gspdb::prefetch(&edges.base().through_offsets[ahead(9)]);
+    gspdb::prefetch(&edges.base().dead_end_offsets[ahead(9)]);
+    gspdb::prefetch(edges.base().through(ahead(6)).data());
+    gspdb::prefetch(edges.base().dead_ends(ahead(6)).data());
+    edges.base().for_each(ahead(3), [&](Node neighbour) { prefetch(neighbour); });
+  }
+
   void absorb(Node node, Side side, const Half& neighbour) {
-    Half half = of(node, side);
+    const Half before = of(node, side);
+    Half half = before;
     if (!half.absorb(neighbour)) return;
     Repairs& repairs = repairs_[side];
-    if (repairs.changed.test(node)) {
-      repairs.halves[repairs.index_of[node]] = half;
-    } else {
+    if (!repairs.changed.test(node)) {
       repairs.index_of[node] = static_cast<std::uint32_t>(repairs.halves.size());
-      repairs.halves.push_back(half);
+      repairs.halves.push_back(before);
       repairs.changed.set(node);
     }
+    const std::uint32_t index = repairs.index_of[node];
+    if (repairs.logged.size() <= index) repairs.logged.resize(index + 1);
+    if (std::exchange(repairs.logged[index], repairs.attempt) != repairs.attempt) {
+      repairs.undo.push_back({index, before});
+    }
+    repairs.halves[index] = half;
     if (repairs.waiting.test(node)) return;
     repairs.waiting.set(node);
     repairs.next_wave.push_back(node);

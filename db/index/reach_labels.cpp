@@ -5,15 +5,21 @@
 namespace gspdb {
 namespace {
 
-constexpr unsigned kChosenNodes = 192;
-
 void mark_chosen_nodes(const BaseGraph& graph, Buffer<Label<ReachHalf>>& labels) {
-  Random random(1);
   const Node candidates = graph.classes.first_source;
-  for (unsigned bit = 0; bit < kChosenNodes && candidates != 0; ++bit) {
-    for (ReachHalf& half : labels[random.below(candidates)]) {
-      half.sample[bit / 64] |= std::uint64_t{1} << (bit % 64);
+  if (candidates == 0) return;
+  Random random(1);
+  const auto choose = [&](unsigned group_size, const ReachHalf& bit) {
+    for (unsigned member = 0; member < group_size; ++member) {
+      for (ReachHalf& half : labels[random.below(candidates)]) half.absorb(bit);
     }
+  };
+  for (unsigned place = 0; place < 64; ++place) {
+    const std::uint64_t bit = std::uint64_t{1} << place;
+    choose(1, {.groups = {bit, 0, 0}});
+    choose(4, {.groups = {0, bit, 0}});
+    choose(8, {.groups = {0, 0, bit}});
+    if (place < 32) choose(16, {.spare_groups = static_cast<std::uint32_t>(bit)});
   }
 }
 
@@ -43,6 +49,17 @@ ReachLabels ReachLabels::build(const BaseGraph& graph, const StrongComponents& c
     const Side side = kSides[task];
     for (std::size_t step = 0; step < count; ++step) {
       const std::size_t component = side == kForward ? step : count - 1 - step;
+      // The component's neighbours are far apart in memory, so they are fetched in stages.
+      const auto ahead = [&](std::size_t steps) {
+        const std::size_t later = std::min(step + steps, count - 1);
+        return nodes[offsets[side == kForward ? later : count - 1 - later]];
+      };
+      prefetch(&graph.sides[side].through_offsets[ahead(12)]);
+      prefetch(&graph.sides[side].dead_end_offsets[ahead(12)]);
+      prefetch(graph.sides[side].through(ahead(8)).data());
+      prefetch(graph.sides[side].dead_ends(ahead(8)).data());
+      prefetch(&labels[ahead(4)]);
+      graph.sides[side].for_each(ahead(4), [&](Node neighbour) { prefetch(&labels[neighbour]); });
       label_component(graph.sides[side], side,
                       {&nodes[offsets[component]], offsets[component + 1] - offsets[component]},
                       labels);

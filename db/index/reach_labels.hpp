@@ -14,29 +14,32 @@ namespace gspdb {
 
 // What lies on one side of a node: ahead of it, or behind it.
 struct ReachHalf {
+  // Most insertions change a few labels, but one that closes a cycle can change them all.
+  static constexpr std::size_t kRepairGroup = 8;
+
   static ReachHalf for_new_node() { return {}; }
 
   // Whether everything that `other` has on this side could be on this side of us too.
   [[nodiscard]] bool covers(const ReachHalf& other) const {
-    std::uint64_t missing = 0;
-    for (std::size_t word = 0; word < sample.size(); ++word) {
-      missing |= other.sample[word] & ~sample[word];
-    }
-    return (missing | static_cast<std::uint64_t>(level < other.level) |
-            static_cast<std::uint64_t>(order < other.order)) == 0;
+    std::uint64_t missing = (other.spare_groups & ~spare_groups) | (level < other.level ? 1U : 0U);
+    for (std::size_t word = 0; word < groups.size(); ++word)
+      missing |= other.groups[word] & ~groups[word];
+    return missing == 0;
   }
 
   bool absorb(const ReachHalf& neighbour) {
     if (covers(neighbour)) return false;
-    for (std::size_t word = 0; word < sample.size(); ++word) sample[word] |= neighbour.sample[word];
+    for (std::size_t word = 0; word < groups.size(); ++word) groups[word] |= neighbour.groups[word];
+    spare_groups |= neighbour.spare_groups;
     level = std::max(level, neighbour.level);
-    order = std::max(order, neighbour.order);
     return true;
   }
 
-  std::array<std::uint64_t, 3> sample;  // Which of 192 chosen nodes lie on this side.
-  std::uint32_t level;                  // The longest chain of components on this side.
-  std::uint32_t order;                  // The highest of a random number given to each node.
+  // A bit for each group of randomly chosen nodes, set if one of them lies on this side. The groups
+  // of the first word are single nodes. Larger groups say more about nodes that reach little.
+  std::array<std::uint64_t, 3> groups;
+  std::uint32_t spare_groups;
+  std::uint32_t level;  // The longest chain of components on this side.
 };
 
 struct ReachLabels {
@@ -46,13 +49,7 @@ struct ReachLabels {
   // Whether a chosen node lies between the two. Holds while no edge of the snapshot is deleted.
   [[nodiscard]] bool proves_path(Node source, Node target) const {
     if (std::max(source, target) >= labels.size()) return false;
-    const ReachHalf& ahead = labels[source][kForward];
-    const ReachHalf& behind = labels[target][kBackward];
-    std::uint64_t shared = 0;
-    for (std::size_t word = 0; word < ahead.sample.size(); ++word) {
-      shared |= ahead.sample[word] & behind.sample[word];
-    }
-    return shared != 0;
+    return (labels[source][kForward].groups[0] & labels[target][kBackward].groups[0]) != 0;
   }
 
   template <class Self, class Visit>

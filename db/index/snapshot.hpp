@@ -34,6 +34,7 @@ struct IndexSettings {
 
 // What the sample of queries showed.
 struct Plan {
+  std::uint64_t plain_work = 0;      // Edges scanned by a plain search.
   std::uint64_t work_per_query = 0;  // Edges scanned by the best search.
   std::uint32_t components_pay = 0;
   std::uint32_t complete = 0;  // 0 if distance labels were left for index() to build.

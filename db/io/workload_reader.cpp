@@ -8,7 +8,7 @@
 namespace gspdb::io {
 namespace {
 
-constexpr std::size_t kPieceBytes = std::size_t{32} << 10;
+constexpr std::size_t kParsedTogether = std::size_t{32} << 10;
 constexpr std::size_t kMostTitleLines = 10;
 
 bool is_operation_letter(std::string_view word) {
@@ -129,7 +129,7 @@ void WorkloadReader::parse_lines() {
   std::vector<std::string_view> pieces;
   for (std::string_view rest = text_.lines(); !rest.empty();) {
     const char* begin = rest.data();
-    rest.remove_prefix(std::min(kPieceBytes, rest.size() - 1));
+    rest.remove_prefix(std::min(kParsedTogether, rest.size() - 1));
     take_line(rest);
     pieces.emplace_back(begin, rest.data());
   }

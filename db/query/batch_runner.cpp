@@ -13,7 +13,7 @@ using Clock = std::chrono::steady_clock;
 // Versioned edges are slower to search than settled ones, so where queries are quick a window holds
 // few changes. Where they are slow, a large window lets labels be repaired less often.
 std::size_t most_window_changes(const Plan& plan) {
-  return std::clamp<std::size_t>(plan.work_per_query, 512, 8192);
+  return std::clamp<std::size_t>(plan.work_per_query, 256, 8192);
 }
 
 constexpr std::size_t kMostWindowTasks = std::size_t{1} << 20;

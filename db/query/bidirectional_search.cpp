@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <ranges>
 
 namespace gspdb {
 namespace {
@@ -11,19 +12,30 @@ constexpr std::uint32_t kHead = 8;
 // The nodes whose heads are fetched together: enough to overlap their cache misses.
 constexpr std::size_t kGroup = 32;
 
-constexpr std::uint8_t mark_of(Side side) { return side == kForward ? 1 : 2; }
+// The nodes that are filtered and counted together.
+constexpr std::uint32_t kCountGroup = 16;
+
+constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
 constexpr std::uint8_t kOnPath = 4;
 
-}  // namespace
+// Copies kHead neighbours. A loop changes no search, so each hidden edge is turned into one.
+inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* head) {
+  using Four = Node __attribute__((vector_size(16)));
+  for (unsigned first = 0; first < kHead; first += 4) {
+    Four four;
+    std::memcpy(&four, list + first, sizeof four);
+    four = (static_cast<Node>(hidden) & (Four{1, 2, 4, 8} << first)) == 0 ? four : node;
+    std::memcpy(head + first, &four, sizeof four);
+  }
+}
 
-BidirectionalSearch::BidirectionalSearch() : probe_(supported_probes().back()) {}
+}  // namespace
 
 // The last run's marks are cleared here rather than at its end, for layers() to read them.
 void BidirectionalSearch::start(const Graph& graph, const Query& query) {
   std::uint8_t* marks = marks_.data();
   for (Front& front : fronts_) {
-    for (const Node node : std::span(front.visited.data(), front.end)) marks[node] = 0;
-    front.end = 0;
+    for (const Node node : front.nodes(0, std::exchange(front.end, 0))) marks[node] = 0;
   }
   if (marks_.size() < graph.node_limit()) {
     for (Front& front : fronts_) front.visited.resize(std::size_t{graph.node_limit()} + 1);
@@ -31,102 +43,129 @@ void BidirectionalSearch::start(const Graph& graph, const Query& query) {
   }
   graph_ = &graph;
   query_ = query;
+  side_ = kForward;
+  distance_ = 1;
   for (const Side side : kSides) {
     Front& front = fronts_[side];
     front.visited[0] = query.start(side);
-    front.begin = front.counted = front.edges = 0;
+    front.begin = front.kept = front.counted = 0;
     front.end = 1;
+    front.edges = 0;
     front.level_ends.clear();
     marks_[query.start(side)] = mark_of(side);
+    // The other side cannot see an end that is a dead end, so the search must step off it first.
+    must_leave_[side] = graph.side(opposite(side)).is_dead_end(query.start(side));
   }
 }
 
 Distance BidirectionalSearch::run(const Graph& graph, const Query& query,
                                   const SearchOptions& options) {
   start(graph, query);
-  // The other side cannot see an end that is a dead end, so the search must step off it first.
-  bool must_leave_source = graph.side(kBackward).is_dead_end(query.source);
-  bool must_leave_target = graph.side(kForward).is_dead_end(query.target);
-  if (must_leave_source && must_leave_target &&
+  options_ = options;
+  if (must_leave_[kForward] && must_leave_[kBackward] &&
       graph.side(kForward).has_edge(query.source, query.target, query.stamp)) {
-    return distance_ = 1;
+    return distance_;
   }
-  const std::uint64_t work_before = work_;
-  for (distance_ = 1; work_ - work_before < options.most_work; ++distance_) {
-    const Side side = std::exchange(must_leave_source, false)   ? kForward
-                      : std::exchange(must_leave_target, false) ? kBackward
-                                                                : cheaper_side();
-    switch (expand(side, options)) {
-      case Step::goes_on:
-        break;
-      case Step::met:
-        return distance_;
-      case Step::met_one_further:
-        return distance_ + 1;
-      case Step::proved:
-        return kProvedPath;
-      case Step::exhausted:
-        return kNoPath;
-    }
+  for (const std::uint64_t before = work_; work_ - before <= options.most_work;) {
+    if (!choose_side()) return kProvedPath;
+    const Front& front = fronts_[side_];
+    if (front.kept == front.begin) return kNoPath;
+    if (step_meets()) return distance_;
+    if (front.begin == front.end) return kNoPath;
+    prefetch_uncounted(side_);
   }
   return kGaveUp;
 }
 
-// Counts edges only until the answer is certain, so most of the larger frontier is never looked up.
-Side BidirectionalSearch::cheaper_side() {
+// Counts edges only until the choice is certain, so most of the larger frontier is never looked up.
+// Returns false if the filter proves a path.
+bool BidirectionalSearch::choose_side() {
+  const bool forced = must_leave_[kForward] || must_leave_[kBackward];
   for (;;) {
-    const Side side = fronts_[kForward].edges <= fronts_[kBackward].edges ? kForward : kBackward;
-    if (fronts_[side].counted == fronts_[side].end) return side;
-    count_more(side);
+    const bool backward =
+        forced ? !must_leave_[kForward] : fronts_[kBackward].edges < fronts_[kForward].edges;
+    side_ = backward ? kBackward : kForward;
+    if (fronts_[side_].counted == fronts_[side_].end) break;
+    if (!count_more(side_)) return false;
   }
+  must_leave_[side_] = false;
+  return true;
 }
 
-void BidirectionalSearch::count_more(Side side) {
+void BidirectionalSearch::prefetch_uncounted(Side side) const {
+  const Front& front = fronts_[side];
+  const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
+  if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
+  const Position* offsets = graph_->side(side).base().through_offsets.data();
+  for (const Node node : nodes) prefetch(offsets + node);
+  if (!graph_->side(side).has_changes()) return;
+  for (const Node node : nodes) graph_->side(side).added().prefetch(node);
+}
+
+// Returns false if the filter proves a path.
+bool BidirectionalSearch::count_more(Side side) {
   Front& front = fronts_[side];
+  const std::uint32_t first = front.counted;
+  const std::uint32_t first_kept = front.kept;
+  front.counted = std::min(front.end, first + kCountGroup);
+  if (options_.filter == nullptr) {
+    front.kept = front.counted;
+  } else {
+    prefetch_uncounted(side);
+    std::uint64_t keep = options_.filter->keep(side, front.nodes(first, front.counted));
+    if (keep == FrontierFilter::kProved) return false;
+    for (; keep != 0; keep &= keep - 1) {
+      std::swap(front.visited[front.kept++], front.visited[first + std::countr_zero(keep)]);
+    }
+  }
+
   const Overlay& edges = graph_->side(side);
-  const std::size_t last = std::min(front.end, front.counted + kGroup / 2);
-  std::size_t count = 0;
-  for (std::size_t index = front.counted; index < last; ++index) {
-    const Node node = front.visited[index];
-    const std::span<const Node> list = edges.base().through(edges.base_index(node));
-    prefetch(list.data());
-    count += list.size();
-    if (edges.has_changes() && edges.has_extra(node)) count += edges.added(node).size();
+  const Position* offsets = edges.base().through_offsets.data();
+  const Node* targets = edges.base().targets.data();
+  const Node spare = edges.base().node_count();
+  const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
+  std::uint64_t count = 0;
+  for (const Node node : nodes) {
+    const Position* bounds = offsets + std::min(node, spare);
+    prefetch(targets + bounds[0]);
+    prefetch(targets + bounds[0] + kHead - 1);
+    count += bounds[1] - bounds[0];
+  }
+  if (edges.has_changes()) {
+    for (const Node node : nodes) {
+      const std::span<const Node> added = edges.added().of(node);
+      prefetch(added.data());
+      count += added.size();
+    }
   }
   front.edges += count;
-  front.counted = last;
+  return true;
 }
 
-BidirectionalSearch::Step BidirectionalSearch::expand(Side side, const SearchOptions& options) {
-  Front& front = fronts_[side];
+// Unless the sides meet, this makes the next frontier of side_.
+bool BidirectionalSearch::step_meets() {
+  Front& front = fronts_[side_];
   tails_.clear();
-  if (heads_meet(side, front.frontier())) return Step::met;
-  const std::uint64_t work_before_tails = work_;
-  if (tails_meet(side)) return Step::met;
-  const std::uint64_t tail_edges = work_ - work_before_tails;
+  if (heads_meet(side_, front.nodes(front.begin, front.kept))) return true;
+  const std::uint64_t work_before = work_;
+  if (!tails_.empty() && tails_meet()) return true;
+  const std::uint64_t tail_edges = work_ - work_before;
 
-  if (options.keeps_levels) front.level_ends.push_back(front.end);
-  front.begin = front.end;
-  admit(side, heads_);
-  // No path is shorter than one more step would find. So if the heads of the two sides meet, the
+  if (options_.keeps_levels) front.level_ends.push_back(front.end);
+  front.begin = front.kept = front.counted = front.end;
+  front.edges = 0;
+  ++distance_;
+  admit(heads_);
+  // No path is shorter than the next step would find. So if the heads of the two sides meet, the
   // distance is known, and the tails need not be marked.
   const std::size_t own_tails = tails_.size();
-  const std::span<const Node> other = fronts_[opposite(side)].frontier();
-  if (!options.keeps_levels && tail_edges > kHead * other.size() &&
-      heads_meet(opposite(side), other)) {
-    return Step::met_one_further;
+  const Front& other = fronts_[opposite(side_)];
+  if (!options_.keeps_levels && tail_edges > kHead * (other.kept - other.begin) &&
+      heads_meet(opposite(side_), other.nodes(other.begin, other.kept))) {
+    return true;
   }
-  admit_tails(side, own_tails);
-
-  if (options.filter != nullptr) {
-    const std::size_t dropped =
-        options.filter->drop(side, {&front.visited[front.begin], front.end - front.begin});
-    if (dropped == FrontierFilter::kProved) return Step::proved;
-    front.begin += dropped;
-  }
-  front.counted = front.begin;
-  front.edges = 0;
-  return front.begin == front.end ? Step::exhausted : Step::goes_on;
+  admit_tails(own_tails);
+  return false;
 }
 
 // Fills heads_ and appends to tails_, unless it finds the other side's mark first.
@@ -140,109 +179,118 @@ bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) 
     edges.has_changes() ? gather<true>(edges, group) : gather<false>(edges, group);
     const std::size_t count = heads_.size() - first;
     work_ += count;
-    if (probe_(&heads_[first], count, marks_.data(), mark_of(opposite(side))) != count) return true;
+    if (find_marked(&heads_[first], count, marks_.data(), mark_of(opposite(side))) != count)
+      return true;
   }
   return false;
 }
 
 template <bool kChanged>
 void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes) {
-  heads_.reserve(heads_.size() + kHead * nodes.size());
-  tails_.reserve(tails_.size() + nodes.size());
+  heads_.reserve(heads_.size() + 2 * kHead * nodes.size());
+  tails_.reserve(tails_.size() + 2 * nodes.size());
   Node* head = heads_.end();
   Tail* tail = tails_.end();
+  const auto split = [&](const Node* list, std::uint32_t size, bool may_be_hidden) {
+    head += std::min(size, kHead);
+    *tail = {list, size, may_be_hidden};
+    tail += size > kHead ? 1 : 0;
+  };
   const Position* offsets = edges.base().through_offsets.data();
   const Node* targets = edges.base().targets.data();
-  std::array<Node, kGroup> with_extra;
-  std::size_t extras = 0;
+  const Node spare = edges.base().node_count();
+  const BitSet::Reader hidden = edges.hidden().reader();
   for (const Node node : nodes) {
-    const Node index = kChanged ? edges.base_index(node) : node;
-    const Position begin = offsets[index];
-    const std::uint32_t size = offsets[index + 1] - begin;
-    const std::uint32_t taken = std::min(size, kHead);
-    std::memcpy(head, targets + begin, kHead * sizeof(Node));
-    if constexpr (kChanged) {
-      // A loop changes no search, so a hidden edge is turned into one.
-      for (auto hidden = edges.hidden().run(begin, taken); hidden != 0; hidden &= hidden - 1) {
-        head[std::countr_zero(hidden)] = node;
-      }
-      with_extra[extras] = node;
-      extras += edges.has_extra(node) ? 1 : 0;
+    const Position* bounds = offsets + (kChanged ? std::min(node, spare) : node);
+    const Position begin = bounds[0];
+    const std::uint32_t size = bounds[1] - begin;
+    copy_head(targets + begin, kChanged ? hidden.run(begin, kHead) : 0, node, head);
+    split(targets + begin, size, kChanged);
+  }
+  std::uint32_t with_versioned = 0;
+  if constexpr (kChanged) {
+    const BitSet::Reader has_added = edges.added().nodes().reader();
+    const BitSet::Reader has_versioned = edges.versioned_nodes().reader();
+    std::uint32_t with_added = 0;
+    for (const Node node : nodes | std::views::reverse) {
+      with_added = 2 * with_added + (has_added.test(node) ? 1 : 0);
+      with_versioned = 2 * with_versioned + (has_versioned.test(node) ? 1 : 0);
     }
-    head += taken;
-    *tail = {targets + begin + taken, size - taken, kChanged};
-    tail += size > kHead ? 1 : 0;
+    for (; with_added != 0; with_added &= with_added - 1) {
+      const std::span<const Node> list = edges.added().of(nodes[std::countr_zero(with_added)]);
+      copy_head(list.data(), 0, 0, head);
+      split(list.data(), static_cast<std::uint32_t>(list.size()), false);
+    }
   }
   heads_.resize(head - heads_.data());
   tails_.resize(tail - tails_.data());
-  for (std::size_t index = 0; index < extras; ++index) gather_extra(edges, with_extra[index]);
-}
-
-void BidirectionalSearch::gather_extra(const Overlay& edges, Node node) {
-  const std::span<const Node> added = edges.added(node);
-  if (added.size() > kHead) {
-    tails_.push_back({added.data(), static_cast<std::uint32_t>(added.size()), false});
-  } else if (!added.empty()) {
-    heads_.reserve(heads_.size() + kHead);
-    std::memcpy(heads_.end(), added.data(), kHead * sizeof(Node));
-    heads_.resize(heads_.size() + added.size());
+  for (; with_versioned != 0; with_versioned &= with_versioned - 1) {
+    edges.for_each_versioned(nodes[std::countr_zero(with_versioned)], query_.stamp,
+                             [&](Node neighbour) { heads_.push_back(neighbour); });
   }
-  edges.for_each_versioned(node, query_.stamp,
-                           [&](Node neighbour) { heads_.push_back(neighbour); });
 }
 
-bool BidirectionalSearch::is_hidden(Side side, const Tail& tail, std::size_t index) const {
-  const Overlay& edges = graph_->side(side);
-  return tail.may_be_hidden &&
-         edges.hidden().test(tail.nodes + index - edges.base().targets.data());
-}
-
-bool BidirectionalSearch::tails_meet(Side side) {
-  for (const Tail& tail : tails_) prefetch(tail.nodes + kHead);
+bool BidirectionalSearch::tails_meet() {
+  for (const Tail& tail : std::span(tails_.data(), std::min(tails_.size(), kGroup))) {
+    for (std::uint32_t line = 2; line <= 5; ++line) {
+      prefetch(tail.nodes + std::min(tail.size, 16 * line - kHead) - 1);
+    }
+  }
+  const Overlay& edges = graph_->side(side_);
+  const Front& other = fronts_[opposite(side_)];
+  // The sides can meet only in the other's last level.
+  const std::span<const Node> few = other.nodes(other.begin, other.end);
+  const bool compares = find_among_ != nullptr && few.size() <= kFewNodes;
   for (const Tail& tail : tails_) {
-    for (std::size_t index = 0;; ++index) {
-      index +=
-          probe_(tail.nodes + index, tail.size - index, marks_.data(), mark_of(opposite(side)));
+    for (std::size_t index = kHead;; ++index) {
+      index += compares ? find_among_(tail.nodes + index, tail.size - index, few)
+                        : find_marked(tail.nodes + index, tail.size - index, marks_.data(),
+                                      mark_of(opposite(side_)));
       if (index == tail.size) break;
-      if (is_hidden(side, tail, index)) continue;
-      work_ += index;
+      if (tail.may_be_hidden &&
+          edges.hidden().test(tail.nodes + index - edges.base().targets.data())) {
+        continue;
+      }
+      work_ += index - kHead;
       return true;
     }
-    work_ += tail.size;
+    work_ += tail.size - kHead;
   }
   return false;
 }
 
 // None of the nodes has the other side's mark. Branch-free: which are new is unpredictable.
-void BidirectionalSearch::admit(Side side, std::span<const Node> nodes) {
-  Front& front = fronts_[side];
+void BidirectionalSearch::admit(std::span<const Node> nodes) {
+  Front& front = fronts_[side_];
   std::uint8_t* marks = marks_.data();
   Node* next = front.visited.data() + front.end;
+  const Side side = side_;
   const std::uint8_t mark = mark_of(side);
   for (const Node node : nodes) {
     *next = node;
-    next += marks[node] == 0 ? 1 : 0;
+    next += 1 - (marks[node] >> side);  // The mark is absent or this side's.
     marks[node] = mark;
   }
-  front.end = next - front.visited.data();
+  front.end = static_cast<std::uint32_t>(next - front.visited.data());
 }
 
-void BidirectionalSearch::admit_tails(Side side, std::size_t tails) {
+void BidirectionalSearch::admit_tails(std::size_t tails) {
   constexpr std::size_t kStride = 56;
-  const Overlay& edges = graph_->side(side);
+  const Overlay& edges = graph_->side(side_);
   for (const Tail& tail : std::span(tails_.data(), tails)) {
     // Admits the stretches between the hidden edges.
-    const Node* stretch = tail.nodes;
-    for (std::size_t first = 0; tail.may_be_hidden && first < tail.size; first += kStride) {
-      auto hidden = edges.hidden().run(tail.nodes + first - edges.base().targets.data(),
-                                       static_cast<unsigned>(std::min(kStride, tail.size - first)));
+    const Node* stretch = tail.nodes + kHead;
+    for (std::size_t first = kHead; tail.may_be_hidden && first < tail.size; first += kStride) {
+      auto hidden =
+          edges.hidden().reader().run(tail.nodes + first - edges.base().targets.data(),
+                                      static_cast<unsigned>(std::min(kStride, tail.size - first)));
       for (; hidden != 0; hidden &= hidden - 1) {
         const Node* gap = tail.nodes + first + std::countr_zero(hidden);
-        admit(side, {stretch, gap});
+        admit({stretch, gap});
         stretch = gap + 1;
       }
     }
-    admit(side, {stretch, tail.nodes + tail.size});
+    admit({stretch, tail.nodes + tail.size});
   }
 }
 
@@ -272,7 +320,7 @@ std::span<const std::span<const Node>> BidirectionalSearch::layers() {
   layers_.resize(std::size_t{distance_} + 1);
 
   // The side that met has the cheaper frontier, so its edges find the other side's layer as well.
-  const Side near = cheaper_side();
+  const Side near = side_;
   const Side far = opposite(near);
   collect_layer(near, fronts_[near].level_ends.size(), mark_of(far));
   const std::size_t first = on_paths_.size();

@@ -17,10 +17,12 @@ namespace gspdb {
 // Drops nodes that cannot lie on a path.
 class FrontierFilter {
  public:
-  // Reorders a new frontier so that the nodes to drop come first, and returns their number; or
-  // returns kProved to end the search because there certainly is a path.
-  virtual std::size_t drop(Side side, std::span<Node> frontier) const = 0;
-  static constexpr std::size_t kProved = SIZE_MAX;
+  // Called some time before keep() is called with the same nodes.
+  virtual void prefetch(std::span<const Node> nodes) const = 0;
+  // Returns a bit for each of up to 32 nodes, set if it is to be kept; or kProved, to end the
+  // search because there certainly is a path.
+  [[nodiscard]] virtual std::uint64_t keep(Side side, std::span<const Node> nodes) const = 0;
+  static constexpr std::uint64_t kProved = UINT64_MAX;
 
  protected:
   ~FrontierFilter() = default;
@@ -38,63 +40,64 @@ class BidirectionalSearch {
   static constexpr Distance kProvedPath = kNoPath - 1;  // By the filter; its length is unknown.
   static constexpr Distance kGaveUp = kNoPath - 2;
 
-  BidirectionalSearch();
-
   // The two ends must differ.
   Distance run(const Graph& graph, const Query& query, const SearchOptions& options = {});
 
   // After a run that kept its levels and found a distance: for each step from 0 to that distance,
-  // the nodes that some shortest path has there. Valid until the next run.
+  // the nodes that some shortest path has there. Valid until the next run; to be called once.
   std::span<const std::span<const Node>> layers();
 
-  // Edges scanned in all runs so far.
+  // Edges scanned in all searches so far.
   [[nodiscard]] std::uint64_t work() const { return work_; }
 
  private:
+  // A new frontier is filtered, and its edges are counted, only as far as the choice of side needs.
   struct Front {
-    [[nodiscard]] std::span<const Node> frontier() const {
-      return {visited.data() + begin, end - begin};
-    }
-
     Buffer<Node> visited{0, Touch::sparse};  // Level by level, up to `end`.
-    std::size_t begin = 0;                   // Of the frontier.
-    std::size_t end = 0;
-    std::size_t counted = 0;  // The frontier up to here has `edges` edges.
-    std::size_t edges = 0;
-    Buffer<std::size_t> level_ends;
+    std::uint32_t begin = 0;                 // Of the frontier.
+    std::uint32_t kept = 0;                  // From here to `counted` are the dropped nodes.
+    std::uint32_t counted = 0;
+    std::uint32_t end = 0;
+    std::uint64_t edges = 0;  // Of the kept nodes.
+    Buffer<std::uint32_t> level_ends;
+
+    [[nodiscard]] std::span<const Node> nodes(std::uint32_t first, std::uint32_t last) const {
+      return {visited.data() + first, last - first};
+    }
   };
-  // The part of a list after its head.
+  // A list that is longer than its head.
   struct Tail {
     const Node* nodes;
     std::uint32_t size;
     bool may_be_hidden;
   };
-  enum class Step { goes_on, met, met_one_further, proved, exhausted };
 
   void start(const Graph& graph, const Query& query);
-  Side cheaper_side();
-  void count_more(Side side);
-  Step expand(Side side, const SearchOptions& options);
+  bool choose_side();
+  bool step_meets();
+  bool count_more(Side side);
+  void prefetch_uncounted(Side side) const;
   bool heads_meet(Side side, std::span<const Node> frontier);
   template <bool kChanged>
   void gather(const Overlay& edges, std::span<const Node> nodes);
-  void gather_extra(const Overlay& edges, Node node);
-  bool tails_meet(Side side);
-  [[nodiscard]] bool is_hidden(Side side, const Tail& tail, std::size_t index) const;
-  void admit(Side side, std::span<const Node> nodes);
-  void admit_tails(Side side, std::size_t tails);
+  bool tails_meet();
+  void admit(std::span<const Node> nodes);
+  void admit_tails(std::size_t tails);
   void collect_layer(Side side, std::size_t level, std::uint8_t mark_of_next);
 
   const Graph* graph_ = nullptr;
   Query query_{};
-  Probe probe_;
+  SearchOptions options_;
+  FindAmong find_among_ = vector_find_among();
   Buffer<std::uint8_t> marks_{0, Touch::sparse};
   std::array<Front, 2> fronts_;
+  std::array<bool, 2> must_leave_{};
+  Side side_ = kForward;
+  Distance distance_ = 0;  // If the sides meet in this step.
   Buffer<Node> heads_;
   Buffer<Tail> tails_;
   std::uint64_t work_ = 0;
 
-  Distance distance_ = 0;
   Buffer<Node> on_paths_{0, Touch::sparse};
   Buffer<std::span<const Node>> layers_;
 };

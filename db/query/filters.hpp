@@ -8,16 +8,14 @@
 
 namespace gspdb {
 
-// Moves the nodes that fail `keeps` to the front, without a branch, and returns their number.
-template <class Keeps>
-std::size_t drop_unless(std::span<Node> frontier, const Keeps& keeps) {
-  std::size_t dropped = 0;
-  for (Node& node : frontier) {
-    const bool kept = keeps(node);
-    std::swap(node, frontier[dropped]);
-    dropped += kept ? 0 : 1;
+// A bit for each node, set if it passes the test.
+template <class Test>
+std::uint64_t bits_of(std::span<const Node> nodes, const Test& test) {
+  std::uint64_t bits = 0;
+  for (std::size_t index = 0; index < nodes.size(); ++index) {
+    bits |= static_cast<std::uint64_t>(test(nodes[index])) << index;
   }
-  return dropped;
+  return bits;
 }
 
 // The part of a query that is left once a search on `side` has come to `node`.
@@ -31,8 +29,11 @@ class ComponentFilter final : public FrontierFilter {
   ComponentFilter(const StrongComponents& components, const Query& query)
       : component_of_(components.component_of), component_(component_of_[query.source]) {}
 
-  std::size_t drop(Side /*side*/, std::span<Node> frontier) const override {
-    return drop_unless(frontier, [&](Node node) { return component_of_[node] == component_; });
+  void prefetch(std::span<const Node> nodes) const override {
+    for (const Node node : nodes) gspdb::prefetch(&component_of_[node]);
+  }
+  [[nodiscard]] std::uint64_t keep(Side /*side*/, std::span<const Node> nodes) const override {
+    return bits_of(nodes, [&](Node node) { return component_of_[node] == component_; });
   }
 
  private:
@@ -46,15 +47,20 @@ class GrailFilter final : public FrontierFilter {
   GrailFilter(const Snapshot& snapshot, const Query& query, bool proves)
       : snapshot_(snapshot), query_(query), proves_(proves) {}
 
-  std::size_t drop(Side side, std::span<Node> frontier) const override {
+  void prefetch(std::span<const Node> nodes) const override {
+    for (const Node node : nodes) {
+      gspdb::prefetch(&snapshot_.grail.intervals[Condensation::vertex_of(snapshot_.strong, node)]);
+    }
+  }
+  [[nodiscard]] std::uint64_t keep(Side side, std::span<const Node> nodes) const override {
     bool proved = false;
-    const std::size_t dropped = drop_unless(frontier, [&](Node node) {
+    const std::uint64_t kept = bits_of(nodes, [&](Node node) {
       const Query rest = rest_of(query_, side, node);
       const Verdict verdict = snapshot_.grail.verdict(snapshot_.strong, rest.source, rest.target);
       proved = proved || verdict == Verdict::yes;
       return verdict != Verdict::no;
     });
-    return proves_ && proved ? kProved : dropped;
+    return proves_ && proved ? kProved : kept;
   }
 
  private:
@@ -70,25 +76,22 @@ class ReachFilter final : public FrontierFilter {
               const ReachLabels* proofs)
       : labels_(labels), query_(query), proofs_(proofs) {}
 
-  std::size_t drop(Side side, std::span<Node> frontier) const override {
-    constexpr std::size_t kAhead = 16;
-    const Node goal = query_.start(opposite(side));
-    const ReachHalf ahead_of_goal = labels_.of(goal, side);
-    const ReachHalf behind_goal = labels_.of(goal, opposite(side));
-    std::size_t fetched = 0;
-    while (fetched < std::min(kAhead, frontier.size())) labels_.prefetch(frontier[fetched++]);
-    const std::size_t dropped = drop_unless(frontier, [&](Node node) {
-      if (fetched < frontier.size()) labels_.prefetch(frontier[fetched++]);
-      return static_cast<unsigned>(labels_.of(node, side).covers(ahead_of_goal)) &
-             static_cast<unsigned>(behind_goal.covers(labels_.of(node, opposite(side))));
-    });
+  void prefetch(std::span<const Node> nodes) const override {
+    for (const Node node : nodes) labels_.prefetch(node);
+  }
+  [[nodiscard]] std::uint64_t keep(Side side, std::span<const Node> nodes) const override {
     const auto proves = [&](Node node) {
       const Query rest = rest_of(query_, side, node);
       return proofs_->proves_path(rest.source, rest.target);
     };
-    const bool proved =
-        proofs_ != nullptr && std::ranges::any_of(frontier.subspan(dropped), proves);
-    return proved ? kProved : dropped;
+    if (proofs_ != nullptr && std::ranges::any_of(nodes, proves)) return kProved;
+    const Node goal = query_.start(opposite(side));
+    const ReachHalf ahead_of_goal = labels_.of(goal, side);
+    const ReachHalf behind_goal = labels_.of(goal, opposite(side));
+    return bits_of(nodes, [&](Node node) {
+      return static_cast<unsigned>(labels_.of(node, side).covers(ahead_of_goal)) &
+             static_cast<unsigned>(behind_goal.covers(labels_.of(node, opposite(side))));
+    });
   }
 
  private:

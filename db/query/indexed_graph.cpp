@@ -3,21 +3,6 @@
 #include <algorithm>
 
 namespace gspdb {
-namespace {
-
-// Labels exist only where they save a query far more than repairing this many insertions costs.
-constexpr std::size_t kRepairsPaidByOneQuery = 8;
-
-// Fewer changes than this are applied sooner than a second thread could be told about them.
-constexpr std::size_t kFewChanges = 32;
-
-template <class Body>
-void for_both_sides(bool parallel, ThreadPool& pool, const Body& body) {
-  if (parallel) return pool.run(2, [&](std::size_t task, unsigned) { body(kSides[task]); });
-  for (const Side side : kSides) body(side);
-}
-
-}  // namespace
 
 IndexedGraph::IndexedGraph(std::shared_ptr<const Snapshot> snapshot)
     : snapshot_(std::move(snapshot)),
@@ -32,7 +17,7 @@ std::span<const EdgeChange> IndexedGraph::open_window(std::span<const EdgeChange
   const std::size_t work = changes.size() + effective_.size();
   if (work == 0) return {};
   effective_.clear();
-  for_both_sides(work > kFewChanges, pool, [&](Side side) {
+  for_both_sides(work, pool, [&](Side side) {
     Overlay& overlay = graph_.side(side);
     overlay.cover(graph_.node_limit());
     overlay.close_window();
@@ -46,46 +31,29 @@ std::span<const EdgeChange> IndexedGraph::open_window(std::span<const EdgeChange
   return effective_;
 }
 
-template <class Absorb>
-void IndexedGraph::catch_up(Follower& follower, const Absorb& absorb) const {
-  if (follower.absorbed == insertions_.size()) return;
-  const std::lock_guard lock(follower.mutex);
-  if (follower.absorbed == insertions_.size()) return;
-  absorb(std::span<const Insertion>(insertions_).subspan(follower.absorbed));
-  follower.queries_waiting = 0;
-  follower.absorbed = insertions_.size();
-}
-
-bool IndexedGraph::prepare_labels(std::size_t queries, ThreadPool& pool) const {
-  const std::size_t lag = insertions_.size() - labels_follower_.absorbed;
-  if (lag == 0) return true;
-  if ((labels_follower_.queries_waiting += queries) * kRepairsPaidByOneQuery < lag) return false;
-  catch_up(labels_follower_, [&](std::span<const Insertion> insertions) {
-    for_both_sides(insertions.size() > kFewChanges, pool, [&](Side side) {
-      if (!snapshot_->reach.labels.empty()) reach_labels_.repair(graph_, side, insertions);
-      if (!snapshot_->landmarks.labels.empty()) landmarks_.repair(graph_, side, insertions);
-    });
-  });
-  return true;
+void IndexedGraph::update_components() const {
+  if (merged_insertions_ == insertions_.size()) return;
+  const std::lock_guard lock(merging_);
+  for (const auto& [source, target, moment] : std::span(insertions_).subspan(merged_insertions_)) {
+    update_index_.merge(components_.of(source), components_.of(target), moment);
+  }
+  merged_insertions_ = insertions_.size();
 }
 
 UsableIndexes IndexedGraph::prepare(Strategy strategy, std::size_t queries,
                                     ThreadPool& pool) const {
   const bool automatic = strategy == Strategy::automatic;
-  UsableIndexes usable{
-      .strategy = strategy,
-      .components = strategy == Strategy::cc || (automatic && snapshot_->plan.components_pay != 0),
-      .reach_labels = (automatic || strategy == Strategy::scc) && !snapshot_->reach.labels.empty(),
-      .landmarks = automatic && !snapshot_->landmarks.labels.empty()};
-  if (usable.components) {
-    catch_up(components_follower_, [&](std::span<const Insertion> insertions) {
-      for (const auto& [source, target, moment] : insertions) {
-        update_index_.merge(components_.of(source), components_.of(target), moment);
-      }
-    });
+  UsableIndexes usable{strategy};
+  usable.components =
+      strategy == Strategy::cc || (automatic && snapshot_->plan.components_pay != 0);
+  if (usable.components) update_components();
+  const RepairRequest request{graph_, insertions_, window_start_,
+                              queries * snapshot_->plan.plain_work};
+  if ((automatic || strategy == Strategy::scc) && !snapshot_->reach.labels.empty()) {
+    usable.reach_labels_until = reach_labels_.catch_up(request, pool);
   }
-  if ((usable.reach_labels || usable.landmarks) && !prepare_labels(queries, pool)) {
-    usable.reach_labels = usable.landmarks = false;
+  if (automatic && !snapshot_->landmarks.labels.empty()) {
+    usable.landmarks_until = landmarks_.catch_up(request, pool);
   }
   return usable;
 }
@@ -94,7 +62,7 @@ void IndexedGraph::rebuild_components() {
   graph_.side(kForward).cover(graph_.node_limit());
   components_ = WeakComponents::build(graph_);
   update_index_ = {};
-  components_follower_.absorbed = insertions_.size();
+  merged_insertions_ = insertions_.size();
 }
 
 }  // namespace gspdb

@@ -8,6 +8,7 @@
 
 #include "db/graph/graph.hpp"
 #include "db/index/snapshot.hpp"
+#include "db/query/label_keeper.hpp"
 #include "db/support/thread_pool.hpp"
 
 namespace gspdb {
@@ -16,8 +17,9 @@ namespace gspdb {
 struct UsableIndexes {
   Strategy strategy = Strategy::none;
   bool components = false;
-  bool reach_labels = false;
-  bool landmarks = false;
+  // These two serve the queries at moments below the one given.
+  Moment reach_labels_until = 0;
+  Moment landmarks_until = 0;
 };
 
 // Const members may be called from many threads at once.
@@ -41,31 +43,25 @@ class IndexedGraph {
   [[nodiscard]] bool sees_deletion(Stamp stamp) const { return first_deletion_ < moment(stamp); }
   [[nodiscard]] Moment moment(Stamp stamp) const { return window_start_ + stamp; }
 
-  // Brings up to date the indexes that `strategy` wants for this many queries. Repairing labels is
-  // put off until enough queries have come to pay for it.
+  // Brings up to date the indexes that `strategy` wants for this many queries. Labels are repaired
+  // only as far as those queries pay for it.
   UsableIndexes prepare(Strategy strategy, std::size_t queries, ThreadPool& pool) const;
 
   // Each of these only after prepare() has called it usable.
   [[nodiscard]] const WeakComponents& components() const { return components_; }
   [[nodiscard]] const UpdateIndex& update_index() const { return update_index_; }
-  [[nodiscard]] const MonotoneLabels<ReachHalf>& reach_labels() const { return reach_labels_; }
-  [[nodiscard]] const MonotoneLabels<LandmarkHalf>& landmarks() const { return landmarks_; }
+  [[nodiscard]] const MonotoneLabels<ReachHalf>& reach_labels() const {
+    return reach_labels_.labels();
+  }
+  [[nodiscard]] const MonotoneLabels<LandmarkHalf>& landmarks() const {
+    return landmarks_.labels();
+  }
 
   // Recomputes the weak components, which empties the update index. No window may be open.
   void rebuild_components();
 
  private:
-  // How far an index has followed insertions_. Nobody reads the index while it lags, so it can be
-  // brought up to date in place, by whichever thread comes first.
-  struct Follower {
-    std::atomic<std::size_t> absorbed{0};
-    std::atomic<std::size_t> queries_waiting{0};
-    std::mutex mutex;
-  };
-
-  template <class Absorb>
-  void catch_up(Follower& follower, const Absorb& absorb) const;
-  bool prepare_labels(std::size_t queries, ThreadPool& pool) const;
+  void update_components() const;
 
   std::shared_ptr<const Snapshot> snapshot_;
   Graph graph_;
@@ -77,11 +73,12 @@ class IndexedGraph {
   Buffer<Insertion> insertions_;  // Since the snapshot.
 
   WeakComponents components_;
+  // Nobody reads the update index while it lags, so whichever thread comes first may update it.
   mutable UpdateIndex update_index_;
-  mutable Follower components_follower_;
-  mutable MonotoneLabels<ReachHalf> reach_labels_;
-  mutable MonotoneLabels<LandmarkHalf> landmarks_;
-  mutable Follower labels_follower_;
+  mutable std::atomic<std::size_t> merged_insertions_{0};
+  mutable std::mutex merging_;
+  mutable LabelKeeper<ReachHalf> reach_labels_;
+  mutable LabelKeeper<LandmarkHalf> landmarks_;
 };
 
 }  // namespace gspdb

@@ -39,6 +39,7 @@ class Planner {
     choose_components();
     choose_reach_labels();
     choose_landmarks();
+    snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.work);
     snapshot_->plan.work_per_query = static_cast<std::uint64_t>(best_work_);
     choose_distance_labels(scope);
   }

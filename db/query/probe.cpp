@@ -10,48 +10,38 @@
 namespace gspdb {
 namespace {
 
-std::size_t probe_portable(const Node* nodes, std::size_t count, const std::uint8_t* marks,
-                           std::uint8_t mask) {
-  std::size_t index = 0;
-  for (; index + 4 <= count; index += 4) {
-    const unsigned any = marks[nodes[index]] | marks[nodes[index + 1]] | marks[nodes[index + 2]] |
-                         marks[nodes[index + 3]];
-    if ((any & mask) != 0) break;
-  }
-  while (index < count && (marks[nodes[index]] & mask) == 0) ++index;
-  return index;
-}
-
 #ifdef __x86_64__
-__attribute__((target("avx2"))) std::size_t probe_avx2(const Node* nodes, std::size_t count,
-                                                       const std::uint8_t* marks,
-                                                       std::uint8_t mask) {
-  const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-  const __m256i wanted = _mm256_set1_epi32(mask);
-  const __m256i zero = _mm256_setzero_si256();
+template <std::size_t kWanted>
+[[gnu::target("avx2")]] std::size_t compare_avx2(const Node* nodes, std::size_t count,
+                                                 std::span<const Node> few) {
+  __m256i wanted[kWanted];  // NOLINT(*-avoid-c-arrays): std::array would drop the alignment.
+  for (std::size_t index = 0; index < kWanted; ++index) {
+    wanted[index] = _mm256_set1_epi32(static_cast<int>(few[std::min(index, few.size() - 1)]));
+  }
   for (std::size_t index = 0; index < count; index += 8) {
-    const __m256i live =
-        _mm256_cmpgt_epi32(_mm256_set1_epi32(static_cast<int>(count - index)), lanes);
     const __m256i group = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(nodes + index));
-    const __m256i found = _mm256_and_si256(
-        _mm256_mask_i32gather_epi32(zero, reinterpret_cast<const int*>(marks), group, live, 1),
-        wanted);
-    if (_mm256_testz_si256(found, found) != 0) continue;
-    const int hits = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(found, zero)));
-    return index + std::countr_zero(static_cast<unsigned>(hits));
+    __m256i equal = _mm256_setzero_si256();
+    for (const __m256i& one : wanted)
+      equal = _mm256_or_si256(equal, _mm256_cmpeq_epi32(group, one));
+    const auto hits = static_cast<unsigned>(_mm256_movemask_ps(_mm256_castsi256_ps(equal)));
+    if (hits != 0) return std::min(count, index + std::countr_zero(hits));
   }
   return count;
+}
+
+std::size_t find_among_avx2(const Node* nodes, std::size_t count, std::span<const Node> few) {
+  return few.size() <= kFewNodes / 2 ? compare_avx2<kFewNodes / 2>(nodes, count, few)
+                                     : compare_avx2<kFewNodes>(nodes, count, few);
 }
 #endif
 
 }  // namespace
 
-std::vector<Probe> supported_probes() {
-  std::vector<Probe> probes{probe_portable};
+FindAmong vector_find_among() {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) probes.push_back(probe_avx2);
+  if (__builtin_cpu_supports("avx2")) return find_among_avx2;
 #endif
-  return probes;
+  return nullptr;
 }
 
 }  // namespace gspdb

@@ -22,8 +22,8 @@ inline bool Solver::settle_at_once(OperationKind kind, const Query& query, Dista
     result = settle(Stage::trivial, 0);
   } else if (usable_.strategy != Strategy::automatic) {
     return false;  // So that a fixed strategy shows what its own index settles.
-  } else if (graph.side(kForward).is_known_empty(query.source) ||
-             graph.side(kBackward).is_known_empty(query.target)) {
+  } else if (graph.side(kForward).is_dead_end(query.source) ||
+             graph.side(kBackward).is_dead_end(query.target)) {
     result = settle(Stage::no_edges, kNoPath);
   } else {
     return false;
@@ -36,49 +36,65 @@ Distance Solver::solve(OperationKind kind, const Query& query) {
   return settle_at_once(kind, query, result) ? result : solve_with_indexes(kind, query);
 }
 
-void Solver::solve_all(std::span<Task> tasks, Stamp first_stamp, unsigned worker) {
-  constexpr std::size_t kGroup = 64;
-  const Graph& graph = indexed_->graph();
-  const auto query_of = [&](std::size_t index) {
-    return Query{tasks[index].source, tasks[index].target, first_stamp + static_cast<Stamp>(index)};
-  };
-  const auto first_list = [&](std::size_t index, Side side) {
-    const Overlay& edges = graph.side(side);
-    return &edges.base().through_offsets[edges.base_index(query_of(index).start(side))];
-  };
-  std::array<std::size_t, kGroup> open;
-  for (std::size_t next = 0; next < tasks.size();) {
-    std::size_t count = 0;
-    for (; next < tasks.size() && count < kGroup; ++next) {
-      Task& task = tasks[next];
-      if (!task.is_query()) continue;
-      if (task.kind != OperationKind::path &&
-          settle_at_once(task.kind, query_of(next), task.result)) {
-        continue;
-      }
-      for (const Side side : kSides) prefetch(first_list(next, side));
-      open[count++] = next;
+void Solver::solve_path(Task& task, const Query& query, unsigned worker) {
+  if (paths_.size() >= kNoNode) throw Error(ErrorCode::limit, "the paths of a batch are too long");
+  task.source = static_cast<Node>(paths_.size());
+  task.worker = static_cast<std::uint16_t>(worker);
+  task.result = solve(OperationKind::path, query);
+}
+
+// A search starts with a chain of cache misses, so each link is fetched one query before the next.
+void Solver::fetch_ahead(std::span<Task* const> upcoming) const {
+  for (const Side side : kSides) {
+    const Overlay& edges = indexed_->graph().side(side);
+    const auto list_of = [&](std::size_t ahead) {
+      const Task& task = *upcoming[std::min(ahead, upcoming.size() - 1)];
+      return edges.base().through(edges.base_index(Query{task.source, task.target}.start(side)));
+    };
+    prefetch(list_of(2).data());
+    const std::span<const Node> next = list_of(1);
+    if (next.empty()) continue;
+    for (std::size_t index = 0; index < 4; ++index) {
+      prefetch(&edges.base().through_offsets[next[std::min(index, next.size() - 1)]]);
     }
-    for (std::size_t turn = 0; turn < count; ++turn) {
-      const std::size_t ahead = open[std::min(turn + 2, count - 1)];
+  }
+}
+
+void Solver::solve_all(std::span<Task> tasks, Stamp first_stamp, unsigned worker) {
+  const auto query_of = [&](const Task& task) {
+    return Query{task.source, task.target, first_stamp + static_cast<Stamp>(&task - tasks.data())};
+  };
+  std::array<Task*, 32> open;
+  for (auto next = tasks.begin(); next != tasks.end();) {
+    std::size_t count = 0;
+    for (; next != tasks.end() && count < open.size(); ++next) {
+      if (!next->is_query()) continue;
+      const Query query = query_of(*next);
+      if (next->kind != OperationKind::path && settle_at_once(next->kind, query, next->result))
+        continue;
       for (const Side side : kSides) {
-        prefetch(graph.side(side).base().targets.data() + *first_list(ahead, side));
+        const Overlay& edges = indexed_->graph().side(side);
+        prefetch(&edges.base().through_offsets[edges.base_index(query.start(side))]);
       }
-      Task& task = tasks[open[turn]];
-      const std::size_t path_start = paths_.size();
+      open[count++] = &*next;
+    }
+    for (std::span upcoming(open.data(), count); !upcoming.empty();
+         upcoming = upcoming.subspan(1)) {
+      fetch_ahead(upcoming);
+      Task& task = *upcoming.front();
       needed_update_index_ = false;
-      task.result = solve(task.kind, query_of(open[turn]));
+      if (task.kind == OperationKind::path) {
+        solve_path(task, query_of(task), worker);
+      } else {
+        task.result = solve_with_indexes(task.kind, query_of(task));
+      }
       task.needed_update_index = needed_update_index_;
-      if (task.kind != OperationKind::path) continue;
-      if (path_start >= kNoNode) throw Error(ErrorCode::limit, "the paths of a batch are too long");
-      task.source = static_cast<Node>(path_start);
-      task.worker = static_cast<std::uint16_t>(worker);
     }
   }
 }
 
 Distance Solver::solve_with_indexes(OperationKind kind, const Query& query) {
-  if (usable_.strategy == Strategy::none) return by_search(kind, query, {});
+  if (usable_.strategy == Strategy::none) return by_search(kind, query, nullptr);
   const Snapshot& snapshot = indexed_->snapshot();
   const bool automatic = usable_.strategy == Strategy::automatic;
   // A batch that adds an edge and deletes it again leaves new nodes and no insertion.
@@ -89,11 +105,12 @@ Distance Solver::solve_with_indexes(OperationKind kind, const Query& query) {
     return by_distance_labels(kind, query);
   }
   if (usable_.components && are_apart(query)) return settle(Stage::components, kNoPath);
+  const bool has_reach_labels = indexed_->moment(query.stamp) < usable_.reach_labels_until;
   const bool wants_grail = usable_.strategy == Strategy::scc ||
-                           (automatic && kind == OperationKind::reachable && !usable_.reach_labels);
+                           (automatic && kind == OperationKind::reachable && !has_reach_labels);
   if (wants_grail && only_deletions) return by_grail(kind, query);
-  if (usable_.reach_labels) return by_reach_labels(kind, query);
-  return usable_.landmarks ? by_landmarks(kind, query) : by_search(kind, query, {});
+  if (has_reach_labels) return by_reach_labels(kind, query);
+  return has_landmarks(query) ? by_landmarks(kind, query) : by_search(kind, query, nullptr);
 }
 
 bool Solver::are_apart(const Query& query) {
@@ -119,13 +136,13 @@ Distance Solver::by_grail(OperationKind kind, const Query& query) {
   const Verdict verdict = snapshot.grail.verdict(snapshot.strong, query.source, query.target);
   if (verdict == Verdict::no) return settle(Stage::grail, kNoPath);
   if (verdict == Verdict::yes && proves) return settle(Stage::strong_component, 0);
-  if (usable_.landmarks) return by_landmarks(kind, query);
+  if (has_landmarks(query)) return by_landmarks(kind, query);
   if (verdict == Verdict::yes) {
     const ComponentFilter filter(snapshot.strong, query);
-    return by_search(kind, query, {&filter});
+    return by_search(kind, query, &filter);
   }
   const GrailFilter filter(snapshot, query, proves);
-  return by_search(kind, query, {&filter});
+  return by_search(kind, query, &filter);
 }
 
 Distance Solver::by_reach_labels(OperationKind kind, const Query& query) {
@@ -137,14 +154,14 @@ Distance Solver::by_reach_labels(OperationKind kind, const Query& query) {
   if (proves && saved.proves_path(query.source, query.target)) {
     return settle(Stage::reachability_labels, 0);
   }
-  if (usable_.landmarks) return by_landmarks(kind, query);
+  if (has_landmarks(query)) return by_landmarks(kind, query);
   const ReachFilter filter(indexed_->reach_labels(), query, proves ? &saved : nullptr);
-  return by_search(kind, query, {&filter});
+  return by_search(kind, query, &filter);
 }
 
 Distance Solver::by_landmarks(OperationKind kind, const Query& query) {
   const Graph& graph = indexed_->graph();
-  if (search_.run(graph, query, {.most_work = kPocketWork}) == kNoPath) {
+  if (search_.run(indexed_->graph(), query, {.most_work = kPocketWork}) == kNoPath) {
     return settle(Stage::search, kNoPath);
   }
   const bool traces = kind == OperationKind::path;
@@ -156,11 +173,10 @@ Distance Solver::by_landmarks(OperationKind kind, const Query& query) {
   return settle(Stage::landmark_search, distance);
 }
 
-Distance Solver::by_search(OperationKind kind, const Query& query, SearchOptions options) {
+Distance Solver::by_search(OperationKind kind, const Query& query, const FrontierFilter* filter) {
   const Graph& graph = indexed_->graph();
-  options.keeps_levels = kind == OperationKind::path;
-  const Distance distance = search_.run(graph, query, options);
-  if (options.keeps_levels && distance != kNoPath) {
+  const Distance distance = search_.run(graph, query, {filter, kind == OperationKind::path});
+  if (kind == OperationKind::path && distance != kNoPath) {
     const auto layers = search_.layers();
     trace_path(query, distance, [&](Node from, Distance left, const auto& offer) {
       for (const Node next : layers[distance - left]) {
@@ -168,7 +184,7 @@ Distance Solver::by_search(OperationKind kind, const Query& query, SearchOptions
       }
     });
   }
-  return settle(options.filter == nullptr ? Stage::search : Stage::pruned_search, distance);
+  return settle(filter == nullptr ? Stage::search : Stage::pruned_search, distance);
 }
 
 // `candidates(from, left, offer)` offers each neighbour of `from` that is `left` hops from the

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <span>
 
 #include <gspdb/workload.hpp>
@@ -73,13 +72,18 @@ class alignas(64) Solver {
     return distance;
   }
   bool settle_at_once(OperationKind kind, const Query& query, Distance& result);
+  void solve_path(Task& task, const Query& query, unsigned worker);
+  void fetch_ahead(std::span<Task* const> upcoming) const;
   Distance solve_with_indexes(OperationKind kind, const Query& query);
-  bool are_apart(const Query& query);
-  Distance by_distance_labels(OperationKind kind, const Query& query);
   Distance by_grail(OperationKind kind, const Query& query);
   Distance by_reach_labels(OperationKind kind, const Query& query);
+  Distance by_search(OperationKind kind, const Query& query, const FrontierFilter* filter);
+  bool are_apart(const Query& query);
+  [[nodiscard]] bool has_landmarks(const Query& query) const {
+    return indexed_->moment(query.stamp) < usable_.landmarks_until;
+  }
+  Distance by_distance_labels(OperationKind kind, const Query& query);
   Distance by_landmarks(OperationKind kind, const Query& query);
-  Distance by_search(OperationKind kind, const Query& query, SearchOptions options);
   template <class Candidates>
   void trace_path(const Query& query, Distance distance, const Candidates& candidates);
   template <class HopsToTarget>

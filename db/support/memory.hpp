@@ -13,7 +13,11 @@ using storage::Array;
 using storage::Buffer;
 using storage::Touch;
 
-inline void prefetch(const void* address) { __builtin_prefetch(address); }
+// GCC sees no effect in a prefetch, and deletes a loop or a function that does nothing else.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
 
 // Costs memory only where bits are set.
 class BitSet {
@@ -21,17 +25,24 @@ class BitSet {
   // Never shrinks. New bits are clear.
   void cover(std::size_t bits) { words_.resize(std::max(words_.size(), bits / 64 + 1)); }
 
-  [[nodiscard]] bool test(std::size_t bit) const { return (words_[bit / 64] & mask(bit)) != 0; }
+  [[nodiscard]] bool test(std::size_t bit) const { return reader().test(bit); }
   void set(std::size_t bit) { words_[bit / 64] |= mask(bit); }
   void reset(std::size_t bit) { words_[bit / 64] &= ~mask(bit); }
   void prefetch(std::size_t bit) const { gspdb::prefetch(&words_[bit / 64]); }
 
-  // `count` bits, at most 56, starting with `first` as the lowest.
-  [[nodiscard]] std::uint64_t run(std::size_t first, unsigned count) const {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, reinterpret_cast<const char*>(words_.data()) + first / 8, sizeof bits);
-    return (bits >> (first % 8)) & ((std::uint64_t{1} << count) - 1);
-  }
+  // A copy of the pointer, which a hot loop can keep in a register.
+  struct Reader {
+    [[nodiscard]] bool test(std::size_t bit) const { return (words[bit / 64] & mask(bit)) != 0; }
+    // `count` bits, at most 56, starting with `first` as the lowest.
+    [[nodiscard]] std::uint64_t run(std::size_t first, unsigned count) const {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, reinterpret_cast<const char*>(words) + first / 8, sizeof bits);
+      return (bits >> (first % 8)) & ((std::uint64_t{1} << count) - 1);
+    }
+
+    const std::uint64_t* words;
+  };
+  [[nodiscard]] Reader reader() const { return {words_.data()}; }
 
  private:
   static std::uint64_t mask(std::size_t bit) { return std::uint64_t{1} << (bit % 64); }
