@@ -1,6 +1,7 @@
 #include "storage/lmdb.hpp"
 
 #include <endian.h>
+#include <fcntl.h>
 #include <lmdb.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -17,6 +18,7 @@
 #include "storage/failure.hpp"
 #include "storage/file.hpp"
 #include "storage/hash.hpp"
+#include "storage/page_check.hpp"
 
 namespace gspdb::storage {
 namespace {
@@ -86,6 +88,12 @@ Transaction::Transaction(const Environment& environment, bool writes) : environm
 Transaction::~Transaction() { mdb_txn_abort(handle_); }
 
 void Transaction::fail_damaged(std::string_view cause) const { environment_.fail_damaged(cause); }
+
+void Transaction::check_pages(std::size_t most_pages) const {
+  const std::string flaw =
+      flaw_in_trees(environment_.descriptor(), mdb_txn_id(handle_), most_pages);
+  if (!flaw.empty()) fail_damaged(flaw);
+}
 
 Bytes Transaction::verified(Table table, Key key, Bytes stored) const {
   std::uint64_t expected = 0;
@@ -188,6 +196,10 @@ void Environment::open(std::size_t room) {
   const std::uint64_t length = FileState::of(file_).value_or(FileState{}).size;
   // LMDB would quietly make a new database of an empty file.
   if (length == 0 && access_ != Access::create) fail_damaged("the store file is empty or missing");
+  if (access_ != Access::create) {
+    const std::string flaw = flaw_in_headers(File::open(file_, O_RDONLY).descriptor());
+    if (!flaw.empty()) fail_damaged(flaw);
+  }
   const unsigned flags = access_ == Access::shared      ? 0
                          : access_ == Access::read_only ? MDB_RDONLY | MDB_NOLOCK
                                                         : MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC;
@@ -200,7 +212,6 @@ void Environment::open(std::size_t room) {
     mdb_env_set_maxdbs(handle_, kTables.size());
     mdb_env_set_mapsize(handle_, map_size);
     check(mdb_env_open(handle_, path.c_str(), flags | MDB_NOTLS, 0666), "open");
-    check_length();
     if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
     open_tables();
   } catch (const NeedsRemap&) {
@@ -215,6 +226,9 @@ void Environment::open(std::size_t room) {
 void Environment::open_tables() {
   const bool creates = access_ == Access::create;
   Transaction transaction(*this, creates);
+  // All pages of a table that has hundreds of millions of edges, or some thousands of versions.
+  constexpr std::size_t kPagesCheckedOnOpening = 128;
+  if (!creates) transaction.check_pages(kPagesCheckedOnOpening);
   for (const Table table : kTables) {
     const int status = mdb_dbi_open(transaction.handle_, name_of(table), creates ? MDB_CREATE : 0,
                                     &tables_[static_cast<unsigned>(table)]);
@@ -227,21 +241,6 @@ void Environment::open_tables() {
     if (status != MDB_NOTFOUND) check(status, "open");
   }
   check(mdb_txn_commit(std::exchange(transaction.handle_, nullptr)), "open");
-}
-
-// Reading a mapped page past the end of its file would raise SIGBUS.
-void Environment::check_length() const {
-  struct stat status {};
-  const auto length = [&] {
-    fstat(descriptor(), &status);
-    return static_cast<std::size_t>(status.st_size);
-  };
-  // The two header pages must be there before they can say how many others there are.
-  const std::size_t header_bytes = 2 * static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  const std::size_t needed = length() < header_bytes ? header_bytes : used_bytes();
-  if (length() < needed) {
-    fail_damaged(fmt::format("the store file is truncated to {} of {} bytes", length(), needed));
-  }
 }
 
 int Environment::descriptor() const {

@@ -48,6 +48,8 @@ class Transaction {
   void append(Table table, Key key, Bytes value);
   void clear(Table table);
 
+  // Throws `damaged` if one of the first `most_pages` of any table would make LMDB crash.
+  void check_pages(std::size_t most_pages = SIZE_MAX) const;
   [[noreturn]] void fail_damaged(std::string_view cause) const;
 
  private:
@@ -94,7 +96,6 @@ class Environment {
   void remap(std::size_t room);
   void run_with_retries(std::size_t room, const std::function<void()>& attempt);
   void check(int status, std::string_view action) const;
-  void check_length() const;
   [[nodiscard]] int descriptor() const;
   [[nodiscard]] std::size_t used_bytes() const;
   [[nodiscard]] std::size_t mapped_bytes() const;

@@ -127,6 +127,7 @@ std::vector<std::string> check_database(Engine& engine) {
   std::vector<std::string> problems;
   try {
     engine.directory().read([&](const StoreReader& store) {
+      store.transaction().check_pages();
       for (const storage::Table table : storage::kTables) {
         store.transaction().scan(table, {}, [](storage::Key, storage::Bytes) { return true; });
       }
