@@ -71,7 +71,7 @@ target_link_libraries(gspdb_db PRIVATE gspdb_storage Threads::Threads fmt::fmt Z
 # module, and into the tests of the internals.
 foreach(library gspdb_static gspdb_shared)
   if(library STREQUAL gspdb_static)
-    add_library(${library} STATIC)
+    add_library(${library} STATIC EXCLUDE_FROM_ALL)
   else()
     add_library(${library} SHARED)
   endif()

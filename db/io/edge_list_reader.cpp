@@ -130,13 +130,23 @@ class EdgeListReader {
       if (layout_.kind == IdKind::name) {
         sink_.add_end(name_in(row_[column]));
       } else {
-        sink_.add_end(read_integer(row_.text(column),
+        sink_.add_end(read_integer(integer_text(column),
                                    "; if the ids are names, load them all with --ids name"));
       }
     }
-    if (row_.size() > ids_end_ && !row_.text(ids_end_).starts_with('#')) {
+    if (ids_end_ > 2 || (row_.size() > ids_end_ && !row_.text(ids_end_).starts_with('#'))) {
       file_.report().ignored_columns = true;
     }
+  }
+
+  // Leading zeros are padding only where the user has said that the ids are integers.
+  [[nodiscard]] std::string_view integer_text(std::size_t column) const {
+    std::string_view text = row_.text(column);
+    while (file_.options().ids && text.size() > 1 && text.starts_with('0') && text[1] != '.' &&
+           text[1] != 'e') {
+      text.remove_prefix(1);
+    }
+    return text;
   }
 
   std::string_view name_in(const Field& field) {

@@ -283,9 +283,7 @@ class Detector {
              !is_number_column(rows_, 2);
     }
     const std::string name = lower_case(layout_.header[0]);
-    return name.empty() || name == "unnamed: 0" ||
-           (counts_rows(rows_) &&
-            (name == "index" || name == "id" || name == "row" || name == "x"));
+    return name.empty() || name == "unnamed: 0" || (name == "index" && counts_rows(rows_));
   }
 
   void choose_columns() {
