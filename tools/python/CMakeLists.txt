@@ -1,0 +1,12 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_core database.cpp module.cpp values.cpp view.cpp)
+gspdb_source_target(_core)
+target_include_directories(_core SYSTEM PRIVATE ${NB_DIR}/include ${Python_INCLUDE_DIRS})
+target_link_libraries(_core PRIVATE gspdb_static)
+
+nanobind_add_stub(gspdb_python_stub MODULE _core OUTPUT _core.pyi
+                  PYTHON_PATH $<TARGET_FILE_DIR:_core> DEPENDS _core)
+install(TARGETS _core LIBRARY DESTINATION gspdb)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi DESTINATION gspdb)

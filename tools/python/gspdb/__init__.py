@@ -1,0 +1,34 @@
+"""gspdb: an embedded graph database for shortest-path queries on graphs that change."""
+
+from ._core import (
+    CompactReport,
+    EdgeLifetime,
+    FileReport,
+    IndexInfo,
+    Info,
+    LoadReport,
+    VersionInfo,
+)
+from ._core import release as __version__
+from ._database import Batch, Database, create, open
+from ._errors import Error
+from ._load import load
+from ._view import View
+
+__all__ = [
+    "Batch",
+    "CompactReport",
+    "Database",
+    "EdgeLifetime",
+    "Error",
+    "FileReport",
+    "IndexInfo",
+    "Info",
+    "LoadReport",
+    "VersionInfo",
+    "View",
+    "__version__",
+    "create",
+    "load",
+    "open",
+]

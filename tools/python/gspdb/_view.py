@@ -1,0 +1,85 @@
+"""Queries, which a View and a Database both answer."""
+
+from abc import ABC, abstractmethod
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._columns import Column, integer_array
+
+NodeId = int | str
+
+
+class Queries(ABC):
+    """Each method may be called from many threads. An unknown node has no paths."""
+
+    @abstractmethod
+    def _graph(self) -> _core.View: ...
+
+    @property
+    def version(self) -> int:
+        """The version that queries see."""
+        return self._graph().version()
+
+    @property
+    def node_count(self) -> int:
+        """Nodes stay when their edges are deleted."""
+        return self._graph().node_count()
+
+    @property
+    def edge_count(self) -> int:
+        """Directed edges, self-loops included."""
+        return self._graph().edge_count()
+
+    def has_node(self, node: NodeId) -> bool:
+        """Whether an edge has mentioned the node."""
+        return self._graph().has_node(node)
+
+    def has_edge(self, source: NodeId, target: NodeId) -> bool:
+        """Whether the edge exists."""
+        return self._graph().has_edge(source, target)
+
+    def distance(self, source: NodeId, target: NodeId) -> int | None:
+        """The fewest edges from source to target, or None when there is no path."""
+        return self._graph().distance(source, target)
+
+    def reachable(self, source: NodeId, target: NodeId) -> bool:
+        """Whether there is a path."""
+        return self._graph().reachable(source, target)
+
+    def shortest_path(self, source: NodeId, target: NodeId) -> list[NodeId] | None:
+        """The nodes of one shortest path, ends included, or None."""
+        return self._graph().shortest_path(source, target)
+
+    def distances(self, sources: Column, targets: Column, *, threads: int = 0) -> NDArray[np.int64]:
+        """The distance of each pair, -1 for no path. Uses every core unless told otherwise."""
+        first, second = integer_array(sources), integer_array(targets)
+        if first is None or second is None:
+            found = self._graph().id_distances(list(sources), list(targets), threads)
+        else:
+            found = self._graph().integer_distances(first, second, threads)
+        return cast("NDArray[np.int64]", found)
+
+    def neighbours(self, node: NodeId, *, incoming: bool = False) -> list[NodeId]:
+        """The other ends of the edges that leave the node, or that enter it; oldest first."""
+        return self._graph().neighbours(node, incoming)
+
+    def components(self, *, weak: bool = False) -> list[list[NodeId]]:
+        """The strongly or weakly connected components, largest first."""
+        return self._graph().components(weak)
+
+    def edges(self) -> list[tuple[NodeId, NodeId]]:
+        """Every edge."""
+        return self._graph().edges()
+
+
+class View(Queries):
+    """The graph at one version, from Database.view(). It never changes, and outlives close()."""
+
+    def __init__(self, view: _core.View) -> None:
+        self._view = view
+
+    def _graph(self) -> _core.View:
+        return self._view

@@ -1,0 +1,78 @@
+// The reports that the library returns, as read-only Python objects.
+#include "tools/python/binding.hpp"
+
+namespace gspdb::python {
+namespace {
+
+// Shows every attribute, as a dataclass does.
+std::string show_attributes(nb::handle self) {
+  std::string fields;
+  for (const nb::handle key : self.type().attr("__dict__")) {
+    const auto name = nb::cast<std::string>(key);
+    if (name.starts_with('_')) continue;
+    fields += (fields.empty() ? "" : ", ") + name + "=" + nb::repr(self.attr(key)).c_str();
+  }
+  return nb::cast<std::string>(self.type().attr("__name__")) + "(" + fields + ")";
+}
+
+template <class Value>
+nb::class_<Value> report(nb::module_& module, const char* name, const char* doc) {
+  nb::class_<Value> type(module, name, doc);
+  type.def("__repr__", show_attributes);
+  return type;
+}
+
+}  // namespace
+
+void bind_values(nb::module_& module) {
+  report<FileReport>(module, "FileReport", "What load() decided about one file.")
+      .def_ro("name", &FileReport::name)
+      .def_ro("format", &FileReport::format)
+      .def_ro("columns", &FileReport::columns)
+      .def_ro("undirected", &FileReport::undirected)
+      .def_ro("ignored_columns", &FileReport::ignored_columns);
+  report<LoadReport>(module, "LoadReport", "What load() did.")
+      .def_ro("files", &LoadReport::files)
+      .def_prop_ro("ids", [](const LoadReport& loaded) { return name_of(loaded.ids); })
+      .def_ro("version", &LoadReport::version)
+      .def_ro("nodes", &LoadReport::nodes)
+      .def_ro("edges", &LoadReport::edges)
+      .def_ro("edges_added", &LoadReport::edges_added)
+      .def_ro("duplicates", &LoadReport::duplicates);
+  report<IndexInfo>(module, "IndexInfo", "One kind of index, and why it was or was not built.")
+      .def_ro("name", &IndexInfo::name)
+      .def_ro("built", &IndexInfo::built)
+      .def_ro("bytes", &IndexInfo::bytes)
+      .def_ro("reason", &IndexInfo::reason);
+  report<Info>(module, "Info", "Counts, versions and sizes.")
+      .def_ro("identity", &Info::identity)
+      .def_ro("format", &Info::format)
+      .def_prop_ro("ids", [](const Info& info) { return name_of(info.ids); })
+      .def_ro("nodes", &Info::nodes)
+      .def_ro("edges", &Info::edges)
+      .def_ro("version", &Info::version)
+      .def_ro("oldest_version", &Info::oldest_version)
+      .def_ro("log_changes", &Info::log_changes)
+      .def_ro("store_bytes", &Info::store_bytes)
+      .def_ro("index_bytes", &Info::index_bytes)
+      .def_ro("index_version", &Info::index_version)
+      .def_ro("indexes", &Info::indexes);
+  report<VersionInfo>(module, "VersionInfo", "One entry of the history.")
+      .def_ro("version", &VersionInfo::version)
+      .def_ro("time", &VersionInfo::time)
+      .def_ro("fingerprint", &VersionInfo::fingerprint)
+      .def_ro("nodes", &VersionInfo::nodes)
+      .def_ro("edges", &VersionInfo::edges)
+      .def_ro("edges_added", &VersionInfo::edges_added)
+      .def_ro("edges_removed", &VersionInfo::edges_removed);
+  report<EdgeLifetime>(module, "EdgeLifetime", "An edge exists from `added` until `removed`.")
+      .def_ro("added", &EdgeLifetime::added)
+      .def_ro("removed", &EdgeLifetime::removed);
+  report<CompactReport>(module, "CompactReport", "What compact() did.")
+      .def_ro("changes_folded", &CompactReport::changes_folded)
+      .def_ro("bytes_before", &CompactReport::bytes_before)
+      .def_ro("bytes_after", &CompactReport::bytes_after)
+      .def_ro("shrunk", &CompactReport::shrunk);
+}
+
+}  // namespace gspdb::python
