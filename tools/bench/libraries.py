@@ -1,0 +1,173 @@
+"""Single queries and batch calls, in gspdb and in the other libraries that are installed."""
+
+import importlib.util
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from graphs import Array
+from race import timed
+
+Query = Callable[[int, int], int]  # Gives -1 for no path.
+
+SAMPLE = 2000
+SAMPLE_SECONDS = 4.0
+MOST_NETWORKX_EDGES = 4_000_000  # It takes about 400 bytes an edge.
+MOST_KUZU_HOPS = 255  # Its limit on the length of a path.
+
+
+@dataclass
+class Latency:
+    """Seconds. `batch` is one call on every pair, where the library has such a call."""
+
+    queries: int
+    mean: float
+    median: float
+    p99: float
+    batch: float | None = None
+
+
+def networkx_query(edges: Array, nodes: int) -> Query:
+    import networkx
+
+    graph = networkx.DiGraph(edges.tolist())
+    graph.add_nodes_from(range(nodes))
+
+    def query(source: int, target: int) -> int:
+        try:
+            return len(networkx.bidirectional_shortest_path(graph, source, target)) - 1
+        except networkx.NetworkXNoPath:
+            return -1
+
+    return query
+
+
+def igraph_query(edges: Array, nodes: int) -> Query:
+    import igraph
+
+    graph = igraph.Graph(nodes, edges, directed=True)
+
+    def query(source: int, target: int) -> int:
+        hops = graph.distances(source, target)[0][0]
+        return -1 if hops > nodes else int(hops)
+
+    return query
+
+
+def networkit_query(edges: Array, nodes: int) -> Query:
+    import networkit
+
+    graph = networkit.Graph(nodes, directed=True)
+    graph.addEdges(tuple(np.ascontiguousarray(edges.T, dtype=np.uint64)))
+    search = networkit.distance.BidirectionalBFS(graph, 0, 1, False)
+
+    def query(source: int, target: int) -> int:
+        search.setSource(source)
+        search.setTarget(target)
+        search.run()
+        hops = search.getDistance()
+        return -1 if hops > nodes else int(hops)
+
+    return query
+
+
+def kuzu_query(edges: Array, nodes: int) -> Query:
+    import kuzu
+
+    connection = kuzu.Connection(kuzu.Database(":memory:", buffer_pool_size=8 << 30))
+    connection.execute("CREATE NODE TABLE V(id INT64, PRIMARY KEY(id))")
+    connection.execute("CREATE REL TABLE E(FROM V TO V)")
+    for table, rows in (("V", np.arange(nodes)[:, None]), ("E", edges)):
+        with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+            for part in np.array_split(rows, 1 + len(rows) // 1_000_000):
+                row = ",".join(["%d"] * rows.shape[1]) + "\n"
+                file.write(row * len(part) % tuple(part.ravel().tolist()))
+            file.flush()
+            connection.execute(f"COPY {table} FROM '{file.name}' (header=false)")
+    connection.execute(f"CALL var_length_extend_max_depth={MOST_KUZU_HOPS}")
+    text = f"MATCH (a:V {{id: $a}})-[e:E* SHORTEST 1..{MOST_KUZU_HOPS}]->(b:V {{id: $b}}) RETURN length(e)"
+
+    def query(source: int, target: int) -> int:
+        rows = connection.execute(text, {"a": source, "b": target})
+        return int(rows.get_next()[0]) if rows.has_next() else -1
+
+    return query
+
+
+def time_singles(name: str, query: Query, pairs: Array, expected: Array) -> Latency:
+    """Run the first SAMPLE pairs, or as many as SAMPLE_SECONDS allows."""
+    times: list[float] = []
+    deadline = time.perf_counter() + SAMPLE_SECONDS
+    for (source, target), hops in zip(pairs[:SAMPLE].tolist(), expected.tolist(), strict=False):
+        if source == target:
+            continue  # Libraries differ on whether a node is at 0 from itself.
+        start = time.perf_counter()
+        found = query(source, target)
+        times.append(time.perf_counter() - start)
+        if found != hops:
+            raise SystemExit(f"{name} gives {found} for {source} -> {target}, not {hops}")
+        if start > deadline and len(times) >= 10:
+            break
+    return Latency(
+        len(times), float(np.mean(times)), median(times), float(np.percentile(times, 99))
+    )
+
+
+def time_cpp(build: Path, db: Path, pairs: Array, expected: Array) -> Latency:
+    text = "%d %d\n" * len(pairs) % tuple(pairs.ravel().tolist())
+    words = timed(build / "tools/bench/gspdb_latency", db, stdin=text.encode()).output.split()
+    if list(map(int, words[4:])) != expected.tolist():
+        raise SystemExit("the C++ library gives wrong answers")
+    mean, middle, p99, batch = map(float, words[:4])
+    return Latency(min(len(pairs), 100_000), mean, middle, p99, batch)
+
+
+def time_python(db: Path, pairs: Array, expected: Array) -> Latency:
+    import gspdb
+
+    view = gspdb.open(db).view()
+    sources, targets = np.ascontiguousarray(pairs.T)
+    times = []
+    for _ in range(6):
+        start = time.perf_counter()
+        found = view.distances(sources, targets)
+        times.append(time.perf_counter() - start)
+    if not np.array_equal(found, expected):
+        raise SystemExit("the Python package gives wrong answers")
+
+    def query(source: int, target: int) -> int:
+        hops = view.distance(source, target)
+        return -1 if hops is None else hops
+
+    latency = time_singles("gspdb", query, pairs, expected)
+    latency.batch = median(times[1:])
+    return latency
+
+
+def compare(build: Path, folder: Path, db: Path) -> dict[str, Latency]:
+    """Run the static workload's pairs through every library."""
+
+    def numbers(file: str, letters: bytes = b"") -> Array:
+        text = (folder / file).read_bytes().translate(None, letters)
+        return np.fromstring(text, dtype=np.int64, sep=" ")
+
+    edges = numbers("graph.txt", b"S").reshape(-1, 2)
+    pairs = numbers("static.txt", b"STATICQF").reshape(-1, 2)
+    expected = numbers("static.expected")
+    nodes = int(max(edges.max(), pairs.max())) + 1
+    results = {"gspdb, C++": time_cpp(build, db, pairs, expected)}
+    if importlib.util.find_spec("gspdb"):
+        results["gspdb, Python"] = time_python(db, pairs, expected)
+    for name, make_query, can_run in [
+        ("NetworKit", networkit_query, True),
+        ("NetworkX", networkx_query, len(edges) <= MOST_NETWORKX_EDGES),
+        ("igraph", igraph_query, True),
+        ("Kuzu", kuzu_query, expected.max() <= MOST_KUZU_HOPS),
+    ]:
+        if can_run and importlib.util.find_spec(name.lower()):
+            results[name] = time_singles(name, make_query(edges, nodes), pairs, expected)
+    return results

@@ -1,0 +1,52 @@
+"""Writes a graph's file and its three workloads."""
+
+from pathlib import Path
+
+import numpy as np
+from graphs import Array
+from numpy.random import Generator
+
+KINDS = ("static", "insert", "mixed")
+BATCH = 1000
+
+
+def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> None:
+    """Insertions are edges held out of graph.txt, so that the graph keeps its character."""
+    order = rng.permutation(len(edges))
+    spare = min(operations // 4, len(edges) // 20)
+    held_out, initial = edges[order[:spare]], edges[np.sort(order[spare:])]
+    folder.mkdir(parents=True, exist_ok=True)
+    share = spare / operations
+    mixes = [(1, 0, 0), (1 - share, share, 0), (0.6, 0.2, 0.2)]
+    for kind, mix in zip(KINDS, mixes, strict=True):
+        letters = rng.choice(list("QAD"), operations, p=mix).tolist()
+        lines = workload_lines(letters, int(edges.max()) + 1, initial, held_out, rng)
+        first = "STATIC" if kind == "static" else "DYNAMIC"
+        (folder / f"{kind}.txt").write_text("\n".join([first, *lines, ""]))
+    with (folder / "graph.txt").open("w") as out:
+        for part in np.array_split(initial, 1 + len(initial) // 1_000_000):
+            out.write("%d %d\n" * len(part) % tuple(part.ravel().tolist()))
+        out.write("S\n")
+
+
+def workload_lines(
+    letters: list[str], nodes: int, initial: Array, held_out: Array, rng: Generator
+) -> list[str]:
+    """A deleted edge may come back. With no absent edge left, an insertion is a random pair."""
+    pairs = rng.integers(0, nodes, (len(letters), 2)).tolist()
+    victims = initial[rng.integers(0, len(initial), len(letters))].tolist()
+    picks = rng.random(len(letters)).tolist()
+    absent = held_out.tolist()
+    lines = []
+    for step, (letter, pair) in enumerate(zip(letters, pairs, strict=True)):
+        if letter == "D":
+            pair = victims[step]
+            absent.append(pair)
+        elif letter == "A" and absent:
+            at = int(picks[step] * len(absent))
+            pair, absent[at] = absent[at], absent[-1]
+            absent.pop()
+        lines.append(f"{letter} {pair[0]} {pair[1]}")
+        if (step + 1) % BATCH == 0 or step + 1 == len(letters):
+            lines.append("F")
+    return lines
