@@ -4,6 +4,8 @@ project(gspdb VERSION 1.0.0 LANGUAGES C CXX
 
 option(GSPDB_BUILD_TOOL "Build the gspdb command" ${PROJECT_IS_TOP_LEVEL})
 option(GSPDB_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(GSPDB_BUILD_PYTHON "Build the Python module; pip sets this" OFF)
+option(GSPDB_INSTALL "Add the install and package rules" ON)
 option(GSPDB_WERROR "Treat warnings in the source as errors" OFF)
 set(GSPDB_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -11,15 +13,18 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# A parent project that names no build type still gets an optimised gspdb.
+add_compile_options($<$<CONFIG:>:-O3>)
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 
 if(GSPDB_SANITIZE)
   add_compile_options(-fsanitize=${GSPDB_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+                      -fno-omit-frame-pointer -O1 -g1 -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${GSPDB_SANITIZE})
 endif()
 
@@ -60,6 +65,13 @@ add_subdirectory(storage)
 add_subdirectory(db)
 if(GSPDB_BUILD_TOOL)
   add_subdirectory(tools/gspdb)
+  add_subdirectory(tools/bench)
+endif()
+if(GSPDB_BUILD_PYTHON)
+  add_subdirectory(tools/python)
+endif()
+if(GSPDB_INSTALL)
+  include(cmake/install.cmake)
 endif()
 if(GSPDB_BUILD_TESTS)
   enable_testing()

@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Uses gspdb from outside the checkout, as others will.
+# usage: tests/package/run.sh install|deb|python|fetch|python-git
+# The last two take the committed HEAD through a git URL. All need a finished build/.
+set -euo pipefail
+root=$(realpath "$(dirname "$0")/../..")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+expect() { [[ $1 == "$2" ]] || { echo "expected '$2', got '$1'" >&2 && exit 1; }; }
+run_example() { (cd "$(mktemp -d -p .)" && expect "$("$1")" $'3 hops\nnone before'); }
+
+outside_project() {
+  cp "$root/tests/package/CMakeLists.txt" .
+  awk '/^```/ { inside = /cpp/; next } inside' "$root/README.md" >example.cpp
+  cmake -S . -B build "$@" >/dev/null
+  cmake --build build --parallel "$(nproc)" >/dev/null
+  run_example "$scratch/build/example"
+}
+
+main_job() {
+  "$1" load "$root/examples/ferries.csv" --db g.lmdb
+  "$1" index g.lmdb
+  expect "$("$1" query g.lmdb "$root/examples/ferries-workload.txt" | head -n 1)" 3
+  "$1" compact g.lmdb
+}
+
+python_package() {
+  /usr/bin/python3 -m venv venv
+  venv/bin/pip install --quiet --no-compile "$@"
+  venv/bin/pytest -q -p no:cacheprovider "$root/tests/python"
+  venv/bin/mypy --config-file "$root/pyproject.toml" -p gspdb
+  venv/bin/mypy --config-file "$root/pyproject.toml" "$root/tools/bench"
+}
+
+case $1 in
+  install)
+    cmake --install "$root/build" --prefix prefix >/dev/null
+    main_job prefix/bin/gspdb
+    outside_project -DCMAKE_PREFIX_PATH="$scratch/prefix"
+    libraries=$(dirname "$(find "$scratch/prefix" -name libgspdb.so)")
+    read -ra flags < <(PKG_CONFIG_PATH=$libraries/pkgconfig pkg-config --cflags --libs gspdb)
+    c++ -std=c++20 example.cpp "${flags[@]}" -Wl,-rpath,"$libraries" -o by-pkg-config
+    run_example "$scratch/by-pkg-config"
+    test -s prefix/share/man/man1/gspdb.1
+    # shellcheck source=tools/gspdb/completion.bash
+    source prefix/share/bash-completion/completions/gspdb
+    COMP_WORDS=(gspdb query --strategy s) COMP_CWORD=3
+    _gspdb prefix/bin/gspdb
+    expect "${COMPREPLY[*]}" scc
+    ;;
+  deb)
+    cpack --config "$root/build/CPackConfig.cmake" -B . >/dev/null
+    dpkg-deb --field gspdb_*.deb Depends | grep 'libcapnp.*liblmdb0'
+    dpkg-deb --extract gspdb_*.deb files
+    main_job files/usr/bin/gspdb
+    ;;
+  fetch) outside_project -DGSPDB_GIT_URL="file://$root" -DGSPDB_GIT_TAG="$(git -C "$root" rev-parse HEAD)" ;;
+  python) python_package "${root}[test]" -Cbuild-dir="$root/build-python" -Ccmake.define.GSPDB_WERROR=ON ;;
+  python-git) python_package "gspdb[test] @ git+file://$root" ;;
+  *) exit 2 ;;
+esac
+echo "$1: ok"
