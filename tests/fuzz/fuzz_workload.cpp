@@ -1,0 +1,41 @@
+// Any bytes are batches or an Error. The first byte chooses the kind of id.
+#include <cstdlib>
+
+#include "db/io/workload_reader.hpp"
+#include "db/support/utf8.hpp"
+
+namespace {
+
+void check_block(const gspdb::io::OperationBlock& block, bool named) {
+  std::size_t index = 0;
+  for (const std::size_t end : block.batch_ends) {
+    if (end <= index || end > block.operations.size()) std::abort();
+    for (; index < end; ++index) {
+      if (!named) continue;
+      gspdb::check_name(block.names[block.operations[index].from]);
+      gspdb::check_name(block.names[block.operations[index].to]);
+    }
+  }
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace gspdb;
+  if (size == 0) return 0;
+  const bool named = data[0] % 2 == 1;
+  const Input input = Input::from_text({data + 1, data + size});
+  ThreadPool pool(1);
+  const auto is_node = [](std::string_view name) { return name == "A"; };
+  io::WorkloadReader reader(io::TextSource::of(input), {.named = named, .is_node = is_node}, pool);
+  for (;;) {
+    const io::OperationBlock* block = nullptr;
+    try {
+      block = reader.next();
+    } catch (const Error&) {
+      if (reader.can_go_on()) continue;
+    }
+    if (block == nullptr) return 0;
+    check_block(*block, named);
+  }
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Fuzzes the graph reader, the workload reader and the snapshot opener side by side.
+# usage: tests/fuzz/run.sh BUILD_DIR SECONDS
+set -euo pipefail
+build=$(realpath "$1")
+here=$(dirname "$(realpath "$0")")
+mkdir -p "$build"/corpus/{graph,workload,snapshot}
+cd "$build/corpus"
+
+# The first byte of a seed chooses the target's options.
+seed() { { printf 0; printf '%b' "$2"; } >"$1"; }
+seed graph/snap '# Undirected graph: x\n# FromNodeId\tToNodeId\n1\t2\r\n2\t3\nS\n'
+seed graph/csv 'Title\n,from,to,w\n0,"a ""b""",caf\xe9,1.0\n1,c,"d\ne",2\n'
+seed graph/mtx '%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 .5\n3 2 1e3\n'
+seed graph/dimacs 'c x\np sp 3 2\na 1 2 9\na 2 3 9\n'
+seed graph/metis '3 2 011\n7 2 9\n7 1 9 3 9\n7 2 9\n'
+seed graph/konect '% sym unweighted\n1.0 2e0 {"w": 1}\n'
+seed graph/utf16 '\xff\xfe1\0 \0002\0\n\0'
+for packer in gzip bzip2 xz zstd; do
+  { printf 0; printf '1 2\n2 3\n' | "$packer"; } >"graph/$packer"
+done
+seed workload/plain 'STATIC\nQ 1 2\nA 2 3\nF\n1,2\nd;1;2.0 # c\n'
+printf '1Title\nop,from,to\nQ,"a b",c\nF,,\n' >workload/table
+printf '1Q "a b" c\nA b\nP\ta b\t%%C3\nF\n' >workload/names
+cp "$here/../fixtures/format1.lmdb/snapshot.capnp" snapshot/fixture
+
+jobs=()
+for target in graph workload snapshot; do
+  "$build/tests/fuzz_$target" "$target" -max_total_time="$2" -timeout=60 -malloc_limit_mb=8192 \
+    -print_final_stats=1 -verbosity=0 -artifact_prefix="$target-" 2>"$target.log" &
+  jobs+=($!)
+done
+status=0
+for job in "${jobs[@]}"; do wait "$job" || status=1; done
+if ((status == 0)); then grep number_of_executed_units ./*.log; else tail -n 40 ./*.log; fi
+exit "$status"

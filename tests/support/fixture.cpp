@@ -1,0 +1,114 @@
+#include "tests/support/fixture.hpp"
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+namespace gspdb {
+
+void PrintTo(const NodeId& id, std::ostream* out) { *out << printable(id.to_string()); }
+
+void PrintTo(const Edge& edge, std::ostream* out) {
+  *out << printable(edge.from.to_string() + " -> " + edge.to.to_string());
+}
+
+}  // namespace gspdb
+
+namespace gspdb::test {
+
+std::pair<unsigned, unsigned> random_edge(Shape shape, unsigned nodes, Random& random) {
+  const unsigned first = random.below(nodes);
+  const unsigned second = random.below(nodes);
+  const bool flips = random.below(2) == 0;
+  unsigned width = 1;
+  switch (shape) {
+    case Shape::random:
+      break;
+    case Shape::acyclic:
+      return {std::max(first, second), std::min(first, second)};
+    case Shape::hubs:
+      return flips ? std::pair(first % 4, second) : std::pair(first, random.below(second + 1) / 8);
+    case Shape::grid:
+      while (width * width < nodes) ++width;
+      width = (first + (second % 2 == 0 ? 1 : width)) % nodes;
+      return flips ? std::pair(first, width) : std::pair(width, first);
+    case Shape::islands:
+      return {first, first / 8 * 8 + second % 8};
+  }
+  return {first, second};
+}
+
+std::vector<Edge> random_graph(Shape shape, unsigned nodes, unsigned edges, std::uint64_t seed) {
+  Random random(seed);
+  std::vector<Edge> graph;
+  while (graph.size() < edges) {
+    const auto [from, to] = random_edge(shape, nodes, random);
+    graph.push_back({from, to});
+  }
+  return graph;
+}
+
+std::string read_file(const std::filesystem::path& path) {
+  return (std::ostringstream() << std::ifstream(path, std::ios::binary).rdbuf()).str();
+}
+
+void write_file(const std::filesystem::path& path, const std::string& bytes) {
+  std::ofstream(path, std::ios::binary) << bytes;
+}
+
+std::string error_of(ErrorCode code, const std::function<void()>& call) {
+  try {
+    call();
+  } catch (const Error& error) {
+    EXPECT_EQ(error.code(), code) << error.what();
+    return error.what();
+  }
+  ADD_FAILURE() << "no error";
+  return {};
+}
+
+std::vector<Edge> edges_of(const View& view) {
+  std::vector<Edge> edges;
+  view.for_each_edge([&](const NodeId& from, const NodeId& to) { edges.push_back({from, to}); });
+  return edges;
+}
+
+std::uint64_t settled_by(const RunReport& report, std::string_view stage) {
+  for (const StageCount& count : report.settled) {
+    if (count.stage == stage) return count.queries;
+  }
+  ADD_FAILURE() << "no stage " << stage;
+  return 0;
+}
+
+DatabaseTest::DatabaseTest() {
+  std::string name = std::filesystem::temp_directory_path() / "gspdb-test-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot make " + name);
+  scratch = name;
+  path = scratch / "g.lmdb";
+}
+
+DatabaseTest::~DatabaseTest() { std::filesystem::remove_all(scratch); }
+
+Database DatabaseTest::open(bool read_only) {
+  const auto notice = [this](std::string_view line) { notices.emplace_back(line); };
+  return Database::open(path, {.read_only = read_only, .hooks = {.notice = notice}});
+}
+
+Database DatabaseTest::make(const std::vector<Edge>& edges, const IndexOptions& options) {
+  load(path, edges, {.mode = LoadMode::replace});
+  Database database = open();
+  database.index(options);
+  return database;
+}
+
+std::string DatabaseTest::run(Database& database, const std::string& workload,
+                              const RunOptions& options) {
+  Input input = Input::from_text(workload, "w.txt");
+  std::string answers;
+  report = database.run_workload(
+      input, [&](std::string_view text) { answers += text; }, options);
+  return answers;
+}
+
+}  // namespace gspdb::test

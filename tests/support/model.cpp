@@ -1,0 +1,66 @@
+#include "tests/support/model.hpp"
+
+#include <algorithm>
+
+namespace gspdb::test {
+
+Model::Model(const std::vector<Edge>& edges) {
+  for (const Edge& edge : edges) add(edge.from, edge.to);
+}
+
+std::size_t Model::number_of(const NodeId& id) {
+  if (numbers_.emplace(id, nodes_.size()).second) {
+    nodes_.push_back(id);
+    out_.emplace_back();
+  }
+  return numbers_.at(id);
+}
+
+void Model::add(const NodeId& from, const NodeId& to) {
+  const std::size_t source = number_of(from);
+  const std::size_t target = number_of(to);
+  out_[source].insert(target);
+}
+
+void Model::remove(const NodeId& from, const NodeId& to) {
+  if (numbers_.contains(from) && numbers_.contains(to)) out_[numbers_[from]].erase(numbers_[to]);
+}
+
+std::vector<Edge> Model::edges() const {
+  std::vector<Edge> edges;
+  for (std::size_t source = 0; source < out_.size(); ++source) {
+    for (const std::size_t target : out_[source]) edges.push_back({nodes_[source], nodes_[target]});
+  }
+  return edges;
+}
+
+// Visiting neighbours oldest first makes each node's first parent the one on that path.
+std::optional<std::vector<NodeId>> Model::path(const NodeId& from, const NodeId& to) const {
+  if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
+  const std::size_t source = numbers_.at(from);
+  const std::size_t target = numbers_.at(to);
+  std::vector<std::size_t> parent(nodes_.size(), SIZE_MAX);
+  std::vector<std::size_t> queue{source};
+  parent[source] = source;
+  for (std::size_t next = 0; next < queue.size() && parent[target] == SIZE_MAX; ++next) {
+    for (const std::size_t neighbour : out_[queue[next]]) {
+      if (parent[neighbour] != SIZE_MAX) continue;
+      parent[neighbour] = queue[next];
+      queue.push_back(neighbour);
+    }
+  }
+  if (parent[target] == SIZE_MAX) return std::nullopt;
+  std::vector<NodeId> path{to};
+  for (std::size_t node = target; node != source; node = parent[node]) {
+    path.push_back(nodes_[parent[node]]);
+  }
+  std::reverse(path.begin(), path.end());
+  return path;
+}
+
+std::optional<Distance> Model::distance(const NodeId& from, const NodeId& to) const {
+  const auto nodes = path(from, to);
+  return nodes ? std::optional(static_cast<Distance>(nodes->size() - 1)) : std::nullopt;
+}
+
+}  // namespace gspdb::test

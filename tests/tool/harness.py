@@ -1,0 +1,101 @@
+"""Running the tool, and a plain model of the graph to compare it with."""
+
+import json
+import os
+import subprocess
+from collections import deque
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+TOOL = Path(os.environ.get("GSPDB", ROOT / "build" / "gspdb"))
+SANITIZED = bool(os.environ.get("GSPDB_SANITIZED"))
+
+
+def command(*words):
+    return [str(TOOL), *map(str, words)]
+
+
+def run(*words, stdin="", status=0, **options):
+    done = subprocess.run(
+        command(*words),
+        input=stdin,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=False,
+        **options,
+    )
+    assert status is None or done.returncode == status, done.stderr
+    return done
+
+
+def start(*words, **options):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen(command(*words), text=True, **{**pipes, **options})
+
+
+def ask(process, text, answers=1):
+    process.stdin.write(text)
+    process.stdin.flush()
+    return [process.stdout.readline().strip() for _ in range(answers)]
+
+
+def info(db):
+    return json.loads(run("info", db, "--json").stdout)
+
+
+def edges(db, *options):
+    lines = run("export", db, *options).stdout.splitlines()
+    return {tuple(map(int, line.split())) for line in lines}
+
+
+def edge_list(pairs):
+    return "".join(f"{source} {target}\n" for source, target in pairs)
+
+
+def temporaries(folder):
+    return [path for path in folder.rglob(".*") if "gspdb-tmp" in path.name]
+
+
+class Model:
+    def __init__(self, pairs=()):
+        self.out = {}
+        for pair in pairs:
+            self.add(*pair)
+
+    def add(self, source, target):
+        self.out.setdefault(source, set()).add(target)
+        self.out.setdefault(target, set())
+
+    def edges(self):
+        return {(source, target) for source, targets in self.out.items() for target in targets}
+
+    def distance(self, source, target):
+        hops = {source: 0} if source in self.out else {}
+        queue = deque(hops)
+        while queue and target not in hops:
+            node = queue.popleft()
+            for neighbour in self.out[node]:
+                if neighbour not in hops:
+                    hops[neighbour] = hops[node] + 1
+                    queue.append(neighbour)
+        return hops.get(target, -1)
+
+    def random_batch(self, random, nodes, size, serial):
+        """Apply a batch, and return its text and answers. It always makes a version."""
+        lines, answers = [f"A {nodes + serial} {nodes + serial}"], []
+        self.add(nodes + serial, nodes + serial)
+        for _ in range(size):
+            source, target = random.randrange(nodes), random.randrange(nodes)
+            kind = random.choice("AAADDDDQ")
+            if kind == "A":
+                self.add(source, target)
+            elif kind == "D" and self.out.get(source):
+                target = random.choice(sorted(self.out[source]))
+                self.out[source].remove(target)
+            else:
+                kind = "Q"
+                answers.append(str(self.distance(source, target)))
+            lines.append(f"{kind} {source} {target}")
+        lines.append(f"Q {nodes + serial} {nodes + serial}")
+        return "\n".join([*lines, "F\n"]), [*answers, "0"]

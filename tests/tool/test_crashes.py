@@ -1,0 +1,171 @@
+"""Kills and failed writes in every command that writes, and the order in which it syncs."""
+
+import os
+import random
+import shutil
+import subprocess
+import time
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import pytest
+from harness import TOOL, Model, command, edge_list, edges, info, run, temporaries
+
+NODES = 400
+COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
+
+
+@dataclass
+class Case:
+    """A command, with the (version, edges) states that it may leave. The last is that of success."""
+
+    folder: Path
+    words: tuple
+    states: list
+    answers: tuple = ()  # For each batch.
+
+    @property
+    def db(self):
+        return self.folder / "work" / "g"
+
+    def reset(self):
+        shutil.rmtree(self.db.parent, ignore_errors=True)
+        self.db.parent.mkdir()
+        if self.states[0] is not None:
+            shutil.copytree(self.folder / "seed", self.db)
+
+    def verify(self, output):
+        """Return the index of the state that the database is in."""
+        state = (info(self.db)["version"], edges(self.db)) if self.db.exists() else None
+        assert state in self.states
+        stored = self.states.index(state)
+        durable = [answer for batch in self.answers[:stored] for answer in batch]
+        printed = output.split("\n")[:-1]
+        assert printed == durable[: len(printed)]
+        if state is not None:
+            run("check", self.db)
+        run("load", "-", "--db", self.db, "--append", stdin="1 1\n")
+        if self.words[0] != "backup":
+            assert not temporaries(self.db.parent)
+        return stored
+
+
+def make_case(name, folder, size=2000):
+    rng = random.Random(1)
+    first, other = (
+        [(rng.randrange(NODES), rng.randrange(NODES)) for _ in range(size)] for _ in "12"
+    )
+    seed, db, file = folder / "seed", folder / "work" / "g", folder / "input.txt"
+    model = Model(first)
+    run("load", "-", "--db", seed, stdin=edge_list(first))
+    run("query", seed, stdin=model.random_batch(rng, NODES, 50, 0)[0])
+    before = (2, model.edges())
+    if name == "query":
+        states, answers, text = [before], [], ""
+        for serial in range(1, 7):
+            batch, batch_answers = model.random_batch(rng, NODES, 100, serial)
+            # The padding puts batches in different reads, and so in different commits.
+            text += batch + "#" * 150_000 + "\n"
+            answers.append(batch_answers)
+            states.append((2 + serial, model.edges()))
+        file.write_text(text)
+        return Case(folder, ("query", db, file), states, tuple(answers))
+    file.write_text(edge_list(other))
+    return Case(
+        folder,
+        *{
+            "load": (("load", file, "--db", db), [None, (1, set(other))]),
+            "append": (
+                ("load", file, "--db", db, "--append"),
+                [before, (3, before[1] | set(other))],
+            ),
+            "replace": (("load", file, "--db", db, "--replace"), [before, (1, set(other))]),
+            "index": (("index", db), [before]),
+            "compact": (("compact", db, "--keep-from", 2), [before]),
+            "backup": (("backup", seed, db), [None, before]),
+        }[name],
+    )
+
+
+def run_with_fault(case, kind, at):
+    """Return the finished process, and the calls that it made."""
+    case.reset()
+    trace = case.folder / "trace"
+    trace.write_text("")
+    settings = {
+        "LD_PRELOAD": str(TOOL.parent / "tests" / "libgspdb_faults.so"),
+        "ASAN_OPTIONS": "verify_asan_link_order=0",
+        "FAULT_DIR": str(case.db.parent),
+        "FAULT_TRACE": str(trace),
+        "FAULT_KIND": kind,
+        "FAULT_AT": str(at),
+    }
+    done = run(*case.words, status=None, env={**os.environ, **settings})
+    return done, [line.split("\t") for line in trace.read_text().splitlines()]
+
+
+@pytest.mark.parametrize("kind", ["kill", "fail"])
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
+    case = make_case(name, tmp_path)
+    for at in count(1):
+        done, calls = run_with_fault(case, kind, at)
+        calls = [call for call in calls if call[0] != "answer"]
+        left_behind = temporaries(case.db.parent)
+        stored = case.verify(done.stdout)
+        if done.returncode == 0:
+            assert stored == len(case.states) - 1
+        if len(calls) < at:
+            assert at > 3
+            return
+        if kind == "kill":
+            assert done.returncode == -9
+            continue
+        call, path = calls[at - 1][:2]
+        harmless = call == "resize" or path.endswith(".verified")
+        assert done.returncode in ((0, 1) if harmless else (1,)), calls[at - 1]
+        assert done.returncode == 0 or "cannot" in done.stderr
+        assert not left_behind
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_kills_at_random_moments(tmp_path, name):
+    case = make_case(name, tmp_path, size=30_000)
+    case.reset()
+    began = time.monotonic()
+    run(*case.words)
+    duration = time.monotonic() - began
+    rng = random.Random(2)
+    for _ in range(6):
+        case.reset()
+        with subprocess.Popen(
+            command(*case.words, "-q"), stdout=subprocess.PIPE, text=True
+        ) as process:
+            time.sleep(rng.random() * duration)
+            process.kill()
+            output = process.stdout.read()
+        case.verify(output)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
+    done, calls = run_with_fault(make_case(name, tmp_path), "fail", 0)
+    assert done.returncode == 0
+    unsynced, commits = set(), 0
+    for call, path, *destination in calls:
+        if call == "write" and not path.endswith(".verified"):
+            unsynced.add(path)
+        elif call == "sync":
+            unsynced.discard(path)
+        elif call == "synced write":  # LMDB's header, which commits the pages before it.
+            assert path not in unsynced
+            commits += 1
+        elif call == "rename":
+            assert not [other for other in unsynced if other.startswith(path)]
+            unsynced.add(str(Path(destination[0]).parent))
+            commits += 1
+        elif call == "answer":
+            assert commits
+    assert commits
+    assert not unsynced

@@ -1,0 +1,160 @@
+"""Several processes on one database, signals, limits, and places that cannot be written."""
+
+import fcntl
+import os
+import resource
+import shutil
+import signal
+import struct
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+from harness import ROOT, SANITIZED, TOOL, ask, edge_list, edges, info, run, start, temporaries
+
+
+def limited(which, value):
+    return {"preexec_fn": lambda: resource.setrlimit(which, (value, value))}
+
+
+def test_a_long_run_sees_other_processes_and_outlives_compact(db):
+    inode = (db / "data.mdb").stat().st_ino
+    with start("query", db) as query:
+        assert ask(query, "A 3 4\nQ 1 4\nF\n") == ["3"]
+        run("query", db, stdin="A 4 5\n")
+        assert "another process" in run("compact", db).stderr
+        assert (db / "data.mdb").stat().st_ino == inode
+        assert ask(query, "Q 1 5\nF\nA 5 6\nQ 1 6\nF\n", 2) == ["4", "5"]
+        # Far more than the other process has mapped.
+        names = range(1 << 60, (1 << 60) + 1_500_000)
+        run("load", "-", "--db", db, "--append", stdin=edge_list((6, name) for name in names))
+        assert ask(query, f"Q 1 {names[-1]}\nF\n") == ["6"]
+        run("load", "-", "--db", db, "--replace", stdin="7 8\n")
+        assert ask(query, "A 8 9\nQ 7 9\nQ 1 2\nF\n", 2) == ["2", "-1"]
+    assert (info(db)["version"], edges(db)) == (2, {(7, 8), (8, 9)})
+
+
+def test_concurrent_writers_lose_nothing(db):
+    writers = [start("query", db, "--busy-timeout", 60) for _ in range(3)]
+    for step in range(40):
+        for number, writer in enumerate(writers):
+            ask(writer, f"A {10 + number} {100 + step}\nF\n", 0)
+        if step == 20:
+            run("backup", db, db.with_name("copy"))
+    for writer in writers:
+        writer.communicate()
+        assert writer.returncode == 0
+    assert (info(db)["version"], info(db)["edges"]) == (121, 122)
+    copy = info(db.with_name("copy"))
+    assert edges(db.with_name("copy")) == edges(db, "--at", copy["version"])
+    assert copy["index_version"] == 1
+
+
+def test_a_second_writer_gives_up_after_its_timeout(db):
+    with (db / "gspdb.lock").open("r+") as lock:
+        fcntl.fcntl(lock, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 1, 1, 0))
+        done = run("query", db, "--busy-timeout", 0.05, stdin="Q 1 3\nF\nA 3 4\n", status=1)
+    assert done.stdout == "2\n"
+    assert "database is busy" in done.stderr
+    assert info(db)["version"] == 1
+
+
+def test_ctrl_c_drops_only_the_unfinished_batch(db, tmp_path):
+    with start("query", db) as query:
+        assert ask(query, "A 3 4\nQ 1 4\nF\nA 4 5\n") == ["3"]
+        query.send_signal(signal.SIGINT)
+        assert query.wait() == -signal.SIGINT
+        assert "interrupted; the database stands at version 2" in query.stderr.read()
+    with start("load", "-", "--db", tmp_path / "new") as load:
+        ask(load, "1 2\n" * 100_000, 0)
+        load.send_signal(signal.SIGINT)
+        assert load.wait() == -signal.SIGINT
+    assert list(tmp_path.iterdir()) == [db]
+
+
+@pytest.mark.parametrize("change", ["", "A 3 4\n"])
+def test_a_closed_output_pipe_ends_the_tool_quietly(db, change):
+    with start("query", db) as query:
+        query.stdout.close()
+        ask(query, change + "Q 1 3\nF\n", 0)
+        assert query.wait() == 1
+        assert query.stderr.read() == ""
+
+
+def test_a_file_size_limit_is_a_clear_error(db, tmp_path):
+    text = edge_list((node, node * 31 % 99_991) for node in range(99_991))
+    limit = limited(resource.RLIMIT_FSIZE, 150_000)
+    for words in (("--db", db, "--append"), ("--db", db, "--replace"), ("--db", tmp_path / "new")):
+        assert "cannot write" in run("load", "-", *words, stdin=text, status=1, **limit).stderr
+    assert edges(db) == {(1, 2), (2, 3)}
+    assert list(tmp_path.iterdir()) == [db]
+    assert not temporaries(tmp_path)
+
+
+@pytest.mark.skipif(SANITIZED, reason="sanitizers reserve terabytes of address space")
+def test_an_address_space_limit_works_or_is_a_clear_error(db, tmp_path):
+    assert (
+        run("query", db, stdin="A 3 4\nQ 1 4\n", **limited(resource.RLIMIT_AS, 100 << 20)).stdout
+        == "3\n"
+    )
+    big = tmp_path / "big.txt"
+    big.write_text(edge_list((node, node + 1) for node in range(600_000)))
+    outcomes = set()
+    for megabytes in range(30, 130, 12):
+        for words in (("load", big, "--db", db, "--replace"), ("query", db)):
+            done = run(
+                *words, stdin="Q 1 3\n", status=None, **limited(resource.RLIMIT_AS, megabytes << 20)
+            )
+            assert done.returncode == 0 or (done.returncode == 1 and "memory" in done.stderr), done
+            outcomes.add(done.returncode)
+    assert outcomes == {0, 1}
+
+
+@pytest.mark.parametrize("has_index", [True, False])
+def test_a_database_without_write_permission_answers(db, has_index):
+    run("query", db, stdin="A 3 4\n")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copy(TOOL, folder)
+        shutil.copytree(
+            db,
+            folder / "g",
+            ignore=None if has_index else shutil.ignore_patterns("snap*", "*lock*"),
+        )
+        subprocess.run(["chmod", "-R", "a+rX,a-w", folder], check=True)
+        # Permissions do not bind root.
+        user = {"executable": folder / "gspdb", "user": 65534 if os.geteuid() == 0 else None}
+        assert run("query", folder / "g", stdin="Q 1 4\n", **user).stdout == "3\n"
+        assert (
+            run("query", folder / "g", "--dry-run", stdin="A 1 4\nQ 1 4\n", **user).stdout == "1\n"
+        )
+        assert "read-only" in run("query", folder / "g", stdin="A 1 4\n", status=1, **user).stderr
+        run("check", folder / "g", **user)
+
+
+def test_a_database_of_format_1_opens_whole(tmp_path):
+    db = shutil.copytree(ROOT / "tests/fixtures/format1.lmdb", tmp_path / "g")
+    facts = info(db)
+    assert (facts["format"], facts["oldest_version"], facts["index_version"], facts["version"]) == (
+        1,
+        2,
+        4,
+        6,
+    )
+    assert all(index["built"] for index in facts["indexes"])
+    queries = 'P Ash "Elm Park"\nQ Ash Fir\nQ Fir Fir\nQ Café Ash\n'
+    expected = {
+        2: "Ash\tBay\tCafé\tDell\tElm Park\n-1\n-1\n2\n",
+        3: "Ash\tBay\tDell\tElm Park\n-1\n-1\n2\n",
+        4: "Ash\tBay\tDell\tElm Park\n-1\n-1\n-1\n",
+        5: "Ash\tBay\tDell\tElm Park\n4\n0\n-1\n",
+        6: "Ash\tBay\tCafé\tDell\tElm Park\n5\n0\n2\n",
+    }
+    for attempt in ("from the saved index", "from the store alone"):
+        for version, answers in expected.items():
+            done = run("query", db, "--at", version, stdin=queries)
+            assert done.stdout == answers, attempt
+            assert done.stderr == "" or attempt == "from the store alone"
+        run("check", db)
+        (db / "snapshot.capnp").unlink()
