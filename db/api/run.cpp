@@ -91,7 +91,8 @@ Version Database::commit(const WriteBatch& changes) {
 
 BatchResult Database::run(std::span<const Operation> batch, const RunOptions& options) {
   return guarded([&] {
-    Session session(impl(), options, nullptr);
+    Session session(
+        impl(), options, [](std::string_view) {}, Committer::Pace::at_once);
     BatchResult result;
     session.run(to_block(batch, session.graph().named()),
                 [&](const BatchRunner& runner, const Graph& graph) {
@@ -109,11 +110,14 @@ RunReport Database::run_workload(Input& workload,
                                  const std::function<void(std::string_view)>& write,
                                  const RunOptions& options) {
   return guarded([&] {
-    Session session(impl(), options, write);
+    io::TextSource& text = io::TextSource::of(workload);
+    Session session(
+        impl(), options, write,
+        text.origin().size == 0 ? Committer::Pace::promptly : Committer::Pace::in_groups);
     try {
       return guarded([&] {
         try {
-          run_all(session, io::TextSource::of(workload), options);
+          run_all(session, text, options);
         } catch (...) {
           session.drain();  // If an earlier batch could not be stored, that is the graver news.
           throw;

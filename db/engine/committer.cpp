@@ -6,11 +6,12 @@ namespace gspdb {
 namespace {
 
 constexpr std::size_t kMostQueuedBytes = std::size_t{16} << 20;
+constexpr std::chrono::milliseconds kGroupTime{40};
 
 }  // namespace
 
-Committer::Committer(storage::Directory& directory, Write write, bool in_background)
-    : directory_(directory), write_(std::move(write)), in_background_(in_background) {}
+Committer::Committer(storage::Directory& directory, Write write, Pace pace)
+    : directory_(directory), write_(std::move(write)), pace_(pace) {}
 
 Committer::~Committer() {
   if (!thread_.joinable()) return;
@@ -24,11 +25,11 @@ Committer::~Committer() {
 
 bool Committer::start_thread() {
   try {
-    if (in_background_ && !thread_.joinable()) thread_ = std::thread([this] { serve(); });
+    if (pace_ != Pace::at_once && !thread_.joinable()) thread_ = std::thread([this] { serve(); });
   } catch (const std::system_error&) {
-    in_background_ = false;
+    pace_ = Pace::at_once;
   }
-  return in_background_;
+  return pace_ != Pace::at_once;
 }
 
 void Committer::submit(Job job) {
@@ -44,12 +45,15 @@ void Committer::submit(Job job) {
   }
   queued_bytes_ += job.answers.size() + (job.update ? job.update->bytes() : 0);
   queue_.push_back(std::move(job));
-  changed_.notify_all();
+  if (queue_.size() == 1) changed_.notify_all();
 }
 
 void Committer::drain() {
   std::unique_lock lock(mutex_);
+  draining_ = true;
+  changed_.notify_all();
   changed_.wait(lock, [&] { return queue_.empty() && !working_; });
+  draining_ = false;
   if (failure_) std::rethrow_exception(failure_);
 }
 
@@ -63,6 +67,8 @@ void Committer::serve() {
   for (;;) {
     changed_.wait(lock, [&] { return !queue_.empty() || stopping_; });
     if (queue_.empty()) return;
+    if (pace_ == Pace::in_groups)
+      changed_.wait_for(lock, kGroupTime, [&] { return draining_ || stopping_; });
     std::vector<Job> jobs = std::exchange(queue_, {});
     queued_bytes_ = 0;
     working_ = true;

@@ -25,8 +25,13 @@ class Committer {
   };
   using Write = std::function<void(std::string_view)>;
 
-  // Without `in_background`, submit() does the job itself.
-  Committer(storage::Directory& directory, Write write, bool in_background);
+  enum class Pace {
+    at_once,    // submit() does the job itself.
+    promptly,   // Someone may be waiting for the answers before sending more.
+    in_groups,  // More is sure to follow, so a job waits a moment for others to share its sync.
+  };
+
+  Committer(storage::Directory& directory, Write write, Pace pace);
   Committer(const Committer&) = delete;
   Committer& operator=(const Committer&) = delete;
   // Finishes the jobs that it has.
@@ -44,13 +49,14 @@ class Committer {
 
   storage::Directory& directory_;
   Write write_;
-  bool in_background_;
+  Pace pace_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<Job> queue_;
   std::size_t queued_bytes_ = 0;
   bool working_ = false;
+  bool draining_ = false;
   bool stopping_ = false;
   std::exception_ptr failure_;
   std::thread thread_;

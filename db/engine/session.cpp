@@ -22,14 +22,14 @@ std::size_t first_batch_with_change(const io::OperationBlock& block) {
 
 }  // namespace
 
-Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
+Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write,
+                 Committer::Pace pace)
     : engine_(engine),
       options_(options),
       pool_(options.query.threads),
       solvers_(*engine.spares(), pool_.size()),
       runner_(options, solvers_.all(), pool_, engine.hooks()),
-      committer_(
-          engine.directory(), write ? write : [](std::string_view) {}, write != nullptr) {
+      committer_(engine.directory(), write, pace) {
   if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
     throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
   }

@@ -19,8 +19,8 @@ class Session {
   // Reads the results off the runner, and gives the text to be written when they are durable.
   using Collect = std::function<std::string(const BatchRunner&, const Graph&)>;
 
-  // With a `write`, commits overlap the batches that follow.
-  Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
+  Session(Engine& engine, const RunOptions& options, const Committer::Write& write,
+          Committer::Pace pace);
 
   ThreadPool& pool() { return pool_; }
   // Changes with each call of run().

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "storage/records.hpp"
-
 namespace gspdb {
 
 using storage::edge_key;

@@ -8,6 +8,7 @@
 #include "db/graph/node.hpp"
 #include "db/support/flat_map.hpp"
 #include "db/support/memory.hpp"
+#include "storage/records.hpp"
 
 namespace gspdb {
 
@@ -27,6 +28,14 @@ class AddedEdges {
     return index_of(node, neighbour) != kAbsent;
   }
   void prefetch(Node node) const { gspdb::prefetch(&lists_[node]); }
+  // Fetches what inserting, erasing or finding the edge will read.
+  void prefetch_edge(Node node, Node neighbour) const {
+    const std::span<const Node> list = of(node);
+    gspdb::prefetch(list.data());
+    gspdb::prefetch(list.data() + list.size());
+    if (list.size() > kLongestScanned)
+      index_in_long_list_.prefetch(storage::edge_key(node, neighbour));
+  }
 
   // The edge must be absent.
   void insert(Node node, Node neighbour);
@@ -35,6 +44,7 @@ class AddedEdges {
 
  private:
   static constexpr std::uint32_t kAbsent = UINT32_MAX;
+  static constexpr std::uint32_t kLongestScanned = 32;
 
   // Most lists have one neighbour, which then stands in `place` itself. Otherwise `place` is an
   // index into arena_, and the word before it is the list's capacity.
@@ -43,9 +53,8 @@ class AddedEdges {
     std::uint32_t place;
   };
 
-  // Shorter lists are scanned.
   [[nodiscard]] bool is_hashed(const List& list) const {
-    return list.size > 1 && arena_[list.place - 1] > 32;
+    return list.size > 1 && arena_[list.place - 1] > kLongestScanned;
   }
   [[nodiscard]] std::uint32_t index_of(Node node, Node neighbour) const;
   void enlarge(Node node, List& list);

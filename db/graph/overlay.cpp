@@ -55,44 +55,55 @@ bool Overlay::has_edge(Node node, Node neighbour, Stamp stamp) const {
 
 // Finding an edge in base() is a chain of cache misses, so a group of binary searches advances in
 // step, each fetching its next probe while the others take their turn.
-void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective) {
-  struct Search {
-    Node node;
-    Node neighbour;
-    Position first;
-    std::uint32_t length;
-  };
-  std::array<Search, 32> group;
+void Overlay::find_all(std::span<Lookup> lookups) const {
   const Node* targets = base_.targets.data();
-  for (; !changes.empty(); changes = changes.subspan(std::min(group.size(), changes.size()))) {
-    const std::span searches(group.data(), std::min(group.size(), changes.size()));
-    for (std::size_t index = 0; index < searches.size(); ++index) {
-      const Query ends{changes[index].source, changes[index].target};
-      Search& search = searches[index] = {ends.start(side_), ends.start(opposite(side_)), 0, 0};
-      const Position* offsets = offsets_for(search.node, search.neighbour);
-      search.first = offsets[0];
-      search.length = offsets[1] - offsets[0];
-      prefetch(targets + search.first + search.length / 2);
+  for (const Lookup& lookup : lookups) prefetch(offsets_for(lookup.node, lookup.neighbour));
+  std::array<Lookup*, kGroup> unfinished;
+  std::size_t count = 0;
+  const auto go_on = [&](Lookup& lookup) {
+    prefetch(targets + lookup.position + lookup.length / 2);
+    unfinished[count] = &lookup;
+    count += lookup.length > 1 ? 1 : 0;
+  };
+  for (Lookup& lookup : lookups) {
+    const Position* offsets = offsets_for(lookup.node, lookup.neighbour);
+    lookup.position = offsets[0];
+    lookup.length = offsets[1] - offsets[0];
+    go_on(lookup);
+  }
+  while (count != 0) {
+    for (Lookup* lookup : std::span(unfinished.data(), std::exchange(count, 0))) {
+      const std::uint32_t half = lookup->length / 2;
+      lookup->position +=
+          half * static_cast<std::uint32_t>(targets[lookup->position + half] <= lookup->neighbour);
+      lookup->length -= half;
+      go_on(*lookup);
     }
-    for (bool unfinished = true; std::exchange(unfinished, false);) {
-      for (Search& search : searches) {
-        const std::uint32_t half = search.length / 2;
-        search.first += targets[search.first + half] <= search.neighbour ? half : 0;
-        search.length -= half;
-        prefetch(targets + search.first + search.length / 2);
-        unfinished |= search.length > 1;
-      }
+  }
+  for (Lookup& lookup : lookups) {
+    hidden_.prefetch(lookup.position);
+    added_.prefetch(lookup.node);
+    if (lookup.length == 0 || targets[lookup.position] != lookup.neighbour)
+      lookup.position = kNoPosition;
+  }
+  for (const Lookup& lookup : lookups) {
+    if (added_.any(lookup.node)) added_.prefetch_edge(lookup.node, lookup.neighbour);
+  }
+}
+
+void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective) {
+  std::array<Lookup, kGroup> lookups;
+  for (std::size_t first = 0; first < changes.size(); first += kGroup) {
+    const auto group = changes.subspan(first, std::min(kGroup, changes.size() - first));
+    for (std::size_t index = 0; index < group.size(); ++index) {
+      const Query ends{group[index].source, group[index].target};
+      lookups[index] = {ends.start(side_), ends.start(opposite(side_))};
     }
-    for (const Search& search : searches) {
-      hidden_.prefetch(search.first);
-      if (added_.any(search.node)) added_.prefetch(search.node);
-    }
-    for (std::size_t index = 0; index < searches.size(); ++index) {
-      const Search& search = searches[index];
-      const bool listed = search.length == 1 && targets[search.first] == search.neighbour;
-      const Position position = listed ? search.first : kNoPosition;
-      if (apply(search.node, search.neighbour, position, changes[index]) && effective != nullptr) {
-        effective->push_back(changes[index]);
+    find_all({lookups.data(), group.size()});
+    for (std::size_t index = 0; index < group.size(); ++index) {
+      const Lookup& edge = lookups[index];
+      if (apply(edge.node, edge.neighbour, edge.position, group[index]) && effective != nullptr) {
+        effective->push_back(group[index]);
       }
     }
   }
@@ -146,7 +157,7 @@ void Overlay::promote(Node node) {
 
 void Overlay::close_window() {
   for (const Lifetime& life : lifetimes_) {
-    if (life.end == kOpen && life.position == kNoPosition) added_.prefetch(life.node);
+    if (life.end == kOpen && added_.any(life.node)) added_.prefetch_edge(life.node, life.neighbour);
   }
   for (const Lifetime& life : lifetimes_) {
     has_versioned_.reset(life.node);

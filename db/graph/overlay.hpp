@@ -91,6 +91,16 @@ class alignas(64) Overlay {
  private:
   static constexpr Stamp kOpen = UINT32_MAX;
 
+  static constexpr std::size_t kGroup = 32;
+
+  // A binary search in base(), which ends with the edge's position, or kNoPosition.
+  struct Lookup {
+    Node node;
+    Node neighbour;
+    Position position;
+    std::uint32_t length;
+  };
+
   // One stretch of a window during which a versioned edge exists.
   struct Lifetime {
     Node node;
@@ -124,6 +134,7 @@ class alignas(64) Overlay {
 
   [[nodiscard]] const Position* offsets_for(Node node, Node neighbour) const;
   [[nodiscard]] Position position_of(Node node, Node neighbour) const;
+  void find_all(std::span<Lookup> lookups) const;
   [[nodiscard]] bool is_unhidden(Position position) const;
   bool apply(Node node, Node neighbour, Position position, const EdgeChange& change);
   void add_lifetime(Lifetime life);

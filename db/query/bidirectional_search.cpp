@@ -58,8 +58,11 @@ void BidirectionalSearch::start(const Graph& graph, const Query& query) {
   }
 }
 
-Distance BidirectionalSearch::run(const Graph& graph, const Query& query,
-                                  const SearchOptions& options) {
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+[[gnu::target_clones("arch=x86-64-v3", "default"), gnu::flatten]]
+#endif
+Distance
+BidirectionalSearch::run(const Graph& graph, const Query& query, const SearchOptions& options) {
   start(graph, query);
   options_ = options;
   if (must_leave_[kForward] && must_leave_[kBackward] &&

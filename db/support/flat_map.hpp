@@ -21,6 +21,10 @@ class FlatMap {
     return slot.key == 0 ? nullptr : &slot.value;
   }
 
+  void prefetch(std::uint64_t key) const {
+    if (size_ != 0) gspdb::prefetch(&slots_[home(key)]);
+  }
+
   // Inserts 0 for a new key.
   std::uint32_t& operator[](std::uint64_t key) {
     if (3 * size_ >= slots_.size()) grow();

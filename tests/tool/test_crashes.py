@@ -18,7 +18,7 @@ COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
 
 @dataclass
 class Case:
-    """A command, with the (version, edges) states that it may leave. The last is that of success."""
+    """A command, with the (version, edges) states that it may leave. The last is success."""
 
     folder: Path
     words: tuple

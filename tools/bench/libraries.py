@@ -89,7 +89,8 @@ def kuzu_query(edges: Array, nodes: int) -> Query:
             file.flush()
             connection.execute(f"COPY {table} FROM '{file.name}' (header=false)")
     connection.execute(f"CALL var_length_extend_max_depth={MOST_KUZU_HOPS}")
-    text = f"MATCH (a:V {{id: $a}})-[e:E* SHORTEST 1..{MOST_KUZU_HOPS}]->(b:V {{id: $b}}) RETURN length(e)"
+    edge = f"[e:E* SHORTEST 1..{MOST_KUZU_HOPS}]"
+    text = f"MATCH (a:V {{id: $a}})-{edge}->(b:V {{id: $b}}) RETURN length(e)"
 
     def query(source: int, target: int) -> int:
         rows = connection.execute(text, {"a": source, "b": target})

@@ -1,4 +1,4 @@
-"""Distances on a Dask cluster. This scales queries: every worker needs a copy of the whole graph."""
+"""Distances on a Dask cluster. This scales queries: each worker needs the whole graph."""
 
 import os
 import threading
