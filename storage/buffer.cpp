@@ -37,6 +37,15 @@ Memory::~Memory() {
   }
 }
 
+void Memory::populate() {
+#ifdef MADV_POPULATE_WRITE
+  if (!is_mapped(capacity_)) return;
+  // All of it: advice on a part would split the mapping, which mremap() then refuses.
+  madvise(data_, capacity_ + kOverrunBytes, MADV_HUGEPAGE);
+  madvise(data_, capacity_ + kOverrunBytes, MADV_POPULATE_WRITE);
+#endif
+}
+
 void Memory::grow(std::size_t bytes) {
   const std::size_t wanted = std::max(bytes, capacity_ + capacity_ / 2) + kOverrunBytes;
   const bool large_pages = touch_ == Touch::dense && wanted >= kLargePage;

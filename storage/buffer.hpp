@@ -34,6 +34,8 @@ class Memory {
 
   // Keeps the content. Throws std::bad_alloc.
   void grow(std::size_t bytes);
+  // Touches every page in one call, which is cheaper than a fault for each.
+  void populate();
   [[nodiscard]] void* data() const { return data_; }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
@@ -89,6 +91,7 @@ class Buffer {
     size_ = size;
   }
   void clear() { size_ = 0; }
+  void populate() { memory_.populate(); }
   void push_back(T value) {
     reserve(size_ + 1);
     data()[size_++] = value;

@@ -30,6 +30,7 @@ bool is_in_history(const VersionRecord& record, const StoreReader& store) {
 void replay(LoadedGraph& loaded, std::span<const storage::Change> changes, const Hooks& hooks) {
   ThreadPool pool(changes.size() > kReplayWindow ? 0 : 1);
   const Graph& graph = loaded.indexed.graph();
+  loaded.indexed.expect_changes(changes.size(), pool);
   Buffer<EdgeChange> window;
   for (std::size_t first = 0; first < changes.size(); first += kReplayWindow) {
     stop_if_interrupted(hooks);

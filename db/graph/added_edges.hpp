@@ -15,6 +15,7 @@ namespace gspdb {
 class AddedEdges {
  public:
   void cover(Node node_count);
+  void populate() { lists_.populate(); }
 
   [[nodiscard]] const BitSet& nodes() const { return has_any_; }
   [[nodiscard]] bool any(Node node) const { return has_any_.test(node); }

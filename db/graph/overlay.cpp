@@ -24,6 +24,13 @@ void Overlay::cover(Node node_count) {
   has_changes_ = true;
 }
 
+// The arrays cost nothing until touched, but so many changes would fault on most of their pages.
+void Overlay::expect(std::size_t changes) {
+  constexpr std::size_t kNodesPerChange = 1024;
+  if (changes * kNodesPerChange < classes_.node_count || std::exchange(populated_, true)) return;
+  added_.populate();
+}
+
 // The pair of offsets between which base() would list the edge.
 const Position* Overlay::offsets_for(Node node, Node neighbour) const {
   const auto& offsets =

@@ -32,6 +32,8 @@ class alignas(64) Overlay {
 
   // Makes room for changes among this many nodes.
   void cover(Node node_count);
+  // Says that about this many changes are coming.
+  void expect(std::size_t changes);
   // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
   void apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective);
   void close_window();
@@ -148,6 +150,7 @@ class alignas(64) Overlay {
   Node dead_end_count_;
 
   bool has_changes_ = false;
+  bool populated_ = false;
   BitSet hidden_;
   BitSet has_versioned_;
   BitSet promoted_;

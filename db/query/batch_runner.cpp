@@ -143,6 +143,7 @@ void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, std:
     resolve<Key>(graph.graph(), std::span(block.operations).subspan(offset, batch_ends_.back()),
                  block.names);
   });
+  graph.expect_changes(tasks_.size() - std::ranges::count_if(tasks_, &Task::is_query), pool_);
   for (Solver& solver : solvers_) solver.paths().clear();
   effective_.clear();
   batches_measured_ = 0;

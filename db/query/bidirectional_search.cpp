@@ -138,6 +138,8 @@ bool BidirectionalSearch::count_more(Side side) {
     for (const Node node : nodes) {
       const std::span<const Node> added = edges.added().of(node);
       prefetch(added.data());
+      prefetch(added.data() + std::min<std::size_t>(added.size(), kHead - 1));
+      edges.hidden().prefetch(offsets[std::min(node, spare)]);
       count += added.size();
     }
   }

@@ -11,6 +11,14 @@ IndexedGraph::IndexedGraph(std::shared_ptr<const Snapshot> snapshot)
       reach_labels_(snapshot_->reach.labels),
       landmarks_(snapshot_->landmarks.labels) {}
 
+void IndexedGraph::expect_changes(std::size_t changes, ThreadPool& pool) {
+  if (changes == 0) return;
+  for_both_sides(changes, pool, [&](Side side) {
+    graph_.side(side).cover(graph_.node_limit());
+    graph_.side(side).expect(changes);
+  });
+}
+
 std::span<const EdgeChange> IndexedGraph::open_window(std::span<const EdgeChange> changes,
                                                       Stamp length, ThreadPool& pool) {
   window_start_ += std::exchange(window_length_, length);

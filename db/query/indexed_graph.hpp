@@ -32,6 +32,8 @@ class IndexedGraph {
   [[nodiscard]] const Graph& graph() const { return graph_; }
   Graph& graph() { return graph_; }
 
+  // Says that about this many changes are coming, in any number of windows.
+  void expect_changes(std::size_t changes, ThreadPool& pool);
   // Closes the open window, and opens one with these changes, whose stamps are below `length`.
   // Returns those that had an effect, valid until the next call.
   std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,

@@ -1,6 +1,7 @@
 #include <capnp/serialize.h>
 #include <fcntl.h>
 #include <numeric>
+#include "db/support/memory.hpp"
 #include "schema/snapshot.capnp.h"
 #include "storage/file.hpp"
 #include "storage/lmdb.hpp"
@@ -49,6 +50,16 @@ TEST_F(Storage, TheMapGrowsByItself) {
   environment.read([&](const storage::Transaction& transaction) {
     EXPECT_TRUE(std::ranges::equal(transaction.get(storage::Table::log, {49}).value(), value));
   });
+}
+
+TEST(Buffer, GrowsAfterItIsPopulated) {
+  constexpr std::size_t kWholePages = std::size_t{1} << 20;
+  Buffer<char> buffer(kWholePages, Touch::sparse);
+  buffer.back() = 'x';
+  buffer.populate();
+  buffer.resize(4 * kWholePages);
+  EXPECT_EQ(buffer[kWholePages - 1], 'x');
+  EXPECT_EQ(buffer.back(), 0);
 }
 
 TEST_F(Storage, OnlyAbandonedTemporariesAreCleared) {
