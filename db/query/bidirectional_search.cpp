@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <ranges>
 
 namespace gspdb {
 namespace {
@@ -217,7 +216,8 @@ void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nod
     const BitSet::Reader has_added = edges.added().nodes().reader();
     const BitSet::Reader has_versioned = edges.versioned_nodes().reader();
     std::uint32_t with_added = 0;
-    for (const Node node : nodes | std::views::reverse) {
+    for (std::size_t index = nodes.size(); index-- > 0;) {
+      const Node node = nodes[index];
       with_added = 2 * with_added + (has_added.test(node) ? 1 : 0);
       with_versioned = 2 * with_versioned + (has_versioned.test(node) ? 1 : 0);
     }
