@@ -45,6 +45,7 @@ add_library(gspdb_db OBJECT
   io/id_text.cpp
   io/numbered_formats.cpp
   io/table_layout.cpp
+  io/table_shapes.cpp
   io/text_output.cpp
   io/text_source.cpp
   io/workload_parser.cpp

@@ -39,6 +39,12 @@ LoadReport load(const std::filesystem::path& database, std::span<Input> files,
       for (const Input& file : files) {
         reports.push_back(io::read_graph(io::TextSource::of(file), options, sink));
       }
+      // Most likely the output of a command that failed.
+      if (sink.is_empty() && options.mode == LoadMode::replace &&
+          std::filesystem::exists(database)) {
+        throw Error(ErrorCode::bad_input,
+                    "the input has no edges, so the database was not replaced");
+      }
     });
     report.files = std::move(reports);
     return report;

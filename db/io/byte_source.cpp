@@ -54,7 +54,7 @@ class FileSource final : public ByteSource {
   void wait_for_input() const {
     constexpr int kMilliseconds = 50;
     pollfd request{descriptor_, POLLIN, 0};
-    while (poll(&request, 1, kMilliseconds) <= 0) {
+    for (int timeout = 0; poll(&request, 1, timeout) <= 0; timeout = kMilliseconds) {
       if (origin_.while_waiting) origin_.while_waiting();
     }
   }

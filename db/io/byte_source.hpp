@@ -35,7 +35,7 @@ struct Origin {
   bool is_terminal = false;
   std::uint64_t size = 0;  // 0 where it is not known.
   std::uint64_t bytes_read = 0;
-  std::function<void()> while_waiting;  // Called now and then while a pipe is silent. May throw.
+  std::function<void()> while_waiting;  // Called before any wait, and during it. May throw.
 };
 
 // Both fill in `origin`, which must outlive the source. "-" is standard input.

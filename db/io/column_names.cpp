@@ -13,7 +13,7 @@ namespace gspdb::io {
 namespace {
 
 // The likeliest first: a flight table has `from` and `to` as well as `start` and `end` times.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 31> kPairs{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 32> kPairs{{
     {"source", "target"},
     {"source", "destination"},
     {"source", "dest"},
@@ -45,12 +45,17 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 31> kPairs{{
     {"start", "end"},
     {"u", "v"},
     {"linksource", "linktarget"},
+    {"head", "tail"},
 }};
 
-// "FromNodeId", "from_node" and ":FROM_ID" all become "from".
-std::string normalised(std::string_view name) {
+std::string letters_of(std::string_view name) {
   std::string word = lower_case(name);
   std::erase_if(word, [](unsigned char byte) { return std::isalnum(byte) == 0; });
+  return word;
+}
+
+// "fromnodeid", "fromnode" and "fromid" all become "from".
+std::string without_affixes(std::string word) {
   for (const std::string_view affix : {"id", "name", "node", "vertex"}) {
     if (word.size() > affix.size() && word.ends_with(affix))
       word.resize(word.size() - affix.size());
@@ -59,13 +64,15 @@ std::string normalised(std::string_view name) {
   return word;
 }
 
-std::optional<IdColumns> find_pair(const std::vector<std::string>& words, bool allows_suffix) {
+// Both names must have the same suffix: `wanted_suffix` if that is given, as in from_id and to_id.
+std::optional<IdColumns> find_pair(const std::vector<std::string>& words,
+                                   std::optional<std::string_view> wanted_suffix) {
   for (const auto& [source, target] : kPairs) {
     for (std::size_t column = 0; column < words.size(); ++column) {
       if (!words[column].starts_with(source)) continue;
-      // The same suffix on both, as in from_user and to_user.
       const std::string suffix = words[column].substr(source.size());
-      if (!suffix.empty() && (!allows_suffix || suffix.size() < 3 || source.size() < 3)) continue;
+      if (wanted_suffix ? suffix != *wanted_suffix : suffix.size() < 3 || source.size() < 3)
+        continue;
       const auto other = std::ranges::find(words, std::string(target) + suffix);
       if (other != words.end()) {
         return IdColumns{column, static_cast<std::size_t>(other - words.begin())};
@@ -81,10 +88,18 @@ std::optional<IdColumns> find_id_columns(std::span<const std::string> header) {
   constexpr std::size_t kMostColumns = 256;
   std::vector<std::string> words;
   for (const std::string& name : header.first(std::min(header.size(), kMostColumns))) {
-    words.push_back(normalised(name));
+    words.push_back(letters_of(name));
   }
-  const std::optional<IdColumns> exact = find_pair(words, false);
-  return exact ? exact : find_pair(words, true);
+  for (const char* suffix : {"", "id", "name", "ip"}) {
+    if (const auto columns = find_pair(words, suffix)) return columns;
+  }
+  if (const auto columns = find_pair(words, std::nullopt)) return columns;
+  for (std::string& word : words) word = without_affixes(std::move(word));
+  return find_pair(words, "");
+}
+
+bool is_index_name(std::string_view name) {
+  return name.empty() || name.starts_with("Unnamed: ") || name == "...1";
 }
 
 }  // namespace gspdb::io

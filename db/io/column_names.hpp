@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace gspdb::io {
 
@@ -14,5 +15,8 @@ struct IdColumns {
 };
 
 std::optional<IdColumns> find_id_columns(std::span<const std::string> header);
+
+// Whether pandas or R has given a column of row numbers this name.
+bool is_index_name(std::string_view name);
 
 }  // namespace gspdb::io

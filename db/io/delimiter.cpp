@@ -27,8 +27,7 @@ Fit fit_of(std::span<const std::string_view> lines, char delimiter) {
     ++fit.split_rows;
     std::tie(fit.regular_rows, fit.width) = std::max(std::pair(fit.regular_rows, fit.width),
                                                      {++rows_of_width[cells.size()], cells.size()});
-    fit.number_rows +=
-        IdText::classify(cells[0]).is_number() && IdText::classify(cells[1]).is_number() ? 1 : 0;
+    fit.number_rows += is_number(cells[0]) && is_number(cells[1]) ? 1 : 0;
   }
   return fit;
 }
@@ -37,6 +36,14 @@ Fit fit_of(std::span<const std::string_view> lines, char delimiter) {
 std::string_view without_remark(std::string_view line) {
   if (trim(line).ends_with('}') && line.find(" {") != std::string_view::npos) {
     line = line.substr(0, line.find(" {"));
+  }
+  // Nor does a decimal comma in a weight.
+  const Cells words = cells_of(line, kBlanks);
+  if (words.size() == 3 && std::ranges::count(line, ',') == 1 &&
+      words[2].find(',') != std::string::npos &&
+      words[2].find_first_not_of("-0123456789,") == std::string::npos &&
+      line.find('\t') == std::string_view::npos) {
+    return line.substr(0, line.find(','));
   }
   const std::string_view before_comment = line.substr(0, line.find(" # "));
   return cells_of(before_comment, kBlanks).size() >= 2 ? before_comment : line;

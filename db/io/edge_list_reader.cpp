@@ -37,9 +37,41 @@ class EdgeListReader {
       }
     }
     if (names_.saw_windows_1252()) file_.report().format += ", read as Windows-1252";
+    warn_of_lost_edges();
   }
 
  private:
+  void warn_of_lost_edges() {
+    std::vector<std::string>& warnings = file_.report().warnings;
+    if (rows_ < layout_.declared_edges) {
+      warnings.push_back(fmt::format("it declares {} edges and has {}; is it truncated?",
+                                     layout_.declared_edges, rows_));
+    }
+    if (edge_like_comments_ != 0) {
+      warnings.push_back(fmt::format(
+          "{} comment line(s) look like edges, the first being line {}; put a name that starts "
+          "with # or % in quotes",
+          edge_like_comments_, first_edge_like_comment_));
+    }
+    std::string_view rest = text_.lines();
+    const Cells next = rest.empty() ? Cells() : cells_of(take_line(rest), layout_.delimiter);
+    if (next.size() == layout_.width && !next[0].starts_with('#') &&
+        !is_workload_kind_line(next[0] + ' ' + next[1])) {
+      warnings.push_back(fmt::format("line {} is `S`, which ends the graph, but more follows",
+                                     text_.line_number() - 1));
+    }
+  }
+
+  void note_if_like_edge(std::string_view comment) {
+    const bool follows_data = rows_ != 0 || layout_.skipped_lines != 0;
+    if (!follows_data || comment.size() < 2 ||
+        (layout_.delimiter == kBlanks && is_blank(comment[1])) ||
+        cells_of(comment, layout_.delimiter).size() != layout_.width) {
+      return;
+    }
+    if (edge_like_comments_++ == 0) first_edge_like_comment_ = text_.line_number();
+  }
+
   void skip_line() {
     std::string_view rest = text_.lines();
     take_line(rest);
@@ -70,6 +102,7 @@ class EdgeListReader {
       row = after_line_end(at, end);
     }
     text_.consume(row - begin, rows);
+    rows_ += rows;
   }
 
   void split_row() {
@@ -98,8 +131,7 @@ class EdgeListReader {
     const auto [source, target] = layout_.columns;
     return layout_.skipped_lines != 0 && ids_end_ <= layout_.header.size() &&
            row_.text(source) == layout_.header[source] &&
-           row_.text(target) == layout_.header[target] &&
-           !IdText::classify(layout_.header[source]).is_number();
+           row_.text(target) == layout_.header[target] && !is_number(layout_.header[source]);
   }
 
   void read_row() {
@@ -108,7 +140,8 @@ class EdgeListReader {
     std::string_view rest = text_.lines();
     const std::string_view line = trim(take_line(rest));
     ended_ = ends_graph(line);
-    if (ended_ || line == "\x1A" || is_comment(line)) return skip_line();
+    if (ended_ || line == "\x1A") return skip_line();
+    if (is_comment(line)) return note_if_like_edge(line), skip_line();
     split_row();
     if (row_.size() != 0 && !repeats_header()) add_edge();
     text_.consume(row_.bytes(), row_.lines());
@@ -118,20 +151,24 @@ class EdgeListReader {
     const std::array ends{layout_.columns.source, layout_.columns.target};
     if (row_.text(ends[0]).empty() || row_.text(ends[1]).empty()) {
       std::string_view rest = text_.lines();
-      throw BadInput{fmt::format("expected two {} ids, in columns {} and {}, but the line is {}",
-                                 describe_delimiter(layout_.delimiter), ends[0] + 1, ends[1] + 1,
-                                 excerpt(take_line(rest)))};
+      throw BadInput{fmt::format(
+          "expected two {} ids, in columns {} and {}, but the line is {}{}",
+          describe_delimiter(layout_.delimiter), ends[0] + 1, ends[1] + 1, excerpt(take_line(rest)),
+          rows_ == 0 ? "; --header, --delimiter or the column options may help" : "")};
     }
     // Only comments came before, more of them than the sample holds.
     if (!layout_.kind)
       throw BadInput{"the first edge comes too late to detect the ids; pass --ids"};
     if (layout_.kind == IdKind::name) check_width();
+    ++rows_;
     for (const std::size_t column : ends) {
       if (layout_.kind == IdKind::name) {
         sink_.add_end(name_in(row_[column]));
       } else {
-        sink_.add_end(read_integer(integer_text(column),
-                                   "; if the ids are names, load them all with --ids name"));
+        sink_.add_end(
+            read_integer(integer_text(column),
+                         "; if the ids are names, load them all with --ids name, and if this is "
+                         "the wrong column, pass --source-column and --target-column"));
       }
     }
     if (ids_end_ > 2 || (row_.size() > ids_end_ && !row_.text(ids_end_).starts_with('#'))) {
@@ -142,6 +179,9 @@ class EdgeListReader {
   // Leading zeros are padding only where the user has said that the ids are integers.
   [[nodiscard]] std::string_view integer_text(std::size_t column) const {
     std::string_view text = row_.text(column);
+    if (layout_.delimiter == ';' && text.size() <= 7 && text.ends_with(".000")) {
+      throw BadInput{excerpt(text) + " may have a thousands point; save the ids without grouping"};
+    }
     while (file_.options().ids && text.size() > 1 && text.starts_with('0') && text[1] != '.' &&
            text[1] != 'e') {
       text.remove_prefix(1);
@@ -164,7 +204,8 @@ class EdgeListReader {
     for (std::size_t column = ids_end_; column < row_.size(); ++column) {
       if (row_[column].starts_remark()) return;
       if (column < layout_.width || !file_.options().target_column.empty()) continue;
-      if (layout_.width == 2 && IdText::classify(row_.text(column)).is_number()) return;
+      // A whole number is as likely to be part of a name, as in Apollo 11.
+      if (layout_.width == 2 && is_fractional(row_.text(column))) return;
       throw BadInput{fmt::format(
           "the line has {} {} fields, and others have {}; put names that hold the delimiter in "
           "quotes, or pass --delimiter, or --source-column and --target-column",
@@ -180,6 +221,9 @@ class EdgeListReader {
   Row row_;
   NameDecoder names_;
   bool ended_ = false;
+  std::uint64_t rows_ = 0;
+  std::uint64_t edge_like_comments_ = 0;
+  std::uint64_t first_edge_like_comment_ = 0;
 };
 
 }  // namespace

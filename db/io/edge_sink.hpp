@@ -42,6 +42,7 @@ class EdgeSink {
     if (pending_.size() == kPendingEnds) flush();
   }
 
+  [[nodiscard]] bool is_empty() const { return pending_.empty() && edges_.empty(); }
   EdgeList finish() &&;
 
  private:

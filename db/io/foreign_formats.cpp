@@ -89,7 +89,7 @@ void refuse_text_format(std::string_view start) {
   }
   if (text.starts_with("*vertices") || text.starts_with("*network")) refuse_unread("Pajek");
   if (after(text, "{").starts_with('"') || after(text, "[").starts_with('{') ||
-      after(text, "[").starts_with('[')) {
+      (after(text, "[").starts_with('[') && text.find(',') != std::string_view::npos)) {
     refuse_unread("JSON");
   }
 }

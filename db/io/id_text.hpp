@@ -20,12 +20,19 @@ struct IdText {
   // Takes 10, +10, 10.0 and 1.0e+01 alike.
   static IdText classify(std::string_view text);
 
-  [[nodiscard]] bool is_number() const { return kind != Kind::word; }
-
   Kind kind = Kind::word;
   std::uint64_t value = 0;
   const char* flaw = "is not an integer";
 };
+
+inline bool is_number(std::string_view text) {
+  return IdText::classify(text).kind != IdText::Kind::word;
+}
+
+// Whether it is a number with a decimal point, as weights are and the ends of names rarely are.
+inline bool is_fractional(std::string_view text) {
+  return text.find('.') != std::string_view::npos && is_number(text);
+}
 
 // Throws BadInput, with `advice` after the cause.
 std::uint64_t read_integer(std::string_view text, std::string_view advice);

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "db/io/fields.hpp"
+#include "db/io/delimiter.hpp"
 #include "db/io/id_text.hpp"
 #include "db/support/utf8.hpp"
 
@@ -106,11 +106,17 @@ class MetisParser {
   std::uint64_t entries_ = 0;
 };
 
-bool has_metis_extension(std::filesystem::path name) {
+bool tells_layout(const ReadOptions& options) {
+  return options.delimiter || options.header || !options.source_column.empty() ||
+         !options.target_column.empty();
+}
+
+std::filesystem::path extension_of(GraphFile& file) {
+  std::filesystem::path name = file.text().origin().name;
   for (const char* compressed : {".gz", ".bz2", ".xz", ".zst"}) {
     if (name.extension() == compressed) name = name.stem();
   }
-  return name.extension() == ".graph" || name.extension() == ".metis";
+  return name.extension();
 }
 
 // METIS has no mark of its own, so the sample must parse as METIS and be unlike an edge list.
@@ -127,7 +133,7 @@ bool is_metis(GraphFile& file) {
   }
   if (lengths.empty()) return false;
   const bool ragged = std::ranges::min(lengths) != std::ranges::max(lengths);
-  const bool named = has_metis_extension(file.text().origin().name);
+  const bool named = extension_of(file) == ".graph" || extension_of(file) == ".metis";
   if (!file.sample().is_whole_graph) return named || ragged;
   if (!parser.adds_up()) return named && ragged;
   return named || (parser.has_all_rows() && (ragged || lengths.front() > 3));
@@ -137,7 +143,15 @@ bool is_metis(GraphFile& file) {
 
 bool read_matrix_market(GraphFile& file) {
   const std::string banner = lower_case(trim(first_line(file.sample(), '#')));
-  if (!banner.starts_with("%%matrixmarket") && !banner.starts_with("%matrixmarket")) return false;
+  if (!banner.starts_with("%%matrixmarket") && !banner.starts_with("%matrixmarket")) {
+    const Cells first = cells_of(first_line(file.sample(), '%'), kBlanks);
+    if (extension_of(file) != ".mtx" || first.size() != 3 || first[0] != first[1] ||
+        tells_layout(file.options()))
+      return false;
+    throw BadInput{
+        "this Matrix Market file lacks its first line, which says whether it is symmetric; "
+        "add it, or pass --header to skip the size line"};
+  }
   const auto says = [&](const char* word) { return banner.find(word) != std::string::npos; };
   if (!says("coordinate")) {
     throw BadInput{"this Matrix Market file is a dense array; only `coordinate` files list edges"};
@@ -166,8 +180,7 @@ bool read_matrix_market(GraphFile& file) {
 bool read_dimacs(GraphFile& file) {
   Words problem(first_line(file.sample(), 'c'));
   const std::string_view kind = problem.next() == "p" ? problem.next() : "";
-  if ((kind != "sp" && kind != "edge" && kind != "col" && kind != "max") ||
-      !IdText::classify(problem.next()).is_number() || problem.done()) {
+  if (kind.empty() || is_number(kind) || !is_number(problem.next()) || !is_number(problem.next())) {
     return false;
   }
   file.sink().propose_kind(IdKind::integer);
@@ -193,10 +206,7 @@ bool read_dimacs(GraphFile& file) {
 }
 
 bool read_metis(GraphFile& file) {
-  const ReadOptions& options = file.options();
-  const bool told_columns = options.delimiter || options.header || !options.source_column.empty() ||
-                            !options.target_column.empty();
-  if (told_columns || !is_metis(file)) return false;
+  if (tells_layout(file.options()) || !is_metis(file)) return false;
   file.sink().propose_kind(IdKind::integer);
   // The file lists each edge from both of its ends.
   file.begin("METIS", "line number -> neighbours", false);

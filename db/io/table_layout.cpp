@@ -5,35 +5,13 @@
 #include <fmt/format.h>
 
 #include "db/io/id_text.hpp"
+#include "db/io/table_shapes.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb::io {
 namespace {
 
 constexpr std::size_t kMostTitleRows = 10;
-
-struct SampleRow {
-  std::size_t line;  // Counted from 0.
-  Cells cells;
-
-  [[nodiscard]] std::string_view operator[](std::size_t column) const {
-    return column < cells.size() ? std::string_view(cells[column]) : "";
-  }
-  [[nodiscard]] std::size_t filled() const {
-    return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, ""));
-  }
-};
-
-using Rows = std::span<const SampleRow>;
-
-bool is_number(std::string_view text) { return IdText::classify(text).is_number(); }
-
-// Whether at least half of the rows, and at least one, pass the test.
-template <class Test>
-bool mostly(Rows rows, const Test& test) {
-  return !rows.empty() &&
-         2 * static_cast<std::size_t>(std::ranges::count_if(rows, test)) >= rows.size();
-}
 
 bool is_number_column(Rows rows, std::size_t column) {
   return mostly(rows, [&](const SampleRow& row) { return is_number(row[column]); });
@@ -57,7 +35,7 @@ class Detector {
     const std::vector<std::size_t> lines = read_preamble();
     if (layout_.exported) return layout_;
     split_rows(lines);
-    if (!told_columns()) refuse_other_shapes();
+    if (!told_columns()) refuse_other_shapes(rows_);
     find_header();
     choose_columns();
     choose_kind();
@@ -104,6 +82,11 @@ class Detector {
                  .kind = layout_.kind.value_or(IdKind::name)};
     } else if (words.size() < 2) {
       return;
+    } else if (line[0] == '#' && words.size() == 4 && words[0] == "nodes:" &&
+               words[2] == "edges:") {
+      layout_.declared_edges = IdText::classify(words[3]).value;
+    } else if (layout_.format == "KONECT" && words.size() == 3 && is_number(words[0])) {
+      layout_.declared_edges = IdText::classify(words[0]).value;
     } else if (line[0] == '#' && words[1].starts_with("graph") &&
                (words[0] == "directed" || words[0] == "undirected")) {
       layout_.format = "SNAP edge list";
@@ -144,33 +127,6 @@ class Detector {
     return choose_delimiter(texts);
   }
 
-  void refuse_other_shapes() const {
-    const auto is_one_of = [](const SampleRow& row, std::string_view letters, std::size_t width) {
-      return row.cells.size() == width && row[0].size() == 1 &&
-             letters.find(row[0]) != std::string_view::npos;
-    };
-    const auto is_operation = [&](const SampleRow& row) {
-      return is_one_of(row, "QRPADqrpad", 3) || is_one_of(row, "Ff", 1);
-    };
-    const auto is_telling = [&](const SampleRow& row) {
-      return is_one_of(row, "Qq", 3) || is_one_of(row, "Ff", 1) || is_number(row[1]);
-    };
-    if (std::ranges::all_of(rows_, is_operation) && std::ranges::any_of(rows_, is_telling)) {
-      throw BadInput{"this is a workload, not a graph; run it with `gspdb query`"};
-    }
-    std::vector<std::size_t> widths;
-    for (const SampleRow& row : rows_) {
-      if (std::ranges::all_of(row.cells, is_number) &&
-          std::ranges::count(widths, row.cells.size()) == 0) {
-        widths.push_back(row.cells.size());
-      }
-    }
-    if (widths.size() < 4) return;
-    throw BadInput{
-        "the rows differ in length as in an adjacency list, which gspdb does not read; to take "
-        "one edge from each row, pass --source-column 1 --target-column 2"};
-  }
-
   void take_header(std::size_t index) {
     layout_.header = rows_[index].cells;
     layout_.skipped_lines = rows_[index].line + 1;
@@ -186,21 +142,23 @@ class Detector {
     }
   }
 
-  // Whether the row has the names that the user gave, or known ones that are not also node ids.
+  // Whether the row has the names that the user gave, or known ones. Those such as u and v
+  // are taken for node ids if other rows have them too.
   [[nodiscard]] bool names_columns(std::size_t index) const {
     const SampleRow& row = rows_[index];
     for (const std::string& wanted : {options_.source_column, options_.target_column}) {
       if (!wanted.empty() && !is_number(wanted)) return column_named(row.cells, wanted).has_value();
     }
     const std::optional<IdColumns> columns = find_id_columns(row.cells);
-    return columns && std::ranges::none_of(rows_.subspan(index + 1), [&](const SampleRow& other) {
-             const auto recurs = [&](std::size_t column) {
-               return other[column] == row[columns->source] ||
-                      other[column] == row[columns->target];
-             };
-             return other.cells != row.cells &&
-                    (recurs(columns->source) || recurs(columns->target));
-           });
+    if (!columns) return false;
+    const std::string source = lower_case(row[columns->source]);
+    if (source == "source" || source == "from" || source == "src") return true;
+    return std::ranges::none_of(rows_.subspan(index + 1), [&](const SampleRow& other) {
+      const auto recurs = [&](std::size_t column) {
+        return other[column] == row[columns->source] || other[column] == row[columns->target];
+      };
+      return other.cells != row.cells && (recurs(columns->source) || recurs(columns->target));
+    });
   }
 
   // Whether the row has words, and no numbers, where the rows below have numbers.
@@ -282,8 +240,8 @@ class Detector {
       return counts_rows(rows_) && rows_.size() > 1 && !is_number_column(rows_, 1) &&
              !is_number_column(rows_, 2);
     }
-    const std::string name = lower_case(layout_.header[0]);
-    return name.empty() || name == "unnamed: 0" || (name == "index" && counts_rows(rows_));
+    const std::string& name = layout_.header[0];
+    return is_index_name(name) || ((name == "index" || name == "X") && counts_rows(rows_));
   }
 
   void choose_columns() {
@@ -292,9 +250,15 @@ class Detector {
     while (!rows_.empty() && first + 2 < rows_[0].cells.size() &&
            std::ranges::all_of(rows_, is_unused))
       ++first;
+    while (first != 0 && first + 2 < layout_.header.size() && is_index_name(layout_.header[first]))
+      ++first;
+    const bool has_arrows = mostly(rows_, [&](const SampleRow& row) {
+      return row[first + 1] == "->" || row[first + 1] == "--" || row[first + 1] == "=>";
+    });
+    layout_.symmetric = layout_.symmetric || (has_arrows && rows_[0][first + 1] == "--");
     IdColumns& columns = layout_.columns;
     const IdColumns usual = columns =
-        find_id_columns(layout_.header).value_or(IdColumns{first, first + 1});
+        find_id_columns(layout_.header).value_or(IdColumns{first, first + (has_arrows ? 2 : 1)});
     if (!options_.source_column.empty()) columns.source = told_column(options_.source_column);
     if (!options_.target_column.empty()) columns.target = told_column(options_.target_column);
     if (columns.source == columns.target) {

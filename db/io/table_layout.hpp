@@ -25,6 +25,7 @@ struct TableLayout {
   std::string format = "edge list";
   bool symmetric = false;
   bool exported = false;
+  std::uint64_t declared_edges = 0;
   char delimiter = kBlanks;
   std::size_t skipped_lines = 0;  // The title and the header end here.
   Cells header;                   // One for each column, or none.

@@ -31,12 +31,15 @@ bool is_operation(std::string_view word) {
 
 OperationKind kind_of(std::string_view word) {
   if (is_operation(word)) return static_cast<OperationKind>(kind_of_byte(word[0]));
+  if (word == "F" || word == "f") throw BadInput{"F ends a batch, and stands alone on its line"};
   throw BadInput{excerpt(word) + " is not an operation; those are Q, R, P, A, D and F"};
 }
 
 bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
 
 bool has(std::string_view text, char byte) { return text.find(byte) != std::string_view::npos; }
+
+bool is_punctuation(char byte) { return byte == ',' || byte == ';' || byte == '|'; }
 
 // The end of a name that needs no second look: printable ASCII with no quote in it.
 const char* plain_name_end(const char* at) {
@@ -74,8 +77,8 @@ void WorkloadParser::parse_plain_lines(std::string_view& text) {
   const auto read_id = [&](const char* at, RawId& id) -> const char* {
     if (!dialect_->named) return read_digits(at, id);
     const char* name_end = plain_name_end(at);
-    if (name_end == at || name_end - at > kLongestPlainName || *at == ',' || *at == ';' ||
-        *at == '|') {
+    if (name_end == at || name_end - at > kLongestPlainName || is_punctuation(*at) ||
+        is_punctuation(name_end[-1])) {
       return nullptr;
     }
     id = block_.names.add({at, name_end});
@@ -122,12 +125,15 @@ char WorkloadParser::delimiter_of(std::string_view line) const {
     const Cells cells = cells_of(line, delimiter);
     if (cells.empty()) continue;
     const bool starts_well = is_operation(cells[0]) || ends_batch(cells[0]);
-    if (starts_well || (!dialect_->named && IdText::classify(cells[0]).is_number()))
-      return delimiter;
+    if (starts_well || (!dialect_->named && is_number(cells[0]))) return delimiter;
     if (cells.size() < 2 || (words.size() >= 3 && is_operation(words[0]))) continue;
     if (words.size() != 2 || words[0].ends_with(delimiter) || line.starts_with('"'))
       return delimiter;
-    if (!dialect_->named) continue;
+    const auto are_nodes = [&](const Cells& ids) {
+      return ids.size() == 2 && std::ranges::all_of(ids, dialect_->is_node);
+    };
+    if (!dialect_->named || are_nodes(words)) continue;
+    if (are_nodes(cells)) return delimiter;
     throw BadInput{
         "it is unclear what separates the two names; start the line with Q, or quote them"};
   }
@@ -136,17 +142,19 @@ char WorkloadParser::delimiter_of(std::string_view line) const {
 
 bool WorkloadParser::starts_with_operation() const {
   const std::string_view first = row_.text(0);
-  if (!dialect_->named) return !IdText::classify(first).is_number();
+  if (!dialect_->named) return !is_number(first);
   if (row_.size() > 2 && !row_[2].starts_remark()) return true;
   if (row_.size() > 2) return is_operation(first);
   return !row_[0].quoted && is_operation(first) && first[0] <= 'Z' && !dialect_->is_node(first);
 }
 
 // Weights, times and remarks may follow. A word there is more likely part of a name.
-void WorkloadParser::check_extras(std::size_t first) const {
+void WorkloadParser::check_extras(std::size_t first, char delimiter) const {
   if (row_.size() <= first || row_[first].starts_remark()) return;
   const std::string_view extra = row_.text(first);
-  if (extra.empty() || has("0123456789+-.", extra[0])) return;
+  const bool may_end_name =
+      dialect_->named && delimiter == kBlanks && !row_[first - 1].quoted && !is_fractional(extra);
+  if (extra.empty() || (has("0123456789+-.", extra[0]) && !may_end_name)) return;
   throw BadInput{"unexpected " + excerpt(extra) + " after the two ids" +
                  (dialect_->named ? "; put names with spaces in quotes, or use tabs" : "")};
 }
@@ -169,7 +177,13 @@ void WorkloadParser::parse_line(std::string_view line) {
   if (row_.size() == 1 && ends_batch(row_.text(0))) return end_batch();
   const std::size_t first = starts_with_operation() ? 1 : 0;
   const OperationKind kind = first == 1 ? kind_of(row_.text(0)) : OperationKind::distance;
-  check_extras(first + 2);
+  check_extras(first + 2, delimiter);
+  const std::string_view from = row_.text(first);
+  if (dialect_->named && delimiter == kBlanks && !from.empty() && is_punctuation(from.back()) &&
+      !row_[first].quoted && !dialect_->is_node(from)) {
+    throw BadInput{"the name " + excerpt(from) +
+                   " ends in a delimiter; if that is meant, quote it"};
+  }
   add(kind, row_.text(first), row_.text(first + 1));
 }
 

@@ -48,7 +48,7 @@ class alignas(64) WorkloadParser {
   void split(std::string_view line, char delimiter, std::size_t ids_end);
   [[nodiscard]] char delimiter_of(std::string_view line) const;
   [[nodiscard]] bool starts_with_operation() const;
-  void check_extras(std::size_t first) const;
+  void check_extras(std::size_t first, char delimiter) const;
   void add(OperationKind kind, std::string_view from, std::string_view to);
   void end_batch() { block_.batch_ends.push_back(block_.operations.size()); }
 

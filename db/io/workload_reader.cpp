@@ -15,34 +15,65 @@ bool is_operation_letter(std::string_view word) {
   return word.size() == 1 && std::string_view("QRPADFqrpadf").find(word) != std::string_view::npos;
 }
 
-std::optional<WorkloadTable> table_named_by(std::string_view line, const WorkloadDialect& dialect) {
+// A header of unknown names is one that leaves an index column unnamed, or has only words where the
+// ids are integers. The latter needs punctuation or quotes, to be told from a bad line.
+std::optional<IdColumns> id_columns_by_position(const Cells& header, const Cells& row, bool named,
+                                                bool is_punctuated) {
+  if (header.size() < 2 || row.size() != header.size()) return std::nullopt;
+  const bool has_index = is_index_name(header[0]) && header.size() > 2;
+  if (!has_index && (named || !is_punctuated || std::ranges::any_of(header, is_number)))
+    return std::nullopt;
+  std::size_t first = has_index ? 1 : 0;
+  if (first + 2 < row.size() && is_operation_letter(row[first])) ++first;
+  if (!named && !(is_number(row[first]) && is_number(row[first + 1]))) return std::nullopt;
+  return IdColumns{first, first + 1};
+}
+
+// Were a column of operations overlooked, changes would be taken for queries.
+std::optional<std::size_t> operation_column(const Cells& header, const Cells& row, IdColumns ids) {
+  for (std::size_t column = 0; column < header.size(); ++column) {
+    const std::string name = lower_case(header[column]);
+    const bool has_letter = column < row.size() && is_operation_letter(row[column]);
+    if (column != ids.source && column != ids.target &&
+        (has_letter || name == "op" || name == "operation")) {
+      return column;
+    }
+  }
+  // The first row has not arrived yet.
+  if (row.empty() && std::min(ids.source, ids.target) == 1 && !is_index_name(header[0])) return 0;
+  return std::nullopt;
+}
+
+std::optional<WorkloadTable> table_named_by(std::string_view line, std::string_view rest,
+                                            const WorkloadDialect& dialect) {
+  const std::string_view next_line = rest.empty() ? rest : take_line(rest);
+  const bool quoted = line.starts_with('"');
   for (const char delimiter : kDelimiters) {
-    const Cells cells = cells_of(line, delimiter);
-    const std::optional<IdColumns> ids = find_id_columns(cells);
-    if (!ids) continue;
-    if (is_operation_letter(cells[0])) break;
-    if (dialect.named && dialect.is_node(cells[ids->source]) &&
-        dialect.is_node(cells[ids->target])) {
-      break;
+    Cells header = cells_of(line, delimiter);
+    const Cells row = cells_of(next_line, delimiter);
+    if (header.size() < 2 ||
+        (is_operation_letter(header[0]) && (dialect.named || header.size() > 2)))
+      continue;
+    // R's write.table names every column but the first, which holds the row names.
+    if (quoted && row.size() == header.size() + 1 && next_line.starts_with("\"1\"")) {
+      header.insert(header.begin(), "");
     }
-    WorkloadTable table{delimiter, *ids};
-    for (const char* name : {"type", "kind", "query", "action", "command", "operation", "op"}) {
-      const auto found = std::ranges::find(cells, name, lower_case);
-      if (found != cells.end()) table.operation = found - cells.begin();
-    }
-    // Were an unrecognised column of operations ignored, changes would be taken for queries.
-    const bool first_is_spare = std::min(ids->source, ids->target) == 1 && !cells[0].empty() &&
-                                lower_case(cells[0]) != "id" && lower_case(cells[0]) != "index";
-    if (!table.operation && first_is_spare) table.operation = 0;
-    return table;
+    std::optional<IdColumns> ids = find_id_columns(header);
+    if (!ids)
+      ids = id_columns_by_position(header, row, dialect.named,
+                                   quoted || (delimiter != kBlanks && delimiter != '\t'));
+    if (!ids || (dialect.named && dialect.is_node(header[ids->source]) &&
+                 dialect.is_node(header[ids->target])))
+      continue;
+    return WorkloadTable{delimiter, *ids, operation_column(header, row, *ids)};
   }
   return std::nullopt;
 }
 
 bool could_be_title(std::string_view line, bool named) {
   const Cells words = cells_of(line.substr(0, line.find_first_of(",;|")), kBlanks);
-  return words.empty() || (!is_operation_letter(words[0]) &&
-                           (named ? words.size() != 2 : !IdText::classify(words[0]).is_number()));
+  return words.empty() ||
+         (!is_operation_letter(words[0]) && (named ? words.size() != 2 : !is_number(words[0])));
 }
 
 }  // namespace
@@ -70,7 +101,7 @@ void WorkloadReader::read_preamble() {
                            (content.starts_with('%') && !starts_with_url_escape(content)) ||
                            is_workload_kind_line(content);
     if (!is_filler && !dialect_.each_line_is_a_batch)
-      dialect_.table = table_named_by(line, dialect_);
+      dialect_.table = table_named_by(line, rest, dialect_);
     if (dialect_.table || (is_filler && title_lines == 0)) {
       text_.consume(text_.lines().size() - rest.size(), std::exchange(lines, 0));
       if (dialect_.table) break;

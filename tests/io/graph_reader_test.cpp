@@ -86,6 +86,9 @@ TEST_F(GraphReader, IntegerEdgeListsAsTheyAreSaved) {
                                  "\xFE\xFF" + utf16("1 2\n2 30", false),
                                  utf16("1 2\n2 30\n", true)});
   EXPECT_EQ(read("0 18446744073709551615\n"), (std::set<Edge>{{0, UINT64_MAX}}));
+  EXPECT_THAT(error_of(ErrorCode::bad_input, [&] { read("# nothing\n"); }),
+              HasSubstr("not replaced"));
+  std::filesystem::remove_all(path);
   EXPECT_THAT(read("# nothing\n"), IsEmpty());
 }
 
@@ -142,6 +145,40 @@ TEST_F(GraphReader, TheReportSaysWhatWasDecided) {
   EXPECT_EQ(loaded.ids, IdKind::name);
   EXPECT_EQ(loaded.edges, 2U);
   EXPECT_EQ(loaded.duplicates, 1U);
+}
+
+TEST_F(GraphReader, TablesThatAreEasilyMisread) {
+  expect_all({{10, 20}, {20, 30}},
+             {",Unnamed: 0,a,b\n0,0,10,20\n1,1,20,30\n", "X,a,b\n1,10,20\n2,20,30\n",
+              "10 -> 20\n20 -> 30\n",
+              "source_name,source_id,target_id,target_name\na,10,20,b\nb,20,30,c\n",
+              "src_port,dst_port,src_ip,dst_ip\n1,2,10,20\n1,2,20,30\n",
+              "c x\np min 30 2\nn 1 5\na 10 20 0 4 1\na 20 30 0 4 1\n"});
+  expect_all({{"a", "to"}, {"to", "c"}},
+             {"from,to\na,to\nto,c\n", "a to 0,5\nto c 1,5\n",
+              "head\trelation\ttail\na\tr\tto\nto\tr\tc\n", "a to\nto c 0.5\n"});
+  std::filesystem::remove_all(path);
+  expect_refused({{"0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"},
+                  {",a,b\na,0,1\nb,1,0\n", "adjacency matrix"},
+                  {"1: 2 3\n2: 3 4\n", "adjacency list"},
+                  {"1 2 3 4\n2 3\n3 4 5\n", "adjacency list"},
+                  {"(1, 2)\n(2, 3)\n", "tuples"},
+                  {"a b\nb c\nc Apollo 11\n", "g.txt:3: the line has 3"},
+                  {"1;2\n999;1.000\n", "thousands"}});
+  EXPECT_THAT(error_of(ErrorCode::bad_input, [&] { read("3 3 2\n2 1\n3 2\n", {}, "a.mtx"); }),
+              HasSubstr("lacks its first line"));
+}
+
+TEST_F(GraphReader, SignsOfLostEdgesAreReported) {
+  const auto warnings = [&](const std::string& text) {
+    return read(text), loaded.files[0].warnings;
+  };
+  EXPECT_THAT(warnings("# Nodes: 9 Edges: 8\n1 2\n"),
+              ElementsAre(HasSubstr("declares 8 edges and has 1")));
+  EXPECT_THAT(warnings("% asym x\n% 5 3 3\n1 2\n"), ElementsAre(HasSubstr("declares 5")));
+  EXPECT_THAT(warnings("from,to\n1,2\n#N/A,3\n"), ElementsAre(HasSubstr("line 3")));
+  EXPECT_THAT(warnings("1 2\nS\n4 5\n"), ElementsAre(HasSubstr("line 2 is `S`")));
+  EXPECT_THAT(warnings("# Nodes: 2 Edges: 1\n1 2\n# note\nS\nQ 1 2\n"), IsEmpty());
 }
 
 TEST_F(GraphReader, BadLinesAreNamedWithTheirCause) {

@@ -13,8 +13,10 @@ TEST_F(WorkloadReader, IntegerWorkloadsAsTheyAreSaved) {
         "\xEF\xBB\xBF"
         "dynamic graph\nQ,1,3\nF,,\n,,\nQ,3,1\n",
         "1;3\n3;1\n", "Q|1|3\n\"3\",\"1\"\n", "Q 1.0 3.0\nQ 3e0 1 0.5\n",
-        "source,target\n1,3\n3,1\n", "My queries\n,to,op,from\n0,3,Q,1\n1,,F,\n2,1,Q,3\n",
-        "what from to\nQ 1 3\nF\nQ 3 1\n"}) {
+        "source,target\n1,3\n3,1\n", "\"V1\" \"V2\"\n\"1\" 1 3\n\"2\" 3 1\n",
+        ",0,1\n0,1,3\n1,3,1\n", "a,b\n1,3\n3,1\n", "cmd,a,b\nQ,1,3\nQ,3,1\n",
+        "source,target,change\n3,1,D\n1,3,Q\n3,1,Q\n",
+        "My queries\n,to,op,from\n0,3,Q,1\n1,,F,\n2,1,Q,3\n", "what from to\nQ 1 3\nF\nQ 3 1\n"}) {
     EXPECT_EQ(run(database, text), "2\n-1\n") << text;
   }
   EXPECT_EQ(run(database, "R 1 3\nr 3 1\nP 1 3\np 3 1\nP 1 1\nP 9 9\nQ 9 9\n"),
@@ -23,14 +25,14 @@ TEST_F(WorkloadReader, IntegerWorkloadsAsTheyAreSaved) {
 
 TEST_F(WorkloadReader, NamesWithSpacesAreQuotedOrTabSeparated) {
   Database database = make({{"New York", "A"}, {"A", "café"}, {"%C3", "a,b"}, {"a,b", "#x"}});
-  for (const char* text :
-       {"Q \"New York\" café", "Q\tNew York\tcafé", "New York\tcafé", "Q,New York,caf\xE9",
-        "\"New York\",\"café\"", "from;to\nNew York;café", "%C3 #x", "Q %C3 #x # c"}) {
+  for (const char* text : {"Q \"New York\" café", "Q\tNew York\tcafé", "New York\tcafé",
+                           "New York,café", "Q,New York,caf\xE9", "\"New York\",\"café\"",
+                           "from;to\nNew York;café", "%C3 #x", "Q %C3 #x # c"}) {
     EXPECT_EQ(run(database, text), "2\n") << text;
   }
   EXPECT_EQ(run(database, "A café\nQ a,b #x\nP \"New York\" café\n"), "1\n1\nNew York\tA\tcafé\n");
-  for (const char* text :
-       {"Q New York café", "D café", "A Tale\tcafé", "New York,café", "Q \"New York café"}) {
+  for (const char* text : {"Q New York café", "D café", "A Tale\tcafé", "New York,x", "A A, café",
+                           "A A Apollo 11", "Q \"New York café"}) {
     SCOPED_TRACE(text);
     error_of(ErrorCode::bad_input, [&] { run(database, text); });
   }

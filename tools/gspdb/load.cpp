@@ -34,12 +34,14 @@ void describe(const LoadReport& report, const Load& load, Console& console) {
     console.note(fmt::format("{}: {}; {}{}{}", file.name, file.format, file.columns,
                              file.undirected ? "; undirected, stored in both directions" : "",
                              file.ignored_columns ? "; weights and other columns ignored" : ""));
+    for (const std::string& warning : file.warnings)
+      console.tell(file.name + ": warning: " + warning);
   }
   const std::string added = load.append ? fmt::format(" ({} new)", report.edges_added) : "";
   console.note(fmt::format(
-      "{}: version {}, {} nodes with {} ids, {} edges{}, {} duplicates dropped", load.database,
-      report.version.number(), report.nodes, report.ids == IdKind::name ? "name" : "integer",
-      report.edges, added, report.duplicates));
+      "{}: version {}, {} with {} ids, {}{}, {} dropped", load.database, report.version.number(),
+      counted(report.nodes, "node"), report.ids == IdKind::name ? "name" : "integer",
+      counted(report.edges, "edge"), added, counted(report.duplicates, "duplicate")));
 }
 
 int run(Load& load, Console& console) {

@@ -10,7 +10,7 @@
 namespace gspdb::tool {
 
 std::string grouped(std::uint64_t number);                         // "1,234"
-std::string counted(std::uint64_t number, std::string_view noun);  // "1 node", "1,234 nodes"
+std::string counted(std::uint64_t number, std::string_view noun);  // "1 node", "1234 nodes"
 std::string bytes_text(std::uint64_t bytes);                       // "1.2 MB"
 
 // For a person to read.

@@ -30,7 +30,8 @@ void bind_values(nb::module_& module) {
       .def_ro("format", &FileReport::format)
       .def_ro("columns", &FileReport::columns)
       .def_ro("undirected", &FileReport::undirected)
-      .def_ro("ignored_columns", &FileReport::ignored_columns);
+      .def_ro("ignored_columns", &FileReport::ignored_columns)
+      .def_ro("warnings", &FileReport::warnings);
   report<LoadReport>(module, "LoadReport", "What load() did.")
       .def_ro("files", &LoadReport::files)
       .def_prop_ro("ids", [](const LoadReport& loaded) { return name_of(loaded.ids); })

@@ -43,10 +43,11 @@ struct LoadOptions {
 /// What was decided about one file. The texts are for people, and their wording may change.
 struct FileReport {
   std::string name;
-  std::string format;            ///< Such as "edge list, comma-separated, gzip".
-  std::string columns;           ///< Such as "from (2) -> to (3)".
-  bool undirected = false;       ///< Each edge was stored in both directions.
-  bool ignored_columns = false;  ///< It has weights or other columns, which were not stored.
+  std::string format;                 ///< Such as "edge list, comma-separated, gzip".
+  std::string columns;                ///< Such as "from (2) -> to (3)".
+  bool undirected = false;            ///< Each edge was stored in both directions.
+  bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
+  std::vector<std::string> warnings;  ///< Signs that not all of its edges were read.
 };
 
 /// What a load did.
