@@ -242,6 +242,8 @@ File Directory::keep_commits_out() const {
 void Directory::read(const std::function<void(const StoreReader&)>& body) {
   const File commits = writable_ ? File() : keep_commits_out();
   const HeldLock held(commits, kCommitByte);
+  // With no lock file to announce this process in, others may have swapped the store.
+  if (!presence_) environment_->follow_replacement();
   environment_->read([&](const Transaction& transaction) { body(StoreReader(transaction)); });
 }
 
@@ -251,12 +253,17 @@ void Directory::require_writable() const {
                 name_ + " is read-only: its files or its file system cannot be written");
 }
 
-std::shared_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) const {
+std::shared_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) {
   require_writable();
-  return std::make_shared<WriterLock>(path_, patience);
+  auto lock = std::make_shared<WriterLock>(path_, patience);
+  environment_->recover();
+  return lock;
 }
 
 void Directory::write(const WriterLock& lock, std::span<const StoreUpdate> updates) {
+  // A process may have died between renaming the store into place and syncing that.
+  if (!name_is_durable_) File::open(path_, O_RDONLY | O_DIRECTORY).sync();
+  name_is_durable_ = true;
   std::size_t bytes = 0;
   for (const StoreUpdate& update : updates) bytes += update.bytes();
   take_exclusive(lock.file_, kCommitByte, {lock.timeout_}, "a reader without write permission");

@@ -3,6 +3,7 @@
 
 #include <sys/types.h>
 
+#include <atomic>
 #include <chrono>
 #include <filesystem>
 #include <functional>
@@ -64,7 +65,7 @@ class Directory {
 
   void require_writable() const;
   // Throws read_only or busy.
-  [[nodiscard]] std::shared_ptr<WriterLock> lock_for_writing(const Patience& patience) const;
+  [[nodiscard]] std::shared_ptr<WriterLock> lock_for_writing(const Patience& patience);
   // One atomic, durable transaction.
   void write(const WriterLock& lock, std::span<const StoreUpdate> updates);
 
@@ -90,6 +91,7 @@ class Directory {
   std::filesystem::path path_;
   std::filesystem::path snapshot_path_;
   bool writable_;
+  std::atomic<bool> name_is_durable_ = false;
   File presence_;
   std::optional<Environment> environment_;  // After presence_, so that it closes first.
 };

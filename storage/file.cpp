@@ -136,7 +136,7 @@ Staged::Staged(fs::path destination, Kind kind) : destination_(std::move(destina
 
 Staged::~Staged() {
   std::error_code ignored;
-  if (!published_) fs::remove_all(path(), ignored);
+  fs::remove_all(path(), ignored);
 }
 
 // Replacing a file must not open it to more users, or shut its owner out.
@@ -147,28 +147,29 @@ void Staged::take_over_permissions() const {
   [[maybe_unused]] const int only_root_may = fchown(file_.descriptor(), old.st_uid, old.st_gid);
 }
 
+// What was there is exchanged rather than overwritten, so that it can be put back if the new name
+// cannot be made durable. The destructor then removes whichever has the temporary name.
 void Staged::publish(Replace replace) {
   file_.sync();
-  const unsigned flags = replace == Replace::nothing ? RENAME_NOREPLACE : 0;
-  int status = renameat2(AT_FDCWD, path().c_str(), AT_FDCWD, destination_.c_str(), flags);
-  // Some file systems know no flags.
-  if (status != 0 && errno == EINVAL) status = std::rename(path().c_str(), destination_.c_str());
-  if (status != 0) {
+  const auto move = [](const fs::path& from, const fs::path& to, unsigned flags) {
+    return renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), flags) == 0;
+  };
+  const bool replaces = replace == Replace::existing;
+  const bool moved = move(path(), destination_, replaces ? RENAME_EXCHANGE : RENAME_NOREPLACE);
+  // There may be nothing to exchange with, and some file systems know no flags.
+  if (!moved && !((errno == ENOENT || errno == EINVAL) && move(path(), destination_, 0))) {
     if (errno == ENOTEMPTY || errno == EEXIST || errno == ENOTDIR) {
       throw Failure(Cause::already_exists, destination_.string() + " already exists");
     }
     fail_system("create", destination_.native(), errno);
   }
-  published_ = true;
   try {
     File::open(destination_.parent_path(), O_RDONLY | O_DIRECTORY).sync();
   } catch (const Failure&) {
-    // A new database that may not outlive a power cut must not be left as if it had been made.
-    if (replace == Replace::nothing) {
-      published_ = std::rename(destination_.c_str(), path().c_str()) != 0;
-    }
+    if (moved) move(destination_, path(), replaces ? RENAME_EXCHANGE : RENAME_NOREPLACE);
     throw;
   }
+  flock(file_.descriptor(), LOCK_UN);  // Opening a store takes this lock.
 }
 
 void Staged::clear_abandoned(const fs::path& destination) noexcept {

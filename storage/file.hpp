@@ -110,7 +110,6 @@ class Staged {
 
   std::filesystem::path destination_;
   File file_;
-  bool published_ = false;
 };
 
 }  // namespace gspdb::storage

@@ -3,6 +3,7 @@
 #include <endian.h>
 #include <fcntl.h>
 #include <lmdb.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -65,6 +66,21 @@ std::uint64_t checksum(Table table, Key key, Bytes value) {
 Bytes bytes_of(const MDB_val& value) {
   return {static_cast<const std::byte*>(value.mv_data), value.mv_size};
 }
+
+class WholeFileLock {
+ public:
+  WholeFileLock(const File& file, bool wanted) : file_(file) {
+    while (wanted && flock(file.descriptor(), LOCK_EX) != 0) {
+      if (errno != EINTR) fail_system("lock", file.path().native(), errno);
+    }
+  }
+  WholeFileLock(const WholeFileLock&) = delete;
+  WholeFileLock& operator=(const WholeFileLock&) = delete;
+  ~WholeFileLock() { flock(file_.descriptor(), LOCK_UN); }
+
+ private:
+  const File& file_;
+};
 
 // LMDB would abort the process on a page that makes no sense.
 void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
@@ -184,7 +200,7 @@ void Transaction::commit() {
 
 Environment::Environment(std::filesystem::path file, Access access, std::string name)
     : file_(std::move(file)), access_(access), name_(std::move(name)) {
-  open(0);
+  while (handle_ == nullptr) open(0);
 }
 
 Environment::~Environment() { close(); }
@@ -196,8 +212,13 @@ void Environment::open(std::size_t room) {
   const std::uint64_t length = FileState::of(file_).value_or(FileState{}).size;
   // LMDB would quietly make a new database of an empty file.
   if (length == 0 && access_ != Access::create) fail_damaged("the store file is empty or missing");
+  const File store = File::open(file_, O_RDONLY);
+  // The first to open the store resets LMDB's lock file, and only later fills it in. If it died in
+  // between, a process that had been waiting would go on with transaction number 0. So open in
+  // turn.
+  const WholeFileLock turn(store, access_ == Access::shared);
   if (access_ != Access::create) {
-    const std::string flaw = flaw_in_headers(File::open(file_, O_RDONLY).descriptor());
+    const std::string flaw = flaw_in_headers(store.descriptor());
     if (!flaw.empty()) fail_damaged(flaw);
   }
   const unsigned flags = access_ == Access::shared      ? 0
@@ -215,8 +236,7 @@ void Environment::open(std::size_t room) {
     if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
     open_tables();
   } catch (const NeedsRemap&) {
-    close();
-    open(room);  // Another process has just made the file much larger.
+    close();  // Another process has just made the file much larger; the caller tries again.
   } catch (...) {
     close();
     throw;
@@ -297,6 +317,24 @@ void Environment::write(std::size_t expected_bytes, const std::function<void(Tra
     body(transaction);
     transaction.commit();
   });
+}
+
+void Environment::recover() {
+  run_with_retries(0, [&] {
+    const Transaction abandoned(*this, true);
+    MDB_envinfo info{};
+    mdb_env_info(handle_, &info);
+    if (mdb_txn_id(abandoned.handle_) == info.me_last_txnid + 1) return;
+    throw Failure(Cause::io,
+                  name_ + ": LMDB's lock file is out of step; close it in every process");
+  });
+}
+
+void Environment::follow_replacement() {
+  struct stat opened {};
+  run_with_retries(0, [&] { fstat(descriptor(), &opened); });
+  const std::optional<FileState> current = FileState::of(file_);
+  if (current && current->inode != opened.st_ino) remap(0);
 }
 
 void Environment::while_closed(const std::function<void()>& swap_file) {

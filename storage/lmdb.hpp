@@ -84,6 +84,12 @@ class Environment {
   // Commits durably. `body` runs again whenever the map had to grow; `expected_bytes` avoids that.
   void write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body);
 
+  // A writer killed just after its commit leaves that commit hidden from readers until the next
+  // write begins. A writer calls this before it reads the version that it will follow.
+  void recover();
+  // Opens the file again if another has taken its name.
+  void follow_replacement();
+
   // Calls `swap_file` with the file closed and no transaction running.
   void while_closed(const std::function<void()>& swap_file);
 

@@ -61,7 +61,7 @@ class VarintReader {
 
 // Builds one message and gives its bytes.
 template <class Root, class Fill>
-Record build(std::size_t payload_bytes, const Fill& fill) {
+Record build(std::size_t payload_bytes, const Fill& fill) try {
   constexpr std::size_t kFixedWords = 16;
   capnp::MallocMessageBuilder message(static_cast<unsigned>(payload_bytes / 8 + kFixedWords));
   fill(message.initRoot<Root>());
@@ -69,6 +69,8 @@ Record build(std::size_t payload_bytes, const Fill& fill) {
   kj::ArrayOutputStream out({reinterpret_cast<kj::byte*>(record.data()), record.size()});
   capnp::writeMessage(out, message);
   return record;
+} catch (const kj::Exception&) {
+  throw std::bad_alloc();  // The only way in which building fails.
 }
 
 // LMDB aligns small values to two bytes only, and Cap'n Proto needs eight.

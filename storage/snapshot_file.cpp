@@ -229,7 +229,7 @@ SnapshotContent parse(const std::shared_ptr<const Mapping>& mapping, bool verify
 
 void write_snapshot(const fs::path& path, const SnapshotContent& content,
                     const std::function<void(std::uint64_t, std::uint64_t)>& progress,
-                    std::size_t chunk_bytes) {
+                    std::size_t chunk_bytes) try {
   Layout layout(content, chunk_bytes);
   const std::vector<std::byte> header = layout.header();
   std::uint64_t total = header.size();
@@ -243,6 +243,8 @@ void write_snapshot(const fs::path& path, const SnapshotContent& content,
   writer.finish();
   staged.publish(Staged::Replace::existing);
   record_as_verified(path, staged.file().state());
+} catch (const kj::Exception&) {
+  throw std::bad_alloc();  // The only way in which laying out the message fails.
 }
 
 SnapshotContent read_snapshot(const fs::path& path, Verify verify) {

@@ -8,6 +8,7 @@
 #include "db/engine/session.hpp"
 #include "db/io/text_output.hpp"
 #include "db/io/workload_reader.hpp"
+#include "db/support/hooks.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb {
@@ -50,8 +51,13 @@ std::string to_text(const BatchRunner& runner, const Graph& graph) {
   return std::move(text).take();
 }
 
-void run_all(Session& session, io::TextSource& text, const RunOptions& options) {
-  const io::WaitingScope waiting(text, [&] { session.poll(); });
+void run_all(Session& session, io::TextSource& text, const RunOptions& options,
+             const Hooks& hooks) {
+  // The sender may be waiting for the answers so far.
+  const io::WaitingScope waiting(text, [&] {
+    session.drain();
+    stop_if_interrupted(hooks);
+  });
   const auto is_node = [&](std::string_view name) { return session.graph().find(name) != kNoNode; };
   io::WorkloadReader reader(text, {.named = session.graph().named(), .is_node = is_node},
                             session.pool());
@@ -91,16 +97,15 @@ Version Database::commit(const WriteBatch& changes) {
 
 BatchResult Database::run(std::span<const Operation> batch, const RunOptions& options) {
   return guarded([&] {
-    Session session(
-        impl(), options, [](std::string_view) {}, Committer::Pace::at_once);
+    Session session(impl(), options, nullptr);
     BatchResult result;
-    session.run(to_block(batch, session.graph().named()),
-                [&](const BatchRunner& runner, const Graph& graph) {
-                  for (const Task& task : runner.tasks()) {
-                    if (task.is_query()) result.answers.push_back(to_answer(task, runner, graph));
-                  }
-                  return std::string();
-                });
+    const auto collect = [&](const BatchRunner& runner, const Graph& graph) {
+      for (const Task& task : runner.tasks()) {
+        if (task.is_query()) result.answers.push_back(to_answer(task, runner, graph));
+      }
+      return std::string();
+    };
+    session.run(to_block(batch, session.graph().named()), collect);
     result.report = session.finish();
     return result;
   });
@@ -111,13 +116,11 @@ RunReport Database::run_workload(Input& workload,
                                  const RunOptions& options) {
   return guarded([&] {
     io::TextSource& text = io::TextSource::of(workload);
-    Session session(
-        impl(), options, write,
-        text.origin().size == 0 ? Committer::Pace::promptly : Committer::Pace::in_groups);
+    Session session(impl(), options, write);
     try {
       return guarded([&] {
         try {
-          run_all(session, text, options);
+          run_all(session, text, options, impl().hooks());
         } catch (...) {
           session.drain();  // If an earlier batch could not be stored, that is the graver news.
           throw;

@@ -6,12 +6,14 @@ namespace gspdb {
 namespace {
 
 constexpr std::size_t kMostQueuedBytes = std::size_t{16} << 20;
+
+// While input keeps coming, a job waits this long for others to share its sync.
 constexpr std::chrono::milliseconds kGroupTime{40};
 
 }  // namespace
 
-Committer::Committer(storage::Directory& directory, Write write, Pace pace)
-    : directory_(directory), write_(std::move(write)), pace_(pace) {}
+Committer::Committer(storage::Directory& directory, Write write)
+    : directory_(directory), write_(std::move(write)) {}
 
 Committer::~Committer() {
   if (!thread_.joinable()) return;
@@ -25,27 +27,45 @@ Committer::~Committer() {
 
 bool Committer::start_thread() {
   try {
-    if (pace_ != Pace::at_once && !thread_.joinable()) thread_ = std::thread([this] { serve(); });
+    if (write_ && !thread_.joinable()) thread_ = std::thread([this] { serve(); });
   } catch (const std::system_error&) {
-    pace_ = Pace::at_once;
+    // Out of threads or address space: the caller commits.
   }
-  return pace_ != Pace::at_once;
+  return thread_.joinable();
 }
 
 void Committer::submit(Job job) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return queued_bytes_ < kMostQueuedBytes || failure_; });
-  if (failure_) std::rethrow_exception(failure_);
   const bool is_idle = queue_.empty() && !working_;
-  if (is_idle && (!job.update || !start_thread())) {
-    lock.unlock();
-    std::vector<Job> jobs;
-    jobs.push_back(std::move(job));
-    return complete(jobs);
+  if (failure_) {
+    job = {};
+  } else if (is_idle && (!job.update || !start_thread())) {
+    commit({&job, 1});
+    if (write_) due_answers_.push_back(std::move(job.answers));
+  } else {
+    queued_bytes_ += job.answers.size() + (job.update ? job.update->bytes() : 0);
+    queue_.push_back(std::move(job));
+    if (queue_.size() == 1) changed_.notify_all();
   }
-  queued_bytes_ += job.answers.size() + (job.update ? job.update->bytes() : 0);
-  queue_.push_back(std::move(job));
-  if (queue_.size() == 1) changed_.notify_all();
+  lock.unlock();
+  deliver();
+}
+
+void Committer::deliver() {
+  std::unique_lock lock(mutex_);
+  const std::vector<std::string> answers = std::exchange(due_answers_, {});
+  const std::exception_ptr failure = failure_;
+  lock.unlock();
+  for (const std::string& text : answers) {
+    try {
+      write_(text);
+    } catch (...) {
+      write_ = [](std::string_view) {};  // Later answers would follow a gap.
+      throw;
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 void Committer::drain() {
@@ -54,12 +74,8 @@ void Committer::drain() {
   changed_.notify_all();
   changed_.wait(lock, [&] { return queue_.empty() && !working_; });
   draining_ = false;
-  if (failure_) std::rethrow_exception(failure_);
-}
-
-void Committer::check() {
-  const std::lock_guard lock(mutex_);
-  if (failure_) std::rethrow_exception(failure_);
+  lock.unlock();
+  deliver();
 }
 
 void Committer::serve() {
@@ -67,22 +83,19 @@ void Committer::serve() {
   for (;;) {
     changed_.wait(lock, [&] { return !queue_.empty() || stopping_; });
     if (queue_.empty()) return;
-    if (pace_ == Pace::in_groups)
-      changed_.wait_for(lock, kGroupTime, [&] { return draining_ || stopping_; });
+    changed_.wait_for(lock, kGroupTime, [&] { return draining_ || stopping_; });
     std::vector<Job> jobs = std::exchange(queue_, {});
     queued_bytes_ = 0;
     working_ = true;
     changed_.notify_all();
-    lock.unlock();
-    std::exception_ptr failure;
     try {
-      complete(jobs);
+      lock.unlock();
+      commit(jobs);
+      lock.lock();
+      for (Job& job : jobs) due_answers_.push_back(std::move(job.answers));
     } catch (...) {
-      failure = std::current_exception();
-    }
-    lock.lock();
-    if (failure) {
-      failure_ = std::move(failure);
+      if (!lock.owns_lock()) lock.lock();
+      failure_ = std::current_exception();
       queue_.clear();
     }
     jobs.clear();
@@ -91,7 +104,7 @@ void Committer::serve() {
   }
 }
 
-void Committer::complete(std::vector<Job>& jobs) {
+void Committer::commit(std::span<Job> jobs) {
   std::vector<storage::StoreUpdate> updates;
   const storage::WriterLock* lock = nullptr;
   for (Job& job : jobs) {
@@ -100,9 +113,7 @@ void Committer::complete(std::vector<Job>& jobs) {
     lock = job.lock.get();
   }
   if (lock != nullptr) directory_.write(*lock, updates);
-  // A slow reader of the answers must not hold up other writers.
   for (Job& job : jobs) job.lock.reset();
-  for (const Job& job : jobs) write_(job.answers);
 }
 
 }  // namespace gspdb

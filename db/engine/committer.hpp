@@ -1,5 +1,6 @@
-// Makes changes durable and then releases the answers that follow them, on a thread of its own, so
-// that the next batches are searched meanwhile. What piles up during one sync shares the next.
+// Makes changes durable on a thread of its own, while the next batches are searched, and holds back
+// the answers that follow them until then. The caller's thread writes the answers, so a slow reader
+// of those never keeps a commit, or the writer lock, waiting.
 #pragma once
 
 #include <condition_variable>
@@ -25,36 +26,33 @@ class Committer {
   };
   using Write = std::function<void(std::string_view)>;
 
-  enum class Pace {
-    at_once,    // submit() does the job itself.
-    promptly,   // Someone may be waiting for the answers before sending more.
-    in_groups,  // More is sure to follow, so a job waits a moment for others to share its sync.
-  };
-
-  Committer(storage::Directory& directory, Write write, Pace pace);
+  // Without a `write` there is one batch and nothing to overlap, so submit() commits it itself.
+  Committer(storage::Directory& directory, Write write);
   Committer(const Committer&) = delete;
   Committer& operator=(const Committer&) = delete;
-  // Finishes the jobs that it has.
+  // Commits the jobs that it has.
   ~Committer();
 
-  // Each of these throws what an earlier job failed with. No later job is done after that.
+  // Each of these writes the answers that are due, and then throws what a commit has failed with.
+  // No job is done after a failure.
   void submit(Job job);
+  void deliver();
+  // Also waits for every job first.
   void drain();
-  void check();
 
  private:
   bool start_thread();
   void serve();
-  void complete(std::vector<Job>& jobs);
+  void commit(std::span<Job> jobs);
 
   storage::Directory& directory_;
   Write write_;
-  Pace pace_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<Job> queue_;
   std::size_t queued_bytes_ = 0;
+  std::vector<std::string> due_answers_;
   bool working_ = false;
   bool draining_ = false;
   bool stopping_ = false;

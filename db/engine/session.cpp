@@ -22,17 +22,18 @@ std::size_t first_batch_with_change(const io::OperationBlock& block) {
 
 }  // namespace
 
-Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write,
-                 Committer::Pace pace)
+Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
     : engine_(engine),
       options_(options),
       pool_(options.query.threads),
       solvers_(*engine.spares(), pool_.size()),
       runner_(options, solvers_.all(), pool_, engine.hooks()),
-      committer_(engine.directory(), write, pace) {
+      committer_(engine.directory(), write) {
   if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
     throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
   }
+  // Now, so that nothing can fail for lack of memory once a commit is durable.
+  for (const char* stage : kStageNames) report_.settled.push_back({stage});
   catch_up();
 }
 
@@ -55,11 +56,6 @@ void Session::rebase_in_memory() {
   ++report_.index_builds;
 }
 
-void Session::poll() {
-  stop_if_interrupted(engine_.hooks());
-  committer_.check();
-}
-
 // Null for a dry run.
 std::shared_ptr<storage::WriterLock> Session::begin_writing() {
   if (options_.dry_run) {
@@ -75,14 +71,15 @@ std::shared_ptr<storage::WriterLock> Session::begin_writing() {
   }
   std::shared_ptr<storage::WriterLock> lock = lock_.lock();
   if (lock) return lock;
-  committer_.check();
+  committer_.deliver();
   lock_ = lock = engine_.lock_for_writing();
   catch_up();
   return lock;
 }
 
 void Session::run(const io::OperationBlock& block, const Collect& collect) {
-  poll();
+  stop_if_interrupted(engine_.hooks());
+  committer_.deliver();
   refresh_if_due();
   const std::size_t batches = block.batch_ends.size();
   const std::size_t first_writing = first_batch_with_change(block);
@@ -90,7 +87,7 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
   if (first_writing != 0) {
     // While the lock is held nobody else can have committed.
     if (!options_.at && !has_dry_changes_ && lock_.expired()) {
-      committer_.check();
+      committer_.deliver();
       catch_up();
     }
     run_batches(block, 0, first_writing, nullptr, collect);

@@ -19,16 +19,15 @@ class Session {
   // Reads the results off the runner, and gives the text to be written when they are durable.
   using Collect = std::function<std::string(const BatchRunner&, const Graph&)>;
 
-  Session(Engine& engine, const RunOptions& options, const Committer::Write& write,
-          Committer::Pace pace);
+  // With a `write`, commits overlap the batches that follow.
+  Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
 
   ThreadPool& pool() { return pool_; }
   // Changes with each call of run().
   [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
 
   void run(const io::OperationBlock& block, const Collect& collect);
-  // Throws if the user has interrupted, or if a commit or a write has failed meanwhile.
-  void poll();
+  // Waits for the commits, and writes their answers.
   void drain() { committer_.drain(); }
   // Makes a new snapshot if the changes have outgrown the old one.
   void refresh_if_due();

@@ -36,7 +36,11 @@ SnapshotKeeper::SnapshotKeeper(std::filesystem::path path, bool may_write)
 FoundSnapshot SnapshotKeeper::find() {
   const std::lock_guard lock(mutex_);
   const std::optional<storage::FileState> state = storage::FileState::of(path_);
-  if (state != seen_) {
+  if (!state && seen_) {
+    found_.is_saved = false;  // What is mapped outlives its name.
+    found_.damage.clear();
+    seen_ = state;
+  } else if (state != seen_) {
     found_ = open_snapshot(
         path_, may_write_ ? storage::Verify::if_changed_then_record : storage::Verify::if_changed);
     seen_ = state;

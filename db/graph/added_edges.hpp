@@ -22,7 +22,7 @@ class AddedEdges {
   // Branch-free. Where few nodes have any, asking any() first touches less memory.
   [[nodiscard]] std::span<const Node> of(Node node) const {
     const List& list = lists_[node];
-    const Node* in_arena = arena_.data() + list.place;
+    const Node* in_arena = arena_.data() + (list.size <= 1 ? 0 : list.place);
     return {list.size <= 1 ? &list.place : in_arena, list.size};
   }
   [[nodiscard]] bool contains(Node node, Node neighbour) const {

@@ -58,26 +58,11 @@ class MonotoneLabels {
     repairs.cover(graph.node_limit());
     repairs.undo.clear();
     ++repairs.attempt;
-    for (const Insertion& edge : insertions) {
-      const Query ends{edge.source, edge.target};
-      absorb(ends.start(side), side, of(ends.start(opposite(side)), side));
-    }
-    const Overlay& upstream = graph.side(opposite(side));
-    budget -= std::ssize(insertions);
-    while (!repairs.next_wave.empty() && budget >= 0) {
-      std::swap(repairs.wave, repairs.next_wave);
-      repairs.next_wave.clear();
-      for (std::size_t index = 0; index < repairs.wave.size(); ++index) {
-        const Node node = repairs.wave[index];
-        fetch_ahead(upstream, std::span(repairs.wave).subspan(index));
-        repairs.waiting.reset(node);
-        if (budget < 0) continue;
-        const Half half = of(node, side);
-        upstream.for_each_possible(node, stamp, [&](Node neighbour) {
-          absorb(neighbour, side, half);
-          --budget;
-        });
-      }
+    try {
+      spread(graph, side, insertions, stamp, budget);
+    } catch (...) {
+      repairs.roll_back();  // A second attempt would not notice what this one left undone.
+      throw;
     }
     if (budget < 0) repairs.roll_back();
     return budget >= 0;
@@ -94,6 +79,7 @@ class MonotoneLabels {
     }
 
     void roll_back() {
+      while (!wave.empty()) waiting.reset(wave.pop_back());
       while (!next_wave.empty()) waiting.reset(next_wave.pop_back());
       while (!undo.empty()) {
         const Undo step = undo.pop_back();
@@ -117,6 +103,32 @@ class MonotoneLabels {
     Buffer<std::uint32_t> logged;  // For each half, the last attempt that put it in `undo`.
     std::uint32_t attempt = 0;
   };
+
+  void spread(const Graph& graph, Side side, std::span<const Insertion> insertions, Stamp stamp,
+              std::int64_t& budget) {
+    Repairs& repairs = repairs_[side];
+    for (const Insertion& edge : insertions) {
+      const Query ends{edge.source, edge.target};
+      absorb(ends.start(side), side, of(ends.start(opposite(side)), side));
+    }
+    const Overlay& upstream = graph.side(opposite(side));
+    budget -= std::ssize(insertions);
+    while (!repairs.next_wave.empty() && budget >= 0) {
+      std::swap(repairs.wave, repairs.next_wave);
+      repairs.next_wave.clear();
+      for (std::size_t index = 0; index < repairs.wave.size(); ++index) {
+        const Node node = repairs.wave[index];
+        fetch_ahead(upstream, std::span(repairs.wave).subspan(index));
+        repairs.waiting.reset(node);
+        if (budget < 0) return;
+        const Half half = of(node, side);
+        upstream.for_each_possible(node, stamp, [&](Node neighbour) {
+          absorb(neighbour, side, half);
+          --budget;
+        });
+      }
+    }
+  }
 
   void fetch_ahead(const Overlay& edges, std::span<const Node> wave) const {
     const auto ahead = [&](std::size_t steps) {
@@ -146,8 +158,8 @@ class MonotoneLabels {
     }
     repairs.halves[index] = half;
     if (repairs.waiting.test(node)) return;
-    repairs.waiting.set(node);
     repairs.next_wave.push_back(node);
+    repairs.waiting.set(node);
   }
 
   Array<Label<Half>> saved_;

@@ -76,7 +76,7 @@ void BatchRunner::resolve(Graph& graph, std::span<const io::RawOperation> operat
                                  raw.kind};
     });
     if (std::any_of(&tasks_[begin], &tasks_[end], [](const Task& task) {
-          return (task.kind == OperationKind::add_edge) & task.has_unknown_end();
+          return task.has_unknown_end() && task.kind == OperationKind::add_edge;
         })) {
       creates_nodes = true;
     }
@@ -112,7 +112,7 @@ std::size_t BatchRunner::collect_window(const IndexedGraph& graph, std::size_t f
     const Task& task = tasks_[last];
     changes[count] = {task.source, task.target, static_cast<Stamp>(last - first),
                       task.kind == OperationKind::add_edge};
-    count += static_cast<std::size_t>(!task.is_query() & !task.has_unknown_end());
+    count += (task.is_query() ? 0U : 1U) & (task.has_unknown_end() ? 0U : 1U);
   }
   window_changes_.resize(count);
   window_queries_ = last - first - count;
@@ -210,10 +210,9 @@ std::vector<storage::Delta> BatchRunner::deltas(const Graph& graph) {
 
 void BatchRunner::add_to(RunReport& report) {
   for (std::size_t stage = 0; stage < kStageNames.size(); ++stage) {
-    StageCount count{kStageNames[stage]};
+    StageCount& count = report.settled[stage];
     for (Solver& solver : solvers_) count.queries += solver.settled()[stage];
     report.queries += count.queries;
-    report.settled.push_back(std::move(count));
   }
   report.component_rebuilds += rebuilds_;
   report.change_time += change_time_;

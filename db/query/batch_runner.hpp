@@ -33,7 +33,7 @@ class BatchRunner {
   // For each batch of the last run, what it changed on balance.
   [[nodiscard]] std::vector<storage::Delta> deltas(const Graph& graph);
 
-  // Adds what all runs so far have done.
+  // Adds what all runs so far have done. The report must list every stage already.
   void add_to(RunReport& report);
 
  private:

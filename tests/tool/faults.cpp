@@ -1,11 +1,13 @@
 // Loaded with LD_PRELOAD, so that the shipped binary has no injection code. It numbers each write,
 // sync and rename under the directory FAULT_DIR, appends it to the file FAULT_TRACE, and at call
 // number FAULT_AT kills the process (FAULT_KIND=kill) or fails the call as a full disk would.
+// Two more kinds kill it at moments when LMDB's lock file is out of step with the store.
 // Writes to standard output are traced too, to show what was durable when an answer appeared.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <array>
@@ -46,10 +48,12 @@ bool strikes(const std::string& call, const std::string& path) {
   return true;
 }
 
+// As LMDB writes the header that commits a transaction.
+bool is_synchronous(int descriptor) { return (fcntl(descriptor, F_GETFL) & O_DSYNC) != 0; }
+
 bool strikes_write(int descriptor) {
   if (descriptor == STDOUT_FILENO) trace("answer\t");
-  const bool synchronous = (fcntl(descriptor, F_GETFL) & O_DSYNC) != 0;
-  return strikes(synchronous ? "synced write" : "write", path_of(descriptor));
+  return strikes(is_synchronous(descriptor) ? "synced write" : "write", path_of(descriptor));
 }
 
 template <class Function>
@@ -66,10 +70,22 @@ ssize_t write(int file, const void* bytes, size_t size) {
   return strikes_write(file) ? -1 : real(write, "write")(file, bytes, size);
 }
 ssize_t pwrite(int file, const void* bytes, size_t size, off_t at) {
-  return strikes_write(file) ? -1 : real(pwrite, "pwrite")(file, bytes, size, at);
+  if (strikes_write(file)) return -1;
+  const ssize_t written = real(pwrite, "pwrite")(file, bytes, size, at);
+  if (setting("FAULT_KIND") == "kill after commit" && is_synchronous(file)) kill(getpid(), SIGKILL);
+  return written;
 }
 ssize_t writev(int file, const iovec* parts, int count) {
   return strikes_write(file) ? -1 : real(writev, "writev")(file, parts, count);
+}
+// LMDB asks this between resetting its lock file and filling it in.
+int fstatfs(int file, struct statfs* status) {
+  if (setting("FAULT_KIND") == "kill while opening") {
+    trace("opening\t");
+    usleep(500'000);
+    kill(getpid(), SIGKILL);
+  }
+  return real(fstatfs, "fstatfs")(file, status);
 }
 int ftruncate(int file, off_t size) {
   return strikes("resize", path_of(file)) ? -1 : real(ftruncate, "ftruncate")(file, size);

@@ -179,7 +179,7 @@ def test_contest_answers_each_batch_before_the_next(tmp_path, keeps):
         assert ask(contest, "Q 1 3\nA 3 4\nQ 1 4\nF\n", 2) == ["2", "3"]
         assert ask(contest, "D 1 2\nQ 1 4\nF\n") == ["-1"]
         contest.stdin.close()
-        assert contest.wait() == 0
+        assert (contest.wait(), contest.stderr.read()) == (0, "")
     assert edges(tmp_path / "g") == {(2, 3), (3, 4)} if keeps else not list(tmp_path.iterdir())
 
 

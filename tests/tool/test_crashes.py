@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from harness import TOOL, Model, command, edge_list, edges, info, run, temporaries
+from harness import TOOL, Model, ask, command, edge_list, edges, info, run, start, temporaries
 
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
@@ -65,7 +65,7 @@ def make_case(name, folder, size=2000):
         states, answers, text = [before], [], ""
         for serial in range(1, 7):
             batch, batch_answers = model.random_batch(rng, NODES, 100, serial)
-            # The padding puts batches in different reads, and so in different commits.
+            # The padding puts batches in different reads.
             text += batch + "#" * 150_000 + "\n"
             answers.append(batch_answers)
             states.append((2 + serial, model.edges()))
@@ -88,21 +88,48 @@ def make_case(name, folder, size=2000):
     )
 
 
-def run_with_fault(case, kind, at):
-    """Return the finished process, and the calls that it made."""
-    case.reset()
-    trace = case.folder / "trace"
+def with_fault(folder, kind, at=0):
+    trace = folder.parent / f"{folder.name}.trace"
     trace.write_text("")
-    settings = {
+    return trace, {
+        **os.environ,
         "LD_PRELOAD": str(TOOL.parent / "tests" / "libgspdb_faults.so"),
         "ASAN_OPTIONS": "verify_asan_link_order=0",
-        "FAULT_DIR": str(case.db.parent),
+        "FAULT_DIR": str(folder),
         "FAULT_TRACE": str(trace),
         "FAULT_KIND": kind,
         "FAULT_AT": str(at),
     }
-    done = run(*case.words, status=None, env={**os.environ, **settings})
+
+
+def run_with_fault(case, kind, at):
+    """Return the finished process, and the calls that it made."""
+    case.reset()
+    trace, environment = with_fault(case.db.parent, kind, at)
+    done = run(*case.words, status=None, env=environment)
     return done, [line.split("\t") for line in trace.read_text().splitlines()]
+
+
+def test_a_commit_whose_writer_was_killed_is_not_hidden_from_the_next(db):
+    with start("query", db) as idle:
+        assert ask(idle, "Q 1 3\nF\n") == ["2"]
+        run("query", db, stdin="A 3 4\n", status=-9, env=with_fault(db, "kill after commit")[1])
+        run("query", db, stdin="D 3 4\n")
+    assert (info(db)["version"], edges(db)) == (3, {(1, 2), (2, 3)})
+
+
+@pytest.mark.parametrize("commits", [1, 2])
+def test_a_process_killed_while_opening_does_not_mislead_the_next(db, commits):
+    for node in range(3, 3 + commits):
+        run("query", db, stdin=f"A {node} {node + 1}\n")
+    trace, environment = with_fault(db, "kill while opening")
+    with start("info", db, env=environment) as first:
+        while "opening" not in trace.read_text():
+            assert first.poll() is None
+            time.sleep(0.01)
+        done = run("query", db, stdin=f"A {3 + commits} 9\nQ 1 9\n")
+    assert done.stdout == f"{3 + commits}\n"
+    run("check", db)
 
 
 @pytest.mark.parametrize("kind", ["kill", "fail"])
@@ -126,6 +153,7 @@ def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
         harmless = call == "resize" or path.endswith(".verified")
         assert done.returncode in ((0, 1) if harmless else (1,)), calls[at - 1]
         assert done.returncode == 0 or "cannot" in done.stderr
+        assert done.returncode == 0 or name == "query" or stored == 0
         assert not left_behind
 
 

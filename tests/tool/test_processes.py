@@ -60,6 +60,17 @@ def test_a_second_writer_gives_up_after_its_timeout(db):
     assert info(db)["version"] == 1
 
 
+def test_a_stalled_reader_of_answers_holds_up_no_writer(db, tmp_path):
+    (tmp_path / "w.txt").write_text(
+        "".join(f"A 3 {node}\n" + "Q 1 3\n" * 999 + "F\n" for node in range(9, 999))
+    )
+    with start("query", db, tmp_path / "w.txt") as stalled:
+        assert stalled.stdout.readline() == "2\n"
+        run("query", db, "--busy-timeout", 60, stdin="A 3 4\n")
+        assert len(stalled.stdout.read().split()) == 990 * 999 - 1
+    assert info(db)["edges"] == 993
+
+
 def test_ctrl_c_drops_only_the_unfinished_batch(db, tmp_path):
     with start("query", db) as query:
         assert ask(query, "A 3 4\nQ 1 4\nF\nA 4 5\n") == ["3"]

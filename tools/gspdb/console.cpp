@@ -30,7 +30,7 @@ void write_error(std::string_view text) {
   [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, text.data(), text.size());
 }
 
-// Waiting here rather than in write() lets any thread notice a request to stop.
+// Waiting here rather than in write() lets a request to stop be noticed.
 void wait_until_writable() {
   pollfd request{STDOUT_FILENO, POLLOUT, 0};
   while (poll(&request, 1, 50) <= 0) {

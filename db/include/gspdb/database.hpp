@@ -137,8 +137,8 @@ class Database {
 
   /// Runs a workload and hands `write` the answers as text, in order, each once the changes before
   /// it are durable. `write` is called at least once for each group of batches that arrived
-  /// together, possibly with nothing and from another thread, but never twice at once. At a bad
-  /// line it throws bad_input; the batches before that line's are stored and answered.
+  /// together, possibly with nothing. It runs on this thread and must not use the database. At a
+  /// bad line it throws bad_input; the batches before that line's are stored and answered.
   RunReport run_workload(Input& workload, const std::function<void(std::string_view)>& write,
                          const RunOptions& options = {});
 

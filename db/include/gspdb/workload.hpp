@@ -79,8 +79,10 @@ struct RunReport {
   std::uint64_t edges_removed = 0;  ///< Likewise.
   std::vector<StageCount> settled;  ///< Adds up to `queries`.
   std::uint64_t component_rebuilds = 0;
-  std::uint64_t index_builds = 0;               ///< 0 if the saved index was reused throughout.
-  std::chrono::duration<double> open_time{};    ///< Finding or building the index, reading the log.
+  /// 0 if the saved index was reused throughout.
+  std::uint64_t index_builds = 0;
+  /// Finding or building the index, and reading the log.
+  std::chrono::duration<double> open_time{};
   std::chrono::duration<double> change_time{};  ///< Applying changes and repairing labels.
   std::chrono::duration<double> search_time{};  ///< Answering queries.
   std::chrono::duration<double> total_time{};
