@@ -48,15 +48,15 @@ FoundSnapshot SnapshotKeeper::find() {
   return found_;
 }
 
-std::shared_ptr<const Snapshot> SnapshotKeeper::save(std::shared_ptr<const Snapshot> snapshot,
-                                                     const Hooks& hooks) {
+std::shared_ptr<const Snapshot> SnapshotKeeper::save(
+    const std::shared_ptr<const Snapshot>& snapshot, const Hooks& hooks) {
   write_snapshot(path_, snapshot->to_content(), [&](std::uint64_t done, std::uint64_t total) {
     report_progress(hooks, {"saving the index", "bytes", done, total});
   });
   const FoundSnapshot mapped = find();
   const bool is_ours =
       mapped.snapshot && mapped.snapshot->origin.fingerprint == snapshot->origin.fingerprint;
-  return is_ours ? mapped.snapshot : std::move(snapshot);
+  return is_ours ? mapped.snapshot : snapshot;
 }
 
 void SnapshotKeeper::keep_in_memory(std::shared_ptr<const Snapshot> snapshot) {

@@ -35,7 +35,7 @@ class SnapshotKeeper {
   FoundSnapshot find();
 
   // Later calls of find() give this one, mapped from its file.
-  std::shared_ptr<const Snapshot> save(std::shared_ptr<const Snapshot> snapshot,
+  std::shared_ptr<const Snapshot> save(const std::shared_ptr<const Snapshot>& snapshot,
                                        const Hooks& hooks);
   // Later calls of find() give this one, until the file changes.
   void keep_in_memory(std::shared_ptr<const Snapshot> snapshot);

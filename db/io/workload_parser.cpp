@@ -17,8 +17,8 @@ constexpr std::uint8_t kNoKind = 0xFF;
 constexpr std::array<std::uint8_t, 256> kKindOfByte = [] {
   std::array<std::uint8_t, 256> kinds{};
   kinds.fill(kNoKind);
-  for (std::uint8_t kind = 0; kind < kLetters.size(); ++kind) {
-    kinds[kLetters[kind]] = kinds[kLetters[kind] - 'A' + 'a'] = kind;
+  for (std::size_t kind = 0; kind < kLetters.size(); ++kind) {
+    kinds[kLetters[kind]] = kinds[kLetters[kind] - 'A' + 'a'] = static_cast<std::uint8_t>(kind);
   }
   return kinds;
 }();

@@ -120,10 +120,10 @@ std::size_t BatchRunner::collect_window(const IndexedGraph& graph, std::size_t f
 }
 
 // The rebuild metric. A rebuild waits for the next window, so none follows the last batch.
-void BatchRunner::measure_batches(std::size_t done, bool uses_components) {
+void BatchRunner::measure_batches(std::size_t done) {
   for (; batches_measured_ < batch_ends_.size() && batch_ends_[batches_measured_] <= done;
        ++batches_measured_) {
-    if (!uses_components) continue;
+    if (!uses_components_) continue;
     const Task* begin = &tasks_[batches_measured_ == 0 ? 0 : batch_ends_[batches_measured_ - 1]];
     const std::span batch(begin, &std::as_const(tasks_)[batch_ends_[batches_measured_]]);
     const auto queries = static_cast<double>(std::ranges::count_if(batch, &Task::is_query));
@@ -168,7 +168,8 @@ void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, std:
       solve_in_parallel(graph, usable, std::span(tasks_).subspan(first, last - first), solvers_,
                         pool_, hooks_);
     }
-    measure_batches(last, usable.components);
+    uses_components_ = uses_components_ || usable.components;
+    measure_batches(last);
     change_time_ += applied - start;
     search_time_ += Clock::now() - applied;
   }

@@ -41,7 +41,7 @@ class BatchRunner {
   void resolve(Graph& graph, std::span<const io::RawOperation> operations,
                const io::NamePool& names);
   std::size_t collect_window(const IndexedGraph& graph, std::size_t first);
-  void measure_batches(std::size_t done, bool uses_components);
+  void measure_batches(std::size_t done);
   [[nodiscard]] storage::Delta delta(const Graph& graph, std::size_t batch) const;
 
   Strategy strategy_;
@@ -57,6 +57,7 @@ class BatchRunner {
   std::size_t window_queries_ = 0;
   Buffer<EdgeChange> effective_;  // Stamped with their positions in tasks_.
   std::size_t batches_measured_ = 0;
+  bool uses_components_ = false;
   bool rebuild_is_due_ = false;
 
   std::uint64_t rebuilds_ = 0;

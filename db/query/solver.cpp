@@ -20,10 +20,9 @@ inline bool Solver::settle_at_once(OperationKind kind, const Query& query, Dista
   } else if (query.source == query.target) {
     if (kind == OperationKind::path) paths_.push_back(query.source);
     result = settle(Stage::trivial, 0);
-  } else if (usable_.strategy != Strategy::automatic) {
-    return false;  // So that a fixed strategy shows what its own index settles.
-  } else if (graph.side(kForward).is_dead_end(query.source) ||
-             graph.side(kBackward).is_dead_end(query.target)) {
+  } else if (usable_.strategy == Strategy::automatic &&  // Others show what their index settles.
+             (graph.side(kForward).is_dead_end(query.source) ||
+              graph.side(kBackward).is_dead_end(query.target))) {
     result = settle(Stage::no_edges, kNoPath);
   } else {
     return false;

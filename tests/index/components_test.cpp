@@ -71,6 +71,10 @@ TEST_F(ComponentIndexes, TheMetricDecidesRebuildsAndNoneFollowsTheLastBatch) {
   EXPECT_EQ(rebuilds(batch + "Q 1 4\n", 0.5), 0U);
   EXPECT_EQ(rebuilds(batch + "Q 1 4\nF\nQ 1 4\n", 0.4), 1U);
   EXPECT_EQ(rebuilds("A 2 3\nQ 1 4\nF\nQ 1 4\n", 1), 0U);
+  // The metric is the whole batch's, even if its last window has no query.
+  std::string changes;
+  for (int line = 0; line < 1000; ++line) changes += "A 5 6\n";
+  EXPECT_EQ(rebuilds("A 2 3\nQ 1 4\n" + changes + "F\nQ 1 4\n", 0.5), 1U);
 }
 
 }  // namespace

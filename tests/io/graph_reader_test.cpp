@@ -80,8 +80,7 @@ TEST_F(GraphReader, IntegerEdgeListsAsTheyAreSaved) {
                                  "sep=;\nu;v\n1;2\n2;30\n",
                                  "src,dst\n1,2\nsrc,dst\n2,30\n",
                                  "u,v,note\n1,2,\"two\nlines\"\n2,30,x\n",
-                                 "\xEF\xBB\xBF"
-                                 "1 2\n2 30\n",
+                                 "\uFEFF1 2\n2 30\n",
                                  "\xFF\xFE" + utf16("1 2\r\n2 30\r\n", true),
                                  "\xFE\xFF" + utf16("1 2\n2 30", false),
                                  utf16("1 2\n2 30\n", true)});

@@ -10,12 +10,10 @@ TEST_F(WorkloadReader, IntegerWorkloadsAsTheyAreSaved) {
   for (const char* text :
        {"Q 1 3\nQ 3 1\n", "q 1 3\r\nf\r\n3 1", "1\t3\r3\t1\r",
         "STATIC\n# c\n\n  Q  1  3  # c\n% c\nF\nF\nQ 3 1\nF\n",
-        "\xEF\xBB\xBF"
-        "dynamic graph\nQ,1,3\nF,,\n,,\nQ,3,1\n",
-        "1;3\n3;1\n", "Q|1|3\n\"3\",\"1\"\n", "Q 1.0 3.0\nQ 3e0 1 0.5\n",
-        "source,target\n1,3\n3,1\n", "\"V1\" \"V2\"\n\"1\" 1 3\n\"2\" 3 1\n",
-        ",0,1\n0,1,3\n1,3,1\n", "a,b\n1,3\n3,1\n", "cmd,a,b\nQ,1,3\nQ,3,1\n",
-        "source,target,change\n3,1,D\n1,3,Q\n3,1,Q\n",
+        "\uFEFFdynamic graph\nQ,1,3\nF,,\n,,\nQ,3,1\n", "1;3\n3;1\n", "Q|1|3\n\"3\",\"1\"\n",
+        "Q 1.0 3.0\nQ 3e0 1 0.5\n", "source,target\n1,3\n3,1\n",
+        "\"V1\" \"V2\"\n\"1\" 1 3\n\"2\" 3 1\n", ",0,1\n0,1,3\n1,3,1\n", "a,b\n1,3\n3,1\n",
+        "cmd,a,b\nQ,1,3\nQ,3,1\n", "source,target,change\n3,1,D\n1,3,Q\n3,1,Q\n",
         "My queries\n,to,op,from\n0,3,Q,1\n1,,F,\n2,1,Q,3\n", "what from to\nQ 1 3\nF\nQ 3 1\n"}) {
     EXPECT_EQ(run(database, text), "2\n-1\n") << text;
   }
