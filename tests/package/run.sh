@@ -57,7 +57,10 @@ case $1 in
     main_job files/usr/bin/gspdb
     ;;
   fetch) outside_project -DGSPDB_GIT_URL="file://$root" -DGSPDB_GIT_TAG="$(git -C "$root" rev-parse HEAD)" ;;
-  python) python_package "${root}[test]" -Cbuild-dir="$root/build-python" -Ccmake.define.GSPDB_WERROR=ON ;;
+  python)
+    python_package "${root}[test]" --config-settings=build-dir="$root/build-python" \
+      --config-settings=cmake.define.GSPDB_WERROR=ON
+    ;;
   python-git) python_package "gspdb[test] @ git+file://$root" ;;
   *) exit 2 ;;
 esac
