@@ -32,7 +32,7 @@ void* allocate(std::size_t bytes) {
 Memory::~Memory() {
   if (is_mapped(capacity_)) {
     munmap(data_, capacity_ + kOverrunBytes);
-  } else {
+  } else if (capacity_ != 0) {
     std::free(data_);
   }
 }
@@ -57,8 +57,9 @@ void Memory::grow(std::size_t bytes) {
   } else {
     void* fresh = allocate(total);
     if (fresh == nullptr) throw std::bad_alloc();
-    if (data_ != nullptr) std::memcpy(fresh, data_, capacity_);
-    std::free(std::exchange(data_, fresh));
+    std::memcpy(fresh, data_, capacity_);
+    if (capacity_ != 0) std::free(data_);
+    data_ = fresh;
   }
   capacity_ = total - kOverrunBytes;
   if (large_pages) madvise(data_, total, MADV_HUGEPAGE);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstring>
 #include <memory>
@@ -46,7 +47,10 @@ class Memory {
     std::swap(touch_, other.touch_);
   }
 
-  void* data_ = nullptr;
+  // So that even an empty buffer has an address, and may be overrun.
+  alignas(64) static inline std::array<std::byte, kOverrunBytes> nothing{};
+
+  void* data_ = nothing.data();
   std::size_t capacity_ = 0;
   Touch touch_ = Touch::dense;
 };
