@@ -24,7 +24,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 
 if(GSPDB_SANITIZE)
   add_compile_options(-fsanitize=${GSPDB_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+                      -fno-omit-frame-pointer -g1 -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${GSPDB_SANITIZE})
 endif()
 

@@ -4,7 +4,7 @@ function(gspdb_test_target target)
   gspdb_group_by_folder(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   # Tests compile much sooner so, and the code that they test is optimised all the same.
-  target_compile_options(${target} PRIVATE -O1)
+  target_compile_options(${target} PRIVATE -O0)
 endfunction()
 
 add_executable(gspdb_tests

@@ -40,13 +40,11 @@ class MonotoneLabels {
     return node < saved_.size() ? saved_[node][side] : new_node_;
   }
 
-  void prefetch(Node node) const {
-    if (node < saved_.size()) gspdb::prefetch(&saved_[node]);
-    for (const Repairs& repairs : repairs_) {
-      if (node < repairs.covered && repairs.changed.test(node)) {
-        gspdb::prefetch(&repairs.index_of[node]);
-      }
-    }
+  void prefetch(Node node, Side side) const {
+    if (node < saved_.size()) gspdb::prefetch(&saved_[node][side]);
+    const Repairs& repairs = repairs_[side];
+    if (node < repairs.covered && repairs.changed.test(node))
+      gspdb::prefetch(&repairs.index_of[node]);
   }
 
   // Absorbs the insertions, following the edges that exist up to `stamp` in the open window. If
@@ -118,7 +116,7 @@ class MonotoneLabels {
       repairs.next_wave.clear();
       for (std::size_t index = 0; index < repairs.wave.size(); ++index) {
         const Node node = repairs.wave[index];
-        fetch_ahead(upstream, std::span(repairs.wave).subspan(index));
+        fetch_ahead(upstream, side, std::span(repairs.wave).subspan(index));
         repairs.waiting.reset(node);
         if (budget < 0) return;
         const Half half = of(node, side);
@@ -130,7 +128,7 @@ class MonotoneLabels {
     }
   }
 
-  void fetch_ahead(const Overlay& edges, std::span<const Node> wave) const {
+  void fetch_ahead(const Overlay& edges, Side side, std::span<const Node> wave) const {
     const auto ahead = [&](std::size_t steps) {
       return edges.base_index(wave[std::min(steps, wave.size() - 1)]);
     };
@@ -138,7 +136,7 @@ class MonotoneLabels {
     gspdb::prefetch(&edges.base().dead_end_offsets[ahead(9)]);
     gspdb::prefetch(edges.base().through(ahead(6)).data());
     gspdb::prefetch(edges.base().dead_ends(ahead(6)).data());
-    edges.base().for_each(ahead(3), [&](Node neighbour) { prefetch(neighbour); });
+    edges.base().for_each(ahead(3), [&](Node neighbour) { prefetch(neighbour, side); });
   }
 
   void absorb(Node node, Side side, const Half& neighbour) {

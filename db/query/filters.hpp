@@ -77,7 +77,9 @@ class ReachFilter final : public FrontierFilter {
       : labels_(labels), query_(query), proofs_(proofs) {}
 
   void prefetch(std::span<const Node> nodes) const override {
-    for (const Node node : nodes) labels_.prefetch(node);
+    for (const Node node : nodes) {
+      for (const Side side : kSides) labels_.prefetch(node, side);
+    }
   }
   [[nodiscard]] std::uint64_t keep(Side side, std::span<const Node> nodes) const override {
     const auto proves = [&](Node node) {
