@@ -233,7 +233,7 @@ void Environment::open(std::size_t room) {
     mdb_env_set_maxdbs(handle_, kTables.size());
     mdb_env_set_mapsize(handle_, map_size);
     check(mdb_env_open(handle_, path.c_str(), flags | MDB_NOTLS, 0666), "open");
-    if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
+    if (access_ == Access::shared) clear_up_after_the_dead();
     open_tables();
   } catch (const NeedsRemap&) {
     close();  // Another process has just made the file much larger; the caller tries again.
@@ -241,6 +241,15 @@ void Environment::open(std::size_t room) {
     close();
     throw;
   }
+}
+
+// Frees killed readers' slots, and reveals a killed writer's last commit: see recover().
+void Environment::clear_up_after_the_dead() const {
+  mdb_reader_check(handle_, nullptr);
+  MDB_envinfo info{};
+  mdb_env_info(handle_, &info);
+  if (mdb_txn_id(Transaction(*this, false).handle_) >= info.me_last_txnid) return;
+  const Transaction abandoned(*this, true);
 }
 
 void Environment::open_tables() {

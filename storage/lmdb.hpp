@@ -97,6 +97,7 @@ class Environment {
   friend class Transaction;
 
   void open(std::size_t room);
+  void clear_up_after_the_dead() const;
   void open_tables();
   void close();
   void remap(std::size_t room);

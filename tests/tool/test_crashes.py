@@ -111,11 +111,13 @@ def run_with_fault(case, kind, at):
 
 
 def test_a_commit_whose_writer_was_killed_is_not_hidden_from_the_next(db):
+    environment = with_fault(db, "kill after commit")[1]
     with start("query", db) as idle:
         assert ask(idle, "Q 1 3\nF\n") == ["2"]
-        run("query", db, stdin="A 3 4\n", status=-9, env=with_fault(db, "kill after commit")[1])
-        run("query", db, stdin="D 3 4\n")
-    assert (info(db)["version"], edges(db)) == (3, {(1, 2), (2, 3)})
+        run("query", db, stdin="A 3 4\n", status=-9, env=environment)
+        assert ask(idle, "D 3 4\nQ 1 4\nF\n") == ["-1"]
+        run("query", db, stdin="A 3 5\n", status=-9, env=environment)
+        assert (info(db)["version"], edges(db)) == (4, {(1, 2), (2, 3), (3, 5)})
 
 
 @pytest.mark.parametrize("commits", [1, 2])
