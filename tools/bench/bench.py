@@ -33,7 +33,7 @@ def parse_options() -> argparse.Namespace:
     add("--seed", type=int, default=1, help="for graphs that the suite does not have yet")
     add("--scale", type=float, default=1.0, help="their size")
     add("--runs", type=int, default=3, help="report the median of this many runs")
-    add("--reference-runs", type=int, default=3, help="fewer for the reference, which is slow")
+    add("--patience", type=float, default=15, help="repeat no reference run longer than this, in s")
     add("--no-libraries", action="store_true", help="skip single queries and other libraries")
     add("--chart", type=Path, help="draw the speed-ups into this file; needs Matplotlib")
     options = parser.parse_intermixed_args()
@@ -66,7 +66,7 @@ def main() -> None:
             )
         with tempfile.TemporaryDirectory(dir=options.suite) as scratch:
             db = Path(scratch) / "graph.lmdb"
-            results[name] = race(options.build, folder, db, options.runs, options.reference_runs)
+            results[name] = race(options.build, folder, db, options.runs, options.patience)
             if not options.no_libraries:
                 latencies[name] = libraries.compare(options.build, folder, db)
     print(report.race_table(results), report.prepare_table(results), sep="\n")

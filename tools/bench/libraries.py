@@ -63,11 +63,10 @@ def networkit_query(edges: Array, nodes: int) -> Query:
 
     graph = networkit.Graph(nodes, directed=True)
     graph.addEdges(tuple(np.ascontiguousarray(edges.T, dtype=np.uint64)))
-    search = networkit.distance.BidirectionalBFS(graph, 0, 1, False)
 
     def query(source: int, target: int) -> int:
-        search.setSource(source)
-        search.setTarget(target)
+        # A new one each time: in NetworKit 11.3, one that is used again gives wrong distances.
+        search = networkit.distance.BidirectionalBFS(graph, source, target, False)
         search.run()
         hops = search.getDistance()
         return -1 if hops > nodes else int(hops)

@@ -110,16 +110,17 @@ def prepare(tool: Path, folder: Path, db: Path) -> GraphResult:
     )
 
 
-def race(build: Path, folder: Path, db: Path, runs: int, reference_runs: int) -> GraphResult:
+def race(build: Path, folder: Path, db: Path, runs: int, patience: float) -> GraphResult:
     """Leave the indexed graph at `db`, and the right answers beside each workload."""
     tool, reference = build / "gspdb", build / "tools/bench/gspdb_reference"
     result = prepare(tool, folder, db)
-    prepare_times = []
+    prepare_times: list[float] = []
     for kind in KINDS:
         workload = folder / f"{kind}.txt"
-        theirs, ours, alone = [], [], []
-        for turn in range(runs):
-            if turn < reference_runs:
+        theirs: list[Run] = []
+        ours, alone = [], []
+        for _ in range(runs):
+            if not theirs or prepare_times[-1] + theirs[-1].seconds < patience:
                 seconds, run = run_reference(reference, folder / "graph.txt", workload)
                 prepare_times.append(seconds)
                 theirs.append(run)
