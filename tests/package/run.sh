@@ -61,7 +61,7 @@ case $1 in
     python_package "${root}[test]" --config-settings=build-dir="$root/build-python" \
       --config-settings=cmake.define.GSPDB_WERROR=ON
     ;;
-  python-git) python_package "gspdb[test] @ git+file://$root" ;;
+  python-git) python_package "git+file://$root#egg=gspdb[test]" ;;
   *) exit 2 ;;
 esac
 echo "$1: ok"
