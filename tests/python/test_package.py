@@ -183,6 +183,7 @@ def test_ctrl_c_interrupts_a_call_that_would_take_hours(path):
     nodes = np.arange(300_000)
     gspdb.load(path, nodes, np.roll(nodes, -1))
     view = gspdb.open(path).view()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     # The timer's thread needs the GIL, so this also shows that the call releases it.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):

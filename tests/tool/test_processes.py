@@ -72,6 +72,7 @@ def test_a_stalled_reader_of_answers_holds_up_no_writer(db, tmp_path):
 
 
 def test_ctrl_c_drops_only_the_unfinished_batch(db, tmp_path):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     with start("query", db) as query:
         assert ask(query, "A 3 4\nQ 1 4\nF\nA 4 5\n") == ["3"]
         query.send_signal(signal.SIGINT)
