@@ -14,7 +14,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 # A parent project that names no build type still gets an optimised gspdb.
-add_compile_options($<$<CONFIG:>:-O3>)
+add_compile_options($<$<CONFIG:>:-O3> $<$<CONFIG:>:-DNDEBUG>)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -22,9 +22,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 
+# Sanitizer builds check the assertions, whatever their build type.
 if(GSPDB_SANITIZE)
   add_compile_options(-fsanitize=${GSPDB_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer -g1 -D_GLIBCXX_ASSERTIONS)
+                      -fno-omit-frame-pointer -g1 -D_GLIBCXX_ASSERTIONS "SHELL:-U NDEBUG")
   add_link_options(-fsanitize=${GSPDB_SANITIZE})
 endif()
 
@@ -38,7 +39,8 @@ function(gspdb_source_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                          -Wno-sign-conversion -Wno-missing-field-initializers
-                         -fno-semantic-interposition
+                         -fno-semantic-interposition -Werror=switch
+                         $<$<CXX_COMPILER_ID:Clang>:-Werror=thread-safety>
                          $<$<BOOL:${GSPDB_CAN_ALIGN_BRANCHES}>:-Wa,-mbranches-within-32B-boundaries>
                          $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
 endfunction()

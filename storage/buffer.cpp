@@ -18,6 +18,12 @@ std::size_t round_up(std::size_t bytes, std::size_t unit) {
 
 bool is_mapped(std::size_t capacity) { return capacity + kOverrunBytes >= kMappedFrom; }
 
+// The bytes that can be touched without a fault or a report.
+std::size_t extent(std::size_t capacity) {
+  if (capacity == 0) return 0;
+  return is_mapped(capacity) ? whole_pages(capacity + kOverrunBytes) : capacity + kOverrunBytes;
+}
+
 void* allocate(std::size_t bytes) {
   if (bytes >= kMappedFrom) {
     void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -30,6 +36,7 @@ void* allocate(std::size_t bytes) {
 }  // namespace
 
 Memory::~Memory() {
+  unpoison(data_, extent(capacity_));  // Poison would outlast the mapping.
   if (is_mapped(capacity_)) {
     munmap(data_, capacity_ + kOverrunBytes);
   } else if (capacity_ != 0) {
@@ -46,7 +53,9 @@ void Memory::populate() {
 #endif
 }
 
-void Memory::grow(std::size_t bytes) {
+void Memory::grow(std::size_t bytes, std::size_t used) {
+  assert(used <= capacity_ && capacity_ < bytes);
+  unpoison(data_, extent(capacity_));
   const std::size_t wanted = std::max(bytes, capacity_ + capacity_ / 2) + kOverrunBytes;
   const bool large_pages = touch_ == Touch::dense && wanted >= kLargePage;
   const std::size_t total = round_up(wanted, large_pages ? kLargePage : kCacheLine);
@@ -62,6 +71,7 @@ void Memory::grow(std::size_t bytes) {
     data_ = fresh;
   }
   capacity_ = total - kOverrunBytes;
+  poison(static_cast<std::byte*>(data_) + used, extent(capacity_) - used);
   if (large_pages) madvise(data_, total, MADV_HUGEPAGE);
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstring>
 #include <memory>
@@ -10,11 +11,9 @@
 #include <type_traits>
 #include <utility>
 
-namespace gspdb::storage {
+#include "storage/poison.hpp"
 
-// This many bytes past the end of any Buffer or Array may be read, so that vector loads need no
-// special case for the last few elements.
-inline constexpr std::size_t kOverrunBytes = 64;
+namespace gspdb::storage {
 
 // How much of a buffer will be touched. Large pages make a dense buffer cheaper to fill and to
 // read at random, but would make each touch of a sparse one clear two megabytes.
@@ -33,8 +32,8 @@ class Memory {
   }
   ~Memory();
 
-  // Keeps the content. Throws std::bad_alloc.
-  void grow(std::size_t bytes);
+  // Keeps the content, and poisons all that follows the first `used` bytes. Throws std::bad_alloc.
+  void grow(std::size_t bytes, std::size_t used);
   // Touches every page in one call, which is cheaper than a fault for each.
   void populate();
   [[nodiscard]] void* data() const { return data_; }
@@ -56,7 +55,9 @@ class Memory {
 };
 
 // Like std::vector, except that resize() writes nothing: an element is zero until first written,
-// and keeps its old value if the buffer shrinks and grows again.
+// and keeps its old value if the buffer shrinks and grows again. To fill a buffer through a
+// pointer, resize it to the most that may come and afterwards to what came: what lies past size()
+// is poisoned.
 template <class T>
 class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
@@ -87,24 +88,29 @@ class Buffer {
 
   void reserve(std::size_t size) {
     if (size * sizeof(T) > memory_.capacity()) [[unlikely]] {
-      memory_.grow(size * sizeof(T));
+      memory_.grow(size * sizeof(T), size_ * sizeof(T));
     }
   }
   void resize(std::size_t size) {
     reserve(size);
-    size_ = size;
+    set_size(size);
   }
-  void clear() { size_ = 0; }
+  void clear() { set_size(0); }
   void populate() { memory_.populate(); }
-  void push_back(T value) {
-    reserve(size_ + 1);
-    data()[size_++] = value;
+  void push_back(T value) { *extend(1) = value; }
+  T pop_back() {
+    const T last = back();
+    set_size(size_ - 1);
+    return last;
   }
-  T pop_back() { return data()[--size_]; }
   void append(std::span<const T> values) {
-    reserve(size_ + values.size());
-    std::copy(values.begin(), values.end(), end());
-    size_ += values.size();
+    std::copy(values.begin(), values.end(), extend(values.size()));
+  }
+  // Grows by `count` elements, and returns the first of them.
+  T* extend(std::size_t count) {
+    const std::size_t first = size_;
+    resize(first + count);
+    return data() + first;
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -115,11 +121,20 @@ class Buffer {
   T* end() { return data() + size_; }
   [[nodiscard]] const T* begin() const { return data(); }
   [[nodiscard]] const T* end() const { return data() + size_; }
-  T& back() { return data()[size_ - 1]; }
+  T& back() {
+    assert(!empty());
+    return data()[size_ - 1];
+  }
   T& operator[](std::size_t index) { return data()[index]; }
   const T& operator[](std::size_t index) const { return data()[index]; }
 
  private:
+  void set_size(std::size_t size) {
+    if (size > size_) unpoison(end(), (size - size_) * sizeof(T));
+    if (size < size_) poison(data() + size, (size_ - size) * sizeof(T));
+    size_ = size;
+  }
+
   Memory memory_;
   std::size_t size_ = 0;
 };

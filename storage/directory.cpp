@@ -7,13 +7,13 @@
 #include <algorithm>
 #include <cerrno>
 #include <map>
-#include <mutex>
 #include <thread>
 #include <tuple>
 
 #include <fmt/core.h>
 
 #include "storage/failure.hpp"
+#include "storage/mutex.hpp"
 
 namespace gspdb::storage {
 namespace {
@@ -125,16 +125,9 @@ class Registry {
     File handle = File::open(path, O_PATH | O_DIRECTORY);
     const struct stat status = handle.status();
     const Identity identity{getpid(), status.st_dev, status.st_ino};
-    std::unique_lock lock(mutex_);
-    auto found = entries_.find(identity);
-    if (found == entries_.end()) {
-      Entry entry{std::move(handle), std::make_unique<Directory>(path)};
-      found = entries_.emplace(identity, std::move(entry)).first;
-    }
-    ++found->second.users;
-    Directory* directory = found->second.directory.get();
-    lock.unlock();
-    return {directory, [this, identity](Directory*) { release(identity); }};
+    // The lock is released first, since the deleter runs at once if this allocation fails.
+    return {acquire(identity, std::move(handle), path),
+            [this, identity](Directory*) { release(identity); }};
   }
 
  private:
@@ -145,20 +138,31 @@ class Registry {
     unsigned users = 0;
   };
 
-  Registry() {
-    const auto unlock = [] { instance().mutex_.unlock(); };
-    pthread_atfork([] { instance().mutex_.lock(); }, unlock, unlock);
+  Registry() { pthread_atfork(before_fork, after_fork, after_fork); }
+  // The lock passes from one call to the other, which the analysis cannot follow.
+  static void before_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.lock(); }
+  static void after_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.unlock(); }
+
+  Directory* acquire(const Identity& identity, File handle, const fs::path& path) {
+    const Lock lock(mutex_);
+    auto found = entries_.find(identity);
+    if (found == entries_.end()) {
+      Entry entry{std::move(handle), std::make_unique<Directory>(path)};
+      found = entries_.emplace(identity, std::move(entry)).first;
+    }
+    ++found->second.users;
+    return found->second.directory.get();
   }
 
   void release(const Identity& identity) {
     // Closing an inherited environment would clear the parent's entries in LMDB's reader table.
     if (std::get<0>(identity) != getpid()) return;
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     if (--entries_.at(identity).users == 0) entries_.erase(identity);
   }
 
-  std::mutex mutex_;
-  std::map<Identity, Entry> entries_;
+  Mutex mutex_;
+  std::map<Identity, Entry> entries_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace

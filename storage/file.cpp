@@ -12,6 +12,7 @@
 
 #include "storage/failure.hpp"
 #include "storage/hash.hpp"
+#include "storage/poison.hpp"
 
 namespace gspdb::storage {
 namespace {
@@ -120,9 +121,13 @@ void File::relax_lock(unsigned byte, LockKind kind) const noexcept {
 Mapping::Mapping(const File& file, std::size_t size)
     : address_(mmap(nullptr, size, PROT_READ, MAP_SHARED, file.descriptor(), 0)), size_(size) {
   if (address_ == MAP_FAILED) fail_system("map", file.path().native(), errno);
+  poison(bytes().data() + size_, whole_pages(size_) - size_);
 }
 
-Mapping::~Mapping() { munmap(address_, size_); }
+Mapping::~Mapping() {
+  unpoison(address_, whole_pages(size_));  // Poison would outlast the mapping.
+  munmap(address_, size_);
+}
 
 Staged::Staged(fs::path destination, Kind kind) : destination_(std::move(destination)) {
   clear_abandoned(destination_);

@@ -7,11 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cassert>
 #include <cerrno>
 #include <chrono>
 #include <cstring>
 #include <memory>
-#include <mutex>
 #include <thread>
 
 #include <fmt/core.h>
@@ -92,10 +92,10 @@ void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
 
 Transaction::Transaction(const Environment& environment, bool writes) : environment_(environment) {
   int status = 0;
-  while ((status = mdb_txn_begin(environment.handle_, nullptr, writes ? 0 : MDB_RDONLY,
+  while ((status = mdb_txn_begin(environment.handle(), nullptr, writes ? 0 : MDB_RDONLY,
                                  &handle_)) == MDB_READERS_FULL) {
     // Reads are short, so a slot is soon free unless a killed process holds it.
-    mdb_reader_check(environment.handle_, nullptr);
+    mdb_reader_check(environment.handle(), nullptr);
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   environment.check(status, "read");
@@ -126,8 +126,7 @@ std::optional<Bytes> Transaction::get(Table table, Key key) const {
   StoredKey stored(key);
   MDB_val wanted = stored.value();
   MDB_val value{};
-  const int status =
-      mdb_get(handle_, environment_.tables_[static_cast<unsigned>(table)], &wanted, &value);
+  const int status = mdb_get(handle_, environment_.table_handle(table), &wanted, &value);
   if (status == MDB_NOTFOUND) return std::nullopt;
   environment_.check(status, "read");
   return verified(table, key, bytes_of(value));
@@ -135,9 +134,7 @@ std::optional<Bytes> Transaction::get(Table table, Key key) const {
 
 void Transaction::scan(Table table, Key start, const std::function<bool(Key, Bytes)>& visit) const {
   MDB_cursor* cursor = nullptr;
-  environment_.check(
-      mdb_cursor_open(handle_, environment_.tables_[static_cast<unsigned>(table)], &cursor),
-      "read");
+  environment_.check(mdb_cursor_open(handle_, environment_.table_handle(table), &cursor), "read");
   const std::unique_ptr<MDB_cursor, void (*)(MDB_cursor*)> closer(cursor, mdb_cursor_close);
 
   StoredKey stored(start);
@@ -168,9 +165,9 @@ void Transaction::store(Table table, Key key, Bytes value, unsigned flags) {
   StoredKey stored(key);
   MDB_val place = stored.value();
   MDB_val room{kChecksumBytes + value.size(), nullptr};
-  environment_.check(mdb_put(handle_, environment_.tables_[static_cast<unsigned>(table)], &place,
-                             &room, flags | MDB_RESERVE),
-                     "write");
+  environment_.check(
+      mdb_put(handle_, environment_.table_handle(table), &place, &room, flags | MDB_RESERVE),
+      "write");
   const std::uint64_t sum = checksum(table, key, value);
   std::memcpy(room.mv_data, &sum, kChecksumBytes);
   std::memcpy(static_cast<char*>(room.mv_data) + kChecksumBytes, value.data(), value.size());
@@ -178,8 +175,7 @@ void Transaction::store(Table table, Key key, Bytes value, unsigned flags) {
 }
 
 void Transaction::clear(Table table) {
-  environment_.check(mdb_drop(handle_, environment_.tables_[static_cast<unsigned>(table)], 0),
-                     "write");
+  environment_.check(mdb_drop(handle_, environment_.table_handle(table), 0), "write");
 }
 
 // LMDB does not write a page that it allocates and frees in one transaction, so a sound file could
@@ -272,30 +268,41 @@ void Environment::open_tables() {
   check(mdb_txn_commit(std::exchange(transaction.handle_, nullptr)), "open");
 }
 
+MDB_env* Environment::handle() const {
+  mutex_.assume_held();
+  assert(handle_ != nullptr);
+  return handle_;
+}
+
+unsigned Environment::table_handle(Table table) const {
+  mutex_.assume_held();
+  return tables_[static_cast<unsigned>(table)];
+}
+
 int Environment::descriptor() const {
   int file = -1;
-  mdb_env_get_fd(handle_, &file);
+  mdb_env_get_fd(handle(), &file);
   return file;
 }
 
 std::size_t Environment::used_bytes() const {
   MDB_envinfo info{};
   MDB_stat pages{};
-  mdb_env_info(handle_, &info);
-  mdb_env_stat(handle_, &pages);
+  mdb_env_info(handle(), &info);
+  mdb_env_stat(handle(), &pages);
   return (info.me_last_pgno + 1) * pages.ms_psize;
 }
 
 std::size_t Environment::mapped_bytes() const {
   MDB_envinfo info{};
-  mdb_env_info(handle_, &info);
+  mdb_env_info(handle(), &info);
   return info.me_mapsize;
 }
 
 // Reopening serves where mdb_env_set_mapsize() would not: when it fails it leaves no map behind,
 // and it does not clear the state that a failed write of the header leaves.
 void Environment::remap(std::size_t room) {
-  const std::unique_lock lock(mutex_);
+  const Lock lock(mutex_);
   close();
   open(room);
 }
@@ -303,7 +310,7 @@ void Environment::remap(std::size_t room) {
 void Environment::run_with_retries(std::size_t room, const std::function<void()>& attempt) {
   for (;;) {
     try {
-      const std::shared_lock lock(mutex_);
+      const SharedLock lock(mutex_);
       if (handle_ != nullptr && (room == 0 || used_bytes() + room <= mapped_bytes())) {
         return attempt();
       }
@@ -321,7 +328,7 @@ void Environment::read(const std::function<void(const Transaction&)>& body) {
 void Environment::write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body) {
   run_with_retries(expected_bytes + expected_bytes / 4, [&] {
     // The pages that a killed reader held could otherwise never be reused.
-    if (access_ == Access::shared) mdb_reader_check(handle_, nullptr);
+    if (access_ == Access::shared) mdb_reader_check(handle(), nullptr);
     Transaction transaction(*this, true);
     body(transaction);
     transaction.commit();
@@ -332,7 +339,7 @@ void Environment::recover() {
   run_with_retries(0, [&] {
     const Transaction abandoned(*this, true);
     MDB_envinfo info{};
-    mdb_env_info(handle_, &info);
+    mdb_env_info(handle(), &info);
     if (mdb_txn_id(abandoned.handle_) == info.me_last_txnid + 1) return;
     throw Failure(Cause::io,
                   name_ + ": LMDB's lock file is out of step; close it in every process");
@@ -347,7 +354,7 @@ void Environment::follow_replacement() {
 }
 
 void Environment::while_closed(const std::function<void()>& swap_file) {
-  const std::unique_lock lock(mutex_);
+  const Lock lock(mutex_);
   close();
   swap_file();  // If it throws, the next transaction opens whichever file is there.
   open(0);

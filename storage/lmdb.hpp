@@ -8,10 +8,11 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
-#include <shared_mutex>
 #include <span>
 #include <string>
 #include <string_view>
+
+#include "storage/mutex.hpp"
 
 struct MDB_env;
 struct MDB_txn;
@@ -96,12 +97,17 @@ class Environment {
  private:
   friend class Transaction;
 
-  void open(std::size_t room);
-  void clear_up_after_the_dead() const;
-  void open_tables();
-  void close();
-  void remap(std::size_t room);
-  void run_with_retries(std::size_t room, const std::function<void()>& attempt);
+  void open(std::size_t room) GSPDB_REQUIRES(mutex_);
+  void clear_up_after_the_dead() const GSPDB_REQUIRES(mutex_);
+  void open_tables() GSPDB_REQUIRES(mutex_);
+  void close() GSPDB_REQUIRES(mutex_);
+  void remap(std::size_t room) GSPDB_EXCLUDES(mutex_);
+  // Calls `attempt` with mutex_ shared.
+  void run_with_retries(std::size_t room, const std::function<void()>& attempt)
+      GSPDB_EXCLUDES(mutex_);
+  // These two are for a Transaction or an attempt, which exist only while mutex_ is held.
+  [[nodiscard]] MDB_env* handle() const;
+  [[nodiscard]] unsigned table_handle(Table table) const;
   void check(int status, std::string_view action) const;
   [[nodiscard]] int descriptor() const;
   [[nodiscard]] std::size_t used_bytes() const;
@@ -111,9 +117,9 @@ class Environment {
   std::filesystem::path file_;
   Access access_;
   std::string name_;
-  std::shared_mutex mutex_;  // Shared by transactions; exclusive to remap or reopen.
-  MDB_env* handle_ = nullptr;
-  std::array<unsigned, kTables.size()> tables_{};
+  SharedMutex mutex_;  // Shared by transactions; exclusive to remap or reopen.
+  MDB_env* handle_ GSPDB_GUARDED_BY(mutex_) = nullptr;
+  std::array<unsigned, kTables.size()> tables_ GSPDB_GUARDED_BY(mutex_){};
 };
 
 }  // namespace gspdb::storage

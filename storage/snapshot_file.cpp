@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cassert>
 #include <chrono>
 #include <cstring>
 #include <thread>
@@ -70,6 +71,7 @@ class Layout {
  public:
   Layout(const SnapshotContent& content, std::size_t chunk_bytes)
       : message_(header_words(content, chunk_bytes)) {
+    assert(chunk_bytes % kWord == 0);  // Or padding would come between an array's chunks.
     auto root = message_.initRoot<schema::Snapshot>();
     root.setFormat(kSnapshotFormat);
     root.setIdentity(content.origin.identity);
@@ -84,6 +86,7 @@ class Layout {
     root.adoptChecksum(segment(std::as_bytes(std::span(&checksum_, 1))));
     root.initAlignment(static_cast<unsigned>(gap_to_alignment(header().size())));
     const std::vector<std::byte> final_header = header();
+    assert(final_header.size() % kAlignment == 0);
     checksum_ = hash_bytes(final_header.data(), final_header.size());
   }
 
@@ -222,6 +225,9 @@ SnapshotContent parse(const std::shared_ptr<const Mapping>& mapping, bool verify
   for (const schema::Section::Reader section : root.getSections()) {
     content.sections[section.getName()] = {array_of(section, verify), mapping};
   }
+  // From here on only the arrays are read, so a read between them is an overrun.
+  poison(file.data(), file.size());
+  for (const auto& [name, array] : content.sections) unpoison(array.data(), array.size());
   return content;
 }
 

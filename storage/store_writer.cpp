@@ -1,6 +1,7 @@
 #include "storage/store_writer.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <chrono>
 
 #include "storage/failure.hpp"
@@ -24,6 +25,8 @@ std::uint64_t chain(std::uint64_t fingerprint, const Range& values) {
 
 template <class Visit>
 void for_each_run(std::span<const EdgeKey> edges, const Visit& visit) {
+  // Runs are packed as steps from one edge to the next, so the edges must rise strictly.
+  assert(std::ranges::adjacent_find(edges, std::greater_equal()) == edges.end());
   for (std::size_t first = 0; first < edges.size(); first += kRunLength) {
     visit(edges.subspan(first, std::min(kRunLength, edges.size() - first)));
   }
@@ -100,6 +103,8 @@ StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
 }
 
 void StoreUpdate::add_version(const Delta& delta) {
+  assert(follows_ && !delta.empty());
+  assert(delta.removed.size() <= latest_.edges);
   add_nodes(delta.new_nodes, latest_.nodes);
   ++latest_.version;
   latest_.unix_nanoseconds = now();

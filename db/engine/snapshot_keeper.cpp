@@ -76,8 +76,7 @@ StoredGraph read_stored_graph(const storage::StoreReader& store, std::uint64_t v
   graph.targets.reserve(record.edges);
   store.edges(version, [&](std::span<const storage::EdgeKey> edges) {
     report_progress(hooks, {"reading the store", "edges", graph.targets.size(), record.edges});
-    StoreNumber* next = graph.targets.end();
-    graph.targets.resize(graph.targets.size() + edges.size());
+    StoreNumber* next = graph.targets.extend(edges.size());
     for (const storage::EdgeKey edge : edges) {
       ++graph.offsets[storage::source_of(edge)];
       *next++ = storage::target_of(edge);

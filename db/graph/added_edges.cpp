@@ -1,6 +1,7 @@
 #include "db/graph/added_edges.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace gspdb {
 
@@ -8,6 +9,7 @@ using storage::edge_key;
 
 void AddedEdges::cover(Node node_count) {
   has_any_.cover(node_count);
+  assert(node_count >= lists_.size());
   lists_.resize(node_count);
 }
 
@@ -39,6 +41,7 @@ void AddedEdges::enlarge(Node node, List& list) {
 }
 
 void AddedEdges::insert(Node node, Node neighbour) {
+  assert(!contains(node, neighbour));
   List& list = lists_[node];
   if (!any(node)) {
     list = {1, neighbour};

@@ -3,9 +3,10 @@
 
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <string>
 #include <string_view>
+
+#include "storage/poison.hpp"
 
 namespace gspdb::io {
 
@@ -40,8 +41,7 @@ std::uint64_t read_integer(std::string_view text, std::string_view advice);
 // The fast path for plain decimal ids. Returns the end of the digits, or null if they are not
 // plainly an id. It reads up to 8 bytes past them.
 inline const char* read_digits(const char* at, std::uint64_t& value) {
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, at, sizeof bytes);
+  auto bytes = storage::load_overrunning<std::uint64_t>(at);
   bytes ^= 0x3030303030303030U;
   const std::uint64_t non_digits = ((bytes + 0x0606060606060606U) | bytes) & 0xF0F0F0F0F0F0F0F0U;
   const unsigned digits = static_cast<unsigned>(std::countr_zero(non_digits)) / 8;

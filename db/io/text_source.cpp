@@ -60,8 +60,13 @@ void TextSource::unwrap() {
 // Appends to the buffer, and returns where the new bytes start.
 std::size_t TextSource::read_piece() {
   const std::size_t start = buffer_.size();
-  buffer_.reserve(start + kPieceBytes);
-  const std::size_t count = source_->read({buffer_.end(), kPieceBytes});
+  std::size_t count = 0;
+  try {
+    count = source_->read({buffer_.extend(kPieceBytes), kPieceBytes});
+  } catch (...) {
+    buffer_.resize(start);  // After an interruption, reading may go on.
+    throw;
+  }
   buffer_.resize(start + count);
   ended_ = count == 0;
   if (!std::exchange(checked_start_, true) && !origin_.is_terminal) {

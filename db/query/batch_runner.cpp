@@ -104,7 +104,7 @@ std::size_t BatchRunner::collect_window(const IndexedGraph& graph, std::size_t f
   // The components may have to be rebuilt after any batch.
   if (strategy_ == Strategy::cc) limit = std::min(limit, batch_ends_[batches_measured_]);
   const std::size_t most_changes = most_window_changes(graph.snapshot().plan);
-  window_changes_.reserve(most_changes);
+  window_changes_.resize(most_changes);
   EdgeChange* changes = window_changes_.data();
   std::size_t count = 0;
   std::size_t last = first;

@@ -21,8 +21,7 @@ constexpr std::uint8_t kOnPath = 4;
 inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* head) {
   using Four = Node __attribute__((vector_size(16)));
   for (unsigned first = 0; first < kHead; first += 4) {
-    Four four;
-    std::memcpy(&four, list + first, sizeof four);
+    auto four = load_overrunning<Four>(list + first);
     four = (static_cast<Node>(hidden) & (Four{1, 2, 4, 8} << first)) == 0 ? four : node;
     std::memcpy(head + first, &four, sizeof four);
   }
@@ -191,10 +190,8 @@ bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) 
 
 template <bool kChanged>
 void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes) {
-  heads_.reserve(heads_.size() + 2 * kHead * nodes.size());
-  tails_.reserve(tails_.size() + 2 * nodes.size());
-  Node* head = heads_.end();
-  Tail* tail = tails_.end();
+  Node* head = heads_.extend(2 * kHead * nodes.size());
+  Tail* tail = tails_.extend(2 * nodes.size());
   const auto split = [&](const Node* list, std::uint32_t size, bool may_be_hidden) {
     head += std::min(size, kHead);
     *tail = {list, size, may_be_hidden};

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 
@@ -27,6 +28,7 @@ class FlatMap {
 
   // Inserts 0 for a new key.
   std::uint32_t& operator[](std::uint64_t key) {
+    assert(key != UINT64_MAX);
     if (3 * size_ >= slots_.size()) grow();
     Slot& slot = slots_[locate(key)];
     if (slot.key == 0) {
@@ -38,6 +40,7 @@ class FlatMap {
 
   // The key must be there. Later entries move back over the gap, so no tombstones build up.
   void erase(std::uint64_t key) {
+    assert(find(key) != nullptr);
     const std::size_t mask = slots_.size() - 1;
     std::size_t gap = locate(key);
     for (std::size_t next = (gap + 1) & mask; slots_[next].key != 0; next = (next + 1) & mask) {

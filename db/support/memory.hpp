@@ -1,9 +1,9 @@
 // Arrays and bit sets, as the algorithms use them.
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 
 #include "storage/buffer.hpp"
 
@@ -11,6 +11,7 @@ namespace gspdb {
 
 using storage::Array;
 using storage::Buffer;
+using storage::load_overrunning;
 using storage::Touch;
 
 // GCC sees no effect in a prefetch, and deletes a loop or a function that does nothing else.
@@ -35,8 +36,9 @@ class BitSet {
     [[nodiscard]] bool test(std::size_t bit) const { return (words[bit / 64] & mask(bit)) != 0; }
     // `count` bits, at most 56, starting with `first` as the lowest.
     [[nodiscard]] std::uint64_t run(std::size_t first, unsigned count) const {
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, reinterpret_cast<const char*>(words) + first / 8, sizeof bits);
+      assert(count <= 56);
+      const auto bits =
+          load_overrunning<std::uint64_t>(reinterpret_cast<const char*>(words) + first / 8);
       return (bits >> (first % 8)) & ((std::uint64_t{1} << count) - 1);
     }
 

@@ -2,6 +2,7 @@
 
 #include <sched.h>
 
+#include <cassert>
 #include <chrono>
 #include <fstream>
 #include <system_error>
@@ -46,6 +47,7 @@ ThreadPool::~ThreadPool() {
 }
 
 void ThreadPool::dispatch(std::size_t tasks, const void* body, Call call) {
+  assert(unfinished_ == 0);  // A task must not start a job on its own pool.
   if (!started_) start_workers();
   body_ = body;
   call_ = call;
@@ -94,23 +96,23 @@ void ThreadPool::take_tasks(unsigned worker) {
   if (finished != 0 && (unfinished_ -= finished) == 0) wake_sleepers();
 }
 
-template <class Condition>
-void ThreadPool::await(const Condition& condition) {
+template <class Test>
+void ThreadPool::await(const Test& condition) {
   if (condition()) return;
   const auto give_up = std::chrono::steady_clock::now() + kSpinTime;
   while (spins_ && std::chrono::steady_clock::now() < give_up) {
     if (condition()) return;
     std::this_thread::yield();  // Lets the thread that commits use this core.
   }
-  std::unique_lock lock(mutex_);
+  const Lock lock(mutex_);
   ++sleepers_;
-  changed_.wait(lock, condition);
+  while (!condition()) changed_.wait(mutex_);
   --sleepers_;
 }
 
 void ThreadPool::wake_sleepers() {
   if (sleepers_ == 0) return;
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   changed_.notify_all();
 }
 

@@ -7,13 +7,13 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <mutex>
 #include <thread>
 #include <vector>
+
+#include "storage/mutex.hpp"
 
 namespace gspdb {
 
@@ -65,8 +65,8 @@ class ThreadPool {
   void start_workers();
   void serve(unsigned worker);
   void take_tasks(unsigned worker);
-  template <class Condition>
-  void await(const Condition& condition);
+  template <class Test>
+  void await(const Test& condition);
   void wake_sleepers();
 
   unsigned size_;
@@ -85,8 +85,8 @@ class ThreadPool {
   alignas(64) std::atomic<bool> failed_{false};
   std::atomic<bool> stopping_{false};
   std::atomic<unsigned> sleepers_{0};
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;  // Guards no data. It keeps a wake-up from passing a thread that is falling asleep.
+  Condition changed_;
 };
 
 }  // namespace gspdb
