@@ -23,6 +23,9 @@ io::OperationBlock to_block(std::span<const Operation> batch, bool named) {
   };
   block.operations.reserve(batch.size());
   for (const Operation& operation : batch) {
+    if (traits_of(operation.kind).letter == '\0') {
+      throw Error(ErrorCode::invalid_argument, "there is no such kind of operation");
+    }
     block.operations.push_back({raw(operation.from), raw(operation.to), operation.kind});
   }
   if (!batch.empty()) block.batch_ends.push_back(batch.size());
@@ -31,21 +34,23 @@ io::OperationBlock to_block(std::span<const Operation> batch, bool named) {
 
 Answer to_answer(const Task& task, const BatchRunner& runner, const Graph& graph) {
   Answer answer{task.result != kNoPath};
-  if (!answer.reachable || task.kind == OperationKind::reachable) return answer;
+  const AnswerForm form = traits_of(task.kind).answer;
+  if (!answer.reachable || form == AnswerForm::yes_or_no) return answer;
   answer.distance = task.result;
-  if (task.kind == OperationKind::path) answer.path = graph.node_ids(runner.path(task));
+  if (form == AnswerForm::nodes) answer.path = graph.node_ids(runner.path(task));
   return answer;
 }
 
 std::string to_text(const BatchRunner& runner, const Graph& graph) {
   io::AnswerText text(runner.tasks().size());
   for (const Task& task : runner.tasks()) {
-    if (task.kind == OperationKind::path && task.result != kNoPath) {
+    const AnswerForm form = traits_of(task.kind).answer;
+    if (form == AnswerForm::nodes && task.result != kNoPath) {
       text.add_path(graph, runner.path(task));
-    } else if (task.kind == OperationKind::reachable) {
+    } else if (form == AnswerForm::yes_or_no) {
       text.add_distance(task.result == kNoPath ? 0 : 1, true);
     } else {
-      text.add_distance(task.result, task.is_query());
+      text.add_distance(task.result, form != AnswerForm::none);
     }
   }
   return std::move(text).take();

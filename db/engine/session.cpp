@@ -13,9 +13,8 @@ using Clock = std::chrono::steady_clock;
 std::size_t first_batch_with_change(const io::OperationBlock& block) {
   const auto operations =
       std::span(block.operations).first(block.batch_ends.empty() ? 0 : block.batch_ends.back());
-  const auto change = std::ranges::find_if(operations, [](const io::RawOperation& operation) {
-    return operation.kind >= OperationKind::add_edge;
-  });
+  const auto change = std::ranges::find_if(
+      operations, [](const io::RawOperation& operation) { return !is_query(operation.kind); });
   const auto position = static_cast<std::size_t>(change - operations.begin());
   return std::ranges::upper_bound(block.batch_ends, position) - block.batch_ends.begin();
 }

@@ -5,20 +5,21 @@
 
 #include "db/io/delimiter.hpp"
 #include "db/io/text_source.hpp"
+#include "db/support/operations.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb::io {
 namespace {
 
-constexpr std::string_view kLetters = "QRPAD";  // In the order of OperationKind.
 constexpr std::string_view kPunctuation = ",;|";
 constexpr std::uint8_t kNoKind = 0xFF;
 
 constexpr std::array<std::uint8_t, 256> kKindOfByte = [] {
   std::array<std::uint8_t, 256> kinds{};
   kinds.fill(kNoKind);
-  for (std::size_t kind = 0; kind < kLetters.size(); ++kind) {
-    kinds[kLetters[kind]] = kinds[kLetters[kind] - 'A' + 'a'] = static_cast<std::uint8_t>(kind);
+  for (std::size_t kind = 0; kind < kOperationTraits.size(); ++kind) {
+    const char letter = kOperationTraits[kind].letter;
+    if (letter != '\0') kinds[letter] = kinds[letter - 'A' + 'a'] = static_cast<std::uint8_t>(kind);
   }
   return kinds;
 }();
@@ -29,13 +30,17 @@ bool is_operation(std::string_view word) {
   return word.size() == 1 && kind_of_byte(word[0]) != kNoKind;
 }
 
+bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
+
 OperationKind kind_of(std::string_view word) {
   if (is_operation(word)) return static_cast<OperationKind>(kind_of_byte(word[0]));
-  if (word == "F" || word == "f") throw BadInput{"F ends a batch, and stands alone on its line"};
-  throw BadInput{excerpt(word) + " is not an operation; those are Q, R, P, A, D and F"};
+  if (ends_batch(word)) throw BadInput{"F ends a batch, and stands alone on its line"};
+  std::string letters;
+  for (const OperationTraits& traits : kOperationTraits) {
+    if (traits.letter != '\0') letters.append(letters.empty() ? "" : ", ").push_back(traits.letter);
+  }
+  throw BadInput{excerpt(word) + " is not an operation; those are " + letters + " and F"};
 }
-
-bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
 
 bool has(std::string_view text, char byte) { return text.find(byte) != std::string_view::npos; }
 
@@ -48,6 +53,8 @@ const char* plain_name_end(const char* at) {
 }
 
 }  // namespace
+
+bool is_operation_letter(std::string_view word) { return is_operation(word) || ends_batch(word); }
 
 void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect) {
   dialect_ = &dialect;

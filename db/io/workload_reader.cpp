@@ -11,10 +11,6 @@ namespace {
 constexpr std::size_t kParsedTogether = std::size_t{32} << 10;
 constexpr std::size_t kMostTitleLines = 10;
 
-bool is_operation_letter(std::string_view word) {
-  return word.size() == 1 && std::string_view("QRPADFqrpadf").find(word) != std::string_view::npos;
-}
-
 // A header of unknown names is one that leaves an index column unnamed, or has only words where the
 // ids are integers. The latter needs punctuation or quotes, to be told from a bad line.
 std::optional<IdColumns> id_columns_by_position(const Cells& header, const Cells& row, bool named,

@@ -76,7 +76,7 @@ void BatchRunner::resolve(Graph& graph, std::span<const io::RawOperation> operat
                                  raw.kind};
     });
     if (std::any_of(&tasks_[begin], &tasks_[end], [](const Task& task) {
-          return task.has_unknown_end() && task.kind == OperationKind::add_edge;
+          return task.has_unknown_end() && adds_edge(task.kind);
         })) {
       creates_nodes = true;
     }
@@ -89,7 +89,7 @@ void BatchRunner::resolve(Graph& graph, std::span<const io::RawOperation> operat
       Task& task = tasks_[index];
       const auto find = [&](io::RawId id) {
         const Key key = key_in<Key>(names, id);
-        return task.kind == OperationKind::add_edge ? graph.intern_new(key) : graph.find_new(key);
+        return adds_edge(task.kind) ? graph.intern_new(key) : graph.find_new(key);
       };
       if (task.source == kNoNode) task.source = find(operations[index].from);
       if (task.target == kNoNode) task.target = find(operations[index].to);
@@ -111,7 +111,7 @@ std::size_t BatchRunner::collect_window(const IndexedGraph& graph, std::size_t f
   for (; last < limit && count < most_changes; ++last) {
     const Task& task = tasks_[last];
     changes[count] = {task.source, task.target, static_cast<Stamp>(last - first),
-                      task.kind == OperationKind::add_edge};
+                      adds_edge(task.kind)};
     count += (task.is_query() ? 0U : 1U) & (task.has_unknown_end() ? 0U : 1U);
   }
   window_changes_.resize(count);

@@ -10,6 +10,7 @@
 #include "db/query/bidirectional_search.hpp"
 #include "db/query/indexed_graph.hpp"
 #include "db/query/landmark_search.hpp"
+#include "db/support/operations.hpp"
 
 namespace gspdb {
 
@@ -40,7 +41,7 @@ struct Task {
   bool needed_update_index;
   std::uint16_t worker;  // For `path`: whose paths() has the nodes, and `source` then says where.
 
-  [[nodiscard]] bool is_query() const { return kind < OperationKind::add_edge; }
+  [[nodiscard]] bool is_query() const { return gspdb::is_query(kind); }
   [[nodiscard]] bool has_unknown_end() const { return std::max(source, target) == kNoNode; }
 };
 

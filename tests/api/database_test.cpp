@@ -119,6 +119,13 @@ TEST_F(Api, WrongCallsAreErrorsAndChangeNothing) {
   EXPECT_THAT(edges_of(database.view()), ElementsAre(Edge{"a", "b"}));
 }
 
+TEST_F(Api, AnUnknownKindOfOperationDeletesNothing) {
+  Database database = make({{1, 2}});
+  const std::vector<Operation> batch{{static_cast<OperationKind>(200), 1, 2}};
+  error_of(ErrorCode::invalid_argument, [&] { database.run(batch); });
+  EXPECT_TRUE(database.view().has_edge(1, 2));
+}
+
 TEST_F(Api, IndexIsBuiltOnceAndKeepsItsSettings) {
   load(path, random_graph(Shape::random, 30, 60, 1));
   Database database = open();
