@@ -45,14 +45,14 @@ function(gspdb_source_target target)
                          $<$<BOOL:${GSPDB_WERROR}>:-Werror>)
 endfunction()
 
-# Parsing the standard headers is most of the time that a file takes to compile, so each folder is
-# compiled as one unit. Turn that off for quicker rebuilds while editing.
+# Parsing the standard headers is most of the time that a file takes to compile, so each folder,
+# with its subfolders, is compiled as one unit. Turn that off for quicker rebuilds while editing.
 option(GSPDB_UNITY "Compile each folder as one unit" ON)
 function(gspdb_group_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${GSPDB_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
+    string(REGEX MATCH "^[^/]*/" folder "${source}")
     string(MAKE_C_IDENTIFIER "in_${folder}" group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()

@@ -3,7 +3,11 @@ find_package(BZip2 REQUIRED)
 find_package(LibLZMA REQUIRED)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 
+# An index is a folder, which needs no line here.
+file(GLOB index_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} index/*/*.cpp)
+
 add_library(gspdb_db OBJECT
+  ${index_sources}
   api/components.cpp
   api/database.cpp
   api/guarded.cpp
@@ -14,24 +18,29 @@ add_library(gspdb_db OBJECT
   api/view.cpp
   engine/bulk_load.cpp
   engine/check.cpp
-  engine/committer.cpp
   engine/engine.cpp
-  engine/session.cpp
-  engine/snapshot_keeper.cpp
-  engine/spares.cpp
+  engine/graph_loader.cpp
+  engine/graph_pool.cpp
+  engine/loaded_graph.cpp
+  engine/snapshot_cache.cpp
+  engine/stored_versions.cpp
+  execute/batch_runner.cpp
+  execute/batches.cpp
+  execute/committer.cpp
+  execute/delta_builder.cpp
+  execute/rebuild_schedule.cpp
+  execute/session.cpp
+  execute/window_cutter.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
+  graph/changing_graph.cpp
   graph/graph.cpp
   graph/id_table.cpp
   graph/overlay.cpp
-  index/contraction.cpp
-  index/distance_labels.cpp
-  index/grail.cpp
-  index/landmarks.cpp
-  index/reach_labels.cpp
-  index/scc.cpp
+  index/index_list.cpp
+  index/packed_sections.cpp
+  index/settings.cpp
   index/snapshot.cpp
-  index/weak_components.cpp
   io/byte_source.cpp
   io/column_names.cpp
   io/decompress.cpp
@@ -50,14 +59,13 @@ add_library(gspdb_db OBJECT
   io/text_source.cpp
   io/workload_parser.cpp
   io/workload_reader.cpp
-  query/batch_runner.cpp
-  query/bidirectional_search.cpp
   query/indexed_graph.cpp
-  query/landmark_search.cpp
   query/parallel_queries.cpp
   query/planner.cpp
-  query/probe.cpp
   query/solver.cpp
+  query/stages.cpp
+  search/bidirectional_search.cpp
+  search/list_scan.cpp
   support/thread_pool.cpp
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)
@@ -81,6 +89,8 @@ foreach(library gspdb_static gspdb_shared)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
   target_compile_features(${library} PUBLIC cxx_std_20)
 endforeach()
+# So that the tests of earlier releases, which include some internal headers, still compile.
+target_include_directories(gspdb_static INTERFACE ${PROJECT_SOURCE_DIR}/compat)
 set_target_properties(gspdb_shared PROPERTIES OUTPUT_NAME gspdb EXPORT_NAME gspdb
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

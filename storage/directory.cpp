@@ -257,9 +257,9 @@ void Directory::require_writable() const {
                 name_ + " is read-only: its files or its file system cannot be written");
 }
 
-std::shared_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) {
+std::unique_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) {
   require_writable();
-  auto lock = std::make_shared<WriterLock>(path_, patience);
+  auto lock = std::make_unique<WriterLock>(path_, patience);
   environment_->recover();
   return lock;
 }

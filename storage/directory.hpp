@@ -65,7 +65,7 @@ class Directory {
 
   void require_writable() const;
   // Throws read_only or busy.
-  [[nodiscard]] std::shared_ptr<WriterLock> lock_for_writing(const Patience& patience);
+  [[nodiscard]] std::unique_ptr<WriterLock> lock_for_writing(const Patience& patience);
   // One atomic, durable transaction.
   void write(const WriterLock& lock, std::span<const StoreUpdate> updates);
 

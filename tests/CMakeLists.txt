@@ -17,7 +17,7 @@ add_executable(gspdb_tests
   index/labels_test.cpp
   io/graph_reader_test.cpp
   io/workload_reader_test.cpp
-  query/search_test.cpp
+  search/search_test.cpp
   storage/files_test.cpp
   support/fixture.cpp
   support/model.cpp)

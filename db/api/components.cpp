@@ -6,36 +6,39 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
+#include "db/index/components/components_index.hpp"
+#include "db/index/grail/grail_index.hpp"
+#include "db/index/scc/scc_index.hpp"
+#include "db/query/planner.hpp"
+#include "db/support/counting_sort.hpp"
 
 namespace gspdb {
 
-std::shared_ptr<const IndexedGraph> View::Impl::exact() const {
-  const std::lock_guard lock(mutex_);
+std::shared_ptr<FrozenGraph> View::Impl::exact() const {
+  const Lock lock(mutex_);
   if (exact_) return exact_;
-  std::shared_ptr<const Snapshot> snapshot = indexed().shared_snapshot();
-  if (snapshot->origin.version != loaded->version.version) {
-    const IndexSettings basics{snapshot->settings.grail_labels, IndexChoice::never,
-                               IndexChoice::never, IndexChoice::never};
-    snapshot = build_snapshot(graph().to_stored(), {}, basics, BuildScope::linear, spares->hooks());
+  std::shared_ptr<const Snapshot> snapshot = frozen->snapshot();
+  if (snapshot->origin.version != frozen->version().version) {
+    snapshot = build_snapshot(graph().to_stored(), {}, snapshot->settings, BuildScope::required,
+                              context->hooks);
   }
-  return exact_ = std::make_shared<const IndexedGraph>(std::move(snapshot));
+  return exact_ = std::make_shared<FrozenGraph>(
+             std::make_unique<LoadedGraph>(std::move(snapshot), frozen->version()));
 }
 
 struct Components::Impl {
-  std::shared_ptr<const IndexedGraph> indexed;
+  std::shared_ptr<const FrozenGraph> exact;
   Buffer<Component> component_of;  // Both by store number.
-  Buffer<StoreNumber> members;
-  Buffer<Position> offsets;
+  Groups members;
 };
 
 Components View::components(Connectivity connectivity) const {
   return guarded([&] {
     auto result = std::make_shared<Components::Impl>(Components::Impl{impl().exact()});
-    const Snapshot& snapshot = result->indexed->snapshot();
-    const bool strong = connectivity == Connectivity::strong;
-    const Array<Component>& saved =
-        strong ? snapshot.strong.component_of : snapshot.weak.component_of;
-    const std::uint32_t count = (strong ? snapshot.strong.counts : snapshot.weak.counts).count;
+    const Snapshot& snapshot = *result->exact->snapshot();
+    const auto& [counts, saved] = connectivity == Connectivity::strong ? strong_components(snapshot)
+                                                                       : weak_components(snapshot);
+    const std::uint32_t count = counts.count;
 
     // By falling size, and then by the age of the oldest member.
     Buffer<std::uint32_t> sizes(count);
@@ -49,26 +52,26 @@ Components View::components(Connectivity connectivity) const {
 
     for (const Node node : snapshot.graph.ids.nodes)
       result->component_of.push_back(rank[saved[node]]);
-    result->members = nodes_by_component(result->component_of, count, &result->offsets);
+    result->members = Groups::by_key(result->component_of, count);
     return Components(std::move(result));
   });
 }
 
 Verdict View::grail_verdict(const NodeId& from, const NodeId& to) const {
   return guarded([&] {
-    const std::shared_ptr<const IndexedGraph> exact = impl().exact();
+    const std::shared_ptr<const FrozenGraph> exact = impl().exact();
     const Node source = exact->graph().find(from);
     const Node target = exact->graph().find(to);
     if (source == kNoNode || target == kNoNode) return Verdict::no;
-    return exact->snapshot().grail.verdict(exact->snapshot().strong, source, target);
+    return grail_labels(*exact->snapshot()).verdict(source, target);
   });
 }
 
-std::size_t Components::count() const noexcept { return impl_ ? impl_->offsets.size() - 1 : 0; }
+std::size_t Components::count() const noexcept { return impl_ ? impl_->members.size() : 0; }
 
 std::optional<std::size_t> Components::component_of(const NodeId& node) const {
   if (!impl_) return std::nullopt;
-  const Graph& graph = impl_->indexed->graph();
+  const Graph& graph = impl_->exact->graph();
   const Node found = graph.find(node);
   if (found == kNoNode) return std::nullopt;
   return impl_->component_of[graph.store_number(found)];
@@ -76,16 +79,16 @@ std::optional<std::size_t> Components::component_of(const NodeId& node) const {
 
 std::size_t Components::size(std::size_t component) const {
   if (component >= count()) throw Error(ErrorCode::invalid_argument, "there is no such component");
-  return impl_->offsets[component + 1] - impl_->offsets[component];
+  return impl_->members[component].size();
 }
 
 std::vector<NodeId> Components::nodes(std::size_t component) const {
   return guarded([&] {
     std::vector<NodeId> ids;
     ids.reserve(size(component));
-    const Graph& graph = impl_->indexed->graph();
-    for (Position at = impl_->offsets[component]; at < impl_->offsets[component + 1]; ++at) {
-      ids.push_back(graph.node_id(graph.node_of(impl_->members[at])));
+    const Graph& graph = impl_->exact->graph();
+    for (const StoreNumber number : impl_->members[component]) {
+      ids.push_back(graph.node_id(graph.node_of(number)));
     }
     return ids;
   });

@@ -6,6 +6,7 @@
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
 #include "db/engine/check.hpp"
+#include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/failure.hpp"
 
@@ -54,7 +55,7 @@ Database::~Database() = default;
 
 Database::Impl& Database::impl() const {
   if (!impl_) throw Error(ErrorCode::unusable, "the Database was moved from");
-  impl_->spares()->require_own_process();
+  impl_->context()->require_own_process();
   return *impl_;
 }
 
@@ -74,13 +75,15 @@ Database Database::open(const std::filesystem::path& path, const OpenOptions& op
 }
 
 View Database::view() const {
-  return guarded(
-      [&] { return View(std::make_shared<View::Impl>(impl().spares(), impl().share({}))); });
+  return guarded([&] {
+    return View(std::make_shared<View::Impl>(impl().context(), impl().graphs().share({})));
+  });
 }
 
 View Database::view(Version version) const {
   return guarded([&] {
-    return View(std::make_shared<View::Impl>(impl().spares(), impl().share(version.number())));
+    return View(
+        std::make_shared<View::Impl>(impl().context(), impl().graphs().share(version.number())));
   });
 }
 
@@ -114,7 +117,7 @@ Info Database::info() const {
               .log_changes = header.log_changes,
               .store_bytes = impl().directory().store_bytes(),
               .index_bytes = snapshot_bytes(impl().directory())};
-      if (!found.is_saved || !found.flaw(store).empty()) return;
+      if (!found.is_saved || found.flaw(store)) return;
       info.index_version = Version(found.snapshot->origin.version);
       info.indexes = found.snapshot->describe();
     });
@@ -167,8 +170,7 @@ Version Database::backup(const std::filesystem::path& destination) const {
     // Found first, so that it is no newer than the copy of the store.
     const FoundSnapshot found = impl().snapshots().find();
     bool is_usable = false;
-    impl().directory().read(
-        [&](const StoreReader& store) { is_usable = found.flaw(store).empty(); });
+    impl().directory().read([&](const StoreReader& store) { is_usable = !found.flaw(store); });
     return Version(
         impl().directory().copy_to(destination, [&](const std::filesystem::path& snapshot) {
           if (!is_usable) return;

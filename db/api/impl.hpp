@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <mutex>
 
 #include <gspdb/database.hpp>
 #include <gspdb/view.hpp>
@@ -16,21 +15,21 @@ struct Database::Impl : Engine {
 };
 
 struct View::Impl {
-  Impl(std::shared_ptr<Spares> owner, std::shared_ptr<const LoadedGraph> shared)
-      : spares(std::move(owner)), loaded(std::move(shared)) {}
+  Impl(std::shared_ptr<HandleContext> handle, std::shared_ptr<FrozenGraph> shared)
+      : context(std::move(handle)), frozen(std::move(shared)) {}
 
-  [[nodiscard]] const IndexedGraph& indexed() const { return loaded->indexed; }
-  [[nodiscard]] const Graph& graph() const { return loaded->indexed.graph(); }
+  [[nodiscard]] const Graph& graph() const { return frozen->graph(); }
 
-  // This version with a snapshot of its own, whose components are therefore exact.
-  [[nodiscard]] std::shared_ptr<const IndexedGraph> exact() const;
+  // This version with a snapshot of its own, whose components are therefore exact. The first call
+  // may have to build it.
+  [[nodiscard]] std::shared_ptr<FrozenGraph> exact() const;
 
-  std::shared_ptr<Spares> spares;
-  std::shared_ptr<const LoadedGraph> loaded;
+  const std::shared_ptr<HandleContext> context;
+  const std::shared_ptr<FrozenGraph> frozen;
 
  private:
-  mutable std::mutex mutex_;
-  mutable std::shared_ptr<const IndexedGraph> exact_;
+  mutable Mutex mutex_;
+  mutable std::shared_ptr<FrozenGraph> exact_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb

@@ -5,7 +5,7 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
-#include "db/engine/session.hpp"
+#include "db/execute/session.hpp"
 #include "db/io/text_output.hpp"
 #include "db/io/workload_reader.hpp"
 #include "db/support/hooks.hpp"
@@ -32,24 +32,33 @@ io::OperationBlock to_block(std::span<const Operation> batch, bool named) {
   return block;
 }
 
-Answer to_answer(const Task& task, const BatchRunner& runner, const Graph& graph) {
+Answer to_answer(const Task& task, const TaskList& tasks, const Graph& graph) {
   Answer answer{task.result != kNoPath};
-  const AnswerForm form = traits_of(task.kind).answer;
-  if (!answer.reachable || form == AnswerForm::yes_or_no) return answer;
-  answer.distance = task.result;
-  if (form == AnswerForm::nodes) answer.path = graph.node_ids(runner.path(task));
+  if (!answer.reachable) return answer;
+  switch (traits_of(task.kind).answer) {
+    case AnswerForm::nodes:
+      answer.path = graph.node_ids(tasks.nodes(task));
+      [[fallthrough]];
+    case AnswerForm::number:
+      answer.distance = task.result;
+      break;
+    case AnswerForm::yes_or_no:
+    case AnswerForm::none:
+      break;
+  }
   return answer;
 }
 
-std::string to_text(const BatchRunner& runner, const Graph& graph) {
-  io::AnswerText text(runner.tasks().size());
-  for (const Task& task : runner.tasks()) {
+std::string to_text(const TaskList& tasks, const Graph& graph) {
+  io::AnswerText text(tasks.all().size());
+  for (const Task& task : tasks.all()) {
     const AnswerForm form = traits_of(task.kind).answer;
     if (form == AnswerForm::nodes && task.result != kNoPath) {
-      text.add_path(graph, runner.path(task));
+      text.add_path(graph, tasks.nodes(task));
     } else if (form == AnswerForm::yes_or_no) {
       text.add_distance(task.result == kNoPath ? 0 : 1, true);
     } else {
+      // Numbers and changes alternate unpredictably, so they share a branch.
       text.add_distance(task.result, form != AnswerForm::none);
     }
   }
@@ -104,9 +113,9 @@ BatchResult Database::run(std::span<const Operation> batch, const RunOptions& op
   return guarded([&] {
     Session session(impl(), options, nullptr);
     BatchResult result;
-    const auto collect = [&](const BatchRunner& runner, const Graph& graph) {
-      for (const Task& task : runner.tasks()) {
-        if (task.is_query()) result.answers.push_back(to_answer(task, runner, graph));
+    const auto collect = [&](const TaskList& tasks, const Graph& graph) {
+      for (const Task& task : tasks.all()) {
+        if (is_query(task.kind)) result.answers.push_back(to_answer(task, tasks, graph));
       }
       return std::string();
     };

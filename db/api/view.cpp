@@ -16,22 +16,22 @@ std::optional<Distance> to_optional(Distance distance) {
 
 // Calls `use(solver, query)` with a solver that is ready for one query.
 template <class Use>
-auto with_solver(Spares& spares, const IndexedGraph& graph, const NodeId& from, const NodeId& to,
+auto with_solver(HandleContext& context, FrozenGraph& graph, const NodeId& from, const NodeId& to,
                  Strategy strategy, const Use& use) {
   return guarded([&] {
     const Query query{graph.graph().find(from), graph.graph().find(to)};
     ThreadPool this_thread(1);
-    Spares::Solvers solvers(spares, 1);
+    SolverPool::Loan solvers(context.solvers, 1);
     Solver& solver = solvers.all().front();
-    solver.attach(graph, graph.prepare(strategy, 1, this_thread));
-    solver.paths().clear();
+    const PreparedGraph prepared = graph.prepare({strategy}, this_thread);
+    solver.attach(prepared);
     return use(solver, query);
   });
 }
 
 // `pair_at(index)` gives a KeyedOperation<Key>.
 template <class Key, class PairAt>
-std::vector<std::optional<Distance>> solve_pairs(Spares& spares, const IndexedGraph& graph,
+std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenGraph& graph,
                                                  std::size_t sources, std::size_t targets,
                                                  const QueryOptions& options,
                                                  const PairAt& pair_at) {
@@ -40,18 +40,19 @@ std::vector<std::optional<Distance>> solve_pairs(Spares& spares, const IndexedGr
     throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
   }
   ThreadPool pool(options.threads);
-  Spares::Solvers solvers(spares, pool.size());
-  const UsableIndexes usable = graph.prepare(options.strategy, sources, pool);
+  SolverPool::Loan solvers(context.solvers, pool.size());
+  const PreparedGraph prepared = graph.prepare({options.strategy, sources}, pool);
   std::vector<std::optional<Distance>> distances;
   distances.reserve(sources);
-  Buffer<Task> tasks;
+  TaskList list;
   for (std::size_t first = 0; first < sources; first += kRound) {
-    tasks.resize(std::min(kRound, sources - first));
+    list.reset(std::min(kRound, sources - first), pool.size());
+    const std::span<Task> tasks = list.all();
     pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
-      find_tasks<Key>(graph.graph(), std::span(tasks).subspan(begin, end - begin),
+      find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin),
                       [&](std::size_t index) { return pair_at(first + begin + index); });
     });
-    solve_in_parallel(graph, usable, tasks, solvers.all(), pool, spares.hooks());
+    solve_in_parallel(prepared, list, tasks, solvers.all(), pool, context.hooks);
     for (const Task& task : tasks) distances.push_back(to_optional(task.result));
   }
   return distances;
@@ -104,14 +105,14 @@ std::vector<Edge> edges_between_layers(const Graph& graph,
 
 const View::Impl& View::impl() const {
   if (!impl_) throw Error(ErrorCode::unusable, "the View was moved from");
-  impl_->spares->require_own_process();
+  impl_->context->require_own_process();
   return *impl_;
 }
 
-Version View::version() const { return Version(impl().loaded->version.version); }
+Version View::version() const { return Version(impl().frozen->version().version); }
 IdKind View::id_kind() const { return impl().graph().named() ? IdKind::name : IdKind::integer; }
-std::uint64_t View::node_count() const { return impl().loaded->version.nodes; }
-std::uint64_t View::edge_count() const { return impl().loaded->version.edges; }
+std::uint64_t View::node_count() const { return impl().frozen->version().nodes; }
+std::uint64_t View::edge_count() const { return impl().frozen->version().edges; }
 
 bool View::has_node(const NodeId& node) const { return impl().graph().find(node) != kNoNode; }
 
@@ -139,14 +140,14 @@ std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) co
 
 std::optional<Distance> View::distance(const NodeId& from, const NodeId& to,
                                        const QueryOptions& options) const {
-  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
                      [](Solver& solver, const Query& query) {
                        return to_optional(solver.solve(OperationKind::distance, query));
                      });
 }
 
 bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& options) const {
-  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
                      [](Solver& solver, const Query& query) {
                        return solver.solve(OperationKind::reachable, query) != kNoPath;
                      });
@@ -154,16 +155,16 @@ bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& o
 
 std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const NodeId& to,
                                                        const QueryOptions& options) const {
-  return with_solver(*impl().spares, impl().indexed(), from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
                      [&](Solver& solver, const Query& query) -> std::optional<std::vector<NodeId>> {
                        if (solver.solve(OperationKind::path, query) == kNoPath) return std::nullopt;
-                       return impl().graph().node_ids(solver.paths());
+                       return impl().graph().node_ids(solver.nodes());
                      });
 }
 
 std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to) const {
   return with_solver(
-      *impl().spares, impl().indexed(), from, to, Strategy::none,
+      *impl().context, *impl().frozen, from, to, Strategy::none,
       [&](Solver& solver, const Query& query) -> std::vector<Edge> {
         if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
           return {};
@@ -176,7 +177,7 @@ std::optional<Distance> View::distance_within_component(const NodeId& from,
                                                         const NodeId& to) const {
   if (grail_verdict(from, to) != Verdict::yes) return std::nullopt;
   // Within one component, this strategy confines the search to it.
-  return with_solver(*impl().spares, *impl().exact(), from, to, Strategy::scc,
+  return with_solver(*impl().context, *impl().exact(), from, to, Strategy::scc,
                      [](Solver& solver, const Query& query) {
                        return to_optional(solver.solve(OperationKind::distance, query));
                      });
@@ -189,7 +190,7 @@ std::vector<std::optional<Distance>> View::distances(std::span<const std::uint64
     if (impl().graph().named() && !sources.empty()) {
       throw Error(ErrorCode::invalid_argument, "the node ids are names, not integers");
     }
-    return solve_pairs<std::uint64_t>(*impl().spares, impl().indexed(), sources.size(),
+    return solve_pairs<std::uint64_t>(*impl().context, *impl().frozen, sources.size(),
                                       targets.size(), options, [&](std::size_t index) {
                                         return KeyedOperation<std::uint64_t>{
                                             sources[index], targets[index],
@@ -203,7 +204,7 @@ std::vector<std::optional<Distance>> View::distances(std::span<const NodeId> sou
                                                      const QueryOptions& options) const {
   return guarded([&] {
     return with_key_type(impl().graph().named(), [&]<class Key>(Key) {
-      return solve_pairs<Key>(*impl().spares, impl().indexed(), sources.size(), targets.size(),
+      return solve_pairs<Key>(*impl().context, *impl().frozen, sources.size(), targets.size(),
                               options, [&](std::size_t index) {
                                 return KeyedOperation<Key>{key_of<Key>(sources[index]),
                                                            key_of<Key>(targets[index]),
@@ -216,7 +217,7 @@ std::vector<std::optional<Distance>> View::distances(std::span<const NodeId> sou
 void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const {
   guarded([&] {
     const Graph& graph = impl().graph();
-    for_each_edge_by_age(graph, impl().spares->hooks(), [&](Node source, Node target) {
+    for_each_edge_by_age(graph, impl().context->hooks, [&](Node source, Node target) {
       visit(graph.node_id(source), graph.node_id(target));
     });
   });
@@ -227,7 +228,7 @@ void View::export_edges(const std::function<void(std::string_view)>& write) cons
     constexpr std::size_t kPieceBytes = std::size_t{1} << 16;
     const Graph& graph = impl().graph();
     std::string text = io::graph_file_start(graph);
-    for_each_edge_by_age(graph, impl().spares->hooks(), [&](Node source, Node target) {
+    for_each_edge_by_age(graph, impl().context->hooks, [&](Node source, Node target) {
       io::append_edge(text, graph, source, target);
       if (text.size() < kPieceBytes) return;
       write(text);

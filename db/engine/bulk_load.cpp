@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "db/graph/adjacency.hpp"
+#include "db/support/counting_sort.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
@@ -17,13 +18,14 @@ using storage::StoreUpdate;
 
 // A counting sort by source, and then each source's targets on all threads.
 void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, const Hooks& hooks) {
-  Buffer<Position> offsets(node_count + 1);
-  for (const EdgeKey edge : edges) ++offsets[storage::source_of(edge) + 1];
-  counts_to_offsets(std::span(offsets).subspan(1));
+  CountingSort sort(node_count);
+  for (const EdgeKey edge : edges) sort.count(storage::source_of(edge));
+  sort.start_placing();
   Buffer<StoreNumber> targets(edges.size());
   for (const EdgeKey edge : edges) {
-    targets[offsets[storage::source_of(edge) + 1]++] = storage::target_of(edge);
+    targets[sort.place(storage::source_of(edge))] = storage::target_of(edge);
   }
+  const Buffer<Position> offsets = std::move(sort).take_offsets();
   ThreadPool().for_ranges(
       node_count, 1024, [&](std::size_t begin, std::size_t end, unsigned worker) {
         if (worker == 0) report_progress(hooks, {"sorting", "edges", offsets[begin], edges.size()});

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/random.hpp"
 #include "storage/failure.hpp"
@@ -65,10 +66,15 @@ bool has_same_nodes(const Graph& graph, const IdList& ids) {
   return true;
 }
 
-// Each edge must be listed on both sides, and no index may rule it out.
+bool indexes_agree_with_edge(const Snapshot& snapshot, Node source, Node target) {
+  return std::ranges::all_of(snapshot.indexes, [&](const Snapshot::Entry& entry) {
+    return !entry.is_built() || entry.index->agrees_with_edge(source, target);
+  });
+}
+
+// Each edge must be listed on both sides, and every index must agree with it.
 bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, const Hooks& hooks) {
   const Graph& graph = indexed.graph();
-  const Snapshot& snapshot = indexed.snapshot();
   if (graph.base().edge_count() != stored.targets.size()) return false;
   for (StoreNumber number = 0; number < stored.ids.size(); ++number) {
     if (number % 1024 == 0) {
@@ -80,8 +86,7 @@ bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, cons
       const Node target = graph.node_of(neighbour);
       if (!graph.side(kForward).has_edge(source, target, kLatest) ||
           !graph.side(kBackward).has_edge(target, source, kLatest) ||
-          snapshot.weak.of(source) != snapshot.weak.of(target) ||
-          snapshot.grail.verdict(snapshot.strong, source, target) == Verdict::no) {
+          !indexes_agree_with_edge(indexed.snapshot(), source, target)) {
         return false;
       }
     }
@@ -89,7 +94,7 @@ bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, cons
   return true;
 }
 
-bool indexes_agree_with_search(const IndexedGraph& graph) {
+bool indexes_agree_with_search(IndexedGraph& graph) {
   constexpr int kQueries = 32;
   ThreadPool pool(1);
   Solver solver;
@@ -98,7 +103,8 @@ bool indexes_agree_with_search(const IndexedGraph& graph) {
   for (int round = 0; round < kQueries && nodes != 0; ++round) {
     const Query query{random.below(nodes), random.below(nodes)};
     const auto solve = [&](Strategy strategy) {
-      solver.attach(graph, graph.prepare(strategy, 1, pool));
+      const PreparedGraph prepared = graph.prepare({strategy}, pool);
+      solver.attach(prepared);
       return solver.solve(OperationKind::distance, query);
     };
     const Distance expected = solve(Strategy::none);
@@ -107,16 +113,16 @@ bool indexes_agree_with_search(const IndexedGraph& graph) {
   return true;
 }
 
-std::string problem_with_index(const FoundSnapshot& found, const StoreReader& store,
-                               const Hooks& hooks) {
-  if (!found.snapshot && found.damage.empty()) return {};
-  std::string flaw = found.flaw(store);
-  if (!flaw.empty()) return flaw;
+std::optional<std::string> problem_with_index(const FoundSnapshot& found, const StoreReader& store,
+                                              const Hooks& hooks) {
+  if (!found.exists()) return std::nullopt;
+  if (std::optional<std::string> flaw = found.flaw(store)) return flaw;
   const StoredGraph stored = read_stored_graph(store, found.snapshot->origin.version, hooks);
-  const IndexedGraph graph(found.snapshot);
+  IndexedGraph graph(found.snapshot);
   const bool sound = has_same_nodes(graph.graph(), stored.ids) &&
                      has_same_edges(graph, stored, hooks) && indexes_agree_with_search(graph);
-  return sound ? "" : "the saved index disagrees with the store";
+  if (sound) return std::nullopt;
+  return "the saved index disagrees with the store";
 }
 
 }  // namespace
@@ -133,8 +139,9 @@ std::vector<std::string> check_database(Engine& engine) {
       }
       check_nodes(store);
       check_history(store, engine.hooks());
-      const std::string problem = problem_with_index(found, store, engine.hooks());
-      if (!problem.empty()) problems.push_back(problem + "; `gspdb index --force` rebuilds it");
+      if (const auto problem = problem_with_index(found, store, engine.hooks())) {
+        problems.push_back(*problem + "; `gspdb index --force` rebuilds it");
+      }
     });
   } catch (const storage::Failure& failure) {
     if (failure.cause() != storage::Cause::damaged) throw;

@@ -1,11 +1,11 @@
 #include "db/graph/adjacency.hpp"
 
 #include <bit>
-#include <numeric>
-#include <vector>
+#include <cassert>
 
 #include <fmt/core.h>
 
+#include "db/support/counting_sort.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/limits.hpp"
 
@@ -38,9 +38,9 @@ struct Numbering {
 
 // Where there are no hubs, as in a road map, degree says nothing, and a search gains more from
 // finding neighbours close together in memory.
-bool has_no_hubs(std::span<const Position> nodes_with_key, Node count) {
-  const auto hubs = nodes_with_key.first(kModestKey);
-  return std::accumulate(hubs.begin(), hubs.end(), std::uint64_t{0}) < count / 100;
+bool has_no_hubs(std::span<const std::uint32_t> keys) {
+  const auto hubs = std::ranges::count_if(keys, [](unsigned key) { return key < kModestKey; });
+  return static_cast<std::size_t>(hubs) < keys.size() / 100;
 }
 
 // Lists the nodes in small breadth-first clusters, each started beside an earlier one.
@@ -74,23 +74,20 @@ Numbering number_by_degree(const StoredGraph& graph) {
   const auto count = static_cast<Node>(graph.ids.size());
   Buffer<std::uint32_t> keys(count);  // In-degrees first, and node numbers last.
   for (const StoreNumber target : graph.targets) ++keys[target];
-  std::vector<Position> starts(kSinkKey + 1);
   for (StoreNumber number = 0; number < count; ++number) {
     keys[number] = order_key(keys[number], graph.neighbours(number).size());
-    ++starts[keys[number]];
   }
-  const bool clusters = has_no_hubs(starts, count);
-  if (clusters) {
-    for (unsigned key = kModestKey + 1; key < kSourceKey; ++key) {
-      starts[kModestKey] += std::exchange(starts[key], 0);
-    }
+  const bool clusters = has_no_hubs(keys);
+  CountingSort sort(kSinkKey + 1);
+  for (std::uint32_t& key : keys) {
+    if (clusters && key < kSourceKey) key = std::min(key, kModestKey);
+    sort.count(key);
   }
-  counts_to_offsets(starts);
-  const NodeClasses classes{starts[kSourceKey], starts[kSinkKey], count};
+  sort.start_placing();
+  const NodeClasses classes{sort.next_place(kSourceKey), sort.next_place(kSinkKey), count};
   Buffer<StoreNumber> store_numbers(count);
   const auto place = [&](StoreNumber number) {
-    const unsigned key = keys[number];
-    keys[number] = starts[clusters && key < kSourceKey ? std::min(key, kModestKey) : key]++;
+    keys[number] = sort.place(keys[number]);
     store_numbers[keys[number]] = number;
   };
   if (clusters) {
@@ -129,40 +126,48 @@ template <class ForEach>
 Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach& for_each,
                     ThreadPool& pool) {
   const std::array<Node, 3> bounds{0, classes.first_source, classes.node_count};
-  std::array offsets{Buffer<Position>(std::size_t{classes.node_count} + 2),
-                     Buffer<Position>(std::size_t{classes.node_count} + 2)};
-  // Each list's cursor stands one entry late, and so finishes as the next list's offset.
+  // One for the through lists and one for the dead ends. The last key is that of the empty list.
+  std::array sorts{CountingSort(std::size_t{classes.node_count} + 1),
+                   CountingSort(std::size_t{classes.node_count} + 1)};
   const auto pass = [&](const auto& use) {
     pool.run(4, [&](std::size_t task, unsigned) {
       const std::size_t layer = task / 2;
       in_groups(bounds[layer], bounds[layer + 1], task % 2, for_each,
-                [&](std::span<const Reversed> group) { use(group, offsets[layer].data() + 1); });
+                [&](std::span<const Reversed> group) { use(group, sorts[layer]); });
     });
   };
-  pass([](std::span<const Reversed> group, Position* counts) {
-    for (const Reversed edge : group) ++counts[edge.node];
+  pass([](std::span<const Reversed> group, CountingSort& sort) {
+    for (const Reversed edge : group) sort.count(edge.node);
   });
-  offsets[1][0] = counts_to_offsets(std::span(offsets[0]).subspan(1));
-  counts_to_offsets(std::span(offsets[1]).subspan(1), offsets[1][0]);
+  [[maybe_unused]] const Position end = sorts[1].start_placing(sorts[0].start_placing());
+  assert(end == edges);
 
   Buffer<Node> targets(edges);
-  pass([&](std::span<const Reversed> group, Position* cursors) {
-    for (const Reversed edge : group) prefetch(&targets[cursors[edge.node]]);
-    for (const Reversed edge : group) targets[cursors[edge.node]++] = edge.neighbour;
+  pass([&](std::span<const Reversed> group, CountingSort& sort) {
+    for (const Reversed edge : group) prefetch(&targets[sort.next_place(edge.node)]);
+    for (const Reversed edge : group) targets[sort.place(edge.node)] = edge.neighbour;
   });
-  return {std::move(offsets[0]), std::move(offsets[1]), std::move(targets)};
+  return {std::move(sorts[0]).take_offsets(), std::move(sorts[1]).take_offsets(),
+          std::move(targets)};
 }
 
 }  // namespace
 
-Position counts_to_offsets(std::span<Position> counts, Position start) {
-  for (Position& count : counts) start += std::exchange(count, start);
-  return start;
-}
-
 void check_edge_count(std::uint64_t edges) {
   if (edges <= kMaxEdges) return;
   throw Error(ErrorCode::limit, fmt::format("a graph can have at most {} edges", kMaxEdges));
+}
+
+bool BaseGraph::sizes_agree() const {
+  const std::size_t nodes = node_count();
+  const auto fits = [&](const Adjacency& side) {
+    return side.through_offsets.size() == nodes + 2 && side.dead_end_offsets.size() == nodes + 2 &&
+           side.targets.size() == edge_count();
+  };
+  return classes.first_source <= classes.first_sink && classes.first_sink <= nodes &&
+         std::ranges::all_of(sides, fits) && ids.values.size() == nodes &&
+         ids.nodes.size() == nodes && ids.store_numbers.size() == nodes &&
+         (ids.slots.size() > nodes || (!named && !ids.direct.empty()));
 }
 
 BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& hooks) {

@@ -20,7 +20,8 @@ namespace gspdb {
 using Position = std::uint32_t;
 inline constexpr Position kNoPosition = UINT32_MAX;
 
-// Each node's neighbours on one side. The offsets have a spare empty list after the last node's.
+// Each node's neighbours on one side. After the last node's list the offsets have an empty one,
+// which stands for every node that is newer than the snapshot.
 struct Adjacency {
   [[nodiscard]] Node node_count() const { return static_cast<Node>(through_offsets.size() - 2); }
 
@@ -65,6 +66,8 @@ struct BaseGraph {
 
   [[nodiscard]] Node node_count() const { return classes.node_count; }
   [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }
+  // Whether the arrays are as long as the counts say. It reads none of them.
+  [[nodiscard]] bool sizes_agree() const;
 
   template <class Self, class Visit>
   static void sections(Self& self, const Visit& visit) {
@@ -84,9 +87,6 @@ struct BaseGraph {
   NodeClasses classes;
   std::array<Adjacency, 2> sides;
 };
-
-// Turns counts into the offsets at which their lists start, and returns where the last one ends.
-Position counts_to_offsets(std::span<Position> counts, Position start = 0);
 
 // Throws `limit` if a graph cannot have this many edges.
 void check_edge_count(std::uint64_t edges);

@@ -14,7 +14,12 @@ inline constexpr Node kNoNode = UINT32_MAX;
 // A node as the store numbers it, in order of creation. The lower, the older.
 using StoreNumber = std::uint32_t;
 
+// In place of a distance: there is no path, or there is one whose length was not worked out.
 inline constexpr Distance kNoPath = UINT32_MAX;
+inline constexpr Distance kSomePath = kNoPath - 1;
+
+// How the length of a path is measured. Which nodes reach which does not depend on it.
+enum class Metric { hops };
 
 // Following edges from source to target, or against them. Indexes the arrays that hold both.
 enum Side : unsigned { kForward = 0, kBackward = 1 };
@@ -25,13 +30,17 @@ constexpr Side opposite(Side side) { return side == kForward ? kBackward : kForw
 using Stamp = std::uint32_t;
 inline constexpr Stamp kLatest = UINT32_MAX - 1;
 
+// The two ends of a query.
 struct Query {
   Node source;
   Node target;
-  Stamp stamp = kLatest;
 
   // Where a search on `side` starts.
   [[nodiscard]] Node start(Side side) const { return side == kForward ? source : target; }
+  // What is left of the query once a search on `side` has come to `node`.
+  [[nodiscard]] Query rest(Side side, Node node) const {
+    return side == kForward ? Query{node, target} : Query{source, node};
+  }
 };
 
 }  // namespace gspdb

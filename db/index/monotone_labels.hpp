@@ -11,21 +11,21 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <span>
 
-#include "db/graph/graph.hpp"
-#include "db/index/weak_components.hpp"
+#include "db/graph/changing_graph.hpp"
 
 namespace gspdb {
 
-struct Insertion {
-  Node source;
-  Node target;
-  Moment moment;
-};
-
 template <class Half>
 using Label = std::array<Half, 2>;
+
+// Whether two labels already take account of an edge from the first's node to the second's.
+template <class Half>
+bool labels_agree_with_edge(Label<Half> source, Label<Half> target) {
+  return !source[kForward].absorb(target[kForward]) && !target[kBackward].absorb(source[kBackward]);
+}
 
 template <class Half>
 class MonotoneLabels {
@@ -54,6 +54,7 @@ class MonotoneLabels {
               std::int64_t& budget) {
     Repairs& repairs = repairs_[side];
     repairs.cover(graph.node_limit());
+    assert(repairs.next_wave.empty());  // The last attempt was finished or rolled back.
     repairs.undo.clear();
     ++repairs.attempt;
     try {

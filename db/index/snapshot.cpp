@@ -1,120 +1,103 @@
 #include "db/index/snapshot.hpp"
 
-#include <cstring>
-#include <type_traits>
+#include <algorithm>
 
-#include "storage/failure.hpp"
+#include "db/index/packed_sections.hpp"
 
 namespace gspdb {
 namespace {
 
-constexpr unsigned kMostGrailLabels = 16;
+constexpr std::string_view kSettingsPrefix = "settings.";
 
-using Section = Array<std::byte>;
+std::string section_prefix(const IndexType& type) { return std::string(type.name) + '.'; }
+std::string reason_section(const IndexType& type) { return "reason." + std::string(type.name); }
 
-[[noreturn]] void fail_misfit() {
-  throw storage::Failure(storage::Cause::damaged, "its sections do not fit together");
-}
-
-// A section is an array, a text, or one plain struct.
-template <class T>
-Section to_section(const Array<T>& array) {
-  return array.template as<std::byte>();
-}
-Section to_section(const std::string& text) {
-  return Buffer<std::byte>::copy_of(std::as_bytes(std::span(text)));
-}
-template <class T>
-Section to_section(const T& value) {
-  static_assert(std::has_unique_object_representations_v<T>);
-  return Buffer<std::byte>::copy_of(std::as_bytes(std::span(&value, 1)));
-}
-
-template <class T>
-void from_section(const Section& section, Array<T>& array) {
-  if (section.size() % sizeof(T) != 0) fail_misfit();
-  array = section.as<T>();
-}
-void from_section(const Section& section, std::string& text) {
-  text.assign(reinterpret_cast<const char*>(section.data()), section.size());
-}
-template <class T>
-void from_section(const Section& section, T& value) {
-  if (section.size() != sizeof value) fail_misfit();
-  std::memcpy(&value, section.data(), sizeof value);
-}
-
-// Sizes only, so that opening reads no array. The checksums vouch for the contents.
-bool sizes_agree(const Snapshot& snapshot) {
-  const BaseGraph& graph = snapshot.graph;
-  const std::size_t nodes = graph.node_count();
-  const auto absent_or = [](std::size_t size, std::size_t full) {
-    return size == 0 || size == full;
-  };
-  const auto fits = [&](const Adjacency& side) {
-    return side.through_offsets.size() == nodes + 2 && side.dead_end_offsets.size() == nodes + 2 &&
-           side.targets.size() == graph.edge_count();
-  };
-  return graph.classes.first_source <= graph.classes.first_sink &&
-         graph.classes.first_sink <= nodes && fits(graph.sides[0]) && fits(graph.sides[1]) &&
-         graph.ids.values.size() == nodes && graph.ids.nodes.size() == nodes &&
-         graph.ids.store_numbers.size() == nodes &&
-         (graph.ids.slots.size() > nodes || (!graph.named && !graph.ids.direct.empty())) &&
-         snapshot.strong.component_of.size() == nodes &&
-         snapshot.weak.component_of.size() == nodes &&
-         snapshot.grail.intervals.size() ==
-             std::size_t{snapshot.strong.counts.count} * snapshot.settings.grail_labels &&
-         absent_or(snapshot.reach.labels.size(), nodes) &&
-         absent_or(snapshot.landmarks.labels.size(), nodes) &&
-         absent_or(snapshot.distances.offsets.size(), 4 * nodes + 1);
-}
-
-}  // namespace
-
-IndexSettings IndexSettings::with(const IndexOptions& options) const {
-  IndexSettings settings{options.grail_labels.value_or(grail_labels),
-                         options.reachability_labels.value_or(reachability_labels),
-                         options.landmarks.value_or(landmarks),
-                         options.distance_labels.value_or(distance_labels),
-                         label_seconds,
-                         options.label_bytes_per_node.value_or(label_bytes_per_node)};
-  if (options.label_time)
-    settings.label_seconds = std::max<std::int64_t>(0, options.label_time->count());
-  if (settings.grail_labels < 1 || settings.grail_labels > kMostGrailLabels) {
-    throw Error(ErrorCode::invalid_argument, "the number of GRAIL labels must be from 1 to 16");
+IndexSettings load_settings(const storage::SnapshotContent& content) {
+  IndexSettings settings;
+  for (const auto& [name, bytes] : content.sections) {
+    if (!name.starts_with(kSettingsPrefix)) continue;
+    SectionReader(content).get(name, settings.values[name.substr(kSettingsPrefix.size())]);
   }
   return settings;
 }
 
-Snapshot Snapshot::from_content(const storage::SnapshotContent& content) {
-  Snapshot snapshot{content.origin};
-  sections(snapshot, [&](std::string_view name, auto& field) {
-    const auto found = content.sections.find(name);
-    from_section(found == content.sections.end() ? Section() : found->second, field);
-  });
-  if (!sizes_agree(snapshot)) fail_misfit();
+Plan load_plan(const SectionReader& sections) {
+  Plan plan;
+  std::uint64_t complete = 0;
+  sections.get("plan.plain_work", plan.plain_work);
+  sections.get("plan.work_per_query", plan.work_per_query);
+  sections.get("plan.complete", complete);
+  plan.has_postponed = complete == 0;
+  return plan;
+}
+
+void save_plan(const Plan& plan, SectionWriter& sections) {
+  sections.put("plan.plain_work", plan.plain_work);
+  sections.put("plan.work_per_query", plan.work_per_query);
+  sections.put("plan.complete", std::uint64_t{plan.has_postponed ? 0U : 1U});
+}
+
+}  // namespace
+
+// A release saves a reason for every index that it knows, even for one that it did not build.
+Snapshot Snapshot::from_content(const storage::SnapshotContent& packed) {
+  const storage::SnapshotContent content = unpack_sections(packed);
+  const SectionReader sections(content);
+  Snapshot snapshot{content.origin, load_settings(content), load_plan(sections)};
+  BaseGraph::sections(snapshot.graph,
+                      [&](std::string_view name, auto& field) { sections.get(name, field); });
+  SectionReader::require(snapshot.graph.sizes_agree());
+  for (std::size_t position = 0; position < snapshot.indexes.size(); ++position) {
+    const IndexType& type = index_types()[position];
+    if (!type.is_required && !sections.has(reason_section(type))) continue;
+    Entry& entry = snapshot.indexes[position];
+    sections.get(reason_section(type), entry.reason);
+    entry.index = type.make();
+    entry.index->load(SectionReader(content, section_prefix(type)), snapshot);
+  }
   return snapshot;
 }
 
 storage::SnapshotContent Snapshot::to_content() const {
   storage::SnapshotContent content{origin};
-  sections(*this, [&](std::string_view name, const auto& field) {
-    content.sections.emplace(name, to_section(field));
-  });
-  return content;
+  SectionWriter sections(content);
+  for (const auto& [name, value] : settings.values) {
+    sections.put(std::string(kSettingsPrefix) + name, value);
+  }
+  save_plan(plan, sections);
+  BaseGraph::sections(graph,
+                      [&](std::string_view name, const auto& field) { sections.put(name, field); });
+  for (std::size_t position = 0; position < indexes.size(); ++position) {
+    const IndexType& type = index_types()[position];
+    const Entry& entry = indexes[position];
+    if (!entry.index) continue;
+    sections.put(reason_section(type), entry.reason);
+    SectionWriter own_sections(content, section_prefix(type));
+    entry.index->save(own_sections);
+  }
+  return pack_sections(std::move(content));
 }
 
 std::vector<IndexInfo> Snapshot::describe() const {
-  std::vector<IndexInfo> indexes;
-  for (std::size_t kind = 0; kind < kIndexNames.size(); ++kind) {
-    IndexInfo info{.name = kIndexNames[kind], .reason = reasons[kind]};
-    sections(*this, [&](std::string_view name, const auto& field) {
-      if (name.starts_with(info.name + '.')) info.bytes += to_section(field).size();
-    });
-    info.built = info.bytes != 0 || kind <= kComponents;
-    indexes.push_back(std::move(info));
+  const storage::SnapshotContent content = to_content();
+  std::vector<IndexInfo> described;
+  for (std::size_t position = 0; position < indexes.size(); ++position) {
+    const IndexType& type = index_types()[position];
+    const Entry& entry = indexes[position];
+    IndexInfo info{
+        .name = std::string(type.name), .built = entry.is_built(), .reason = entry.reason};
+    if (!entry.index) info.reason = "an earlier release saved the index; `index` adds this one";
+    for (const auto& [name, bytes] : content.sections) {
+      if (name.starts_with(section_prefix(type))) info.bytes += bytes.size();
+    }
+    described.push_back(std::move(info));
   }
-  return indexes;
+  return described;
+}
+
+bool Snapshot::is_complete() const {
+  return !plan.has_postponed &&
+         std::ranges::all_of(indexes, [](const Entry& entry) { return entry.index != nullptr; });
 }
 
 }  // namespace gspdb

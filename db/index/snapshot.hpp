@@ -1,84 +1,59 @@
 // Everything that is saved about one version: the graph, its indexes, and why each is there.
 #pragma once
 
-#include <array>
+#include <cassert>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include <gspdb/database.hpp>
-
 #include "db/graph/adjacency.hpp"
-#include "db/index/distance_labels.hpp"
-#include "db/index/grail.hpp"
-#include "db/index/landmarks.hpp"
-#include "db/index/reach_labels.hpp"
-#include "db/index/scc.hpp"
-#include "db/index/weak_components.hpp"
+#include "db/index/index.hpp"
 #include "storage/snapshot_file.hpp"
 
 namespace gspdb {
 
-// IndexOptions with nothing unset. Saved as it is, so that later snapshots are built alike.
-struct IndexSettings {
-  [[nodiscard]] IndexSettings with(const IndexOptions& options) const;
-  friend bool operator==(const IndexSettings&, const IndexSettings&) = default;
-
-  std::uint32_t grail_labels = 2;
-  IndexChoice reachability_labels = IndexChoice::automatic;
-  IndexChoice landmarks = IndexChoice::automatic;
-  IndexChoice distance_labels = IndexChoice::automatic;
-  std::uint64_t label_seconds = 60;
-  std::uint64_t label_bytes_per_node = 1024;
-};
-
-// What the sample of queries showed.
+// What the planner's sample of queries showed.
 struct Plan {
-  std::uint64_t plain_work = 0;      // Edges scanned by a plain search.
-  std::uint64_t work_per_query = 0;  // Edges scanned by the best search.
-  std::uint32_t components_pay = 0;
-  std::uint32_t complete = 0;  // 0 if distance labels were left for index() to build.
+  std::uint64_t plain_work = 0;      // Edges that a query scans with no index.
+  std::uint64_t work_per_query = 0;  // The same with the indexes, in edges of a plain search.
+  bool has_postponed = false;        // A slow index was left for index() to build.
 };
-
-// Each index's name is the prefix of its sections.
-enum IndexKind : unsigned { kScc, kGrail, kComponents, kReach, kLandmarks, kDistances };
-inline constexpr std::array kIndexNames{
-    "scc", "grail", "components", "reachability_labels", "landmarks", "distance_labels"};
 
 // Immutable once built.
 struct Snapshot {
-  // Throws storage::Failure if the sections do not fit together.
-  static Snapshot from_content(const storage::SnapshotContent& content);
-  [[nodiscard]] storage::SnapshotContent to_content() const;
-  [[nodiscard]] std::vector<IndexInfo> describe() const;
+  struct Entry {
+    [[nodiscard]] bool is_built() const { return index && index->is_built(); }
 
-  template <class Self, class Visit>
-  static void sections(Self& self, const Visit& visit) {
-    visit("settings", self.settings);
-    visit("plan", self.plan);
-    for (std::size_t kind = 0; kind < kIndexNames.size(); ++kind) {
-      visit(std::string("reason.") + kIndexNames[kind], self.reasons[kind]);
+    // Null if the release that saved the snapshot did not know it, or until the planner reaches it.
+    std::unique_ptr<Index> index;
+    std::string reason;  // Why it was built, or was not.
+  };
+
+  // Throws storage::Failure if the sections do not fit together.
+  static Snapshot from_content(const storage::SnapshotContent& packed);
+  [[nodiscard]] storage::SnapshotContent to_content() const;
+
+  [[nodiscard]] std::vector<IndexInfo> describe() const;
+  // Whether every index in the list has been built or decided against.
+  [[nodiscard]] bool is_complete() const;
+
+  // One of the indexes that every snapshot has, by its class.
+  template <class Type>
+  [[nodiscard]] const Type& required_index() const {
+    const Type* found = nullptr;
+    for (auto entry = indexes.begin(); found == nullptr; ++entry) {
+      assert(entry != indexes.end());
+      found = dynamic_cast<const Type*>(entry->index.get());
     }
-    BaseGraph::sections(self.graph, visit);
-    StrongComponents::sections(self.strong, visit);
-    GrailLabels::sections(self.grail, visit);
-    WeakComponents::sections(self.weak, visit);
-    ReachLabels::sections(self.reach, visit);
-    Landmarks::sections(self.landmarks, visit);
-    DistanceLabels::sections(self.distances, visit);
+    return *found;
   }
 
   storage::Origin origin;
   IndexSettings settings;
   Plan plan;
-  std::array<std::string, kIndexNames.size()> reasons;
   BaseGraph graph;
-  StrongComponents strong;
-  GrailLabels grail;
-  WeakComponents weak;
-  ReachLabels reach;  // These three are empty where they do not pay.
-  Landmarks landmarks;
-  DistanceLabels distances;
+  std::vector<Entry> indexes = std::vector<Entry>(index_types().size());  // As in the list.
 };
 
 }  // namespace gspdb

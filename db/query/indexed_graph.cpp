@@ -1,76 +1,29 @@
 #include "db/query/indexed_graph.hpp"
 
-#include <algorithm>
-
 namespace gspdb {
 
 IndexedGraph::IndexedGraph(std::shared_ptr<const Snapshot> snapshot)
-    : snapshot_(std::move(snapshot)),
-      graph_(snapshot_->graph),
-      components_(snapshot_->weak),
-      reach_labels_(snapshot_->reach.labels),
-      landmarks_(snapshot_->landmarks.labels) {}
-
-void IndexedGraph::expect_changes(std::size_t changes, ThreadPool& pool) {
-  if (changes == 0) return;
-  for_both_sides(changes, pool, [&](Side side) {
-    graph_.side(side).cover(graph_.node_limit());
-    graph_.side(side).expect(changes);
-  });
+    : snapshot_(std::move(snapshot)), changing_(snapshot_->graph) {
+  for (const std::size_t position : consulting_order()) {
+    const Snapshot::Entry& saved = snapshot_->indexes[position];
+    followers_.push_back(
+        {&index_types()[position], saved.is_built() ? saved.index->follow() : nullptr});
+  }
 }
 
-std::span<const EdgeChange> IndexedGraph::open_window(std::span<const EdgeChange> changes,
-                                                      Stamp length, ThreadPool& pool) {
-  window_start_ += std::exchange(window_length_, length);
-  const std::size_t work = changes.size() + effective_.size();
-  if (work == 0) return {};
-  effective_.clear();
-  for_both_sides(work, pool, [&](Side side) {
-    Overlay& overlay = graph_.side(side);
-    overlay.cover(graph_.node_limit());
-    overlay.close_window();
-    overlay.apply(changes, side == kForward ? &effective_ : nullptr);
-  });
-  for (const EdgeChange& change : effective_) {
-    Moment& first = change.adds ? first_insertion_ : first_deletion_;
-    first = std::min(first, moment(change.stamp));
-    if (change.adds) insertions_.push_back({change.source, change.target, moment(change.stamp)});
+PreparedGraph IndexedGraph::prepare(const Demand& demand, ThreadPool& pool) {
+  PreparedGraph prepared{changing_, demand, snapshot_->plan.work_per_query};
+  if (demand.strategy == Strategy::none) return prepared;
+  const Upcoming upcoming{changing_, demand.strategy, demand.queries * snapshot_->plan.plain_work,
+                          pool};
+  for (unsigned rank = 0; rank < followers_.size(); ++rank) {
+    const auto& [type, index] = followers_[rank];
+    if (!index || type->metric.value_or(demand.metric) != demand.metric) continue;
+    const Moment valid_until = index->catch_up(upcoming);
+    if (valid_until <= changing_.moment(0)) continue;  // No query of this window comes so early.
+    prepared.uses[prepared.use_count++] = {index.get(), valid_until, rank, type->turn};
   }
-  return effective_;
-}
-
-void IndexedGraph::update_components() const {
-  if (merged_insertions_ == insertions_.size()) return;
-  const std::lock_guard lock(merging_);
-  for (const auto& [source, target, moment] : std::span(insertions_).subspan(merged_insertions_)) {
-    update_index_.merge(components_.of(source), components_.of(target), moment);
-  }
-  merged_insertions_ = insertions_.size();
-}
-
-UsableIndexes IndexedGraph::prepare(Strategy strategy, std::size_t queries,
-                                    ThreadPool& pool) const {
-  const bool automatic = strategy == Strategy::automatic;
-  UsableIndexes usable{strategy};
-  usable.components =
-      strategy == Strategy::cc || (automatic && snapshot_->plan.components_pay != 0);
-  if (usable.components) update_components();
-  const RepairRequest request{graph_, insertions_, window_start_,
-                              queries * snapshot_->plan.plain_work};
-  if ((automatic || strategy == Strategy::scc) && !snapshot_->reach.labels.empty()) {
-    usable.reach_labels_until = reach_labels_.catch_up(request, pool);
-  }
-  if (automatic && !snapshot_->landmarks.labels.empty()) {
-    usable.landmarks_until = landmarks_.catch_up(request, pool);
-  }
-  return usable;
-}
-
-void IndexedGraph::rebuild_components() {
-  graph_.side(kForward).cover(graph_.node_limit());
-  components_ = WeakComponents::build(graph_);
-  update_index_ = {};
-  merged_insertions_ = insertions_.size();
+  return prepared;
 }
 
 }  // namespace gspdb

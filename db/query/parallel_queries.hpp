@@ -34,14 +34,14 @@ void find_tasks(const Graph& graph, std::span<Task> tasks, const OperationAt& op
     }
     graph.find_all(std::span<const Key>(keys.data(), 2 * count), nodes.data());
     for (std::size_t index = 0; index < count; ++index) {
-      tasks[first + index] = {nodes[2 * index], nodes[2 * index + 1], kNoPath, kinds[index]};
+      tasks[first + index] = {{nodes[2 * index], nodes[2 * index + 1]}, kinds[index]};
     }
   }
 }
 
-// Answers the queries among `tasks`, each stamped with its position. There must be a solver for
-// each thread of the pool.
-void solve_in_parallel(const IndexedGraph& graph, UsableIndexes usable, std::span<Task> tasks,
-                       std::span<Solver> solvers, ThreadPool& pool, const Hooks& hooks);
+// Answers the queries among `tasks`, which are part of `list`. Each has its position among them as
+// its stamp. There must be a solver for each thread of the pool. Returns the strained indexes.
+IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span<Task> tasks,
+                           std::span<Solver> solvers, ThreadPool& pool, const Hooks& hooks);
 
 }  // namespace gspdb

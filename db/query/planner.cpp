@@ -16,152 +16,108 @@ constexpr std::uint64_t kMostSampleWork = 4'000'000;
 // A search of fewer edges than this is as quick as reading any label.
 constexpr double kCheapWork = 500;
 constexpr double kLongPath = 20;
-// What scanning an edge costs with each index, in edges of a plain search.
-constexpr double kReachLabelCost = 2;
-constexpr double kLandmarkCost = 3;
 
-// Means over the sample.
-struct Sample {
-  std::size_t queries = 0;
-  double work = 0;
-  double work_across_components = 0;
-  double distance = 0;  // Of the queries that have a path.
-};
-
-class Planner {
+class Planner final : public BuildContext {
  public:
-  Planner(std::shared_ptr<Snapshot> snapshot, ThreadPool& pool, const Hooks& hooks)
-      : snapshot_(std::move(snapshot)), pool_(pool), hooks_(hooks), plain_(sample(0)) {
-    best_work_ = plain_.work;
+  // `snapshot` has its graph, and no index yet.
+  Planner(std::shared_ptr<Snapshot> snapshot, BuildScope scope, ThreadPool& pool,
+          const Hooks& hooks)
+      : snapshot_(std::move(snapshot)), scope_(scope), pool_(pool), hooks_(hooks) {}
+
+  void build_indexes() {
+    std::vector<std::unique_ptr<Index>> waiting;
+    for (const IndexType& type : index_types()) waiting.push_back(type.make());
+    report_progress(hooks_, {"components", "steps", 0, 2});
+    pool_.run(waiting.size(), [&](std::size_t position, unsigned) {
+      waiting[position]->start_building(snapshot_->graph);
+    });
+    report_progress(hooks_, {"components", "steps", 1, 2});
+    plain_ = sample(std::nullopt);
+    best_work_ = plain_.mean_work;
+    // An index joins the snapshot just before it is built, so a trial sees it and those before it.
+    for (std::size_t position = 0; position < waiting.size(); ++position) {
+      Snapshot::Entry& entry = snapshot_->indexes[position];
+      entry.index = std::move(waiting[position]);
+      entry.reason = entry.index->build(*this);
+    }
+    snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.mean_work);
+    snapshot_->plan.work_per_query = static_cast<std::uint64_t>(best_work_);
   }
 
-  void choose_indexes(BuildScope scope) {
-    choose_components();
-    choose_reach_labels();
-    choose_landmarks();
-    snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.work);
-    snapshot_->plan.work_per_query = static_cast<std::uint64_t>(best_work_);
-    choose_distance_labels(scope);
+  [[nodiscard]] const Snapshot& snapshot() const override { return *snapshot_; }
+  [[nodiscard]] ThreadPool& pool() override { return pool_; }
+  [[nodiscard]] const Hooks& hooks() const override { return hooks_; }
+  [[nodiscard]] const QuerySample& plain_sample() const override { return plain_; }
+
+  [[nodiscard]] Objection objection(IndexChoice choice, Objection own) const override {
+    if (choice == IndexChoice::never || scope_ == BuildScope::required) return "turned off";
+    if (choice == IndexChoice::always) return std::nullopt;
+    if (plain_.mean_work >= kCheapWork) return own;
+    return fmt::format("a search scans only {:.0f} edges", plain_.mean_work);
   }
+
+  [[nodiscard]] Objection paths_are_short() const override {
+    if (plain_.mean_distance >= kLongPath) return std::nullopt;
+    return fmt::format("paths are short, {:.1f} hops on average", plain_.mean_distance);
+  }
+
+  Objection postpone_slow_build() override {
+    if (scope_ == BuildScope::complete) return std::nullopt;
+    snapshot_->plan.has_postponed = true;
+    return "they would pay, and only `index` builds them";
+  }
+
+  TrialResult run_trial(IndexChoice choice, double edge_cost) override {
+    const double work = sample(plain_.queries.size()).mean_work;
+    const bool pays = work * edge_cost < best_work_;
+    const bool asked_for = choice == IndexChoice::always;
+    std::string reason = fmt::format("{}a search scans {:.0f} edges with them and {:.0f} without",
+                                     asked_for ? "asked for; " : "", work, best_work_);
+    if (pays) best_work_ = work * edge_cost;
+    return {pays || asked_for, std::move(reason)};
+  }
+
+  void count_saving(double work) override { best_work_ = std::max(0.0, best_work_ - work); }
 
  private:
-  // With the indexes that the snapshot has so far. 0 queries means as many as are affordable.
-  [[nodiscard]] Sample sample(std::size_t queries) const {
+  // Runs the first `count` queries of the sample, or as many as are affordable, with the indexes
+  // that the snapshot has so far.
+  QuerySample sample(std::optional<std::size_t> count) {
     const Node nodes = snapshot_->graph.node_count();
     if (nodes == 0) return {};
-    const IndexedGraph graph(snapshot_);
+    IndexedGraph graph(snapshot_);
+    const PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
     Solver solver;
-    solver.attach(graph, graph.prepare(Strategy::automatic, 0, pool_));
+    solver.attach(prepared);
     const auto wants_more = [&](std::size_t done) {
-      if (queries != 0) return done < queries;
+      if (count) return done < *count;
       return done < kFewestSamples || (done < kMostSamples && solver.work() < kMostSampleWork);
     };
     Random random(0);
-    Sample sum;
+    QuerySample result;
     double paths = 0;
-    for (; wants_more(sum.queries); ++sum.queries) {
+    double hops = 0;
+    while (wants_more(result.queries.size())) {
       stop_if_interrupted(hooks_);
-      const Query query{random.below(nodes), random.below(nodes)};
+      const Query ends{random.below(nodes), random.below(nodes)};
       const std::uint64_t before = solver.work();
-      const Distance distance = solver.solve(OperationKind::distance, query);
-      if (snapshot_->weak.of(query.source) != snapshot_->weak.of(query.target)) {
-        sum.work_across_components += static_cast<double>(solver.work() - before);
-      }
+      const Distance distance = solver.solve(OperationKind::distance, ends);
+      result.queries.push_back({ends, solver.work() - before});
       paths += distance == kNoPath ? 0 : 1;
-      sum.distance += distance == kNoPath ? 0 : distance;
+      hops += distance == kNoPath ? 0 : distance;
     }
-    const auto count = static_cast<double>(sum.queries);
-    return {sum.queries, static_cast<double>(solver.work()) / count,
-            sum.work_across_components / count, sum.distance / std::max(paths, 1.0)};
-  }
-
-  void choose_components() {
-    const double saved = plain_.work_across_components;
-    const bool pays = saved > 8 && saved > plain_.work / 20;
-    snapshot_->plan.components_pay = pays ? 1 : 0;
-    if (pays) best_work_ -= saved;
-    const auto describe = [](ComponentCounts counts) {
-      return fmt::format("always built; {} components, the largest of {} nodes", counts.count,
-                         counts.largest);
-    };
-    snapshot_->reasons[kScc] = describe(snapshot_->strong.counts);
-    snapshot_->reasons[kGrail] =
-        fmt::format("always built; {} labels", snapshot_->settings.grail_labels);
-    snapshot_->reasons[kComponents] =
-        fmt::format("{}; they save {:.0f} of {:.0f} edges a query, so auto {} them",
-                    describe(snapshot_->weak.counts), saved, plain_.work, pays ? "uses" : "skips");
-  }
-
-  // Says why an index is not worth trying, or nothing if it is.
-  [[nodiscard]] std::string objection(IndexKind kind, IndexChoice choice) const {
-    if (choice == IndexChoice::always) return {};
-    if (choice == IndexChoice::never) return "turned off";
-    if (plain_.work < kCheapWork) {
-      return fmt::format("a search scans only {:.0f} edges", plain_.work);
-    }
-    if (kind != kReach) {
-      return plain_.distance >= kLongPath
-                 ? ""
-                 : fmt::format("paths are short, {:.1f} hops on average", plain_.distance);
-    }
-    const bool cyclic =
-        snapshot_->strong.counts.largest > snapshot_->graph.classes.first_source / 2;
-    return cyclic ? "one strong component holds most of the graph" : "";
-  }
-
-  // Builds an index, and keeps it if the sample shows that it pays.
-  template <class Index, class Build>
-  void try_index(IndexKind kind, IndexChoice choice, double cost, Index& index,
-                 const Build& build) {
-    std::string& reason = snapshot_->reasons[kind] = objection(kind, choice);
-    if (!reason.empty()) return;
-    index = build();
-    const double work = sample(plain_.queries).work;
-    const bool pays = work * cost < best_work_;
-    reason = fmt::format("{}a search scans {:.0f} edges with them and {:.0f} without",
-                         choice == IndexChoice::always ? "asked for; " : "", work, best_work_);
-    if (pays) best_work_ = work * cost;
-    if (!pays && choice != IndexChoice::always) index = {};
-  }
-
-  void choose_reach_labels() {
-    try_index(kReach, snapshot_->settings.reachability_labels, kReachLabelCost, snapshot_->reach,
-              [&] {
-                report_progress(hooks_, {"reachability labels", "nodes"});
-                return ReachLabels::build(snapshot_->graph, snapshot_->strong, pool_);
-              });
-  }
-
-  void choose_landmarks() {
-    try_index(kLandmarks, snapshot_->settings.landmarks, kLandmarkCost, snapshot_->landmarks,
-              [&] { return Landmarks::build(snapshot_->graph, snapshot_->strong, pool_, hooks_); });
-  }
-
-  void choose_distance_labels(BuildScope scope) {
-    const IndexSettings& settings = snapshot_->settings;
-    std::string& reason = snapshot_->reasons[kDistances];
-    reason = objection(kDistances, settings.distance_labels);
-    snapshot_->plan.complete = !reason.empty() || scope == BuildScope::complete ? 1 : 0;
-    if (snapshot_->plan.complete == 0) reason = "they would pay, and only `index` builds them";
-    if (!reason.empty()) return;
-    try {
-      const LabelBudget budget(std::chrono::seconds(settings.label_seconds),
-                               settings.label_bytes_per_node, hooks_);
-      snapshot_->distances = DistanceLabels::build(snapshot_->graph, budget, pool_);
-      reason = fmt::format("paths average {:.0f} hops, and a search scans {:.0f} edges",
-                           plain_.distance, plain_.work);
-    } catch (const GaveUp& gave_up) {
-      reason = "given up: " + gave_up.reason;
-    } catch (const std::bad_alloc&) {
-      reason = "given up: they do not fit in memory";
-    }
+    result.mean_work =
+        static_cast<double>(solver.work()) / static_cast<double>(result.queries.size());
+    result.mean_distance = hops / std::max(paths, 1.0);
+    return result;
   }
 
   std::shared_ptr<Snapshot> snapshot_;
+  BuildScope scope_;
   ThreadPool& pool_;
   const Hooks& hooks_;
-  Sample plain_;
-  double best_work_;
+  QuerySample plain_;
+  double best_work_ = 0;  // With the indexes that have paid so far, in edges of a plain search.
 };
 
 }  // namespace
@@ -170,14 +126,9 @@ std::shared_ptr<const Snapshot> build_snapshot(StoredGraph stored, const storage
                                                const IndexSettings& settings, BuildScope scope,
                                                const Hooks& hooks) {
   ThreadPool pool;
-  auto snapshot = std::make_shared<Snapshot>(Snapshot{origin, settings});
-  const BaseGraph& graph = snapshot->graph = BaseGraph::build(std::move(stored), pool, hooks);
-  report_progress(hooks, {"components", "steps", 0, 2});
-  pool.both([&] { snapshot->strong = StrongComponents::build(graph); },
-            [&] { snapshot->weak = WeakComponents::build(Graph(graph)); });
-  report_progress(hooks, {"components", "steps", 1, 2});
-  snapshot->grail = GrailLabels::build(graph, snapshot->strong, settings.grail_labels, pool);
-  Planner(snapshot, pool, hooks).choose_indexes(scope);
+  auto snapshot = std::make_shared<Snapshot>(Snapshot{origin, settings.with({})});
+  snapshot->graph = BaseGraph::build(std::move(stored), pool, hooks);
+  Planner(snapshot, scope, pool, hooks).build_indexes();
   return snapshot;
 }
 

@@ -1,5 +1,5 @@
-// Builds a snapshot, choosing its indexes from the work that a seeded sample of queries takes with
-// and without each. Work is counted in edges, not timed, so a graph always gets the same indexes.
+// Builds a snapshot. It lets each index in the list build itself, and gives it the means to find
+// out whether it pays: see BuildContext.
 #pragma once
 
 #include <memory>
@@ -8,8 +8,10 @@
 
 namespace gspdb {
 
+// Which indexes may be built.
 enum class BuildScope {
-  linear,  // Leave out the distance labels, the one index that is not built in linear time.
+  required,  // Only those that every snapshot has.
+  linear,    // Also those that take linear time.
   complete,
 };
 

@@ -1,102 +1,63 @@
-// Answers one query at a time, with the cheapest means that is valid at the query's stamp.
+// Answers queries. This is the policy: which indexes to consult, and which search to run with what
+// they offer. The algorithms themselves are in db/search and db/index.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <span>
 
-#include <gspdb/workload.hpp>
-
-#include "db/query/bidirectional_search.hpp"
 #include "db/query/indexed_graph.hpp"
-#include "db/query/landmark_search.hpp"
-#include "db/support/operations.hpp"
+#include "db/query/stages.hpp"
+#include "db/query/tasks.hpp"
+#include "db/search/bidirectional_search.hpp"
 
 namespace gspdb {
-
-enum class Stage : unsigned {
-  trivial,
-  no_edges,
-  distance_labels,
-  components,
-  strong_component,
-  grail,
-  reachability_labels,
-  landmark_search,
-  pruned_search,
-  search,
-};
-inline constexpr std::array kStageNames{"unknown or same node",  "end without edges",
-                                        "distance labels",       "connected components",
-                                        "same strong component", "grail",
-                                        "reachability labels",   "landmark search",
-                                        "pruned search",         "search"};
-
-// An operation on nodes. For a query, `result` is its distance; or 0 for `reachable`; or kNoPath.
-struct Task {
-  Node source;
-  Node target;
-  Distance result;
-  OperationKind kind;
-  bool needed_update_index;
-  std::uint16_t worker;  // For `path`: whose paths() has the nodes, and `source` then says where.
-
-  [[nodiscard]] bool is_query() const { return gspdb::is_query(kind); }
-  [[nodiscard]] bool has_unknown_end() const { return std::max(source, target) == kNoNode; }
-};
 
 // One thread's reusable state.
 class alignas(64) Solver {
  public:
-  // Must come before any query, and again after any change.
-  void attach(const IndexedGraph& graph, UsableIndexes usable) {
-    indexed_ = &graph;
-    usable_ = usable;
+  // Must come before any query, and again after any change. `graph` must outlive the queries.
+  void attach(const PreparedGraph& graph) {
+    prepared_ = &graph;
+    strained_ = 0;
   }
 
-  // Either end may be kNoNode. For `path`, appends the nodes to paths().
-  Distance solve(OperationKind kind, const Query& query);
-  // Solves the queries among `tasks`, fetching each one's first memory ahead of time.
-  void solve_all(std::span<Task> tasks, Stamp first_stamp, unsigned worker);
+  // Answers a query, either of whose ends may be kNoNode. Returns a number, or kNoPath if there is
+  // no answer; for a yes-or-no query, anything but kNoPath is yes. A list is left in nodes().
+  Distance solve(OperationKind kind, const Query& ends, Stamp stamp = kLatest);
+  // Valid until the next query.
+  [[nodiscard]] std::span<const Node> nodes() const { return workspace_.nodes; }
+
+  // Answers the queries among `tasks`, which are part of `list` and have consecutive stamps.
+  void solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp, unsigned worker);
 
   // The ends must be different nodes. See BidirectionalSearch::layers(); empty without a path.
-  std::span<const std::span<const Node>> shortest_path_layers(const Query& query);
+  std::span<const std::span<const Node>> shortest_path_layers(const Query& ends);
 
-  Buffer<Node>& paths() { return paths_; }
-  [[nodiscard]] const Buffer<Node>& paths() const { return paths_; }
-  std::array<std::uint64_t, kStageNames.size()>& settled() { return settled_; }
-  [[nodiscard]] std::uint64_t work() const { return search_.work() + landmark_search_.work(); }
+  // The indexes that any query of solve_all() has strained since attach().
+  [[nodiscard]] IndexSet strained() const { return strained_; }
+  StageCounts& settled() { return settled_; }
+  // Edges scanned in all queries so far.
+  [[nodiscard]] std::uint64_t work() const { return search_.work() + workspace_.work; }
 
  private:
   Distance settle(Stage stage, Distance distance) {
-    ++settled_[static_cast<unsigned>(stage)];
+    settled_.count(stage);
     return distance;
   }
-  bool settle_at_once(OperationKind kind, const Query& query, Distance& result);
-  void solve_path(Task& task, const Query& query, unsigned worker);
+  bool settle_at_once(const Query& ends, Distance& result);
+  Distance find_path(Wanted wanted, const Query& ends, Stamp stamp);
+  Distance consult_indexes(const Question& question);
+  Distance by_guided_search(const Question& question, const GuidedSearch& search, Stage stage);
+  Distance by_search(const Question& question, const FrontierFilter* filter);
+  Distance by_breadth_first_search(const Question& question, const FrontierFilter* filter);
   void fetch_ahead(std::span<Task* const> upcoming) const;
-  Distance solve_with_indexes(OperationKind kind, const Query& query);
-  Distance by_grail(OperationKind kind, const Query& query);
-  Distance by_reach_labels(OperationKind kind, const Query& query);
-  Distance by_search(OperationKind kind, const Query& query, const FrontierFilter* filter);
-  bool are_apart(const Query& query);
-  [[nodiscard]] bool has_landmarks(const Query& query) const {
-    return indexed_->moment(query.stamp) < usable_.landmarks_until;
-  }
-  Distance by_distance_labels(OperationKind kind, const Query& query);
-  Distance by_landmarks(OperationKind kind, const Query& query);
-  template <class Candidates>
-  void trace_path(const Query& query, Distance distance, const Candidates& candidates);
-  template <class HopsToTarget>
-  void trace_downhill(const Query& query, Distance distance, const HopsToTarget& hops_to_target);
 
-  const IndexedGraph* indexed_ = nullptr;
-  UsableIndexes usable_;
+  const PreparedGraph* prepared_ = nullptr;
   BidirectionalSearch search_;
-  LandmarkSearch landmark_search_;
-  Buffer<Node> paths_;
-  std::array<std::uint64_t, kStageNames.size()> settled_{};
-  bool needed_update_index_ = false;
+  Workspace workspace_;
+  StageCounts settled_;
+  IndexSet strained_by_query_ = 0;
+  IndexSet strained_ = 0;
 };
 
 }  // namespace gspdb

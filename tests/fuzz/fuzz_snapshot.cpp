@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "db/engine/snapshot_keeper.hpp"
+#include "db/engine/snapshot_cache.hpp"
 #include "storage/hash.hpp"
 
 namespace {

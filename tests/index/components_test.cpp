@@ -1,4 +1,4 @@
-#include "db/index/weak_components.hpp"
+#include "db/index/components/update_index.hpp"
 #include "tests/support/fixture.hpp"
 
 namespace gspdb::test {

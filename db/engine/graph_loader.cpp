@@ -1,0 +1,160 @@
+#include "db/engine/graph_loader.hpp"
+
+#include <algorithm>
+
+#include "db/engine/stored_versions.hpp"
+#include "db/query/planner.hpp"
+
+namespace gspdb {
+namespace {
+
+using storage::StoreReader;
+using storage::VersionRecord;
+
+std::uint64_t changes_between(const VersionRecord& first, const VersionRecord& second) {
+  return std::max(first.changes_so_far, second.changes_so_far) -
+         std::min(first.changes_so_far, second.changes_so_far);
+}
+
+}  // namespace
+
+// A version that is wanted, as one read of the store sees it. Each way to it is planned during that
+// read and carried out afterwards, so that the transaction stays short.
+struct GraphLoader::Target {
+  // The version of the snapshot, which must have no flaw.
+  [[nodiscard]] VersionRecord base() const { return store.version(found.snapshot->origin.version); }
+
+  // Why replaying changes over the snapshot cannot lead here; or nothing if it can.
+  [[nodiscard]] std::optional<std::string> obstacle() const {
+    if (std::optional<std::string> flaw = found.flaw(store)) return flaw;
+    if (!outgrows_snapshot(changes_between(base(), record), *found.snapshot)) return std::nullopt;
+    return "the changes have outgrown the saved index";
+  }
+
+  const StoreReader& store;
+  const FoundSnapshot& found;
+  VersionRecord record;
+};
+
+struct GraphLoader::Replay {
+  std::unique_ptr<LoadedGraph> start;
+  VersionRecord target;
+  IdList new_nodes;
+  std::vector<storage::Change> changes;
+};
+
+struct GraphLoader::Rebuild {
+  StoredGraph stored;
+  VersionRecord target;
+  storage::Origin origin;
+  IndexSettings settings;
+  bool is_latest;  // Only then does the new snapshot replace the saved one.
+  std::string reason;
+};
+
+GraphLoader::GraphLoader(storage::Directory& directory, SnapshotCache& snapshots,
+                         const Hooks& hooks)
+    : directory_(directory), snapshots_(snapshots), hooks_(hooks) {}
+
+// Calls `use(target)` during a read of the store.
+template <class Use>
+void GraphLoader::look_up(std::optional<std::uint64_t> version, const Use& use) {
+  const FoundSnapshot found = snapshots_.find();
+  directory_.read([&](const StoreReader& store) {
+    const std::uint64_t number = version.value_or(store.header().version);
+    require_retained(store, number);
+    use(Target{store, found, store.version(number)});
+  });
+}
+
+std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> version) {
+  std::shared_ptr<FrozenGraph> shared;
+  std::optional<Replay> replay;
+  look_up(version, [&](const Target& target) {
+    shared = views_.find(target.record, target.found.snapshot.get());
+    if (!shared && !target.obstacle()) replay = plan_replay(target, nullptr);
+  });
+  if (shared) return shared;
+  shared = std::make_shared<FrozenGraph>(
+      replay ? carry_out(std::move(*replay)) : build_unless_built(version, nullptr).graph, idle_);
+  views_.add(shared);
+  return shared;
+}
+
+GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
+                                      std::unique_ptr<LoadedGraph> at_hand) {
+  std::optional<Replay> replay;
+  look_up(version, [&](const Target& target) {
+    if (!target.obstacle()) replay = plan_replay(target, std::move(at_hand));
+  });
+  if (replay) return {carry_out(std::move(*replay))};
+  return build_unless_built(version, std::move(at_hand));
+}
+
+// It looks again once it has the lock, since another thread may have built a snapshot meanwhile.
+GraphLoader::Result GraphLoader::build_unless_built(std::optional<std::uint64_t> version,
+                                                    std::unique_ptr<LoadedGraph> at_hand) {
+  const Lock lock(building_);
+  std::optional<Replay> replay;
+  std::optional<Rebuild> rebuild;
+  look_up(version, [&](const Target& target) {
+    if (target.obstacle()) {
+      rebuild = plan_rebuild(target, std::move(at_hand));
+    } else {
+      replay = plan_replay(target, std::move(at_hand));
+    }
+  });
+  if (replay) return {carry_out(std::move(*replay))};
+  return {carry_out(std::move(*rebuild)), true};
+}
+
+GraphLoader::Replay GraphLoader::plan_replay(const Target& target,
+                                             std::unique_ptr<LoadedGraph> at_hand) {
+  const std::shared_ptr<const Snapshot>& snapshot = target.found.snapshot;
+  // Twice the changes to replay. The odd half breaks ties: an untouched graph is better, because
+  // some indexes are valid only until the first change.
+  const auto cost = [&](const LoadedGraph& graph) {
+    const std::uint64_t changes = changes_between(graph.version, target.record);
+    const bool usable =
+        graph.indexed.shared_snapshot() == snapshot &&
+        is_in_history(target.store, graph.version.version, graph.version.fingerprint) &&
+        !outgrows_snapshot(graph.changes_applied + changes, *snapshot);
+    return usable ? 2 * changes + (graph.changes_applied == 0 ? 0 : 1) : UINT64_MAX;
+  };
+  const VersionRecord base = target.base();
+  const std::uint64_t cost_of_new = 2 * changes_between(base, target.record) + 1;
+  Replay replay{std::move(at_hand), target.record};
+  std::unique_ptr<LoadedGraph>& start = replay.start;
+  if (!start || cost(*start) >= cost_of_new) start = idle_->take(cost, cost_of_new);
+  if (!start) start = std::make_unique<LoadedGraph>(snapshot, base);
+  replay.changes = target.store.changes(start->version.version, target.record.version);
+  replay.new_nodes = target.store.nodes(start->indexed.graph().node_limit(), target.record.nodes);
+  return replay;
+}
+
+GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target,
+                                               std::unique_ptr<LoadedGraph> at_hand) const {
+  const std::uint64_t version = target.record.version;
+  const bool is_at_target = at_hand && at_hand->version.fingerprint == target.record.fingerprint;
+  return {is_at_target ? at_hand->indexed.graph().to_stored()
+                       : read_stored_graph(target.store, version, hooks_),
+          target.record,
+          origin_of(target.store, version),
+          target.found.settings(),
+          version == target.store.header().version,
+          target.obstacle().value()};
+}
+
+std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay) const {
+  replay.start->replay(replay.target, replay.new_nodes, replay.changes, hooks_);
+  return std::move(replay.start);
+}
+
+std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild) {
+  std::shared_ptr<const Snapshot> snapshot = build_snapshot(
+      std::move(rebuild.stored), rebuild.origin, rebuild.settings, BuildScope::linear, hooks_);
+  if (rebuild.is_latest) snapshot = snapshots_.publish(std::move(snapshot), rebuild.reason, hooks_);
+  return std::make_unique<LoadedGraph>(std::move(snapshot), rebuild.target);
+}
+
+}  // namespace gspdb

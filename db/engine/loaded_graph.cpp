@@ -1,0 +1,61 @@
+#include "db/engine/loaded_graph.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#include "db/query/planner.hpp"
+#include "db/support/hooks.hpp"
+
+namespace gspdb {
+namespace {
+
+// Replaying this many changes takes less than a tenth of a second, which no rebuild would repay.
+constexpr std::uint64_t kChangesAlwaysReplayed = 500'000;
+constexpr std::uint64_t kEdgesPerReplayedChange = 4;
+
+constexpr std::size_t kReplayWindow = 2048;
+
+}  // namespace
+
+void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new_nodes,
+                         std::span<const storage::Change> changes, const Hooks& hooks) {
+  ChangingGraph& changing = indexed.changing();
+  Graph& graph = changing.graph();
+  graph.set_nodes(static_cast<StoreNumber>(target.nodes), new_nodes);
+  version = target;
+  if (changes.empty()) return;
+
+  ThreadPool pool(changes.size() > kReplayWindow ? 0 : 1);
+  changing.expect_changes(changes.size(), pool);
+  const std::size_t length = std::min(kReplayWindow, most_changes_in_a_window);
+  Buffer<EdgeChange> window;
+  for (std::size_t first = 0; first < changes.size(); first += length) {
+    stop_if_interrupted(hooks);
+    window.resize(std::min(length, changes.size() - first));
+    for (Stamp stamp = 0; stamp < window.size(); ++stamp) {
+      const auto [edge, adds] = changes[first + stamp];
+      window[stamp] = {graph.node_of(storage::source_of(edge)),
+                       graph.node_of(storage::target_of(edge)), stamp, adds};
+    }
+    [[maybe_unused]] const std::span<const EdgeChange> effective =
+        changing.open_window(window, static_cast<Stamp>(window.size()), pool);
+    assert(effective.size() == window.size());  // The store keeps only changes that had an effect.
+  }
+  changing.close_window(pool);
+  changes_applied += changes.size();
+}
+
+bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
+  return changes >
+         std::max(kChangesAlwaysReplayed, snapshot.graph.edge_count() / kEdgesPerReplayedChange);
+}
+
+std::unique_ptr<LoadedGraph> on_new_snapshot(const LoadedGraph& graph, const Hooks& hooks) {
+  const IndexedGraph& indexed = graph.indexed;
+  return std::make_unique<LoadedGraph>(
+      build_snapshot(indexed.graph().to_stored(), {}, indexed.snapshot().settings,
+                     BuildScope::linear, hooks),
+      graph.version);
+}
+
+}  // namespace gspdb

@@ -1,0 +1,90 @@
+#include "db/engine/snapshot_cache.hpp"
+
+#include <fmt/core.h>
+
+#include "db/engine/stored_versions.hpp"
+#include "db/support/hooks.hpp"
+#include "storage/failure.hpp"
+
+namespace gspdb {
+
+std::optional<std::string> FoundSnapshot::flaw(const storage::StoreReader& store) const {
+  if (!damage.empty()) return "the saved index is damaged (" + damage + ")";
+  if (!snapshot) return "there is no saved index";
+  const storage::Origin& origin = snapshot->origin;
+  if (origin.identity != store.header().identity) {
+    return "the saved index belongs to another database";
+  }
+  if (!is_in_history(store, origin.version, origin.fingerprint)) {
+    return "the saved index is stale (its version is not in this history)";
+  }
+  return std::nullopt;
+}
+
+FoundSnapshot open_snapshot(const std::filesystem::path& path, storage::Verify verify) {
+  try {
+    return {std::make_shared<const Snapshot>(Snapshot::from_content(read_snapshot(path, verify))),
+            true};
+  } catch (const storage::Failure& failure) {
+    if (failure.cause() == storage::Cause::out_of_memory) throw;
+    if (failure.cause() == storage::Cause::not_found) return {};
+    return {.damage = failure.what()};
+  }
+}
+
+SnapshotCache::SnapshotCache(std::filesystem::path path, bool may_write)
+    : path_(std::move(path)), may_write_(may_write) {}
+
+FoundSnapshot SnapshotCache::find() {
+  const Lock lock(mutex_);
+  const std::optional<storage::FileState> state = storage::FileState::of(path_);
+  if (!state && seen_) {
+    found_.is_saved = false;  // What is mapped outlives its name.
+    found_.damage.clear();
+    seen_ = state;
+  } else if (state != seen_) {
+    found_ = open_snapshot(
+        path_, may_write_ ? storage::Verify::if_changed_then_record : storage::Verify::if_changed);
+    seen_ = state;
+  }
+  return found_;
+}
+
+std::shared_ptr<const Snapshot> SnapshotCache::save(const std::shared_ptr<const Snapshot>& snapshot,
+                                                    const Hooks& hooks) {
+  write_snapshot(path_, snapshot->to_content(), [&](std::uint64_t done, std::uint64_t total) {
+    report_progress(hooks, {"saving the index", "bytes", done, total});
+  });
+  const FoundSnapshot mapped = find();
+  const bool is_ours =
+      mapped.snapshot && mapped.snapshot->origin.fingerprint == snapshot->origin.fingerprint;
+  return is_ours ? mapped.snapshot : snapshot;
+}
+
+std::shared_ptr<const Snapshot> SnapshotCache::publish(std::shared_ptr<const Snapshot> snapshot,
+                                                       const std::string& reason,
+                                                       const Hooks& hooks) {
+  std::string outcome = "in memory, as the database is read-only";
+  if (may_write_) {
+    try {
+      auto saved = save(snapshot, hooks);
+      give_notice(hooks, fmt::format("{}: built and saved an index of version {}", reason,
+                                     saved->origin.version));
+      return saved;
+    } catch (const storage::Failure& failure) {
+      outcome = fmt::format("in memory only: {}", failure.what());
+    }
+  }
+  keep_in_memory(snapshot);
+  give_notice(hooks, fmt::format("{}: built an index {}", reason, outcome));
+  return snapshot;
+}
+
+// Later calls of find() give this one, until the file changes.
+void SnapshotCache::keep_in_memory(std::shared_ptr<const Snapshot> snapshot) {
+  const Lock lock(mutex_);
+  seen_ = storage::FileState::of(path_);
+  found_ = {std::move(snapshot)};
+}
+
+}  // namespace gspdb

@@ -1,0 +1,59 @@
+// Finds, judges and saves a database's snapshot.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "db/index/snapshot.hpp"
+#include "storage/directory.hpp"
+#include "storage/mutex.hpp"
+
+namespace gspdb {
+
+struct FoundSnapshot {
+  // Why it cannot serve this store, such as "there is no saved index"; or nothing if it can.
+  [[nodiscard]] std::optional<std::string> flaw(const storage::StoreReader& store) const;
+  // Whether there is one at all, usable or not.
+  [[nodiscard]] bool exists() const { return snapshot || !damage.empty(); }
+  [[nodiscard]] IndexSettings settings() const {
+    return snapshot ? snapshot->settings : IndexSettings{};
+  }
+
+  std::shared_ptr<const Snapshot> snapshot;
+  bool is_saved = false;
+  std::string damage;  // Why the file could not be opened, if there is one.
+};
+
+FoundSnapshot open_snapshot(const std::filesystem::path& path, storage::Verify verify);
+
+// Thread-safe.
+class SnapshotCache {
+ public:
+  SnapshotCache(std::filesystem::path path, bool may_write);
+
+  // Opens the file again only if it has changed. Call this before reading the store, so that a
+  // snapshot saved meanwhile is never newer than what is read.
+  FoundSnapshot find();
+
+  // Later calls of find() give this one, mapped from its file.
+  std::shared_ptr<const Snapshot> save(const std::shared_ptr<const Snapshot>& snapshot,
+                                       const Hooks& hooks);
+  // The same for one that a query had to build, for `reason`. A snapshot is only a cache, so if it
+  // cannot be saved it is kept in memory and the query goes on. A notice says which happened.
+  std::shared_ptr<const Snapshot> publish(std::shared_ptr<const Snapshot> snapshot,
+                                          const std::string& reason, const Hooks& hooks);
+
+  [[nodiscard]] bool may_write() const { return may_write_; }
+
+ private:
+  void keep_in_memory(std::shared_ptr<const Snapshot> snapshot);
+
+  std::filesystem::path path_;
+  bool may_write_;
+  Mutex mutex_;
+  std::optional<storage::FileState> seen_ GSPDB_GUARDED_BY(mutex_);
+  FoundSnapshot found_ GSPDB_GUARDED_BY(mutex_);
+};
+
+}  // namespace gspdb

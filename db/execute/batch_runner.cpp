@@ -1,0 +1,62 @@
+#include "db/execute/batch_runner.hpp"
+
+#include <algorithm>
+
+#include "db/query/parallel_queries.hpp"
+
+namespace gspdb {
+
+BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, ThreadPool& pool,
+                         const Hooks& hooks)
+    : strategy_(options.query.strategy),
+      pool_(pool),
+      hooks_(hooks),
+      solvers_(solvers),
+      rebuilds_(options) {
+  for (Solver& solver : solvers) solver.settled() = {};
+}
+
+void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, std::size_t first_batch,
+                      std::size_t last_batch) {
+  ChangingGraph& changing = graph.changing();
+  batches_.resolve(block, first_batch, last_batch, changing.graph(), pool_);
+  const std::span<const Task> all = tasks().all();
+  const auto is_change = [](const Task& task) { return !is_query(task.kind); };
+  changing.expect_changes(std::ranges::count_if(all, is_change), pool_);
+  deltas_.clear();
+  rebuilds_.start();
+  for (std::size_t done = 0; done < all.size();) done = run_window(graph, done);
+  changing.close_window(pool_);
+}
+
+// Runs the window that starts at the position `first`, and returns where it ends.
+std::size_t BatchRunner::run_window(IndexedGraph& graph, std::size_t first) {
+  const auto start = std::chrono::steady_clock::now();
+  rebuilds_.rebuild_what_is_due(graph, pool_);
+  const std::span<Task> rest =
+      batches_.tasks.all().first(rebuilds_.window_limit(batches_)).subspan(first);
+  const Window window = cutter_.cut(rest, graph.snapshot().plan);
+  const auto length = static_cast<Stamp>(window.tasks.size());
+  deltas_.add(graph.changing().open_window(window.changes, length, pool_), first);
+  std::optional<PreparedGraph> prepared;
+  if (window.queries() != 0) prepared.emplace(graph.prepare({strategy_, window.queries()}, pool_));
+
+  const auto applied = std::chrono::steady_clock::now();
+  const IndexSet strained =
+      prepared ? solve_in_parallel(*prepared, batches_.tasks, window.tasks, solvers_, pool_, hooks_)
+               : 0;
+  rebuilds_.review(graph, batches_, first + length, strained);
+  change_time_ += applied - start;
+  search_time_ += std::chrono::steady_clock::now() - applied;
+  return first + length;
+}
+
+void BatchRunner::add_to(RunReport& report) const {
+  for (Solver& solver : solvers_) solver.settled().add_to(report.settled);
+  for (const StageCount& count : report.settled) report.queries += count.queries;
+  report.component_rebuilds += rebuilds_.rebuilds();
+  report.change_time += change_time_;
+  report.search_time += search_time_;
+}
+
+}  // namespace gspdb

@@ -1,0 +1,55 @@
+// Parallel batches over versioned edges. The operations are cut into windows. A window's changes
+// are applied first, each stamped with its position; its queries then run on all threads, each
+// seeing exactly the changes before it.
+#pragma once
+
+#include <chrono>
+#include <span>
+#include <vector>
+
+#include "db/execute/batches.hpp"
+#include "db/execute/delta_builder.hpp"
+#include "db/execute/rebuild_schedule.hpp"
+#include "db/execute/window_cutter.hpp"
+#include "db/query/solver.hpp"
+
+namespace gspdb {
+
+class BatchRunner {
+ public:
+  // There must be a solver for each thread of the pool.
+  BatchRunner(const RunOptions& options, std::span<Solver> solvers, ThreadPool& pool,
+              const Hooks& hooks);
+
+  // Runs the block's batches from `first_batch` up to `last_batch`.
+  void run(IndexedGraph& graph, const io::OperationBlock& block, std::size_t first_batch,
+           std::size_t last_batch);
+
+  // These three describe the last run.
+  [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }
+  [[nodiscard]] std::size_t effective_changes() const { return deltas_.change_count(); }
+  [[nodiscard]] std::vector<storage::Delta> deltas(const Graph& graph) const {
+    return deltas_.build(batches_, graph, pool_);
+  }
+
+  // Adds what all runs so far have done. The report must list every stage already.
+  void add_to(RunReport& report) const;
+
+ private:
+  std::size_t run_window(IndexedGraph& graph, std::size_t first);
+
+  Strategy strategy_;
+  ThreadPool& pool_;
+  const Hooks& hooks_;
+  std::span<Solver> solvers_;
+
+  Batches batches_;
+  WindowCutter cutter_;
+  RebuildSchedule rebuilds_;
+  DeltaBuilder deltas_;
+
+  std::chrono::duration<double> change_time_{};
+  std::chrono::duration<double> search_time_{};
+};
+
+}  // namespace gspdb

@@ -1,0 +1,86 @@
+#include "db/execute/batches.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cassert>
+
+#include "db/query/parallel_queries.hpp"
+
+namespace gspdb {
+namespace {
+
+template <class Key>
+class Resolver {
+ public:
+  Resolver(std::span<const io::RawOperation> operations, const io::NamePool& names, Graph& graph,
+           std::span<Task> tasks)
+      : operations_(operations), names_(names), graph_(graph), tasks_(tasks) {}
+
+  // Looks up, on all threads, the ids that have a node already. Returns whether any is to be made.
+  bool find_known_nodes(ThreadPool& pool) const {
+    std::atomic<bool> creates_nodes = false;
+    pool.for_ranges(tasks_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+      const std::span<Task> tasks = tasks_.subspan(begin, end - begin);
+      find_tasks<Key>(graph_, tasks, [&](std::size_t index) {
+        const io::RawOperation& raw = operations_[begin + index];
+        return KeyedOperation<Key>{key(raw.from), key(raw.to), raw.kind};
+      });
+      const auto creates = [](const Task& task) {
+        return task.has_unknown_end() && adds_edge(task.kind);
+      };
+      if (std::ranges::any_of(tasks, creates)) creates_nodes = true;
+    });
+    return creates_nodes;
+  }
+
+  // The other ids are taken in order, since a node exists only from the operation that creates it.
+  void create_nodes(std::size_t begin, std::size_t end) const {
+    for (std::size_t index = begin; index < end; ++index) {
+      Task& task = tasks_[index];
+      const auto find = [&](io::RawId id) {
+        return adds_edge(task.kind) ? graph_.intern_new(key(id)) : graph_.find_new(key(id));
+      };
+      if (task.ends.source == kNoNode) task.ends.source = find(operations_[index].from);
+      if (task.ends.target == kNoNode) task.ends.target = find(operations_[index].to);
+    }
+  }
+
+ private:
+  [[nodiscard]] Key key(io::RawId id) const {
+    if constexpr (std::is_same_v<Key, std::string_view>) {
+      return names_[id];
+    } else {
+      return id;
+    }
+  }
+
+  std::span<const io::RawOperation> operations_;
+  const io::NamePool& names_;
+  Graph& graph_;
+  std::span<Task> tasks_;
+};
+
+}  // namespace
+
+void Batches::resolve(const io::OperationBlock& block, std::size_t first, std::size_t last,
+                      Graph& graph, ThreadPool& pool) {
+  assert(first < last && last <= block.batch_ends.size());
+  const std::size_t offset = first == 0 ? 0 : block.batch_ends[first - 1];
+  ends.assign(block.batch_ends.data() + first, block.batch_ends.data() + last);
+  for (std::size_t& end : ends) end -= offset;
+  if (ends.back() > kLatest) throw Error(ErrorCode::limit, "a batch is too long");
+  tasks.reset(ends.back(), pool.size());
+  node_counts.assign(1, graph.node_count());
+
+  with_key_type(graph.named(), [&]<class Key>(Key) {
+    const Resolver<Key> resolver(std::span(block.operations).subspan(offset, ends.back()),
+                                 block.names, graph, tasks.all());
+    const bool creates_nodes = resolver.find_known_nodes(pool);
+    for (std::size_t batch = 0; batch < ends.size(); ++batch) {
+      if (creates_nodes) resolver.create_nodes(begin(batch), ends[batch]);
+      node_counts.push_back(graph.node_count());
+    }
+  });
+}
+
+}  // namespace gspdb

@@ -1,0 +1,28 @@
+// From the ids in a block of operations to the nodes of one graph.
+#pragma once
+
+#include <vector>
+
+#include "db/graph/graph.hpp"
+#include "db/io/operation_block.hpp"
+#include "db/query/tasks.hpp"
+
+namespace gspdb {
+
+// Consecutive batches, which are run together. Reusable, so that a run allocates little.
+struct Batches {
+  // Takes the block's batches from `first` up to `last`, and creates the nodes that they add.
+  void resolve(const io::OperationBlock& block, std::size_t first, std::size_t last, Graph& graph,
+               ThreadPool& pool);
+
+  // The position of a batch's first task.
+  [[nodiscard]] std::size_t begin(std::size_t batch) const {
+    return batch == 0 ? 0 : ends[batch - 1];
+  }
+
+  TaskList tasks;
+  std::vector<std::size_t> ends;         // For each batch, the position after its last task.
+  std::vector<StoreNumber> node_counts;  // Before each batch, and after the last.
+};
+
+}  // namespace gspdb

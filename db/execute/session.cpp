@@ -1,0 +1,145 @@
+#include "db/execute/session.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+#include "db/support/hooks.hpp"
+
+namespace gspdb {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// The first batch that has a change, or the number of batches.
+std::size_t first_batch_with_change(const io::OperationBlock& block) {
+  const auto operations =
+      std::span(block.operations).first(block.batch_ends.empty() ? 0 : block.batch_ends.back());
+  const auto change = std::ranges::find_if(
+      operations, [](const io::RawOperation& operation) { return !is_query(operation.kind); });
+  const auto position = static_cast<std::size_t>(change - operations.begin());
+  return std::ranges::upper_bound(block.batch_ends, position) - block.batch_ends.begin();
+}
+
+}  // namespace
+
+Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
+    : engine_(engine),
+      options_(options),
+      pool_(options.query.threads),
+      solvers_(engine.context()->solvers, pool_.size()),
+      runner_(options, solvers_.all(), pool_, engine.hooks()),
+      committer_(engine.directory(), write) {
+  if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
+    throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
+  }
+  // Now, so that nothing can fail for lack of memory once a commit is durable.
+  report_.settled = StageCounts::empty_report();
+  catch_up();
+}
+
+// Brings graph_ to the version that the run reads, which other writers may have moved on.
+void Session::catch_up() {
+  assert(!has_dry_changes_);
+  const Clock::time_point start = Clock::now();
+  const std::optional<bool> was_named = graph_ ? std::optional(graph().named()) : std::nullopt;
+  const auto version = options_.at ? std::optional(options_.at->number()) : std::nullopt;
+  GraphLoader::Result loaded = engine_.graphs().load(version, std::move(graph_));
+  graph_ = std::move(loaded.graph);
+  if (loaded.built_snapshot) ++report_.index_builds;
+  report_.open_time += Clock::now() - start;
+  if (was_named && *was_named != graph().named()) {
+    throw Error(ErrorCode::unusable, "the database was replaced by one with another kind of id");
+  }
+  if (report_.versions_committed == 0) {
+    report_.first_version = report_.last_version = Version(graph_->version.version);
+  }
+}
+
+void Session::rebase_in_memory() {
+  graph_ = on_new_snapshot(*graph_, engine_.hooks());
+  ++report_.index_builds;
+}
+
+// Unless it is a dry run, the writer lock is held afterwards and graph_ is the latest version.
+void Session::begin_changes() {
+  if (options_.dry_run) {
+    // New nodes are numbered after the snapshot's, so those must all exist.
+    if (graph().node_count() != graph().node_limit()) rebase_in_memory();
+    has_dry_changes_ = true;
+    return;
+  }
+  if (options_.at) {
+    throw Error(ErrorCode::invalid_argument,
+                "a version that is being read with --at cannot be changed; add --dry-run to "
+                "answer as if it were");
+  }
+  if (committer_.continue_updating()) return;
+  committer_.deliver();  // Throws if the lock was released because a commit failed.
+  committer_.begin_update(engine_.lock_for_writing());
+  catch_up();
+}
+
+void Session::run(const io::OperationBlock& block, const Collect& collect) {
+  stop_if_interrupted(engine_.hooks());
+  committer_.deliver();
+  refresh_if_due();
+  const std::size_t batches = block.batch_ends.size();
+  const std::size_t first_writing = first_batch_with_change(block);
+  if (batches == 0) committer_.submit({});
+  if (first_writing != 0) {
+    if (!options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
+      committer_.deliver();
+      catch_up();
+    }
+    run_batches(block, 0, first_writing, collect, Changes::not_stored);
+  }
+  if (first_writing == batches) return;
+  begin_changes();
+  run_batches(block, first_writing, batches, collect,
+              options_.dry_run ? Changes::not_stored : Changes::stored);
+}
+
+void Session::run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
+                          const Collect& collect, Changes changes) {
+  runner_.run(graph_->indexed, block, first, last);
+  report_.batches += last - first;
+  Committer::Job job{.answers = collect(runner_.tasks(), graph())};
+  graph_->changes_applied += runner_.effective_changes();
+  if (changes == Changes::stored) {
+    job.update = record_versions();
+    if (job.update->empty()) job.update.reset();
+  }
+  committer_.submit(std::move(job));
+}
+
+storage::StoreUpdate Session::record_versions() {
+  storage::StoreUpdate update(graph_->version);
+  for (const storage::Delta& delta : runner_.deltas(graph())) {
+    if (delta.empty()) continue;
+    update.add_version(delta);
+    check_edge_count(update.latest().edges);
+    ++report_.versions_committed;
+    report_.edges_added += delta.added.size();
+    report_.edges_removed += delta.removed.size();
+    report_.last_version = Version(update.latest().version);
+  }
+  graph_->version = update.latest();
+  return update;
+}
+
+void Session::refresh_if_due() {
+  if (!outgrows_snapshot(graph_->changes_applied, graph_->indexed.snapshot())) return;
+  if (has_dry_changes_) return rebase_in_memory();
+  committer_.drain();  // A snapshot must never be ahead of the store.
+  catch_up();
+}
+
+RunReport Session::finish() {
+  committer_.drain();
+  if (!has_dry_changes_) engine_.graphs().give_back(std::move(graph_));
+  runner_.add_to(report_);
+  report_.total_time = Clock::now() - start_;
+  return std::move(report_);
+}
+
+}  // namespace gspdb

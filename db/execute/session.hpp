@@ -1,0 +1,59 @@
+// One run of batches against a database: it takes the writer lock where they have changes, runs
+// them, and has their changes committed and then their answers written.
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "db/engine/engine.hpp"
+#include "db/execute/batch_runner.hpp"
+#include "db/execute/committer.hpp"
+
+namespace gspdb {
+
+// For one thread. After an exception, only drain() may be called.
+class Session {
+ public:
+  // Reads the results off the tasks, and gives the text to be written when they are durable.
+  using Collect = std::function<std::string(const TaskList&, const Graph&)>;
+
+  // With a `write`, commits overlap the batches that follow.
+  Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
+
+  ThreadPool& pool() { return pool_; }
+  // Changes with each call of run().
+  [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
+
+  void run(const io::OperationBlock& block, const Collect& collect);
+  // Waits for the commits, and writes their answers.
+  void drain() { committer_.drain(); }
+  // Makes a new snapshot if the changes have outgrown the old one.
+  void refresh_if_due();
+  RunReport finish();
+
+ private:
+  // What becomes of the changes in some batches.
+  enum class Changes { not_stored, stored };
+
+  void catch_up();
+  void rebase_in_memory();
+  void begin_changes();
+  void run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
+                   const Collect& collect, Changes changes);
+  storage::StoreUpdate record_versions();
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  Engine& engine_;
+  const RunOptions& options_;
+  ThreadPool pool_;
+  SolverPool::Loan solvers_;
+  BatchRunner runner_;
+  std::unique_ptr<LoadedGraph> graph_;
+  bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
+  RunReport report_;
+  Committer committer_;
+};
+
+}  // namespace gspdb

@@ -1,0 +1,75 @@
+// A graph that takes changes one window at a time, and remembers what its indexes need to know of
+// them. docs/architecture.md explains windows, stamps and moments, and works through an example.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "db/graph/graph.hpp"
+#include "db/support/thread_pool.hpp"
+
+namespace gspdb {
+
+// An operation's position among all that a graph has seen: its window's start plus its stamp.
+using Moment = std::uint64_t;
+inline constexpr Moment kForever = UINT64_MAX;
+
+struct Insertion {
+  Node source;
+  Node target;
+  Moment moment;
+};
+
+// No window has more changes than this. Only tests lower it, so that small batches span many.
+inline std::size_t most_changes_in_a_window = 8192;
+
+// Calls `body(side)` for each side, on two threads if there are enough changes to be worth it.
+template <class Body>
+void for_both_sides(std::size_t changes, ThreadPool& pool, const Body& body) {
+  constexpr std::size_t kFewChanges = 32;
+  if (changes > kFewChanges) {
+    return pool.run(2, [&](std::size_t task, unsigned) { body(kSides[task]); });
+  }
+  for (const Side side : kSides) body(side);
+}
+
+// Const members may be called from many threads at once.
+class ChangingGraph {
+ public:
+  // `base` must outlive this.
+  explicit ChangingGraph(const BaseGraph& base) : graph_(base) {}
+
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  // For adding nodes. Edges must change through open_window().
+  Graph& graph() { return graph_; }
+
+  // Says that about this many changes are coming, in any number of windows.
+  void expect_changes(std::size_t changes, ThreadPool& pool);
+  // Closes the open window, and opens one with these changes, whose stamps rise and are below
+  // `length`. Returns those that had an effect, valid until the next call.
+  std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,
+                                          ThreadPool& pool);
+  void close_window(ThreadPool& pool) { open_window({}, 0, pool); }
+  [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
+
+  // The moment of a stamp in the open window. With none open, it follows every change.
+  [[nodiscard]] Moment moment(Stamp stamp) const { return window_start_ + stamp; }
+
+  // These three count from the snapshot, and only changes that had an effect. A query sees the
+  // changes before its own moment. Where there has been none, the moment is kForever.
+  [[nodiscard]] Moment first_insertion() const {
+    return insertions_.empty() ? kForever : insertions_[0].moment;
+  }
+  [[nodiscard]] Moment first_deletion() const { return first_deletion_; }
+  [[nodiscard]] std::span<const Insertion> insertions() const { return insertions_; }
+
+ private:
+  Graph graph_;
+  Moment window_start_ = 0;
+  Stamp window_length_ = 0;
+  Buffer<EdgeChange> effective_;  // Of the open window.
+  Buffer<Insertion> insertions_;
+  Moment first_deletion_ = kForever;
+};
+
+}  // namespace gspdb

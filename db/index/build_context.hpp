@@ -1,0 +1,67 @@
+// What an index is given while it is built, and the evidence by which it decides whether it pays.
+// Work is counted in edges scanned and never timed, so a graph always gets the same indexes.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <gspdb/database.hpp>
+
+#include "db/graph/node.hpp"
+#include "db/support/thread_pool.hpp"
+
+namespace gspdb {
+
+struct Snapshot;
+
+// A seeded sample of distance queries between random nodes, and the work that they took.
+struct QuerySample {
+  struct Entry {
+    Query ends;
+    std::uint64_t work;
+  };
+
+  std::vector<Entry> queries;
+  double mean_work = 0;
+  double mean_distance = 0;  // Of the queries that have a path.
+};
+
+// Why an index is not worth trying, for `info`; or nothing if it is.
+using Objection = std::optional<std::string>;
+
+struct TrialResult {
+  bool keep;
+  std::string reason;
+};
+
+// The planner implements this.
+class BuildContext {
+ public:
+  [[nodiscard]] virtual const Snapshot& snapshot() const = 0;
+  [[nodiscard]] virtual ThreadPool& pool() = 0;
+  [[nodiscard]] virtual const Hooks& hooks() const = 0;
+  // With no index at all.
+  [[nodiscard]] virtual const QuerySample& plain_sample() const = 0;
+
+  // An optional index asks this first. It weighs the user's choice, whether searches are so cheap
+  // that no index could help, and last the index's `own` objection.
+  [[nodiscard]] virtual Objection objection(IndexChoice choice, Objection own) const = 0;
+  // An objection for the indexes that pay only on long paths.
+  [[nodiscard]] virtual Objection paths_are_short() const = 0;
+  // An index that takes more than linear time asks this next. If a query is waiting for the
+  // snapshot there is an objection, and the snapshot records that `index` has work left to do.
+  virtual Objection postpone_slow_build() = 0;
+
+  // Runs the sample again with the index that has just been built, and says whether to keep it.
+  // Scanning one edge with it costs as much as `edge_cost` edges of a plain search.
+  virtual TrialResult run_trial(IndexChoice choice, double edge_cost) = 0;
+  // Instead of a trial: says that the index saves a query this much work, on average.
+  virtual void count_saving(double work) = 0;
+
+ protected:
+  ~BuildContext() = default;
+};
+
+}  // namespace gspdb

@@ -1,0 +1,103 @@
+// Distance labels as an index. They answer any query with no search, but they cannot be repaired,
+// so they are consulted only until the first change.
+#include <algorithm>
+
+#include "db/index/distance_labels/distance_labels.hpp"
+#include "db/index/snapshot.hpp"
+#include "db/search/path_tracing.hpp"
+
+namespace gspdb {
+namespace {
+
+class LiveDistanceLabels final : public LiveIndex {
+ public:
+  explicit LiveDistanceLabels(const DistanceLabels& labels) : labels_(labels) {}
+
+  Moment catch_up(const Upcoming& upcoming) override {
+    if (upcoming.strategy != Strategy::automatic) return kUnused;
+    return std::min(upcoming.graph.first_insertion(), upcoming.graph.first_deletion());
+  }
+
+  Offer consult(const Question& question, Workspace& workspace) const override {
+    if (question.has_new_end()) return {};
+    const Query& ends = question.ends;
+    const Distance distance = labels_.distance(ends.source, ends.target);
+    if (question.wanted == Wanted::path && distance != kNoPath) {
+      const auto hops_to_target = [&](Node node) { return labels_.distance(node, ends.target); };
+      trace_downhill(question.graph(), ends.source, distance, hops_to_target, workspace.nodes);
+    }
+    return {.answer = distance};
+  }
+
+ private:
+  const DistanceLabels& labels_;
+};
+
+class DistanceIndex final : public Index {
+ public:
+  static void configure(const IndexOptions& options, IndexSettings& settings) {
+    std::optional<std::uint64_t> seconds;
+    if (options.label_time) seconds = std::max<std::int64_t>(0, options.label_time->count());
+    settings.update(kChoice, options.distance_labels);
+    settings.update(kSeconds, seconds);
+    settings.update(kBytesPerNode, options.label_bytes_per_node);
+  }
+
+  // They need no trial: where paths are long, they beat any search.
+  std::string build(BuildContext& context) override {
+    const IndexSettings& settings = context.snapshot().settings;
+    if (const Objection why = context.objection(settings[kChoice], context.paths_are_short())) {
+      return *why;
+    }
+    if (const Objection why = context.postpone_slow_build()) return *why;
+    try {
+      const LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode], context.hooks()};
+      labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.pool());
+    } catch (const GaveUp& gave_up) {
+      return "given up: " + gave_up.reason;
+    } catch (const std::bad_alloc&) {
+      return "given up: they do not fit in memory";
+    }
+    return fmt::format("paths average {:.0f} hops, and a search scans {:.0f} edges",
+                       context.plain_sample().mean_distance, context.plain_sample().mean_work);
+  }
+  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
+
+  void save(SectionWriter& sections) const override {
+    sections.put("offsets", labels_.offsets);
+    sections.put("words", labels_.words);
+  }
+  void load(const SectionReader& sections, const Snapshot& snapshot) override {
+    sections.get("offsets", labels_.offsets);
+    sections.get("words", labels_.words);
+    const std::size_t nodes = snapshot.graph.node_count();
+    SectionReader::require(labels_.empty() || labels_.offsets.size() == 4 * nodes + 1);
+  }
+
+  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
+    return labels_.distance(source, target) == (source == target ? 0 : 1);
+  }
+  [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
+    return std::make_unique<LiveDistanceLabels>(labels_);
+  }
+
+ private:
+  static constexpr Setting<IndexChoice> kChoice{"distance_labels", IndexChoice::automatic};
+  static constexpr Setting<std::uint64_t> kSeconds{"label_seconds", 60};
+  static constexpr Setting<std::uint64_t> kBytesPerNode{"label_bytes_per_node", 1024};
+
+  DistanceLabels labels_;
+};
+
+}  // namespace
+
+IndexType distance_labels_index() {
+  return {.name = "distance_labels",
+          .stage = "distance labels",
+          .turn = Turn::answers,
+          .metric = Metric::hops,
+          .make = make_index<DistanceIndex>,
+          .configure = DistanceIndex::configure};
+}
+
+}  // namespace gspdb

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "db/index/grail/grail.hpp"
+#include "db/index/snapshot.hpp"
+
+namespace gspdb {
+
+const GrailLabels& grail_labels(const Snapshot& snapshot);
+
+}  // namespace gspdb

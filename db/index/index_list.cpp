@@ -1,0 +1,42 @@
+#include <algorithm>
+#include <cassert>
+#include <numeric>
+
+#include "db/index/index.hpp"
+
+// One line for each index. Its folder has the same name, and defines `IndexType NAME_index()`. An
+// index may read those above it while it is built.
+// clang-format off
+#define GSPDB_INDEXES(INDEX) \
+  INDEX(scc) \
+  INDEX(grail) \
+  INDEX(components) \
+  INDEX(reachability_labels) \
+  INDEX(landmarks) \
+  INDEX(distance_labels) \
+  // The end of the list.
+// clang-format on
+
+#define GSPDB_DECLARE_INDEX(name) IndexType name##_index();
+#define GSPDB_LIST_INDEX(name) name##_index(),
+
+namespace gspdb {
+
+GSPDB_INDEXES(GSPDB_DECLARE_INDEX)
+
+std::vector<IndexType>& index_types() {
+  // Never destroyed: handles may outlive main().
+  static auto& types = *new std::vector<IndexType>{GSPDB_INDEXES(GSPDB_LIST_INDEX)};
+  assert(types.size() <= kMostIndexes);
+  return types;
+}
+
+std::vector<std::size_t> consulting_order() {
+  const std::vector<IndexType>& types = index_types();
+  std::vector<std::size_t> order(types.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t position) { return types[position].turn; });
+  return order;
+}
+
+}  // namespace gspdb

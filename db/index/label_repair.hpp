@@ -1,0 +1,104 @@
+// Decides how far monotone labels are repaired after insertions.
+//
+// Most insertions change a few labels, but one can change them all. Repairing that for a single
+// query would cost far more than answering the query with no labels. So repairs are paid for out of
+// an account. Queries that are about to run earn credit, in proportion to the searching that the
+// labels would save them, and each step of a repair spends one unit.
+//
+// A repair that runs out of credit is rolled back. The labels then stay valid only up to that
+// insertion, and later queries go without them, but still earn credit. The repair is tried again
+// when twice as much is allowed as last time, so that all failed attempts together cost no more
+// than the last.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cassert>
+
+#include "db/index/live_index.hpp"
+#include "db/index/monotone_labels.hpp"
+#include "storage/mutex.hpp"
+
+namespace gspdb {
+
+template <class Half>
+class LabelRepair {
+ public:
+  explicit LabelRepair(Array<Label<Half>> saved) : labels_(std::move(saved)) {}
+
+  // They may be read with no lock, for queries below the moment that catch_up() has returned.
+  [[nodiscard]] const MonotoneLabels<Half>& labels() const { return labels_; }
+
+  // As LiveIndex::catch_up(). The result is the moment of the first insertion not yet repaired.
+  Moment catch_up(const Upcoming& upcoming) {
+    const std::span<const Insertion> insertions = upcoming.graph.insertions();
+    if (repaired_ == insertions.size()) return kForever;
+    const Lock lock(mutex_);
+    assert(repaired_ <= insertions.size());
+    repaired_ = repair_both_sides(upcoming, accounts_);
+    return repaired_ == insertions.size() ? kForever : insertions[repaired_].moment;
+  }
+
+ private:
+  // A step of repair takes as long as scanning about six edges in a search, and we spend a quarter
+  // of what the labels save. So a query earns one step for every 24 edges of its plain search.
+  static constexpr std::uint64_t kWorkPerStep = 24;
+  // Every call earns this much more. Otherwise, labels that the user has asked for would never be
+  // repaired on a graph whose searches are cheap.
+  static constexpr std::int64_t kFreeSteps = 4096;
+
+  // Each side's half of the labels is repaired apart from the other, often on a thread of its own.
+  struct alignas(64) Account {
+    std::size_t repaired = 0;  // How many of the graph's insertions this side has taken in.
+    std::int64_t credit = 0;   // Steps earned, and not spent, since it last caught up.
+    std::int64_t needed = 0;   // After a failed attempt: the steps that the next must be allowed.
+  };
+
+  // Returns how many insertions both sides have taken in.
+  std::size_t repair_both_sides(const Upcoming& upcoming, std::array<Account, 2>& accounts) {
+    for_both_sides(upcoming.graph.insertions().size() - repaired_, upcoming.pool,
+                   [&](Side side) { repair(upcoming, side, accounts[side]); });
+    return std::min(accounts[kForward].repaired, accounts[kBackward].repaired);
+  }
+
+  void repair(const Upcoming& upcoming, Side side, Account& account) {
+    const auto earned = static_cast<std::int64_t>(upcoming.plain_work / kWorkPerStep) + kFreeSteps;
+    const std::int64_t saved_up = account.credit;
+    account.credit += earned;
+    std::span<const Insertion> rest = upcoming.graph.insertions().subspan(account.repaired);
+    for (const auto pending = static_cast<double>(rest.size()); !rest.empty();) {
+      // Only the queries after an insertion gain from its repair. We take them to be spread evenly,
+      // so the later an insertion comes, the less of the new credit it may use.
+      const auto gain = static_cast<double>(earned) * static_cast<double>(rest.size()) / pending;
+      const std::int64_t allowed =
+          std::min(account.credit, saved_up + kFreeSteps + static_cast<std::int64_t>(gain));
+      if (allowed < account.needed) return;
+      const auto group = rest.first(std::min(Half::kRepairGroup, rest.size()));
+      std::int64_t left = allowed;
+      if (!labels_.repair(upcoming.graph.graph(), side, group, stamp_of(group.back(), upcoming),
+                          left)) {
+        account.needed = 2 * allowed;
+        return;
+      }
+      account.credit -= allowed - left;
+      account.needed = 0;
+      account.repaired += group.size();
+      rest = rest.subspan(group.size());
+    }
+    account.credit = 0;  // Credit is never hoarded, or one later repair could take very long.
+  }
+
+  // An insertion of an earlier window comes before everything in the open one.
+  static Stamp stamp_of(const Insertion& insertion, const Upcoming& upcoming) {
+    const Moment window_start = upcoming.graph.moment(0);
+    return static_cast<Stamp>(std::max(insertion.moment, window_start) - window_start);
+  }
+
+  MonotoneLabels<Half> labels_;
+  Mutex mutex_;
+  std::array<Account, 2> accounts_ GSPDB_GUARDED_BY(mutex_);
+  std::atomic<std::size_t> repaired_{0};  // By both sides.
+};
+
+}  // namespace gspdb

@@ -1,0 +1,96 @@
+// Landmarks as an index: they steer A* along long paths. A deletion only makes paths longer, so the
+// lower bounds survive it, and after an insertion they are repaired.
+#include "db/index/label_repair.hpp"
+#include "db/index/landmarks/landmarks.hpp"
+#include "db/index/scc/scc_index.hpp"
+#include "db/search/a_star_search.hpp"
+#include "db/search/path_tracing.hpp"
+
+namespace gspdb {
+namespace {
+
+static_assert(LandmarkHalf::kFar <= AStarSearch::kLargestBound);
+
+class LiveLandmarks final : public LiveIndex, GuidedSearch {
+ public:
+  explicit LiveLandmarks(const Array<Label<LandmarkHalf>>& saved) : repair_(saved) {}
+
+  Moment catch_up(const Upcoming& upcoming) override {
+    return upcoming.strategy == Strategy::automatic ? repair_.catch_up(upcoming) : kUnused;
+  }
+  Offer consult(const Question& /*question*/, Workspace& /*workspace*/) const override {
+    return {.search = this};
+  }
+
+ private:
+  Distance run(const Question& question, Workspace& workspace) const override {
+    const MonotoneLabels<LandmarkHalf>& labels = repair_.labels();
+    const Node source = question.ends.source;
+    const Label<LandmarkHalf> of_source{labels.of(source, kForward), labels.of(source, kBackward)};
+    const auto bound = [&](Node node) {
+      return lower_bound(of_source, labels.of(node, kForward), labels.of(node, kBackward));
+    };
+    const bool traces = question.wanted == Wanted::path;
+    auto& search = workspace.scratch<AStarSearch>();
+    const Distance distance = search.run(question.graph(), question.ends, bound, traces);
+    workspace.work += search.work();
+    if (traces && distance != kNoPath) {
+      const auto hops_to_target = [&](Node node) { return search.hops_to_target(node); };
+      trace_downhill(question.graph(), source, distance, hops_to_target, workspace.nodes);
+    }
+    return distance;
+  }
+
+  LabelRepair<LandmarkHalf> repair_;
+};
+
+class LandmarksIndex final : public Index {
+ public:
+  static void configure(const IndexOptions& options, IndexSettings& settings) {
+    settings.update(kChoice, options.landmarks);
+  }
+
+  std::string build(BuildContext& context) override {
+    const Snapshot& snapshot = context.snapshot();
+    const IndexChoice choice = snapshot.settings[kChoice];
+    if (const Objection why = context.objection(choice, context.paths_are_short())) return *why;
+    labels_ = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
+                                    context.hooks());
+    const TrialResult trial = context.run_trial(choice, kEdgeCost);
+    if (!trial.keep) labels_ = {};
+    return trial.reason;
+  }
+  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
+
+  void save(SectionWriter& sections) const override { sections.put("labels", labels_); }
+  void load(const SectionReader& sections, const Snapshot& snapshot) override {
+    sections.get("labels", labels_);
+    SectionReader::require(labels_.empty() || labels_.size() == snapshot.graph.node_count());
+  }
+
+  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
+    return labels_agree_with_edge(labels_[source], labels_[target]);
+  }
+  [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
+    return std::make_unique<LiveLandmarks>(labels_);
+  }
+
+ private:
+  static constexpr Setting<IndexChoice> kChoice{"landmarks", IndexChoice::automatic};
+  static constexpr double kEdgeCost = 3;
+
+  Array<Label<LandmarkHalf>> labels_;
+};
+
+}  // namespace
+
+IndexType landmarks_index() {
+  return {.name = "landmarks",
+          .stage = "landmark search",
+          .turn = Turn::guides,
+          .metric = Metric::hops,
+          .make = make_index<LandmarksIndex>,
+          .configure = LandmarksIndex::configure};
+}
+
+}  // namespace gspdb

@@ -1,0 +1,97 @@
+// The half of the contract in index.hpp that concerns a running graph: how an index keeps up with
+// changes, and what it may offer a query.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include <gspdb/workload.hpp>
+
+#include "db/graph/changing_graph.hpp"
+#include "db/graph/graph_at.hpp"
+#include "db/search/frontier_filter.hpp"
+#include "db/search/workspace.hpp"
+
+namespace gspdb {
+
+// How much a query needs to know about the shortest path.
+enum class Wanted : std::uint8_t { reachability, distance, path };
+
+// One query, as an index is told it. Its ends exist and differ.
+struct Question {
+  [[nodiscard]] GraphAt graph() const { return {changing.graph(), stamp}; }
+  [[nodiscard]] Moment moment() const { return changing.moment(stamp); }
+  // Whether an end is newer than the snapshot, so that saved arrays have no entry for it. This can
+  // be so with no insertion in sight, since a node stays when its edges are deleted.
+  [[nodiscard]] bool has_new_end() const {
+    return std::max(ends.source, ends.target) >= changing.graph().base().node_count();
+  }
+  // Whether any path in the snapshot settles it: no length is wanted, and no edge has been deleted.
+  [[nodiscard]] bool accepts_saved_proof() const {
+    return wanted == Wanted::reachability && moment() < changing.first_deletion();
+  }
+
+  const ChangingGraph& changing;
+  Stamp stamp;
+  Query ends;
+  Wanted wanted;
+  Strategy strategy;
+};
+
+// A search that an index steers. Many threads may use one at once.
+class GuidedSearch {
+ public:
+  // Returns the answer, as in Offer. It adds the edges that it scans to the workspace's work.
+  virtual Distance run(const Question& question, Workspace& workspace) const = 0;
+
+ protected:
+  ~GuidedSearch() = default;
+};
+
+// What an index offers a query: one of the first three, or nothing.
+struct Offer {
+  // The distance or kNoPath; or kSomePath, if only reachability is wanted. If a path is wanted and
+  // there is one, the index has appended it to the workspace's nodes.
+  std::optional<Distance> answer;
+  const FrontierFilter* filter = nullptr;
+  const GuidedSearch* search = nullptr;
+  // Set where the index has had to look beyond what it was built with. See wants_rebuild().
+  bool is_strained = false;
+};
+
+// The queries that are about to run.
+struct Upcoming {
+  const ChangingGraph& graph;
+  Strategy strategy;
+  std::uint64_t plain_work;  // The edges that they would scan, all together, with no index.
+  ThreadPool& pool;
+};
+
+class LiveIndex {
+ public:
+  // What catch_up() returns if no query is to consult the index.
+  static constexpr Moment kUnused = 0;
+
+  virtual ~LiveIndex() = default;
+
+  // Takes in the changes so far, those of the open window included, as far as the upcoming queries
+  // make that worthwhile. Returns the moment below which it may be consulted.
+  //
+  // Threads that share a View call this at once, while others consult the index. Their graph never
+  // changes and their queries follow every change, so they consult it only once it has caught up.
+  virtual Moment catch_up(const Upcoming& upcoming) = 0;
+
+  // Called from many threads at once.
+  [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;
+
+  // Optional, for an index that changes wear out. After a batch in which it was strained, it is
+  // asked whether it wants to be rebuilt. If so, that is done before the next window opens.
+  [[nodiscard]] virtual bool wants_rebuild(std::size_t /*strained*/, std::size_t /*queries*/,
+                                           const RunOptions& /*options*/) const {
+    return false;
+  }
+  virtual void rebuild(const ChangingGraph& /*graph*/) {}
+};
+
+}  // namespace gspdb

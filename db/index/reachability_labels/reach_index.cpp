@@ -1,0 +1,142 @@
+// Reachability labels as an index. They are repaired after insertions, so what they rule out holds
+// at any moment that the repair has reached. What they prove holds until an edge is deleted.
+#include <algorithm>
+
+#include "db/index/label_repair.hpp"
+#include "db/index/reachability_labels/reach_labels.hpp"
+#include "db/index/scc/scc_index.hpp"
+#include "db/support/hooks.hpp"
+
+namespace gspdb {
+namespace {
+
+using SavedReachLabels = std::span<const Label<ReachHalf>>;
+
+// Whether one of the singly chosen nodes lies between the two, in the snapshot.
+bool proves_path(SavedReachLabels saved, const Query& ends) {
+  if (std::max(ends.source, ends.target) >= saved.size()) return false;
+  return (saved[ends.source][kForward].groups[0] & saved[ends.target][kBackward].groups[0]) != 0;
+}
+
+// A source reaches all that its target reaches, and is reached by nothing that does not reach it.
+bool may_reach(const MonotoneLabels<ReachHalf>& labels, const Query& ends) {
+  return labels.of(ends.source, kForward).covers(labels.of(ends.target, kForward)) &&
+         labels.of(ends.target, kBackward).covers(labels.of(ends.source, kBackward));
+}
+
+// Applies may_reach() to the rest of the query, and proves_path() too if it is given `proofs`.
+class ReachFilter final : public FrontierFilter {
+ public:
+  ReachFilter(const MonotoneLabels<ReachHalf>& labels, SavedReachLabels proofs)
+      : labels_(labels), proofs_(proofs) {}
+
+  void prefetch(std::span<const Node> nodes) const override {
+    for (const Node node : nodes) {
+      for (const Side side : kSides) labels_.prefetch(node, side);
+    }
+  }
+  [[nodiscard]] std::uint64_t keep(const Query& query, Side side,
+                                   std::span<const Node> nodes) const override {
+    const auto proves = [&](Node node) { return proves_path(proofs_, query.rest(side, node)); };
+    if (!proofs_.empty() && std::ranges::any_of(nodes, proves)) return kProved;
+    const Node goal = query.start(opposite(side));
+    const ReachHalf ahead_of_goal = labels_.of(goal, side);
+    const ReachHalf behind_goal = labels_.of(goal, opposite(side));
+    return bits_of(nodes, [&](Node node) {
+      return static_cast<unsigned>(labels_.of(node, side).covers(ahead_of_goal)) &
+             static_cast<unsigned>(behind_goal.covers(labels_.of(node, opposite(side))));
+    });
+  }
+
+ private:
+  const MonotoneLabels<ReachHalf>& labels_;
+  SavedReachLabels proofs_;
+};
+
+class LiveReachLabels final : public LiveIndex {
+ public:
+  explicit LiveReachLabels(const Array<Label<ReachHalf>>& saved)
+      : saved_(saved),
+        repair_(saved),
+        pruning_(repair_.labels(), {}),
+        proving_(repair_.labels(), saved) {}
+
+  Moment catch_up(const Upcoming& upcoming) override {
+    return uses_strong_components(upcoming.strategy) ? repair_.catch_up(upcoming) : kUnused;
+  }
+
+  Offer consult(const Question& question, Workspace& /*workspace*/) const override {
+    // This strategy shows what the components and GRAIL can do, for as long as they are valid.
+    if (question.strategy == Strategy::scc && suits_strong_components(question) &&
+        question.moment() < question.changing.first_insertion()) {
+      return {};
+    }
+    if (!may_reach(repair_.labels(), question.ends)) return {.answer = kNoPath};
+    if (!question.accepts_saved_proof()) return {.filter = &pruning_};
+    if (proves_path(saved_, question.ends)) return {.answer = kSomePath};
+    return {.filter = &proving_};
+  }
+
+ private:
+  SavedReachLabels saved_;
+  LabelRepair<ReachHalf> repair_;
+  ReachFilter pruning_;
+  ReachFilter proving_;
+};
+
+class ReachIndex final : public Index {
+ public:
+  static void configure(const IndexOptions& options, IndexSettings& settings) {
+    settings.update(kChoice, options.reachability_labels);
+  }
+
+  std::string build(BuildContext& context) override {
+    const Snapshot& snapshot = context.snapshot();
+    const IndexChoice choice = snapshot.settings[kChoice];
+    if (const Objection why = context.objection(choice, is_mostly_cyclic(snapshot))) return *why;
+    report_progress(context.hooks(), {"reachability labels", "nodes"});
+    labels_ = build_reach_labels(snapshot.graph, strong_components(snapshot), context.pool());
+    const TrialResult trial = context.run_trial(choice, kEdgeCost);
+    if (!trial.keep) labels_ = {};
+    return trial.reason;
+  }
+  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
+
+  void save(SectionWriter& sections) const override { sections.put("labels", labels_); }
+  void load(const SectionReader& sections, const Snapshot& snapshot) override {
+    sections.get("labels", labels_);
+    SectionReader::require(labels_.empty() || labels_.size() == snapshot.graph.node_count());
+  }
+
+  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
+    return labels_agree_with_edge(labels_[source], labels_[target]);
+  }
+  [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
+    return std::make_unique<LiveReachLabels>(labels_);
+  }
+
+ private:
+  static constexpr Setting<IndexChoice> kChoice{"reachability_labels", IndexChoice::automatic};
+  static constexpr double kEdgeCost = 2;
+
+  // All nodes of a strong component have the same label, which then prunes nothing.
+  static Objection is_mostly_cyclic(const Snapshot& snapshot) {
+    const Node through_nodes = snapshot.graph.classes.first_source;
+    if (strong_components(snapshot).counts.largest <= through_nodes / 2) return std::nullopt;
+    return "one strong component holds most of the graph";
+  }
+
+  Array<Label<ReachHalf>> labels_;
+};
+
+}  // namespace
+
+IndexType reachability_labels_index() {
+  return {.name = "reachability_labels",
+          .stage = "reachability labels",
+          .turn = Turn::prunes,
+          .make = make_index<ReachIndex>,
+          .configure = ReachIndex::configure};
+}
+
+}  // namespace gspdb

@@ -1,0 +1,80 @@
+// Operations whose ids have been looked up, and the answers to those that are queries.
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "db/graph/node.hpp"
+#include "db/index/index.hpp"
+#include "db/support/memory.hpp"
+#include "db/support/operations.hpp"
+
+namespace gspdb {
+
+// A set of indexes, with a bit for each rank.
+using IndexSet = std::uint16_t;
+static_assert(kMostIndexes <= 8 * sizeof(IndexSet));
+
+struct Task {
+  [[nodiscard]] bool has_unknown_end() const {
+    return std::max(ends.source, ends.target) == kNoNode;
+  }
+
+  Query ends;  // kNoNode stands for an id that has no node.
+  OperationKind kind;
+  IndexSet strained = 0;      // See Offer::is_strained.
+  Distance result = kNoPath;  // See Solver::solve().
+};
+
+// A task has a fixed size, so an answer that is a list of nodes is kept beside it.
+class TaskList {
+ public:
+  // Makes room for this many tasks, to be answered by this many threads, and drops all answers.
+  void reset(std::size_t count, unsigned workers) {
+    tasks_.resize(count);
+    places_.resize(count);
+    lists_.resize(workers);
+    for (WorkerLists& lists : lists_) lists.nodes.clear();
+  }
+
+  std::span<Task> all() { return tasks_; }
+  [[nodiscard]] std::span<const Task> all() const { return tasks_; }
+
+  // Each worker may call this while the others do.
+  void keep_nodes(const Task& task, std::span<const Node> nodes, unsigned worker) {
+    Buffer<Node>& kept = lists_[worker].nodes;
+    places_[position_of(task)] = {kept.size(), nodes.size(), worker};
+    kept.append(nodes);
+  }
+  // The task must have been answered, and in the form of a list.
+  [[nodiscard]] std::span<const Node> nodes(const Task& task) const {
+    assert(traits_of(task.kind).answer == AnswerForm::nodes);
+    const Place& place = places_[position_of(task)];
+    return std::span(lists_[place.worker].nodes).subspan(place.first, place.count);
+  }
+
+ private:
+  struct alignas(64) WorkerLists {
+    Buffer<Node> nodes;  // The lists, end to end.
+  };
+  struct Place {
+    std::size_t first;
+    std::size_t count;
+    unsigned worker;
+  };
+
+  [[nodiscard]] std::size_t position_of(const Task& task) const {
+    assert(tasks_.begin() <= &task && &task < tasks_.end());
+    return &task - tasks_.data();
+  }
+
+  Buffer<Task> tasks_;
+  Buffer<Place> places_{0,
+                        Touch::sparse};  // One for each task, but untouched unless it has a list.
+  std::vector<WorkerLists> lists_;
+};
+
+}  // namespace gspdb

@@ -1,0 +1,374 @@
+#include "db/search/bidirectional_search.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <cstring>
+
+namespace gspdb {
+namespace {
+
+// The length of a head. This many nodes are always copied, even from a shorter list, and the next
+// head overwrites the excess. So no branch depends on a list's length, which is unpredictable.
+constexpr std::uint32_t kHead = 8;
+// The nodes whose heads are fetched together: enough to overlap their cache misses.
+constexpr std::size_t kGroup = 32;
+
+// The nodes that are filtered and counted together.
+constexpr std::uint32_t kCountGroup = 16;
+
+constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
+constexpr std::uint8_t kOnPath = 4;  // A third mark, for layers().
+
+// Copies the head of `node`'s list. `hidden` has a bit for each edge there that must not be
+// followed. Leaving such an edge out would take a branch, so it is made to lead back to `node`
+// instead, which is marked already and therefore changes nothing.
+inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* head) {
+  using Four = Node __attribute__((vector_size(16)));
+  for (unsigned first = 0; first < kHead; first += 4) {
+    auto four = load_overrunning<Four>(list + first);
+    four = (static_cast<Node>(hidden) & (Four{1, 2, 4, 8} << first)) == 0 ? four : node;
+    std::memcpy(head + first, &four, sizeof four);
+  }
+}
+
+}  // namespace
+
+// The last run's marks are cleared here rather than at its end, for layers() to read them.
+void BidirectionalSearch::start(GraphAt graph, const Query& query) {
+  assert(query.source != query.target);
+  std::uint8_t* marks = marks_.data();
+  for (Front& front : fronts_) {
+    for (const Node node : front.nodes(0, std::exchange(front.end, 0))) marks[node] = 0;
+  }
+  if (marks_.size() < graph.node_limit()) {
+    // One more than there are nodes, because admit() writes before it knows whether to.
+    for (Front& front : fronts_) front.visited.resize(std::size_t{graph.node_limit()} + 1);
+    marks_.resize(graph.node_limit());
+  }
+  graph_ = graph;
+  query_ = query;
+  side_ = kForward;
+  distance_ = 1;
+  for (const Side side : kSides) {
+    Front& front = fronts_[side];
+    front.visited[0] = query.start(side);
+    front.begin = front.kept = front.counted = 0;
+    front.end = 1;
+    front.edges = 0;
+    front.level_ends.clear();
+    marks_[query.start(side)] = mark_of(side);
+    // Searchable lists leave dead ends out. If this end is one, the other side would never find
+    // it, so this side must take a step to nodes that can be found.
+    must_leave_[side] = graph.side(opposite(side)).is_dead_end(query.start(side));
+  }
+}
+
+// GCC compiles the whole search a second time for processors with AVX2, and chooses on loading.
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
+[[gnu::target_clones("arch=x86-64-v3", "default"), gnu::flatten]]
+#endif
+Distance
+BidirectionalSearch::run(GraphAt graph, const Query& query, const SearchOptions& options) {
+  start(graph, query);
+  options_ = options;
+  // An edge from one dead end to another is in no searchable list.
+  if (must_leave_[kForward] && must_leave_[kBackward] &&
+      graph.has_edge(query.source, query.target)) {
+    return distance_;
+  }
+  for (const std::uint64_t before = work_; work_ - before <= options.most_work;) {
+    if (!choose_side()) return kSomePath;
+    const Front& front = fronts_[side_];
+    if (front.kept == front.begin) return kNoPath;  // The filter has dropped the whole frontier.
+    if (step_meets()) return distance_;
+    if (front.begin == front.end) return kNoPath;  // The step found no new node.
+    prefetch_uncounted(side_);
+  }
+  return kGaveUp;
+}
+
+// Sets side_. It counts more edges on the side that has fewer so far, until that side has none left
+// to count: the other's count could only grow, so the choice is then certain.
+// Returns false if the filter proves a path.
+bool BidirectionalSearch::choose_side() {
+  const bool forced = must_leave_[kForward] || must_leave_[kBackward];
+  for (;;) {
+    const bool backward =
+        forced ? !must_leave_[kForward] : fronts_[kBackward].edges < fronts_[kForward].edges;
+    side_ = backward ? kBackward : kForward;
+    if (fronts_[side_].counted == fronts_[side_].end) break;
+    if (!count_more(side_)) return false;
+  }
+  must_leave_[side_] = false;
+  return true;
+}
+
+void BidirectionalSearch::prefetch_uncounted(Side side) const {
+  const Front& front = fronts_[side];
+  const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
+  if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
+  const Position* offsets = graph_->side(side).base().through_offsets.data();
+  for (const Node node : nodes) prefetch(offsets + node);
+  if (!graph_->side(side).has_changes()) return;
+  for (const Node node : nodes) graph_->side(side).added().prefetch(node);
+}
+
+// Filters the next few nodes of a frontier, counts the edges of those that are kept, and starts to
+// fetch the heads of their lists. Returns false if the filter proves a path.
+bool BidirectionalSearch::count_more(Side side) {
+  Front& front = fronts_[side];
+  const std::uint32_t first = front.counted;
+  const std::uint32_t first_kept = front.kept;
+  front.counted = std::min(front.end, first + kCountGroup);
+  if (options_.filter == nullptr) {
+    front.kept = front.counted;
+  } else {
+    prefetch_uncounted(side);
+    std::uint64_t keep = options_.filter->keep(query_, side, front.nodes(first, front.counted));
+    if (keep == FrontierFilter::kProved) return false;
+    for (; keep != 0; keep &= keep - 1) {
+      std::swap(front.visited[front.kept++], front.visited[first + std::countr_zero(keep)]);
+    }
+  }
+
+  const Overlay& edges = graph_->side(side);
+  const Position* offsets = edges.base().through_offsets.data();
+  const Node* targets = edges.base().targets.data();
+  const Node empty_list = edges.base().node_count();  // For nodes that the snapshot lacks.
+  const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
+  std::uint64_t count = 0;
+  for (const Node node : nodes) {
+    const Position* bounds = offsets + std::min(node, empty_list);
+    prefetch(targets + bounds[0]);
+    prefetch(targets + bounds[0] + kHead - 1);
+    count += bounds[1] - bounds[0];
+  }
+  if (edges.has_changes()) {
+    for (const Node node : nodes) {
+      const std::span<const Node> added = edges.added().of(node);
+      prefetch(added.data());
+      prefetch(added.data() + std::min<std::size_t>(added.size(), kHead - 1));
+      edges.hidden().prefetch(offsets[std::min(node, empty_list)]);
+      count += added.size();
+    }
+  }
+  front.edges += count;
+  return true;
+}
+
+// Takes one step on side_. Returns whether the sides meet; if not, it makes the next frontier.
+bool BidirectionalSearch::step_meets() {
+  Front& front = fronts_[side_];
+  assert(front.begin < front.kept && front.kept <= front.counted && front.counted == front.end);
+  tails_.clear();
+  if (heads_meet(side_, front.nodes(front.begin, front.kept))) return true;
+  const std::uint64_t work_before = work_;
+  if (!tails_.empty() && tails_meet()) return true;
+  const std::uint64_t tail_edges = work_ - work_before;
+
+  if (options_.keeps_levels) front.level_ends.push_back(front.end);
+  front.begin = front.kept = front.counted = front.end;
+  front.edges = 0;
+  ++distance_;
+  admit(heads_);
+  // The sides did not meet in this step, so any meeting in the next gives a shortest path. Marking
+  // long tails is costly. It is often avoided by first trying the other side's heads against the
+  // heads that were just marked. That only adds the other side's tails to tails_, behind our own.
+  const std::size_t own_tails = tails_.size();
+  const Front& other = fronts_[opposite(side_)];
+  if (!options_.keeps_levels && tail_edges > kHead * (other.kept - other.begin) &&
+      heads_meet(opposite(side_), other.nodes(other.begin, other.kept))) {
+    return true;
+  }
+  admit_tails(own_tails);
+  return false;
+}
+
+// Fills heads_ and appends to tails_, unless it finds the other side's mark first.
+bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) {
+  const Overlay& edges = graph_->side(side);
+  heads_.clear();
+  while (!frontier.empty()) {
+    const std::span<const Node> group = frontier.first(std::min(kGroup, frontier.size()));
+    frontier = frontier.subspan(group.size());
+    const std::size_t first = heads_.size();
+    edges.has_changes() ? gather<true>(edges, group) : gather<false>(edges, group);
+    const std::size_t count = heads_.size() - first;
+    work_ += count;
+    if (find_marked(&heads_[first], count, marks_.data(), mark_of(opposite(side))) != count)
+      return true;
+  }
+  return false;
+}
+
+// Appends the heads of the nodes' lists to heads_, and the longer lists to tails_. In a graph that
+// has changed, a node has up to three lists: the snapshot's, the added edges, and the versioned
+// edges of the open window. The last are few, and all count as head.
+template <bool kChanged>
+void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes) {
+  Node* head = heads_.extend(2 * kHead * nodes.size());
+  Tail* tail = tails_.extend(2 * nodes.size());
+  const auto split = [&](const Node* list, std::uint32_t size, bool may_be_hidden) {
+    head += std::min(size, kHead);
+    *tail = {list, size, may_be_hidden};  // Overwritten by the next, unless it is kept.
+    tail += size > kHead ? 1 : 0;
+  };
+  const Position* offsets = edges.base().through_offsets.data();
+  const Node* targets = edges.base().targets.data();
+  const Node empty_list = edges.base().node_count();
+  const BitSet::Reader hidden = edges.hidden().reader();
+  for (const Node node : nodes) {
+    const Position* bounds = offsets + (kChanged ? std::min(node, empty_list) : node);
+    const Position begin = bounds[0];
+    const std::uint32_t size = bounds[1] - begin;
+    copy_head(targets + begin, kChanged ? hidden.run(begin, kHead) : 0, node, head);
+    split(targets + begin, size, kChanged);
+  }
+  std::uint32_t with_versioned = 0;
+  if constexpr (kChanged) {
+    const BitSet::Reader has_added = edges.added().nodes().reader();
+    const BitSet::Reader has_versioned = edges.versioned_nodes().reader();
+    // Few nodes have these lists. A bit for each node finds them with no unpredictable branch.
+    std::uint32_t with_added = 0;
+    for (std::size_t index = nodes.size(); index-- > 0;) {
+      const Node node = nodes[index];
+      with_added = 2 * with_added + (has_added.test(node) ? 1 : 0);
+      with_versioned = 2 * with_versioned + (has_versioned.test(node) ? 1 : 0);
+    }
+    for (; with_added != 0; with_added &= with_added - 1) {
+      const std::span<const Node> list = edges.added().of(nodes[std::countr_zero(with_added)]);
+      copy_head(list.data(), 0, 0, head);
+      split(list.data(), static_cast<std::uint32_t>(list.size()), false);
+    }
+  }
+  heads_.resize(head - heads_.data());
+  tails_.resize(tail - tails_.data());
+  for (; with_versioned != 0; with_versioned &= with_versioned - 1) {
+    edges.for_each_versioned(nodes[std::countr_zero(with_versioned)], graph_->stamp(),
+                             [&](Node neighbour) { heads_.push_back(neighbour); });
+  }
+}
+
+// Whether an edge in one of tails_ leads to a node with the other side's mark.
+bool BidirectionalSearch::tails_meet() {
+  // Fetches the next four cache lines, of 16 nodes each, of the first tails.
+  for (const Tail& tail : std::span(tails_.data(), std::min(tails_.size(), kGroup))) {
+    for (std::uint32_t line = 2; line <= 5; ++line) {
+      prefetch(tail.nodes + std::min(tail.size, 16 * line - kHead) - 1);
+    }
+  }
+  const Overlay& edges = graph_->side(side_);
+  const Front& other = fronts_[opposite(side_)];
+  // The sides can meet only in the other's frontier, or they would have met before. If that is
+  // tiny, comparing with its nodes is quicker than looking up marks.
+  const std::span<const Node> few = other.nodes(other.begin, other.end);
+  const bool compares = find_among_ != nullptr && few.size() <= kFewNodes;
+  for (const Tail& tail : tails_) {
+    for (std::size_t index = kHead;; ++index) {
+      index += compares ? find_among_(tail.nodes + index, tail.size - index, few)
+                        : find_marked(tail.nodes + index, tail.size - index, marks_.data(),
+                                      mark_of(opposite(side_)));
+      if (index == tail.size) break;
+      if (tail.may_be_hidden &&
+          edges.hidden().test(tail.nodes + index - edges.base().targets.data())) {
+        continue;
+      }
+      work_ += index - kHead;
+      return true;
+    }
+    work_ += tail.size - kHead;
+  }
+  return false;
+}
+
+// Marks the nodes, and appends those that are new to the next frontier. Which are new is
+// unpredictable, so each is written, and the position advances by one or by nothing.
+void BidirectionalSearch::admit(std::span<const Node> nodes) {
+  Front& front = fronts_[side_];
+  std::uint8_t* marks = marks_.data();
+  Node* next = front.visited.data() + front.end;
+  const Side side = side_;
+  const std::uint8_t mark = mark_of(side);
+  for (const Node node : nodes) {
+    assert(marks[node] == 0 || marks[node] == mark);  // Or the sides would have met.
+    *next = node;
+    next += 1 - (marks[node] >> side);
+    marks[node] = mark;
+  }
+  front.end = static_cast<std::uint32_t>(next - front.visited.data());
+}
+
+// Admits the nodes in the first `tails` of tails_.
+void BidirectionalSearch::admit_tails(std::size_t tails) {
+  constexpr std::size_t kStride = 56;  // The most bits that can be read at once.
+  const Overlay& edges = graph_->side(side_);
+  for (const Tail& tail : std::span(tails_.data(), tails)) {
+    // Admits the stretches between the hidden edges.
+    const Node* stretch = tail.nodes + kHead;
+    for (std::size_t first = kHead; tail.may_be_hidden && first < tail.size; first += kStride) {
+      auto hidden =
+          edges.hidden().reader().run(tail.nodes + first - edges.base().targets.data(),
+                                      static_cast<unsigned>(std::min(kStride, tail.size - first)));
+      for (; hidden != 0; hidden &= hidden - 1) {
+        const Node* gap = tail.nodes + first + std::countr_zero(hidden);
+        admit({stretch, gap});
+        stretch = gap + 1;
+      }
+    }
+    admit({stretch, tail.nodes + tail.size});
+  }
+}
+
+// Makes one layer: the nodes of a level that have an edge to a node with `mark_of_next`.
+void BidirectionalSearch::collect_layer(Side side, std::size_t level, std::uint8_t mark_of_next) {
+  const Front& front = fronts_[side];
+  const std::size_t first = on_paths_.size();
+  const std::size_t end = level < front.level_ends.size() ? front.level_ends[level] : front.end;
+  for (std::size_t index = level == 0 ? 0 : front.level_ends[level - 1]; index < end; ++index) {
+    bool leads_on = level == 0;
+    if (!leads_on) {
+      graph_->for_each_searchable(side, front.visited[index], [&](Node next) {
+        leads_on = leads_on || (marks_[next] & mark_of_next) != 0;
+      });
+    }
+    if (leads_on) on_paths_.push_back(front.visited[index]);
+  }
+  const std::span<const Node> layer = std::span(on_paths_).subspan(first);
+  for (const Node node : layer) marks_[node] |= kOnPath;
+  layers_[side == kForward ? level : distance_ - level] = layer;
+}
+
+// The search met between the two frontiers. This finds the nodes there that the meeting edges join,
+// and then goes back through each side's levels, keeping the nodes that lead to one already kept.
+std::span<const std::span<const Node>> BidirectionalSearch::layers() {
+  assert(options_.keeps_levels);
+  on_paths_.clear();
+  // The layers point into on_paths_, so it must not move while it grows.
+  on_paths_.reserve(fronts_[kForward].end + fronts_[kBackward].end);
+  layers_.resize(std::size_t{distance_} + 1);
+
+  // The side that met has the cheaper frontier, so its edges find the other side's layer as well.
+  const Side near = side_;
+  const Side far = opposite(near);
+  collect_layer(near, fronts_[near].level_ends.size(), mark_of(far));
+  const std::size_t first = on_paths_.size();
+  for (std::size_t index = 0; index < first; ++index) {
+    graph_->for_each(near, on_paths_[index], [&](Node next) {
+      if (marks_[next] != mark_of(far)) return;
+      marks_[next] |= kOnPath;
+      on_paths_.push_back(next);
+    });
+  }
+  const std::size_t far_level = fronts_[far].level_ends.size();
+  layers_[far == kForward ? far_level : distance_ - far_level] =
+      std::span(on_paths_).subspan(first);
+
+  for (const Side side : kSides) {
+    for (std::size_t level = fronts_[side].level_ends.size(); level-- > 0;) {
+      collect_layer(side, level, kOnPath);
+    }
+  }
+  return layers_;
+}
+
+}  // namespace gspdb

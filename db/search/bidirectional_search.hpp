@@ -1,0 +1,110 @@
+// Breadth-first search from both ends at once (Pohl, 1971).
+//
+// Each side marks the nodes that it has reached, one level at a time. Its last level is its
+// frontier. A step takes the side whose frontier has fewer edges, and reads those edges. If one of
+// them leads to a node with the other side's mark, the sides have met, and the distance is the
+// number of steps taken. Otherwise the nodes that they lead to are the next frontier.
+//
+// Three things make it quick on graphs with short paths, where the last step is by far the largest:
+//
+// - A step looks for the other side's marks before it writes any of its own, so the last step
+//   writes none.
+// - Paths tend to meet at hubs, and every list of neighbours has the hubs first. So a step reads
+//   the "head" of every list, its first few neighbours, before it reads the "tail" of any.
+// - Choosing a side needs only to know which frontier has fewer edges. So edges are counted a few
+//   nodes at a time, always on the side that is behind, and most of the larger frontier is never
+//   looked up.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "db/graph/graph_at.hpp"
+#include "db/search/frontier_filter.hpp"
+#include "db/search/list_scan.hpp"
+
+namespace gspdb {
+
+struct SearchOptions {
+  const FrontierFilter* filter = nullptr;
+  bool keeps_levels = false;             // Needed for layers().
+  std::uint64_t most_work = UINT64_MAX;  // Give up once this many edges are scanned.
+};
+
+// One thread's reusable scratch space. A query touches only the nodes that it visits.
+class BidirectionalSearch {
+ public:
+  static constexpr Distance kGaveUp = kSomePath - 1;
+
+  // The two ends must differ. Returns the distance or kNoPath; kSomePath if the filter proves that
+  // there is a path; or kGaveUp.
+  Distance run(GraphAt graph, const Query& query, const SearchOptions& options = {});
+
+  // After a run that kept its levels and found a distance: for each step from 0 to that distance,
+  // the nodes that some shortest path has there. Valid until the next run; to be called once.
+  std::span<const std::span<const Node>> layers();
+
+  // Edges scanned in all searches so far.
+  [[nodiscard]] std::uint64_t work() const { return work_; }
+
+ private:
+  // The nodes that one side has reached. The positions below cut `visited` into four parts:
+  //
+  //   0               begin         kept             counted              end
+  //   | older levels  | kept nodes  | dropped nodes  | not yet looked at  |
+  //
+  // The last three are the frontier. Its nodes are filtered, and their edges counted, only as far
+  // as choose_side() needs.
+  struct Front {
+    Buffer<Node> visited{0, Touch::sparse};
+    std::uint32_t begin = 0;
+    std::uint32_t kept = 0;
+    std::uint32_t counted = 0;
+    std::uint32_t end = 0;
+    std::uint64_t edges = 0;           // Of the kept nodes.
+    Buffer<std::uint32_t> level_ends;  // Of the older levels, if the run keeps them.
+
+    [[nodiscard]] std::span<const Node> nodes(std::uint32_t first, std::uint32_t last) const {
+      return {visited.data() + first, last - first};
+    }
+  };
+  // A whole list of neighbours that is longer than its head.
+  struct Tail {
+    const Node* nodes;
+    std::uint32_t size;
+    bool may_be_hidden;  // It is the snapshot's list, some of whose edges may be gone.
+  };
+
+  void start(GraphAt graph, const Query& query);
+  bool choose_side();
+  bool step_meets();
+  bool count_more(Side side);
+  void prefetch_uncounted(Side side) const;
+  bool heads_meet(Side side, std::span<const Node> frontier);
+  template <bool kChanged>
+  void gather(const Overlay& edges, std::span<const Node> nodes);
+  bool tails_meet();
+  void admit(std::span<const Node> nodes);
+  void admit_tails(std::size_t tails);
+  void collect_layer(Side side, std::size_t level, std::uint8_t mark_of_next);
+
+  std::optional<GraphAt> graph_;
+  Query query_{};
+  SearchOptions options_;
+  FindAmong find_among_ = vector_find_among();
+  Buffer<std::uint8_t> marks_{0, Touch::sparse};  // For each node, a bit for each side.
+  std::array<Front, 2> fronts_;
+  std::array<bool, 2> must_leave_{};  // Whether the side must take a step before any other.
+  Side side_ = kForward;              // The one that takes this step.
+  Distance distance_ = 0;             // If the sides meet in this step.
+  Buffer<Node> heads_;                // Of this step's lists, end to end.
+  Buffer<Tail> tails_;
+  std::uint64_t work_ = 0;
+
+  Buffer<Node> on_paths_{0, Touch::sparse};
+  Buffer<std::span<const Node>> layers_;
+};
+
+}  // namespace gspdb
