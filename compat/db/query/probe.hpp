@@ -1,0 +1,4 @@
+// The tests of release 1.0 include this header by its old path.
+#pragma once
+
+#include "db/search/list_scan.hpp"
