@@ -30,14 +30,14 @@ class LabelRepair {
   // They may be read with no lock, for queries below the moment that catch_up() has returned.
   [[nodiscard]] const MonotoneLabels<Half>& labels() const { return labels_; }
 
-  // As LiveIndex::catch_up(). The result is the moment of the first insertion not yet repaired.
-  Moment catch_up(const Upcoming& upcoming) {
+  // As LiveIndex::catch_up(). They are valid up to the first insertion that is not yet repaired.
+  Validity catch_up(const Upcoming& upcoming) {
     const std::span<const Insertion> insertions = upcoming.graph.insertions();
-    if (repaired_ == insertions.size()) return kForever;
+    if (repaired_ == insertions.size()) return {kForever};
     const Lock lock(mutex_);
     assert(repaired_ <= insertions.size());
     repaired_ = repair_both_sides(upcoming, accounts_);
-    return repaired_ == insertions.size() ? kForever : insertions[repaired_].moment;
+    return {repaired_ == insertions.size() ? kForever : insertions[repaired_].moment};
   }
 
  private:

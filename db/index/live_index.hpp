@@ -68,19 +68,22 @@ struct Upcoming {
   ThreadPool& pool;
 };
 
+// Which of them are to consult an index. By default, none.
+struct Validity {
+  Moment until = 0;  // Those at moments below this.
+  bool only_for_reachability = false;
+};
+
 class LiveIndex {
  public:
-  // What catch_up() returns if no query is to consult the index.
-  static constexpr Moment kUnused = 0;
-
   virtual ~LiveIndex() = default;
 
   // Takes in the changes so far, those of the open window included, as far as the upcoming queries
-  // make that worthwhile. Returns the moment below which it may be consulted.
+  // make that worthwhile.
   //
   // Threads that share a View call this at once, while others consult the index. Their graph never
   // changes and their queries follow every change, so they consult it only once it has caught up.
-  virtual Moment catch_up(const Upcoming& upcoming) = 0;
+  virtual Validity catch_up(const Upcoming& upcoming) = 0;
 
   // Called from many threads at once.
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;

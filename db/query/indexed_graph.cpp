@@ -19,9 +19,9 @@ PreparedGraph IndexedGraph::prepare(const Demand& demand, ThreadPool& pool) {
   for (unsigned rank = 0; rank < followers_.size(); ++rank) {
     const auto& [type, index] = followers_[rank];
     if (!index || type->metric.value_or(demand.metric) != demand.metric) continue;
-    const Moment valid_until = index->catch_up(upcoming);
-    if (valid_until <= changing_.moment(0)) continue;  // No query of this window comes so early.
-    prepared.uses[prepared.use_count++] = {index.get(), valid_until, rank, type->turn};
+    const Validity validity = index->catch_up(upcoming);
+    if (validity.until <= changing_.moment(0)) continue;  // No query of this window comes so early.
+    prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn};
   }
   return prepared;
 }

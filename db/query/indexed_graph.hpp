@@ -22,7 +22,7 @@ struct Demand {
 struct PreparedGraph {
   struct Use {
     const LiveIndex* index;
-    Moment valid_until;
+    Validity validity;
     unsigned rank;  // See consulting_order().
     Turn turn;
   };

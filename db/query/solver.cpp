@@ -73,7 +73,8 @@ Distance Solver::find_path(Wanted wanted, const Query& ends, Stamp stamp) {
 Distance Solver::consult_indexes(const Question& question) {
   const FrontierFilter* filter = nullptr;
   for (const PreparedGraph::Use& use : prepared_->indexes()) {
-    if (question.moment() >= use.valid_until) continue;
+    if (use.validity.only_for_reachability && question.wanted != Wanted::reachability) continue;
+    if (question.moment() >= use.validity.until) continue;
     if (use.turn == Turn::stands_in && filter != nullptr) continue;
     const Offer offer = use.index->consult(question, workspace_);
     if (offer.is_strained) strained_by_query_ |= static_cast<IndexSet>(1U << use.rank);
@@ -139,8 +140,9 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
   for (auto next = tasks.begin(); next != tasks.end();) {
     std::size_t count = 0;
     for (; next != tasks.end() && count < open.size(); ++next) {
-      if (!is_query(next->kind)) continue;
-      if (may_settle_at_once(next->kind) && settle_at_once(next->ends, next->result)) continue;
+      const bool is_done = may_settle_at_once(next->kind) ? settle_at_once(next->ends, next->result)
+                                                          : !is_query(next->kind);
+      if (is_done) continue;
       for (const Side side : kSides) {
         const Overlay& edges = prepared_->graph().side(side);
         prefetch(&edges.base().through_offsets[edges.base_index(next->ends.start(side))]);

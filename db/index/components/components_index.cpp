@@ -15,17 +15,17 @@ class LiveComponents final : public LiveIndex {
  public:
   LiveComponents(Partition saved, bool pays) : components_(std::move(saved)), pays_(pays) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
+  Validity catch_up(const Upcoming& upcoming) override {
     const Strategy strategy = upcoming.strategy;
-    if (strategy != Strategy::cc && !(strategy == Strategy::automatic && pays_)) return kUnused;
+    if (strategy != Strategy::cc && !(strategy == Strategy::automatic && pays_)) return {};
     const std::span<const Insertion> insertions = upcoming.graph.insertions();
-    if (merged_insertions_ == insertions.size()) return kForever;
+    if (merged_insertions_ == insertions.size()) return {kForever};
     const Lock lock(merging_);
     for (const auto& [source, target, moment] : insertions.subspan(merged_insertions_)) {
       updates_.merge(component_of(source), component_of(target), moment);
     }
     merged_insertions_ = insertions.size();
-    return kForever;
+    return {kForever};
   }
 
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {

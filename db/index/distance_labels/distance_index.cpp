@@ -13,9 +13,9 @@ class LiveDistanceLabels final : public LiveIndex {
  public:
   explicit LiveDistanceLabels(const DistanceLabels& labels) : labels_(labels) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
-    if (upcoming.strategy != Strategy::automatic) return kUnused;
-    return std::min(upcoming.graph.first_insertion(), upcoming.graph.first_deletion());
+  Validity catch_up(const Upcoming& upcoming) override {
+    if (upcoming.strategy != Strategy::automatic) return {};
+    return {std::min(upcoming.graph.first_insertion(), upcoming.graph.first_deletion())};
   }
 
   Offer consult(const Question& question, Workspace& workspace) const override {
@@ -51,7 +51,8 @@ class DistanceIndex final : public Index {
     }
     if (const Objection why = context.postpone_slow_build()) return *why;
     try {
-      const LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode], context.hooks()};
+      const LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode],
+                               context.hooks()};
       labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.pool());
     } catch (const GaveUp& gave_up) {
       return "given up: " + gave_up.reason;

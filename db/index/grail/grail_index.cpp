@@ -40,12 +40,12 @@ class LiveGrail final : public LiveIndex {
   explicit LiveGrail(const GrailLabels& labels)
       : labels_(labels), pruning_(labels, false), proving_(labels, true) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
-    return uses_strong_components(upcoming.strategy) ? upcoming.graph.first_insertion() : kUnused;
+  Validity catch_up(const Upcoming& upcoming) override {
+    return validity_of_strong_components(upcoming);
   }
 
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {
-    if (!suits_strong_components(question)) return {};
+    if (question.has_new_end()) return {};
     const auto [source, target] = question.ends;
     if (labels_.verdict(source, target) == Verdict::no) return {.answer = kNoPath};
     return {.filter = question.accepts_saved_proof() ? &proving_ : &pruning_};

@@ -15,8 +15,8 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
  public:
   explicit LiveLandmarks(const Array<Label<LandmarkHalf>>& saved) : repair_(saved) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
-    return upcoming.strategy == Strategy::automatic ? repair_.catch_up(upcoming) : kUnused;
+  Validity catch_up(const Upcoming& upcoming) override {
+    return upcoming.strategy == Strategy::automatic ? repair_.catch_up(upcoming) : Validity{};
   }
   Offer consult(const Question& /*question*/, Workspace& /*workspace*/) const override {
     return {.search = this};

@@ -61,13 +61,14 @@ class LiveReachLabels final : public LiveIndex {
         pruning_(repair_.labels(), {}),
         proving_(repair_.labels(), saved) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
-    return uses_strong_components(upcoming.strategy) ? repair_.catch_up(upcoming) : kUnused;
+  Validity catch_up(const Upcoming& upcoming) override {
+    if (upcoming.strategy != Strategy::automatic && upcoming.strategy != Strategy::scc) return {};
+    return repair_.catch_up(upcoming);
   }
 
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {
     // This strategy shows what the components and GRAIL can do, for as long as they are valid.
-    if (question.strategy == Strategy::scc && suits_strong_components(question) &&
+    if (question.strategy == Strategy::scc && !question.has_new_end() &&
         question.moment() < question.changing.first_insertion()) {
       return {};
     }

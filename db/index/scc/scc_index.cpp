@@ -30,14 +30,13 @@ class LiveScc final : public LiveIndex {
   explicit LiveScc(const Partition& components)
       : components_(components), filter_(components.component_of) {}
 
-  Moment catch_up(const Upcoming& upcoming) override {
-    const bool is_used = uses_strong_components(upcoming.strategy) && !components_.is_trivial();
-    return is_used ? upcoming.graph.first_insertion() : kUnused;
+  Validity catch_up(const Upcoming& upcoming) override {
+    return components_.is_trivial() ? Validity{} : validity_of_strong_components(upcoming);
   }
 
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {
     const auto [source, target] = question.ends;
-    if (!suits_strong_components(question) ||
+    if (question.has_new_end() ||
         components_.component_of[source] != components_.component_of[target]) {
       return {};
     }
@@ -82,6 +81,12 @@ class SccIndex final : public Index {
 
 const Partition& strong_components(const Snapshot& snapshot) {
   return snapshot.required_index<SccIndex>().components();
+}
+
+Validity validity_of_strong_components(const Upcoming& upcoming) {
+  const bool automatic = upcoming.strategy == Strategy::automatic;
+  if (!automatic && upcoming.strategy != Strategy::scc) return {};
+  return {.until = upcoming.graph.first_insertion(), .only_for_reachability = automatic};
 }
 
 IndexType scc_index() {

@@ -8,15 +8,9 @@ namespace gspdb {
 // See find_strong_components().
 const Partition& strong_components(const Snapshot& snapshot);
 
-// These two also hold for the indexes that are built on the components.
-inline bool uses_strong_components(Strategy strategy) {
-  return strategy == Strategy::automatic || strategy == Strategy::scc;
-}
-// For a distance, reading each node's component costs more than the pruning saves, so the automatic
-// strategy asks only about reachability.
-inline bool suits_strong_components(const Question& question) {
-  return (question.wanted == Wanted::reachability || question.strategy == Strategy::scc) &&
-         !question.has_new_end();
-}
+// Of the components, and of an index that is built on them and not repaired. For a distance,
+// reading each node's component costs more than the pruning saves, so the automatic strategy asks
+// them only about reachability.
+Validity validity_of_strong_components(const Upcoming& upcoming);
 
 }  // namespace gspdb
