@@ -2,6 +2,7 @@ find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(LibLZMA REQUIRED)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
 
 # An index is a folder, which needs no line here.
 file(GLOB index_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} index/*/*.cpp)
@@ -70,6 +71,7 @@ add_library(gspdb_db OBJECT
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)
 target_include_directories(gspdb_db PRIVATE include)
+target_include_directories(gspdb_db SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
 set_source_files_properties(api/types.cpp PROPERTIES
                             COMPILE_DEFINITIONS GSPDB_RELEASE="${PROJECT_VERSION}")
 target_link_libraries(gspdb_db PRIVATE gspdb_storage Threads::Threads fmt::fmt ZLIB::ZLIB

@@ -1,50 +1,69 @@
+// Highway compiles the middle of this file once for each instruction set, by including it again.
+// Only its headers are used. Its library would choose among the results for us, but loading that
+// adds 7 ms to every process, which would double the time to a first answer.
 #include "db/search/list_scan.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <cassert>
 
 #include "storage/poison.hpp"
 
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
+// Besides what every processor of the architecture has, only AVX2.
+#undef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (~(HWY_AVX2 | HWY_BASELINE_TARGETS))
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "db/search/list_scan.cpp"
+#include <hwy/foreach_target.h>
 
-namespace gspdb {
-namespace {
+#include <hwy/highway.h>
 
-#ifdef __x86_64__
-template <std::size_t kWanted>
-[[gnu::target("avx2")]] GSPDB_UNCHECKED_READS std::size_t compare_avx2(const Node* nodes,
-                                                                       std::size_t count,
-                                                                       std::span<const Node> few) {
-  __m256i wanted[kWanted];  // NOLINT(*-avoid-c-arrays): std::array would drop the alignment.
-  for (std::size_t index = 0; index < kWanted; ++index) {
-    wanted[index] = _mm256_set1_epi32(static_cast<int>(few[std::min(index, few.size() - 1)]));
-  }
-  for (std::size_t index = 0; index < count; index += 8) {
-    const __m256i group = *reinterpret_cast<const __m256i_u*>(nodes + index);
-    __m256i equal = _mm256_setzero_si256();
-    for (const __m256i& one : wanted)
-      equal = _mm256_or_si256(equal, _mm256_cmpeq_epi32(group, one));
-    const auto hits = static_cast<unsigned>(_mm256_movemask_ps(_mm256_castsi256_ps(equal)));
-    if (hits != 0) return std::min(count, index + std::countr_zero(hits));
+HWY_BEFORE_NAMESPACE();
+namespace gspdb::HWY_NAMESPACE {
+
+namespace simd = hwy::HWY_NAMESPACE;
+
+// `wanted` is a fixed number of nodes, so that each stays in a register.
+template <class... Nodes>
+GSPDB_UNCHECKED_READS std::size_t find_any_of(const Node* nodes, std::size_t count,
+                                              Nodes... wanted) {
+  const simd::CappedTag<Node, storage::kOverrunBytes / sizeof(Node)> lanes;
+  for (std::size_t index = 0; index < count; index += simd::Lanes(lanes)) {
+    const auto group = simd::LoadU(lanes, nodes + index);
+    auto equal = simd::MaskFromVec(simd::Zero(lanes));
+    ((equal = simd::Or(equal, simd::Eq(group, simd::Set(lanes, wanted)))), ...);
+    const std::intptr_t first = simd::FindFirstTrue(lanes, equal);
+    if (first >= 0) return std::min(count, index + first);
   }
   return count;
 }
 
-std::size_t find_among_avx2(const Node* nodes, std::size_t count, std::span<const Node> few) {
-  return few.size() <= kFewNodes / 2 ? compare_avx2<kFewNodes / 2>(nodes, count, few)
-                                     : compare_avx2<kFewNodes>(nodes, count, few);
+std::size_t find_among(const Node* nodes, std::size_t count, std::span<const Node> few) {
+  static_assert(kFewNodes == 8);
+  assert(!few.empty() && few.size() <= kFewNodes);
+  // Where there are fewer nodes than places, the last is repeated.
+  const auto at = [&](std::size_t index) { return few[std::min(index, few.size() - 1)]; };
+  if (few.size() <= 4) return find_any_of(nodes, count, at(0), at(1), at(2), at(3));
+  return find_any_of(nodes, count, at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
 }
-#endif
 
-}  // namespace
+}  // namespace gspdb::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gspdb {
 
 FindAmong vector_find_among() {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) return find_among_avx2;
-#endif
+#if HWY_ARCH_ARM_A64 || defined(__AVX2__)
+  return HWY_STATIC_DISPATCH(find_among);  // Every processor that can run this build has vectors.
+#elif HWY_TARGETS & HWY_AVX2
+  // Highway's AVX2 code may use these others too.
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+                        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("fma");
+  return has_avx2 ? N_AVX2::find_among : nullptr;
+#else
   return nullptr;
+#endif
 }
 
 }  // namespace gspdb
+#endif
