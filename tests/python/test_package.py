@@ -142,6 +142,21 @@ def test_history_and_backup(db, tmp_path):
     assert gspdb.open(tmp_path / "copy").info().index_version == 2
 
 
+@pytest.mark.parametrize("name", ["reachability_labels", "landmarks", "distance_labels"])
+def test_index_takes_each_choice_of_the_command(db, name):
+    def optional_indexes():
+        return [index.name for index in db.info().indexes[3:] if index.built]
+
+    assert db.index(**{name: "always"})
+    assert optional_indexes() == [name]
+    assert not db.index()
+    assert db.index(**{name: "never"})
+    assert optional_indexes() == []
+    assert db.index(**{name: "auto"})
+    with pytest.raises(gspdb.Error, match=f"{name} must be 'auto', 'always' or 'never'"):
+        db.index(**{name: "sometimes"})
+
+
 def test_close_is_safe_while_other_threads_query(db):
     view, codes, started = db.view(), [], threading.Barrier(4)
 

@@ -17,6 +17,31 @@ LoadMode mode_named(const std::string& name) {
   throw Error(ErrorCode::invalid_argument, "mode must be 'create', 'append' or 'replace'");
 }
 
+using ChoiceName = std::optional<std::string>;
+
+std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::string& keyword) {
+  if (!name) return std::nullopt;
+  if (name == "auto") return IndexChoice::automatic;
+  if (name == "always") return IndexChoice::always;
+  if (name == "never") return IndexChoice::never;
+  throw Error(ErrorCode::invalid_argument, keyword + " must be 'auto', 'always' or 'never'");
+}
+
+bool build_index(Database& database, bool force, std::optional<unsigned> grail_labels,
+                 const ChoiceName& reachability_labels, const ChoiceName& landmarks,
+                 const ChoiceName& distance_labels, std::optional<unsigned> label_seconds,
+                 std::optional<std::uint64_t> label_bytes) {
+  IndexOptions options{
+      .force = force,
+      .grail_labels = grail_labels,
+      .reachability_labels = choice_named(reachability_labels, "reachability_labels"),
+      .landmarks = choice_named(landmarks, "landmarks"),
+      .distance_labels = choice_named(distance_labels, "distance_labels"),
+      .label_bytes_per_node = label_bytes};
+  if (label_seconds) options.label_time = std::chrono::seconds(*label_seconds);
+  return database.index(options);
+}
+
 void construct_load_options(LoadOptions* place, const std::string& mode, bool undirected,
                             const std::optional<std::string>& ids, std::optional<char> delimiter,
                             std::optional<bool> header, const std::string& source_column,
@@ -92,17 +117,9 @@ void bind_database(nb::module_& module) {
              const nb::gil_scoped_release released;
              return database.commit(taken);
            })
-      .def(
-          "index",
-          [](Database& database, bool force, std::optional<unsigned> grail_labels,
-             std::optional<unsigned> label_seconds, std::optional<std::uint64_t> label_bytes) {
-            IndexOptions options{
-                .force = force, .grail_labels = grail_labels, .label_bytes_per_node = label_bytes};
-            if (label_seconds) options.label_time = std::chrono::seconds(*label_seconds);
-            return database.index(options);
-          },
-          "force"_a, "grail_labels"_a.none(), "label_seconds"_a.none(), "label_bytes"_a.none(),
-          WithoutGil())
+      .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
+           "landmarks"_a.none(), "distance_labels"_a.none(), "label_seconds"_a.none(),
+           "label_bytes"_a.none(), WithoutGil())
       .def(
           "compact",
           [](Database& database, std::optional<Version> keep_from) {

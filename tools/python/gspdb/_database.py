@@ -9,6 +9,7 @@ from ._view import NodeId, Queries, View
 
 Path = str | os.PathLike[str]
 IdKind = Literal["integer", "name"]
+IndexChoice = Literal["auto", "always", "never"]
 
 
 class Database(Queries):
@@ -50,11 +51,25 @@ class Database(Queries):
         *,
         force: bool = False,
         grail_labels: int | None = None,
+        reachability_labels: IndexChoice | None = None,
+        landmarks: IndexChoice | None = None,
+        distance_labels: IndexChoice | None = None,
         label_seconds: int | None = None,
         label_bytes: int | None = None,
     ) -> bool:
-        """Build and save every index that pays. Return False if they were current."""
-        return self._open().index(force, grail_labels, label_seconds, label_bytes)
+        """Build and save every index that pays. Return False if they were current.
+
+        The keywords are the options of `gspdb index`. One that is left out stays as it was saved.
+        """
+        return self._open().index(
+            force,
+            grail_labels,
+            reachability_labels,
+            landmarks,
+            distance_labels,
+            label_seconds,
+            label_bytes,
+        )
 
     def compact(self, *, keep_from: int | None = None) -> _core.CompactReport:
         """Fold the change log, refresh the index, and forget the versions before keep_from."""
