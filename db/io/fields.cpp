@@ -109,18 +109,4 @@ Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_e
   return Outcome::whole;
 }
 
-void append_field(std::string& row, std::string_view name, bool for_graph_file) {
-  const bool looks_special = name.starts_with('#') || name.starts_with('%') ||
-                             name.starts_with("\xEF\xBB\xBF") || trim(name) != name ||
-                             name.find('\0') != std::string_view::npos;
-  if (!name.starts_with('"') && name.find_first_of("\t\r\n") == std::string_view::npos &&
-      !(for_graph_file && looks_special)) {
-    row += name;
-    return;
-  }
-  row += '"';
-  for (const char byte : name) row.append(byte == '"' ? 2 : 1, byte);
-  row += '"';
-}
-
 }  // namespace gspdb::io

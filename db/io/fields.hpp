@@ -1,4 +1,4 @@
-// Cutting a row into fields, with CSV's quoting, and quoting a field so that it is read back.
+// Cutting a row into fields, with CSV's quoting.
 #pragma once
 
 #include <cstddef>
@@ -63,9 +63,5 @@ class Row {
   std::size_t bytes_ = 0;
   std::uint64_t lines_ = 0;
 };
-
-// Appends a field of a tab-separated row, in quotes if it would not be read back as it is. Only
-// `for_graph_file` are names quoted that a reader would take for a comment.
-void append_field(std::string& row, std::string_view name, bool for_graph_file);
 
 }  // namespace gspdb::io

@@ -4,12 +4,23 @@
 
 #include "db/io/fields.hpp"
 #include "db/io/table_layout.hpp"
+#include "db/support/quoting.hpp"
 
 namespace gspdb::io {
 namespace {
 
+// Whether a reader of a graph file would take the name for a comment, or would change it.
+bool looks_special(std::string_view name) {
+  return name.starts_with('#') || name.starts_with('%') || name.starts_with("\xEF\xBB\xBF") ||
+         trim(name) != name || name.find('\0') != std::string_view::npos;
+}
+
 void append_id(std::string& text, const Graph& graph, Node node, bool for_graph_file) {
-  if (graph.named()) return append_field(text, graph.id<std::string_view>(node), for_graph_file);
+  if (graph.named()) {
+    const auto name = graph.id<std::string_view>(node);
+    return for_graph_file && looks_special(name) ? append_quoted(text, name)
+                                                 : append_field(text, name);
+  }
   const fmt::format_int digits(graph.id<std::uint64_t>(node));
   text.append(digits.data(), digits.size());
 }

@@ -1,4 +1,5 @@
 find_package(CLI11 REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
 
 add_executable(gspdb_tool
   arguments.cpp
@@ -18,6 +19,7 @@ add_executable(gspdb_tool
   query.cpp
   text.cpp)
 gspdb_source_target(gspdb_tool)
-target_link_libraries(gspdb_tool PRIVATE gspdb_static CLI11::CLI11 fmt::fmt)
+target_link_libraries(gspdb_tool PRIVATE gspdb_static CLI11::CLI11 fmt::fmt
+                      nlohmann_json::nlohmann_json)
 set_target_properties(gspdb_tool PROPERTIES OUTPUT_NAME gspdb
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

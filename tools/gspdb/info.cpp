@@ -1,8 +1,9 @@
 #include <memory>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/json.hpp"
 #include "tools/gspdb/text.hpp"
 
 namespace gspdb::tool {
@@ -15,33 +16,26 @@ struct InfoArguments {
 
 const char* kind_name(IdKind kind) { return kind == IdKind::name ? "name" : "integer"; }
 
-std::string as_json(const Info& info) {
-  std::vector<std::string> indexes;
+Json as_json(const Info& info) {
+  Json indexes = Json::array();
   for (const IndexInfo& index : info.indexes) {
-    indexes.push_back(fmt::format(R"({}    {{"name": {}, "built": {}, "bytes": {}, "reason": {}}})",
-                                  '\n', json_string(index.name), index.built, index.bytes,
-                                  json_string(index.reason)));
+    indexes.push_back({{"name", index.name},
+                       {"built", index.built},
+                       {"bytes", index.bytes},
+                       {"reason", index.reason}});
   }
-  return fmt::format(R"({{
-  "nodes": {},
-  "edges": {},
-  "ids": "{}",
-  "version": {},
-  "oldest_version": {},
-  "index_version": {},
-  "log_changes": {},
-  "store_bytes": {},
-  "index_bytes": {},
-  "format": {},
-  "identity": "{}",
-  "indexes": [{}]
-}}
-)",
-                     info.nodes, info.edges, kind_name(info.ids), info.version.number(),
-                     info.oldest_version.number(),
-                     info.index_version ? std::to_string(info.index_version->number()) : "null",
-                     info.log_changes, info.store_bytes, info.index_bytes, info.format,
-                     info.identity, fmt::join(indexes, ","));
+  return {{"nodes", info.nodes},
+          {"edges", info.edges},
+          {"ids", kind_name(info.ids)},
+          {"version", info.version.number()},
+          {"oldest_version", info.oldest_version.number()},
+          {"index_version", info.index_version ? Json(info.index_version->number()) : Json()},
+          {"log_changes", info.log_changes},
+          {"store_bytes", info.store_bytes},
+          {"index_bytes", info.index_bytes},
+          {"format", info.format},
+          {"identity", info.identity},
+          {"indexes", std::move(indexes)}};
 }
 
 std::string as_text(const Info& info) {
@@ -71,7 +65,7 @@ Command info_command() {
           {info->database.path_argument(), flag("--json", "Print JSON", info->json)},
           [info](Console& console) {
             const Info facts = info->database.open(console).info();
-            console.print(info->json ? as_json(facts) : as_text(facts));
+            console.print(info->json ? json_text(as_json(facts)) : as_text(facts));
             return 0;
           }};
 }

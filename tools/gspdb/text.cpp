@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "db/support/quoting.hpp"
+
 namespace gspdb::tool {
 
 std::string grouped(std::uint64_t number) {
@@ -27,20 +29,9 @@ std::string bytes_text(std::uint64_t bytes) {
 std::string shown(const NodeId& id) { return printable(id.to_string()); }
 
 std::string field(const NodeId& id) {
-  std::string text = id.to_string();
-  if (!text.starts_with('"') && text.find_first_of("\t\r\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char byte : text) quoted.append(byte == '"' ? 2 : 1, byte);
-  return quoted + '"';
-}
-
-std::string json_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char byte : printable(text)) {
-    if (byte == '"' || byte == '\\') quoted += '\\';
-    quoted += byte;
-  }
-  return quoted + '"';
+  std::string text;
+  append_field(text, id.to_string());
+  return text;
 }
 
 }  // namespace gspdb::tool

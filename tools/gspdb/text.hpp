@@ -17,7 +17,5 @@ std::string bytes_text(std::uint64_t bytes);                       // "1.2 MB"
 std::string shown(const NodeId& id);
 // As a field of a tab-separated row, in CSV's quotes if it needs them.
 std::string field(const NodeId& id);
-// In quotes, for ASCII text.
-std::string json_string(std::string_view text);
 
 }  // namespace gspdb::tool
