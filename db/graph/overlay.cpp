@@ -1,6 +1,7 @@
 #include "db/graph/overlay.hpp"
 
 #include <array>
+#include <cassert>
 
 namespace gspdb {
 
@@ -61,7 +62,7 @@ bool Overlay::has_edge(Node node, Node neighbour, Stamp stamp) const {
 }
 
 // Finding an edge in base() is a chain of cache misses, so a group of binary searches advances in
-// step, each fetching its next probe while the others take their turn.
+// step, each fetching its next entry while the others take their turn.
 void Overlay::find_all(std::span<Lookup> lookups) const {
   const Node* targets = base_.targets.data();
   for (const Lookup& lookup : lookups) prefetch(offsets_for(lookup.node, lookup.neighbour));
@@ -99,6 +100,8 @@ void Overlay::find_all(std::span<Lookup> lookups) const {
 }
 
 void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective) {
+  assert(has_changes_);  // cover() has been called.
+  assert(std::ranges::is_sorted(changes, {}, &EdgeChange::stamp));
   std::array<Lookup, kGroup> lookups;
   for (std::size_t first = 0; first < changes.size(); first += kGroup) {
     const auto group = changes.subspan(first, std::min(kGroup, changes.size() - first));
@@ -120,13 +123,15 @@ bool Overlay::apply(Node node, Node neighbour, Position position, const EdgeChan
   if (change.adds && is_dead_end(node)) promote(node);
   const std::uint32_t* newest =
       has_versioned(node) ? newest_of_edge_.find(edge_key(node, neighbour)) : nullptr;
-  Lifetime* versioned = newest == nullptr ? nullptr : &lifetimes_[*newest - 1];
+  Stretch* versioned = newest == nullptr ? nullptr : &stretches_[*newest - 1];
+  // A versioned edge is in no other state, or a search would find it at every stamp.
+  assert(versioned == nullptr || !(is_unhidden(position) || added_.contains(node, neighbour)));
 
   if (change.adds) {
     const bool exists = versioned != nullptr
                             ? versioned->end == kOpen
                             : is_unhidden(position) || added_.contains(node, neighbour);
-    if (!exists) add_lifetime({node, neighbour, change.stamp, kOpen, position});
+    if (!exists) add_stretch({node, neighbour, change.stamp, kOpen, position});
     return !exists;
   }
   if (versioned != nullptr) {
@@ -139,16 +144,16 @@ bool Overlay::apply(Node node, Node neighbour, Position position, const EdgeChan
   } else if (!added_.erase(node, neighbour)) {
     return false;
   }
-  add_lifetime({node, neighbour, 0, change.stamp, position});
+  add_stretch({node, neighbour, 0, change.stamp, position});
   return true;
 }
 
-void Overlay::add_lifetime(Lifetime life) {
-  const auto link = static_cast<std::uint32_t>(lifetimes_.size() + 1);
-  life.previous = std::exchange(newest_of_node_[life.node], link);
-  newest_of_edge_[edge_key(life.node, life.neighbour)] = link;
-  lifetimes_.push_back(life);
-  has_versioned_.set(life.node);
+void Overlay::add_stretch(Stretch stretch) {
+  const auto link = static_cast<std::uint32_t>(stretches_.size() + 1);
+  stretch.previous = std::exchange(newest_of_node_[stretch.node], link);
+  newest_of_edge_[edge_key(stretch.node, stretch.neighbour)] = link;
+  stretches_.push_back(stretch);
+  has_versioned_.set(stretch.node);
 }
 
 // A dead end that gains an edge may lie on paths, so the edges that lead to it must be searchable.
@@ -163,20 +168,23 @@ void Overlay::promote(Node node) {
 }
 
 void Overlay::close_window() {
-  for (const Lifetime& life : lifetimes_) {
-    if (life.end == kOpen && added_.any(life.node)) added_.prefetch_edge(life.node, life.neighbour);
+  for (const Stretch& stretch : stretches_) {
+    if (stretch.end == kOpen && added_.any(stretch.node))
+      added_.prefetch_edge(stretch.node, stretch.neighbour);
   }
-  for (const Lifetime& life : lifetimes_) {
-    has_versioned_.reset(life.node);
-    if (life.end != kOpen) continue;
-    const bool promoted = life.neighbour >= classes_.first_source && !is_dead_end(life.neighbour);
-    if (life.position == kNoPosition || promoted) {
-      added_.insert(life.node, life.neighbour);
+  for (const Stretch& stretch : stretches_) {
+    has_versioned_.reset(stretch.node);
+    if (stretch.end != kOpen) continue;
+    assert(!is_unhidden(stretch.position));
+    const bool promoted =
+        stretch.neighbour >= classes_.first_source && !is_dead_end(stretch.neighbour);
+    if (stretch.position == kNoPosition || promoted) {
+      added_.insert(stretch.node, stretch.neighbour);
     } else {
-      hidden_.reset(life.position);
+      hidden_.reset(stretch.position);
     }
   }
-  lifetimes_.clear();
+  stretches_.clear();
   newest_of_node_.clear();
   newest_of_edge_.clear();
 }

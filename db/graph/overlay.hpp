@@ -2,8 +2,16 @@
 //
 // Changes come in windows. While a window is open, each edge that it has changed is "versioned": it
 // carries the stamps between which it exists, so that queries from anywhere in the window can run
-// at once. Closing the window settles those edges into forms that are quicker to search: a bit that
-// hides an edge of the snapshot, or an entry in AddedEdges.
+// at once. Closing the window settles those edges into forms that are quicker to search. An edge is
+// therefore in one of five states:
+//
+//   saved      base() lists it, and it exists
+//   hidden     base() lists it, and its bit in hidden() says that it is gone
+//   added      added() lists it
+//   versioned  it has stretches in the open window; if base() lists it, its bit in hidden() is set
+//   moved      base() lists it among the dead ends, which searches skip. But that dead end has
+//   since
+//              gained an edge, so the bit in hidden() is set and added() lists it instead
 //
 // The two sides share nothing that changes, so two threads can apply a window to them at once.
 #pragma once
@@ -41,7 +49,7 @@ class alignas(64) Overlay {
   // If false, base() is the whole truth.
   [[nodiscard]] bool has_changes() const { return has_changes_; }
   [[nodiscard]] const Adjacency& base() const { return base_; }
-  // The index into base()'s offsets; a new node gets the spare empty list.
+  // The index into base()'s offsets; a new node gets the empty list at the end.
   [[nodiscard]] Node base_index(Node node) const { return std::min(node, classes_.node_count); }
   // The positions in base() whose edges are gone or versioned. Only if has_changes().
   [[nodiscard]] const BitSet& hidden() const { return hidden_; }
@@ -52,8 +60,8 @@ class alignas(64) Overlay {
   [[nodiscard]] bool has_versioned(Node node) const { return has_versioned_.test(node); }
   template <class Visit>
   void for_each_versioned(Node node, Stamp stamp, const Visit& visit) const {
-    for_each_lifetime(node, [&](const Lifetime& life) {
-      if (life.begin <= stamp && stamp < life.end) visit(life.neighbour);
+    for_each_stretch(node, [&](const Stretch& stretch) {
+      if (stretch.begin <= stamp && stamp < stretch.end) visit(stretch.neighbour);
     });
   }
 
@@ -85,13 +93,13 @@ class alignas(64) Overlay {
     base_.for_each(base_index(node), visit);
     if (!has_changes_) return;
     for_each_added(node, visit);
-    for_each_lifetime(node, [&](const Lifetime& life) {
-      if (life.begin <= stamp) visit(life.neighbour);
+    for_each_stretch(node, [&](const Stretch& stretch) {
+      if (stretch.begin <= stamp) visit(stretch.neighbour);
     });
   }
 
  private:
-  static constexpr Stamp kOpen = UINT32_MAX;
+  static constexpr Stamp kOpen = UINT32_MAX;  // As an end: the edge outlasts the window.
 
   static constexpr std::size_t kGroup = 32;
 
@@ -104,22 +112,22 @@ class alignas(64) Overlay {
   };
 
   // One stretch of a window during which a versioned edge exists.
-  struct Lifetime {
+  struct Stretch {
     Node node;
     Node neighbour;
     Stamp begin;
     Stamp end;
     Position position;       // Where base() lists the edge, if it does.
-    std::uint32_t previous;  // One more than the index of the node's previous lifetime.
+    std::uint32_t previous;  // One more than the index of the node's previous stretch.
   };
 
   template <class Visit>
-  void for_each_lifetime(Node node, const Visit& visit) const {
+  void for_each_stretch(Node node, const Visit& visit) const {
     if (!has_versioned(node)) return;
     for (std::uint32_t link = *newest_of_node_.find(node); link != 0;) {
-      const Lifetime& life = lifetimes_[link - 1];
-      visit(life);
-      link = life.previous;
+      const Stretch& stretch = stretches_[link - 1];
+      visit(stretch);
+      link = stretch.previous;
     }
   }
   template <class Visit>
@@ -139,7 +147,7 @@ class alignas(64) Overlay {
   void find_all(std::span<Lookup> lookups) const;
   [[nodiscard]] bool is_unhidden(Position position) const;
   bool apply(Node node, Node neighbour, Position position, const EdgeChange& change);
-  void add_lifetime(Lifetime life);
+  void add_stretch(Stretch stretch);
   void promote(Node node);
 
   const Adjacency& base_;
@@ -153,11 +161,11 @@ class alignas(64) Overlay {
   bool populated_ = false;
   BitSet hidden_;
   BitSet has_versioned_;
-  BitSet promoted_;
+  BitSet promoted_;  // The dead ends that have gained an edge.
   AddedEdges added_;
 
-  Buffer<Lifetime> lifetimes_;
-  FlatMap newest_of_node_;  // Both give one more than an index into lifetimes_.
+  Buffer<Stretch> stretches_;
+  FlatMap newest_of_node_;  // Both give one more than an index into stretches_.
   FlatMap newest_of_edge_;
 };
 

@@ -13,10 +13,10 @@ BATCH = 1000
 def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> None:
     """Insertions are edges held out of graph.txt, so that the graph keeps its character."""
     order = rng.permutation(len(edges))
-    spare = min(operations // 4, len(edges) // 20)
-    held_out, initial = edges[order[:spare]], edges[np.sort(order[spare:])]
+    held = min(operations // 4, len(edges) // 20)
+    held_out, initial = edges[order[:held]], edges[np.sort(order[held:])]
     folder.mkdir(parents=True, exist_ok=True)
-    share = spare / operations
+    share = held / operations
     mixes = [(1, 0, 0), (1 - share, share, 0), (0.6, 0.2, 0.2)]
     for kind, mix in zip(KINDS, mixes, strict=True):
         letters = rng.choice(list("QAD"), operations, p=mix).tolist()
