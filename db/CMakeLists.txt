@@ -52,6 +52,7 @@ add_library(gspdb_db OBJECT
   io/fields.cpp
   io/foreign_formats.cpp
   io/graph_file.cpp
+  io/header_candidate.cpp
   io/id_text.cpp
   io/numbered_formats.cpp
   io/table_layout.cpp

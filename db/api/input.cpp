@@ -7,15 +7,15 @@ namespace gspdb {
 
 Input Input::open(const std::filesystem::path& path) {
   return guarded([&] {
-    return io::TextSource::open([&](io::Origin& origin) { return io::open_file(path, origin); });
+    return io::TextSource::open([&](io::SourceInfo& info) { return io::open_file(path, info); });
   });
 }
 
 Input Input::from_text(std::string text, std::string name) {
   return guarded([&] {
-    return io::TextSource::open([&](io::Origin& origin) {
-      origin.name = std::move(name);
-      return io::open_text(std::move(text), origin);
+    return io::TextSource::open([&](io::SourceInfo& info) {
+      info.name = std::move(name);
+      return io::open_text(std::move(text), info);
     });
   });
 }
@@ -25,6 +25,6 @@ Input::Input(Input&& other) noexcept = default;
 Input& Input::operator=(Input&& other) noexcept = default;
 Input::~Input() = default;
 
-bool Input::is_terminal() const { return io::TextSource::of(*this).origin().is_terminal; }
+bool Input::is_terminal() const { return io::TextSource::of(*this).info().is_terminal; }
 
 }  // namespace gspdb

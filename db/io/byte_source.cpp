@@ -18,24 +18,24 @@ namespace {
 
 class FileSource final : public ByteSource {
  public:
-  FileSource(const std::filesystem::path& path, Origin& origin) : origin_(origin) {
-    origin.name = path == "-" ? "standard input" : path.string();
+  FileSource(const std::filesystem::path& path, SourceInfo& info) : info_(info) {
+    info.name = path == "-" ? "standard input" : path.string();
     if (path != "-") {
       // Opening a named pipe would otherwise wait, deaf to interruption, for its writer.
       file_ = storage::File::open(path, O_RDONLY | O_NONBLOCK);
       descriptor_ = file_.descriptor();
     }
     struct stat status {};
-    if (fstat(descriptor_, &status) != 0) storage::fail_system("read", origin.name, errno);
+    if (fstat(descriptor_, &status) != 0) storage::fail_system("read", info.name, errno);
     if (S_ISDIR(status.st_mode)) {
       throw Error(ErrorCode::bad_input,
-                  origin.name + (std::filesystem::exists(path / "data.mdb")
-                                     ? " is a database, not a text file; are the arguments swapped?"
-                                     : " is a directory, not a file"));
+                  info.name + (std::filesystem::exists(path / "data.mdb")
+                                   ? " is a database, not a text file; are the arguments swapped?"
+                                   : " is a directory, not a file"));
     }
     may_wait_ = !S_ISREG(status.st_mode);
-    origin.size = may_wait_ ? 0 : static_cast<std::uint64_t>(status.st_size);
-    origin.is_terminal = isatty(descriptor_) != 0;
+    info.size = may_wait_ ? 0 : static_cast<std::uint64_t>(status.st_size);
+    info.is_terminal = isatty(descriptor_) != 0;
   }
 
   std::size_t read(std::span<char> into) override {
@@ -43,10 +43,10 @@ class FileSource final : public ByteSource {
       if (may_wait_) wait_for_input();
       const ssize_t count = ::read(descriptor_, into.data(), into.size());
       if (count >= 0) {
-        origin_.bytes_read += static_cast<std::uint64_t>(count);
+        info_.bytes_read += static_cast<std::uint64_t>(count);
         return static_cast<std::size_t>(count);
       }
-      if (errno != EINTR && errno != EAGAIN) storage::fail_system("read", origin_.name, errno);
+      if (errno != EINTR && errno != EAGAIN) storage::fail_system("read", info_.name, errno);
     }
   }
 
@@ -55,11 +55,11 @@ class FileSource final : public ByteSource {
     constexpr int kMilliseconds = 50;
     pollfd request{descriptor_, POLLIN, 0};
     for (int timeout = 0; poll(&request, 1, timeout) <= 0; timeout = kMilliseconds) {
-      if (origin_.while_waiting) origin_.while_waiting();
+      if (info_.while_waiting) info_.while_waiting();
     }
   }
 
-  Origin& origin_;
+  SourceInfo& info_;
   storage::File file_;
   int descriptor_ = STDIN_FILENO;
   bool may_wait_ = false;
@@ -67,29 +67,29 @@ class FileSource final : public ByteSource {
 
 class MemorySource final : public ByteSource {
  public:
-  MemorySource(std::string text, Origin& origin) : text_(std::move(text)), origin_(origin) {
-    origin.size = text_.size();
+  MemorySource(std::string text, SourceInfo& info) : text_(std::move(text)), info_(info) {
+    info.size = text_.size();
   }
 
   std::size_t read(std::span<char> into) override {
-    const std::size_t count = text_.copy(into.data(), into.size(), origin_.bytes_read);
-    origin_.bytes_read += count;
+    const std::size_t count = text_.copy(into.data(), into.size(), info_.bytes_read);
+    info_.bytes_read += count;
     return count;
   }
 
  private:
   std::string text_;
-  Origin& origin_;
+  SourceInfo& info_;
 };
 
 }  // namespace
 
-std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, Origin& origin) {
-  return std::make_unique<FileSource>(path, origin);
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, SourceInfo& info) {
+  return std::make_unique<FileSource>(path, info);
 }
 
-std::unique_ptr<ByteSource> open_text(std::string text, Origin& origin) {
-  return std::make_unique<MemorySource>(std::move(text), origin);
+std::unique_ptr<ByteSource> open_text(std::string text, SourceInfo& info) {
+  return std::make_unique<MemorySource>(std::move(text), info);
 }
 
 bool PeekableSource::starts_with(std::string_view pattern) {

@@ -30,7 +30,7 @@ class ByteSource {
 };
 
 // What is known about the bottom of a stack of sources.
-struct Origin {
+struct SourceInfo {
   std::string name;
   bool is_terminal = false;
   std::uint64_t size = 0;  // 0 where it is not known.
@@ -38,9 +38,9 @@ struct Origin {
   std::function<void()> while_waiting;  // Called before any wait, and during it. May throw.
 };
 
-// Both fill in `origin`, which must outlive the source. "-" is standard input.
-std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, Origin& origin);
-std::unique_ptr<ByteSource> open_text(std::string text, Origin& origin);
+// Both fill in `info`, which must outlive the source. "-" is standard input.
+std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, SourceInfo& info);
+std::unique_ptr<ByteSource> open_text(std::string text, SourceInfo& info);
 
 // Shows the first bytes of a source without consuming them.
 class PeekableSource final : public ByteSource {

@@ -17,7 +17,7 @@ constexpr std::size_t kMostSampleBytes = std::size_t{8} << 20;
 bool ends_graph(std::string_view line) { return trim(line) == "S" || trim(line) == "s"; }
 
 GraphFile::GraphFile(TextSource& text, const LoadOptions& options, EdgeSink& sink)
-    : text_(text), options_(options), sink_(sink), report_{text.origin().name} {
+    : text_(text), options_(options), sink_(sink), report_{text.info().name} {
   take_sample();
 }
 
@@ -50,8 +50,8 @@ void GraphFile::begin(std::string format, std::string columns, bool symmetric) {
 }
 
 bool GraphFile::read_more() {
-  const Origin& origin = text_.origin();
-  report_progress(options_.hooks, {"reading", "bytes", origin.bytes_read, origin.size});
+  const SourceInfo& info = text_.info();
+  report_progress(options_.hooks, {"reading", "bytes", info.bytes_read, info.size});
   return text_.read_more();
 }
 

@@ -112,7 +112,7 @@ bool tells_layout(const ReadOptions& options) {
 }
 
 std::filesystem::path extension_of(GraphFile& file) {
-  std::filesystem::path name = file.text().origin().name;
+  std::filesystem::path name = file.text().info().name;
   for (const char* compressed : {".gz", ".bz2", ".xz", ".zst"}) {
     if (name.extension() == compressed) name = name.stem();
   }

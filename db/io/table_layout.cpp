@@ -4,27 +4,13 @@
 
 #include <fmt/format.h>
 
+#include "db/io/header_candidate.hpp"
 #include "db/io/id_text.hpp"
 #include "db/io/table_shapes.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb::io {
 namespace {
-
-constexpr std::size_t kMostTitleRows = 10;
-
-bool is_number_column(Rows rows, std::size_t column) {
-  return mostly(rows, [&](const SampleRow& row) { return is_number(row[column]); });
-}
-
-// 0, 1, 2 ... or 1, 2, 3 ...
-bool counts_rows(Rows rows) {
-  const std::size_t first = !rows.empty() && rows[0][0] == "1" ? 1 : 0;
-  for (std::size_t index = 0; index < rows.size(); ++index) {
-    if (rows[index][0] != std::to_string(first + index)) return false;
-  }
-  return !rows.empty();
-}
 
 class Detector {
  public:
@@ -107,8 +93,8 @@ class Detector {
     layout_.delimiter =
         options_.delimiter ? *options_.delimiter : hinted_delimiter_.value_or(delimiter_of(texts));
     for (const std::size_t line : lines) {
-      Cells cells = cells_of(sample_.lines[line], layout_.delimiter);
-      if (!cells.empty()) all_rows_.push_back({line, std::move(cells)});
+      SampleRow row = SampleRow::of(line, sample_.lines[line], layout_.delimiter);
+      if (!row.cells.empty()) all_rows_.push_back(std::move(row));
     }
     rows_ = all_rows_;
   }
@@ -127,19 +113,14 @@ class Detector {
     return choose_delimiter(texts);
   }
 
+  [[nodiscard]] HeaderCandidate candidate(std::size_t index) const {
+    return {rows_[index], rows_.subspan(index + 1), Lookahead::sample};
+  }
+
   void take_header(std::size_t index) {
-    layout_.header = rows_[index].cells;
+    layout_.header = candidate(index).names();
     layout_.skipped_lines = rows_[index].line + 1;
     rows_ = rows_.subspan(index + 1);
-    // R's write.table names every column but the first, which holds the row names.
-    const auto is_one_longer = [&](const SampleRow& row) {
-      return row.cells.size() == layout_.header.size() + 1;
-    };
-    const bool quoted = trim(sample_.lines[layout_.skipped_lines - 1]).starts_with('"');
-    if (!rows_.empty() && std::ranges::all_of(rows_, is_one_longer) &&
-        (quoted || counts_rows(rows_))) {
-      layout_.header.insert(layout_.header.begin(), "");
-    }
   }
 
   // Whether the row has the names that the user gave, or known ones. Those such as u and v
@@ -161,25 +142,12 @@ class Detector {
     });
   }
 
-  // Whether the row has words, and no numbers, where the rows below have numbers.
+  // Whether the row is a header by its shape, whatever its names are.
   [[nodiscard]] bool differs_from_rest(std::size_t index) const {
-    const SampleRow& row = rows_[index];
-    const Rows rest = rows_.subspan(index + 1);
-    // pandas and R leave the index column unnamed, and pandas may number the others.
-    if (row[0].empty() && row.filled() >= 2 && !rest.empty() && is_number(rest[0][0])) return true;
-    if (rest.empty() || std::ranges::any_of(row.cells, is_number)) return false;
-    const auto is_word_over_numbers = [&](std::size_t column) {
-      return !row[column].empty() && is_number(rest[0][column]) && is_number_column(rest, column);
-    };
-    if (layout_.kind != IdKind::name && is_word_over_numbers(0) && is_number_column(rest, 1) &&
-        is_number(rest[0][1])) {
-      return true;
-    }
-    for (std::size_t column = 2;
-         column < row.cells.size() && rest[0].cells.size() == row.cells.size(); ++column) {
-      if (is_word_over_numbers(column)) return true;
-    }
-    return false;
+    const HeaderCandidate header = candidate(index);
+    const bool may_be_integers = layout_.kind != IdKind::name && !rows_[index][0].empty();
+    return header.has_unnamed_index() || (may_be_integers && header.is_words_over_ids(0)) ||
+           header.is_word_over_later_numbers();
   }
 
   // Rows above a header are a title only if they could not be edges.

@@ -63,6 +63,18 @@ bool has_cut_tuples(Rows rows) {
 
 }  // namespace
 
+bool is_number_column(Rows rows, std::size_t column) {
+  return mostly(rows, [&](const SampleRow& row) { return is_number(row[column]); });
+}
+
+bool counts_rows(Rows rows) {
+  const std::size_t first = !rows.empty() && rows[0][0] == "1" ? 1 : 0;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    if (rows[index][0] != std::to_string(first + index)) return false;
+  }
+  return !rows.empty();
+}
+
 void refuse_other_shapes(Rows rows) {
   if (rows.empty()) return;
   if (is_workload(rows))

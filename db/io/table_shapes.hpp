@@ -11,8 +11,13 @@
 namespace gspdb::io {
 
 struct SampleRow {
+  static SampleRow of(std::size_t line, std::string_view text, char delimiter) {
+    return {line, cells_of(text, delimiter), trim(text).starts_with('"')};
+  }
+
   std::size_t line;  // Counted from 0.
   Cells cells;
+  bool starts_quoted = false;
 
   // Empty past the last cell.
   [[nodiscard]] std::string_view operator[](std::size_t column) const {
@@ -31,6 +36,10 @@ bool mostly(Rows rows, const Test& test) {
   return !rows.empty() &&
          2 * static_cast<std::size_t>(std::ranges::count_if(rows, test)) >= rows.size();
 }
+
+bool is_number_column(Rows rows, std::size_t column);
+// Whether the first column reads 0, 1, 2 ... or 1, 2, 3 ...
+bool counts_rows(Rows rows);
 
 // Throws BadInput if taking two columns of these rows as edges would misread them.
 void refuse_other_shapes(Rows rows);

@@ -28,9 +28,9 @@ std::string_view take_line(std::string_view& text) {
   return line;
 }
 
-Input TextSource::open(const std::function<std::unique_ptr<ByteSource>(Origin&)>& open_origin) {
+Input TextSource::open(const std::function<std::unique_ptr<ByteSource>(SourceInfo&)>& open_bytes) {
   auto source = std::make_unique<TextSource>();
-  source->source_ = open_origin(source->origin_);
+  source->source_ = open_bytes(source->info_);
   return Input(std::move(source));
 }
 
@@ -69,7 +69,7 @@ std::size_t TextSource::read_piece() {
   }
   buffer_.resize(start + count);
   ended_ = count == 0;
-  if (!std::exchange(checked_start_, true) && !origin_.is_terminal) {
+  if (!std::exchange(checked_start_, true) && !info_.is_terminal) {
     refuse_binary_format({buffer_.data(), buffer_.size()});
   }
   if (ended_ && start != lines_end_) buffer_.push_back('\n');
@@ -109,13 +109,13 @@ bool TextSource::read_more() try {
 }
 
 void TextSource::verify_rest() {
-  if (compression_.empty() || origin_.size == 0) return;
+  if (compression_.empty() || info_.size == 0) return;
   while (read_more()) {
   }
 }
 
 Error TextSource::error(std::uint64_t line, const BadInput& problem) const {
-  const std::string place = printable(origin_.name) + (line == 0 ? "" : fmt::format(":{}", line));
+  const std::string place = printable(info_.name) + (line == 0 ? "" : fmt::format(":{}", line));
   return {problem.past_limit ? ErrorCode::limit : ErrorCode::bad_input,
           place + ": " + problem.cause};
 }

@@ -27,11 +27,11 @@ std::string_view take_line(std::string_view& text);
 
 class TextSource {
  public:
-  static Input open(const std::function<std::unique_ptr<ByteSource>(Origin&)>& open_origin);
+  static Input open(const std::function<std::unique_ptr<ByteSource>(SourceInfo&)>& open_bytes);
   // Throws `unusable` for an Input that was moved from.
   static TextSource& of(const Input& input);
 
-  Origin& origin() { return origin_; }
+  SourceInfo& info() { return info_; }
   // Such as ", gzip, UTF-16LE", or empty for plain text.
   [[nodiscard]] std::string wrapping() const;
 
@@ -56,7 +56,7 @@ class TextSource {
   void unwrap();
   std::size_t read_piece();
 
-  Origin origin_;
+  SourceInfo info_;
   std::unique_ptr<ByteSource> source_;
   bool unwrapped_ = false;
   bool ended_ = false;
@@ -75,11 +75,11 @@ class TextSource {
 class WaitingScope {
  public:
   WaitingScope(TextSource& source, std::function<void()> while_waiting) : source_(source) {
-    source.origin().while_waiting = std::move(while_waiting);
+    source.info().while_waiting = std::move(while_waiting);
   }
   WaitingScope(const WaitingScope&) = delete;
   WaitingScope& operator=(const WaitingScope&) = delete;
-  ~WaitingScope() { source_.origin().while_waiting = nullptr; }
+  ~WaitingScope() { source_.info().while_waiting = nullptr; }
 
  private:
   TextSource& source_;

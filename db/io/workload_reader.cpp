@@ -4,25 +4,24 @@
 
 #include "db/io/delimiter.hpp"
 #include "db/io/foreign_formats.hpp"
+#include "db/io/header_candidate.hpp"
 
 namespace gspdb::io {
 namespace {
 
 constexpr std::size_t kParsedTogether = std::size_t{32} << 10;
-constexpr std::size_t kMostTitleLines = 10;
 
 // A header of unknown names is one that leaves an index column unnamed, or has only words where the
 // ids are integers. The latter needs punctuation or quotes, to be told from a bad line.
-std::optional<IdColumns> id_columns_by_position(const Cells& header, const Cells& row, bool named,
-                                                bool is_punctuated) {
-  if (header.size() < 2 || row.size() != header.size()) return std::nullopt;
-  const bool has_index = is_index_name(header[0]) && header.size() > 2;
-  if (!has_index && (named || !is_punctuated || std::ranges::any_of(header, is_number)))
-    return std::nullopt;
+std::optional<IdColumns> id_columns_by_position(const HeaderCandidate& header, const Cells& row,
+                                                bool named, bool is_punctuated) {
+  if (row.size() != header.names().size()) return std::nullopt;
+  const bool has_index = header.has_unnamed_index();
   std::size_t first = has_index ? 1 : 0;
   if (first + 2 < row.size() && is_operation_letter(row[first])) ++first;
-  if (!named && !(is_number(row[first]) && is_number(row[first + 1]))) return std::nullopt;
-  return IdColumns{first, first + 1};
+  const bool is_header = has_index ? named || header.is_over_ids(first)
+                                   : !named && is_punctuated && header.is_words_over_ids(first);
+  return is_header ? std::optional(IdColumns{first, first + 1}) : std::nullopt;
 }
 
 // Were a column of operations overlooked, changes would be taken for queries.
@@ -43,25 +42,21 @@ std::optional<std::size_t> operation_column(const Cells& header, const Cells& ro
 std::optional<WorkloadTable> table_named_by(std::string_view line, std::string_view rest,
                                             const WorkloadDialect& dialect) {
   const std::string_view next_line = rest.empty() ? rest : take_line(rest);
-  const bool quoted = line.starts_with('"');
   for (const char delimiter : kDelimiters) {
-    Cells header = cells_of(line, delimiter);
-    const Cells row = cells_of(next_line, delimiter);
-    if (header.size() < 2 ||
-        (is_operation_letter(header[0]) && (dialect.named || header.size() > 2)))
+    const SampleRow row = SampleRow::of(0, line, delimiter);
+    const std::size_t width = row.cells.size();
+    if (width < 2 || (is_operation_letter(row[0]) && (dialect.named || width > 2))) continue;
+    const SampleRow next = SampleRow::of(1, next_line, delimiter);
+    const HeaderCandidate header(row, {&next, 1}, Lookahead::next_row);
+    const Cells& names = header.names();
+    const bool is_punctuated = row.starts_quoted || (delimiter != kBlanks && delimiter != '\t');
+    std::optional<IdColumns> ids = find_id_columns(names);
+    if (!ids) ids = id_columns_by_position(header, next.cells, dialect.named, is_punctuated);
+    if (!ids || (dialect.named && dialect.is_node(names[ids->source]) &&
+                 dialect.is_node(names[ids->target]))) {
       continue;
-    // R's write.table names every column but the first, which holds the row names.
-    if (quoted && row.size() == header.size() + 1 && next_line.starts_with("\"1\"")) {
-      header.insert(header.begin(), "");
     }
-    std::optional<IdColumns> ids = find_id_columns(header);
-    if (!ids)
-      ids = id_columns_by_position(header, row, dialect.named,
-                                   quoted || (delimiter != kBlanks && delimiter != '\t'));
-    if (!ids || (dialect.named && dialect.is_node(header[ids->source]) &&
-                 dialect.is_node(header[ids->target])))
-      continue;
-    return WorkloadTable{delimiter, *ids, operation_column(header, row, *ids)};
+    return WorkloadTable{delimiter, *ids, operation_column(names, next.cells, *ids)};
   }
   return std::nullopt;
 }
@@ -76,7 +71,7 @@ bool could_be_title(std::string_view line, bool named) {
 
 WorkloadReader::WorkloadReader(TextSource& text, WorkloadDialect dialect, ThreadPool& pool)
     : text_(text), dialect_(std::move(dialect)), pool_(pool) {
-  dialect_.each_line_is_a_batch = text.origin().is_terminal;
+  dialect_.each_line_is_a_batch = text.info().is_terminal;
 }
 
 // Consumes a line STATIC or DYNAMIC, and a header with its title. Looks only at what has arrived.
@@ -89,7 +84,7 @@ void WorkloadReader::read_preamble() {
   }
   std::string_view rest = text_.lines();
   std::size_t title_lines = 0;
-  for (std::uint64_t lines = 1; !rest.empty() && title_lines < kMostTitleLines; ++lines) {
+  for (std::uint64_t lines = 1; !rest.empty() && title_lines < kMostTitleRows; ++lines) {
     const std::string_view line = take_line(rest);
     const std::string_view content = trim(line);
     const bool is_filler = content.empty() || content.starts_with('#') ||
