@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <atomic>
@@ -68,6 +69,15 @@ TEST_F(Concurrency, ThreadsShareAViewWhoseIndexesLag) {
   }
   database.commit(batch);
   const Model model(edges);
+  // A component is counted at its oldest node.
+  const auto starts_component = [&](const NodeId& node) {
+    const auto is_with_it = [&](const NodeId& other) {
+      return model.path(node, other) && model.path(other, node);
+    };
+    return *std::ranges::find_if(model.nodes(), is_with_it) == node;
+  };
+  const std::size_t components = std::ranges::count_if(model.nodes(), starts_component);
+  ASSERT_NE(components, database.view(Version(1)).components().count());
   const View view = open().view();
   std::vector<std::thread> threads;
   for (unsigned seed = 0; seed < 8; ++seed) {
@@ -75,7 +85,7 @@ TEST_F(Concurrency, ThreadsShareAViewWhoseIndexesLag) {
       for (const auto& [from, to] : random_graph(Shape::random, 220, 100, seed)) {
         EXPECT_EQ(view.distance(from, to, {kStrategies[seed % 4]}), model.distance(from, to));
       }
-      EXPECT_GT(view.components().count(), 0U);
+      EXPECT_EQ(view.components().count(), components);
     });
   }
   for (std::thread& thread : threads) thread.join();
@@ -101,7 +111,7 @@ TEST_F(Concurrency, WritersTakeTurnsAndLoseNothing) {
   }
 }
 
-TEST_F(Concurrency, AWorkloadCommitsWhileItSearches) {
+TEST_F(Concurrency, AWorkloadsBatchesAreStoredInOrder) {
   Database database = make_first();
   std::string workload;
   std::string expected;
@@ -112,6 +122,42 @@ TEST_F(Concurrency, AWorkloadCommitsWhileItSearches) {
   }
   EXPECT_EQ(run(database, workload, {{.threads = 3}}), expected);
   EXPECT_EQ(report.versions_committed, 398U);
+}
+
+// The first batch's commit is held up until the second batch has been searched for a while. A run
+// that waited for the commit before it searched would get "database is busy".
+TEST_F(Concurrency, AWorkloadCommitsWhileItSearches) {
+  constexpr unsigned kWriterByte = 1;  // See "Locks" in docs/format.md.
+  constexpr unsigned kCommitByte = 2;
+  const Database observer = make_first();
+  const auto locks = storage::File::open(path / "gspdb.lock", O_RDWR);
+  ASSERT_TRUE(locks.try_lock(kCommitByte, storage::LockKind::shared));
+  std::string answers;
+  int polls_while_held_up = 0;
+  // The search polls this hook every few hundred queries.
+  const auto poll = [&] {
+    const bool is_writing = !locks.try_lock(kWriterByte, storage::LockKind::shared);
+    locks.relax_lock(kWriterByte, storage::LockKind::none);
+    if (!is_writing || polls_while_held_up == 5) return false;
+    EXPECT_EQ(observer.info().version, Version(1));
+    EXPECT_EQ(answers, "");
+    if (++polls_while_held_up == 5) locks.relax_lock(kCommitByte, storage::LockKind::none);
+    return false;
+  };
+  // The long comment puts the second batch into a later block of input.
+  std::string workload = "A 1 2\nF\n#" + std::string(600'000, ' ') + "\n";
+  std::string expected;
+  for (int query = 0; query < 5000; ++query) {
+    workload += "Q 0 2\n";
+    expected += "2\n";
+  }
+  Input input = Input::from_text(workload);
+  Database database = Database::open(
+      path, {.busy_timeout = std::chrono::seconds(30), .hooks = {.interrupted = poll}});
+  database.run_workload(input, [&](std::string_view text) { answers += text; }, {{.threads = 1}});
+  EXPECT_EQ(polls_while_held_up, 5);
+  EXPECT_EQ(answers, expected);
+  EXPECT_EQ(observer.info().version, Version(2));
 }
 
 TEST_F(Concurrency, ASecondWriterIsToldThatTheDatabaseIsBusy) {

@@ -2,7 +2,8 @@
 // sync and rename under the directory FAULT_DIR, appends it to the file FAULT_TRACE, and at call
 // number FAULT_AT kills the process (FAULT_KIND=kill) or fails the call as a full disk would.
 // Two more kinds kill it at moments when LMDB's lock file is out of step with the store.
-// Writes to standard output are traced too, to show what was durable when an answer appeared.
+// Writes to standard output are traced too, and "kill after answer" strikes after number FAULT_AT
+// of those. "slow" only delays each call, so that a kill from outside can land among them.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/syscall.h>
@@ -42,6 +43,8 @@ bool strikes(const std::string& call, const std::string& path) {
   static std::atomic<long> calls = 0;
   if (!path.starts_with(setting("FAULT_DIR"))) return false;
   trace(call + '\t' + path);
+  if (setting("FAULT_KIND") == "slow") usleep(5'000);
+  if (setting("FAULT_KIND") == "kill after answer") return false;
   if (std::to_string(++calls) != setting("FAULT_AT")) return false;
   if (setting("FAULT_KIND") == "kill") kill(getpid(), SIGKILL);
   errno = call == "sync" ? EIO : ENOSPC;
@@ -67,7 +70,14 @@ Function* real(Function* /*type*/, const char* name) {
 extern "C" {
 
 ssize_t write(int file, const void* bytes, size_t size) {
-  return strikes_write(file) ? -1 : real(write, "write")(file, bytes, size);
+  static std::atomic<long> answers = 0;
+  if (strikes_write(file)) return -1;
+  const ssize_t written = real(write, "write")(file, bytes, size);
+  if (setting("FAULT_KIND") == "kill after answer" && file == STDOUT_FILENO &&
+      std::to_string(++answers) == setting("FAULT_AT")) {
+    kill(getpid(), SIGKILL);
+  }
+  return written;
 }
 ssize_t pwrite(int file, const void* bytes, size_t size, off_t at) {
   if (strikes_write(file)) return -1;

@@ -5,12 +5,13 @@ import random
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 import pytest
-from harness import TOOL, Model, ask, command, edge_list, edges, info, run, start, temporaries
+from harness import TOOL, Model, ask, edge_list, edges, info, run, start, temporaries
 
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
@@ -159,23 +160,54 @@ def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
         assert not left_behind
 
 
+def run_and_kill(case, delay):
+    """Kill the command this long after its first write, unless it ends sooner.
+
+    Return whether it was killed, the time from that write to its end, and its output.
+    """
+    case.reset()
+    trace, environment = with_fault(case.db.parent, "slow")
+    with start(*case.words, "-q", env=environment) as process:
+        while not trace.stat().st_size and process.poll() is None:
+            time.sleep(0.001)
+        began = time.monotonic()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(delay)
+        process.kill()
+        output = process.stdout.read()
+    assert process.returncode in (0, -9)
+    return process.returncode == -9, time.monotonic() - began, output
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_kills_at_random_moments(tmp_path, name):
+    """Most of a command's time goes to reading, when a kill proves nothing, so these come later."""
     case = make_case(name, tmp_path, size=30_000)
-    case.reset()
-    began = time.monotonic()
-    run(*case.words)
-    duration = time.monotonic() - began
+    _, duration, _ = run_and_kill(case, 100)
     rng = random.Random(2)
-    for _ in range(6):
-        case.reset()
-        with subprocess.Popen(
-            command(*case.words, "-q"), stdout=subprocess.PIPE, text=True
-        ) as process:
-            time.sleep(rng.random() * duration)
-            process.kill()
-            output = process.stdout.read()
+    kills = 0
+    for _ in range(100):
+        # One in each eighth of the time, so that no stretch of it is missed.
+        killed, took, output = run_and_kill(case, (kills + rng.random()) / 8 * duration)
         case.verify(output)
+        kills += killed
+        if kills == 8:
+            return
+        if not killed:
+            duration = 0.8 * min(duration, took)
+    pytest.fail("the kills kept coming after the command had ended")
+
+
+def test_each_answer_is_printed_after_its_own_batch_is_durable(tmp_path):
+    case = make_case("query", tmp_path)
+    for at in count(1):
+        done, _ = run_with_fault(case, "kill after answer", at)
+        assert done.stdout
+        stored = case.verify(done.stdout)
+        if done.returncode == 0:
+            assert at > 1
+            assert stored == len(case.states) - 1
+            return
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -196,6 +228,6 @@ def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
             unsynced.add(str(Path(destination[0]).parent))
             commits += 1
         elif call == "answer":
-            assert commits
+            assert commits  # Which commit is a matter for the test above.
     assert commits
     assert not unsynced
