@@ -12,18 +12,24 @@ add_executable(gspdb_tests
   api/damage_test.cpp
   api/database_test.cpp
   api/lives_test.cpp
+  execute/committer_test.cpp
   graph/added_edges_test.cpp
+  graph/overlay_test.cpp
   index/components_test.cpp
+  index/contract_test.cpp
   index/labels_test.cpp
   io/graph_reader_test.cpp
   io/workload_reader_test.cpp
   search/search_test.cpp
   storage/files_test.cpp
+  storage/poison_test.cpp
   support/fixture.cpp
-  support/model.cpp)
+  support/model.cpp
+  support/thread_pool_test.cpp)
 gspdb_test_target(gspdb_tests)
-set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 7)
+set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 9)
 target_include_directories(gspdb_tests SYSTEM PRIVATE ${PROJECT_BINARY_DIR})
+target_compile_definitions(gspdb_tests PRIVATE GSPDB_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 target_link_libraries(gspdb_tests PRIVATE gspdb_static GTest::gmock GTest::gtest_main)
 include(GoogleTest)
 gtest_discover_tests(gspdb_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)

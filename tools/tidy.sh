@@ -23,4 +23,4 @@ nanobind=$("$1" -m nanobind --include_dir)
 python=$("$1" -c 'import sysconfig; print(sysconfig.get_path("include"))')
 printf '%s\n' "$units"/*.cpp | xargs -P "$(nproc)" -I {} \
   clang-tidy --quiet --config-file=.clang-tidy {} -- -std=c++20 -w -I. -Idb/include -isystem build \
-  -isystem "$nanobind" -isystem "$python" '-DGSPDB_RELEASE="0"'
+  -isystem "$nanobind" -isystem "$python" '-DGSPDB_RELEASE="0"' '-DGSPDB_FIXTURES=""'

@@ -1,7 +1,10 @@
+#include "db/graph/changing_graph.hpp"
 #include "tests/support/fixture.hpp"
 
 namespace gspdb::test {
 namespace {
+
+constexpr unsigned kFirstWithTinyWindows = 120;
 
 // A random life of a database, compared at every step with the model.
 class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
@@ -9,7 +12,11 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
   Life()
       : random(GetParam()),
         shape(kShapes[GetParam() % kShapes.size()]),
-        nodes(6 + random.below(GetParam() % 4 == 0 ? 400 : 50)) {}
+        nodes(6 + random.below(GetParam() % 4 == 0 ? 400 : 50)) {
+    // Otherwise most batches here would fit in one window, and few would meet its edges.
+    if (GetParam() >= kFirstWithTinyWindows) most_changes_in_a_window = 1 + GetParam() % 7;
+  }
+  ~Life() override { most_changes_in_a_window = usual_window; }
 
   [[nodiscard]] NodeId id(unsigned number) const {
     if (GetParam() % 3 == 0) return "n" + std::to_string(number);
@@ -135,6 +142,7 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
     }
   }
 
+  std::size_t usual_window = most_changes_in_a_window;
   Random random;
   Shape shape;
   unsigned nodes;
@@ -167,7 +175,8 @@ TEST_P(Life, MatchesPlainBreadthFirstSearch) {
   EXPECT_THAT(notices, IsEmpty());
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, Life, testing::Range(0U, 120U));
+INSTANTIATE_TEST_SUITE_P(Seeds, Life, testing::Range(0U, kFirstWithTinyWindows));
+INSTANTIATE_TEST_SUITE_P(TinyWindows, Life, testing::Range(kFirstWithTinyWindows, 162U));
 
 }  // namespace
 }  // namespace gspdb::test

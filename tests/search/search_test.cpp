@@ -2,21 +2,10 @@
 #include "db/search/bidirectional_search.hpp"
 #include "db/search/list_scan.hpp"
 #include "tests/support/fixture.hpp"
+#include "tests/support/graphs.hpp"
 
 namespace gspdb::test {
 namespace {
-
-BaseGraph graph_of(const std::vector<std::vector<StoreNumber>>& lists) {
-  StoredGraph stored;
-  stored.offsets.push_back(0);
-  for (const auto& list : lists) {
-    stored.ids.push_back(stored.ids.size());
-    stored.targets.append(list);
-    stored.offsets.push_back(static_cast<Position>(stored.targets.size()));
-  }
-  ThreadPool pool(1);
-  return BaseGraph::build(std::move(stored), pool, {});
-}
 
 TEST(BidirectionalSearch, ExpandsTheSideWithFewerEdges) {
   // Node 1 has a thousand successors, which lead back to it. One of them starts a path to node 0.
@@ -27,7 +16,7 @@ TEST(BidirectionalSearch, ExpandsTheSideWithFewerEdges) {
   lists[999] = {1000};
   lists[1000] = {1001};
   lists[1001] = {0};
-  const BaseGraph base = graph_of(lists);
+  const BaseGraph base = base_graph_of(lists);
   const Graph graph(base);
   BidirectionalSearch search;
   EXPECT_EQ(search.run(graph, {graph.find(1), graph.find(0)}), 4U);

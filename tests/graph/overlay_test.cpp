@@ -1,0 +1,137 @@
+#include <set>
+#include "db/graph/changing_graph.hpp"
+#include "db/graph/graph_at.hpp"
+#include "tests/support/fixture.hpp"
+#include "tests/support/graphs.hpp"
+
+namespace gspdb::test {
+namespace {
+
+using EdgeSet = std::set<std::pair<Node, Node>>;
+
+std::vector<Node> neighbours_at(GraphAt graph, Side side, Node node) {
+  std::vector<Node> found;
+  graph.for_each(side, node, [&](Node neighbour) { found.push_back(neighbour); });
+  std::ranges::sort(found);
+  return found;
+}
+
+// A cycle of 0 and 1, and an edge from 1 to the sink 2.
+class OverlayStates : public testing::Test {
+ protected:
+  std::size_t open(const std::vector<EdgeChange>& changes) {
+    return changing.open_window(changes, 10, pool).size();
+  }
+  [[nodiscard]] bool is_hidden(Node source, Node target) const {
+    const Adjacency& edges = out.base();
+    const auto list = target == sink ? edges.dead_ends(source) : edges.through(source);
+    return out.hidden().test(&*std::ranges::find(list, target) - edges.targets.data());
+  }
+
+  ThreadPool pool{1};
+  BaseGraph base = base_graph_of({{1}, {0, 2}, {}});
+  ChangingGraph changing{base};
+  const Graph& graph = changing.graph();
+  const Overlay& out = graph.side(kForward);
+  Node first = graph.find(0);
+  Node second = graph.find(1);
+  Node sink = graph.find(2);
+};
+
+TEST_F(OverlayStates, ASavedEdgeIsVersionedThenHiddenThenSavedAgain) {
+  EXPECT_EQ(open({{first, second, 2, true}, {first, second, 4, false}}), 1U);
+  EXPECT_TRUE(out.has_versioned(first));
+  EXPECT_TRUE(out.has_edge(first, second, 3));
+  EXPECT_FALSE(out.has_edge(first, second, 5));
+  EXPECT_EQ(changing.first_deletion(), 4U);
+  EXPECT_EQ(changing.first_insertion(), kForever);
+
+  EXPECT_EQ(open({{first, second, 7, true}}), 1U);
+  EXPECT_TRUE(is_hidden(first, second));
+  EXPECT_FALSE(out.has_edge(first, second, 6));
+  EXPECT_EQ(changing.first_insertion(), 17U);
+
+  changing.close_window(pool);
+  EXPECT_FALSE(is_hidden(first, second));
+  EXPECT_FALSE(out.has_versioned(first));
+  EXPECT_FALSE(out.added().any(first));
+}
+
+TEST_F(OverlayStates, ADeadEndThatGainsAnEdgeHasItsEdgesMoved) {
+  EXPECT_TRUE(out.is_dead_end(sink));
+  open({{sink, first, 0, true}});
+  changing.close_window(pool);
+  EXPECT_FALSE(out.is_dead_end(sink));
+  EXPECT_TRUE(out.added().contains(sink, first));
+  EXPECT_TRUE(is_hidden(second, sink));
+  EXPECT_TRUE(out.added().contains(second, sink));
+}
+
+// At each stamp every edge is listed exactly once on each side, and only dead ends are skipped.
+void expect_edges(GraphAt graph, const EdgeSet& expected) {
+  for (const Side side : kSides) {
+    for (Node node = 0; node < graph.node_limit(); ++node) {
+      std::vector<Node> wanted;
+      for (Node other = 0; other < graph.node_limit(); ++other) {
+        const bool exists =
+            expected.contains(side == kForward ? std::pair(node, other) : std::pair(other, node));
+        ASSERT_EQ(graph.side(side).has_edge(node, other, graph.stamp()), exists);
+        if (exists) wanted.push_back(other);
+      }
+      ASSERT_EQ(neighbours_at(graph, side, node), wanted);
+      graph.for_each_searchable(side, node, [&](Node other) { std::erase(wanted, other); });
+      for (const Node skipped : wanted) ASSERT_THAT(neighbours_at(graph, side, skipped), IsEmpty());
+    }
+  }
+}
+
+TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
+  constexpr Node kSaved = 9;
+  constexpr Node kNodes = kSaved + 2;
+  ThreadPool pool(1);
+  for (unsigned seed = 0; seed < 12; ++seed) {
+    Random random(seed);
+    std::vector<std::vector<StoreNumber>> lists(kSaved);
+    for (auto& list : lists) {
+      for (StoreNumber target = 0; target < kSaved; ++target) {
+        if (random.below(6) == 0) list.push_back(target);
+      }
+    }
+    const BaseGraph base = base_graph_of(lists);
+    ChangingGraph changing(base);
+    Graph& graph = changing.graph();
+    EdgeSet edges;
+    for (StoreNumber source = 0; source < kSaved; ++source) {
+      for (const StoreNumber target : lists[source])
+        edges.emplace(graph.node_of(source), graph.node_of(target));
+    }
+    for (std::uint64_t id = kSaved; id < kNodes; ++id) graph.intern_new(id);
+
+    for (int window = 0; window < 6; ++window) {
+      // Changes have the odd stamps, and the even ones are looked at.
+      std::vector<EdgeSet> states{edges};
+      std::vector<EdgeChange> changes;
+      std::size_t effective = 0;
+      for (Stamp stamp = 1; stamp < 24; stamp += 2) {
+        std::pair edge(random.below(kNodes), random.below(kNodes));
+        if (random.below(2) == 0 && !edges.empty())
+          edge = *std::next(edges.begin(), random.below(edges.size()));
+        if (random.below(3) == 0 && !changes.empty())
+          edge = {changes.back().source, changes.back().target};
+        const bool adds = random.below(2) == 0;
+        effective += adds ? edges.insert(edge).second : edges.erase(edge);
+        changes.push_back({edge.first, edge.second, stamp, adds});
+        states.push_back(edges);
+      }
+      ASSERT_EQ(changing.open_window(changes, 25, pool).size(), effective);
+      for (Stamp step = 0; step < states.size(); ++step) {
+        ASSERT_NO_FATAL_FAILURE(expect_edges({graph, 2 * step}, states[step])) << seed;
+      }
+    }
+    changing.close_window(pool);
+    expect_edges(graph, edges);
+  }
+}
+
+}  // namespace
+}  // namespace gspdb::test

@@ -1,0 +1,23 @@
+// Graphs in memory, for the tests of the internals.
+#pragma once
+
+#include <vector>
+
+#include "db/graph/adjacency.hpp"
+
+namespace gspdb::test {
+
+// `lists` has each node's successors. A node's id is its place there.
+inline BaseGraph base_graph_of(const std::vector<std::vector<StoreNumber>>& lists) {
+  StoredGraph stored;
+  stored.offsets.push_back(0);
+  for (const auto& list : lists) {
+    stored.ids.push_back(stored.ids.size());
+    stored.targets.append(list);
+    stored.offsets.push_back(static_cast<Position>(stored.targets.size()));
+  }
+  ThreadPool pool(1);
+  return BaseGraph::build(std::move(stored), pool, {});
+}
+
+}  // namespace gspdb::test
