@@ -1,5 +1,6 @@
 # The records of the LMDB store. docs/format.md describes the tables, the keys and the packing.
-# Fields may be added; none may be removed, renumbered or given another meaning.
+# No field may be removed, renumbered or given another meaning. A new field needs a new format
+# number, because an older release's `compact` rewrites the records and drops what it does not know.
 @0xd3a6f1c27b94e851;
 
 using Cxx = import "/capnp/c++.capnp";
