@@ -4,20 +4,21 @@
 
 #include "db/io/byte_source.hpp"
 
+#include "db/support/operations.hpp"
+
 namespace gspdb::io {
 namespace {
 
 bool is_workload(Rows rows) {
-  const auto is_one_of = [](const SampleRow& row, std::string_view letters, std::size_t width) {
-    return row.cells.size() == width && row[0].size() == 1 &&
-           letters.find(row[0]) != std::string_view::npos;
+  const auto is_batch_end = [](const SampleRow& row) {
+    return row.cells.size() == 1 && ends_batch(row[0]);
   };
   const auto could_be_line = [&](const SampleRow& row) {
-    return is_one_of(row, "QRPADqrpad", 3) || is_one_of(row, "Ff", 1);
+    return (row.cells.size() == 3 && is_operation(row[0])) || is_batch_end(row);
   };
   // Nodes may be called A and D, and have weights.
   const auto is_telling = [&](const SampleRow& row) {
-    return is_one_of(row, "Qq", 3) || is_one_of(row, "Ff", 1) || is_number(row[1]);
+    return row[0] == "Q" || row[0] == "q" || is_batch_end(row) || is_number(row[1]);
   };
   return std::ranges::all_of(rows, could_be_line) && std::ranges::any_of(rows, is_telling);
 }

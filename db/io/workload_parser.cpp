@@ -12,25 +12,6 @@ namespace gspdb::io {
 namespace {
 
 constexpr std::string_view kPunctuation = ",;|";
-constexpr std::uint8_t kNoKind = 0xFF;
-
-constexpr std::array<std::uint8_t, 256> kKindOfByte = [] {
-  std::array<std::uint8_t, 256> kinds{};
-  kinds.fill(kNoKind);
-  for (std::size_t kind = 0; kind < kOperationTraits.size(); ++kind) {
-    const char letter = kOperationTraits[kind].letter;
-    if (letter != '\0') kinds[letter] = kinds[letter - 'A' + 'a'] = static_cast<std::uint8_t>(kind);
-  }
-  return kinds;
-}();
-
-std::uint8_t kind_of_byte(char byte) { return kKindOfByte[static_cast<unsigned char>(byte)]; }
-
-bool is_operation(std::string_view word) {
-  return word.size() == 1 && kind_of_byte(word[0]) != kNoKind;
-}
-
-bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
 
 OperationKind kind_of(std::string_view word) {
   if (is_operation(word)) return static_cast<OperationKind>(kind_of_byte(word[0]));
@@ -53,8 +34,6 @@ const char* plain_name_end(const char* at) {
 }
 
 }  // namespace
-
-bool is_operation_letter(std::string_view word) { return is_operation(word) || ends_batch(word); }
 
 void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect) {
   dialect_ = &dialect;

@@ -14,9 +14,6 @@
 
 namespace gspdb::io {
 
-// Whether the word is the letter of an operation, or the F that ends a batch.
-bool is_operation_letter(std::string_view word);
-
 // The columns of a workload that has a header.
 struct WorkloadTable {
   char delimiter;

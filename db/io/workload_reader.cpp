@@ -5,11 +5,14 @@
 #include "db/io/delimiter.hpp"
 #include "db/io/foreign_formats.hpp"
 #include "db/io/header_candidate.hpp"
+#include "db/support/operations.hpp"
 
 namespace gspdb::io {
 namespace {
 
 constexpr std::size_t kParsedTogether = std::size_t{32} << 10;
+
+bool is_operation_letter(std::string_view word) { return is_operation(word) || ends_batch(word); }
 
 // A header of unknown names is one that leaves an index column unnamed, or has only words where the
 // ids are integers. The latter needs punctuation or quotes, to be told from a bad line.

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <string_view>
 
 #include <gspdb/workload.hpp>
 
@@ -56,5 +57,29 @@ constexpr const OperationTraits& traits_of(OperationKind kind) {
 }
 constexpr bool is_query(OperationKind kind) { return traits_of(kind).effect == Effect::none; }
 constexpr bool adds_edge(OperationKind kind) { return traits_of(kind).effect == Effect::adds_edge; }
+
+// For each byte, the kind that has it as its letter in either case, or kNoKind.
+inline constexpr std::uint8_t kNoKind = 0xFF;
+inline constexpr std::array<std::uint8_t, 256> kKindOfByte = [] {
+  std::array<std::uint8_t, 256> kinds{};
+  kinds.fill(kNoKind);
+  for (std::size_t kind = 0; kind < kOperationTraits.size(); ++kind) {
+    const char letter = kOperationTraits[kind].letter;
+    if (letter == '\0') continue;
+    if (letter == 'F' || kinds[letter] != kNoKind) throw "this letter is taken";  // When compiling.
+    kinds[letter] = kinds[letter - 'A' + 'a'] = static_cast<std::uint8_t>(kind);
+  }
+  return kinds;
+}();
+
+constexpr std::uint8_t kind_of_byte(char byte) {
+  return kKindOfByte[static_cast<unsigned char>(byte)];
+}
+
+// What the first word of a workload's line may be.
+constexpr bool is_operation(std::string_view word) {
+  return word.size() == 1 && kind_of_byte(word[0]) != kNoKind;
+}
+constexpr bool ends_batch(std::string_view word) { return word == "F" || word == "f"; }
 
 }  // namespace gspdb

@@ -5,6 +5,13 @@ namespace {
 
 using WorkloadReader = DatabaseTest;
 
+TEST_F(WorkloadReader, RowNamesAreNoIdsInAnIndentedTable) {
+  Database database = make({{1, 2}, {2, 3}});
+  EXPECT_EQ(run(database, "\"from\" \"to\"\n \"1\" 1 3\n"), "2\n");
+  EXPECT_EQ(run(database, " \"from\" \"to\"\n\"1\" 1 3\n"), "2\n");
+  EXPECT_EQ(run(database, "\"from\" \"to\"\n1 3 2\n"), "2\n");  // A weight, and no row name.
+}
+
 TEST_F(WorkloadReader, IntegerWorkloadsAsTheyAreSaved) {
   Database database = make({{1, 2}, {2, 3}});
   for (const char* text :
