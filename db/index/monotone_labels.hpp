@@ -21,12 +21,6 @@ namespace gspdb {
 template <class Half>
 using Label = std::array<Half, 2>;
 
-// Whether two labels already take account of an edge from the first's node to the second's.
-template <class Half>
-bool labels_agree_with_edge(Label<Half> source, Label<Half> target) {
-  return !source[kForward].absorb(target[kForward]) && !target[kBackward].absorb(source[kBackward]);
-}
-
 template <class Half>
 class MonotoneLabels {
  public:

@@ -2,6 +2,7 @@
 // lower bounds survive it, and after an insertion they are repaired.
 #include "db/index/label_repair.hpp"
 #include "db/index/landmarks/landmarks.hpp"
+#include "db/index/monotone_index.hpp"
 #include "db/index/scc/scc_index.hpp"
 #include "db/search/a_star_search.hpp"
 #include "db/search/path_tracing.hpp"
@@ -44,7 +45,7 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
   LabelRepair<LandmarkHalf> repair_;
 };
 
-class LandmarksIndex final : public Index {
+class LandmarksIndex final : public MonotoneIndex<LandmarkHalf, LiveLandmarks> {
  public:
   static void configure(const IndexOptions& options, IndexSettings& settings) {
     settings.update(kChoice, options.landmarks);
@@ -54,32 +55,14 @@ class LandmarksIndex final : public Index {
     const Snapshot& snapshot = context.snapshot();
     const IndexChoice choice = snapshot.settings[kChoice];
     if (const Objection why = context.objection(choice, context.paths_are_short())) return *why;
-    labels_ = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
-                                    context.hooks());
-    const TrialResult trial = context.run_trial(choice, kEdgeCost);
-    if (!trial.keep) labels_ = {};
-    return trial.reason;
-  }
-  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
-
-  void save(SectionWriter& sections) const override { sections.put("labels", labels_); }
-  void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    sections.get("labels", labels_);
-    SectionReader::require(labels_.empty() || labels_.size() == snapshot.graph.node_count());
-  }
-
-  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
-    return labels_agree_with_edge(labels_[source], labels_[target]);
-  }
-  [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
-    return std::make_unique<LiveLandmarks>(labels_);
+    auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
+                                        context.hooks());
+    return keep_if_they_pay(std::move(labels), context, choice, kEdgeCost);
   }
 
  private:
   static constexpr Setting<IndexChoice> kChoice{"landmarks", IndexChoice::automatic};
   static constexpr double kEdgeCost = 3;
-
-  Array<Label<LandmarkHalf>> labels_;
 };
 
 }  // namespace

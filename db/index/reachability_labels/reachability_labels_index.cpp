@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "db/index/label_repair.hpp"
+#include "db/index/monotone_index.hpp"
 #include "db/index/reachability_labels/reach_labels.hpp"
 #include "db/index/scc/scc_index.hpp"
 #include "db/support/hooks.hpp"
@@ -85,7 +86,7 @@ class LiveReachLabels final : public LiveIndex {
   ReachFilter proving_;
 };
 
-class ReachIndex final : public Index {
+class ReachIndex final : public MonotoneIndex<ReachHalf, LiveReachLabels> {
  public:
   static void configure(const IndexOptions& options, IndexSettings& settings) {
     settings.update(kChoice, options.reachability_labels);
@@ -96,24 +97,8 @@ class ReachIndex final : public Index {
     const IndexChoice choice = snapshot.settings[kChoice];
     if (const Objection why = context.objection(choice, is_mostly_cyclic(snapshot))) return *why;
     report_progress(context.hooks(), {"reachability labels", "nodes"});
-    labels_ = build_reach_labels(snapshot.graph, strong_components(snapshot), context.pool());
-    const TrialResult trial = context.run_trial(choice, kEdgeCost);
-    if (!trial.keep) labels_ = {};
-    return trial.reason;
-  }
-  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
-
-  void save(SectionWriter& sections) const override { sections.put("labels", labels_); }
-  void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    sections.get("labels", labels_);
-    SectionReader::require(labels_.empty() || labels_.size() == snapshot.graph.node_count());
-  }
-
-  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
-    return labels_agree_with_edge(labels_[source], labels_[target]);
-  }
-  [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
-    return std::make_unique<LiveReachLabels>(labels_);
+    auto labels = build_reach_labels(snapshot.graph, strong_components(snapshot), context.pool());
+    return keep_if_they_pay(std::move(labels), context, choice, kEdgeCost);
   }
 
  private:
@@ -126,8 +111,6 @@ class ReachIndex final : public Index {
     if (strong_components(snapshot).counts.largest <= through_nodes / 2) return std::nullopt;
     return "one strong component holds most of the graph";
   }
-
-  Array<Label<ReachHalf>> labels_;
 };
 
 }  // namespace
