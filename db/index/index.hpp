@@ -67,7 +67,7 @@ struct IndexType {
   std::string_view name;
   // What `query --stats` calls the queries that it settles.
   std::string_view stage;
-  Turn turn;
+  Turn turn = Turn::rules_out;
   // If it holds lengths, their metric; queries in another never consult it. An index that only
   // knows which nodes reach which serves every metric.
   std::optional<Metric> metric;

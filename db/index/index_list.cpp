@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <cassert>
+#include <array>
 #include <numeric>
 
 #include "db/index/index.hpp"
@@ -19,15 +19,16 @@
 
 #define GSPDB_DECLARE_INDEX(name) IndexType name##_index();
 #define GSPDB_LIST_INDEX(name) name##_index(),
+#define GSPDB_NAME_INDEX(name) #name,
 
 namespace gspdb {
 
 GSPDB_INDEXES(GSPDB_DECLARE_INDEX)
+static_assert(std::array{GSPDB_INDEXES(GSPDB_NAME_INDEX)}.size() <= kMostIndexes);
 
 std::vector<IndexType>& index_types() {
   // Never destroyed: handles may outlive main().
   static auto& types = *new std::vector<IndexType>{GSPDB_INDEXES(GSPDB_LIST_INDEX)};
-  assert(types.size() <= kMostIndexes);
   return types;
 }
 

@@ -1,5 +1,7 @@
 #include "db/query/planner.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "db/query/solver.hpp"
@@ -35,9 +37,9 @@ class Planner final : public BuildContext {
     plain_ = sample(std::nullopt);
     best_work_ = plain_.mean_work;
     // An index joins the snapshot just before it is built, so a trial sees it and those before it.
-    for (std::size_t position = 0; position < waiting.size(); ++position) {
-      Snapshot::Entry& entry = snapshot_->indexes[position];
-      entry.index = std::move(waiting[position]);
+    for (building_ = 0; building_ < waiting.size(); ++building_) {
+      Snapshot::Entry& entry = snapshot_->indexes[building_];
+      entry.index = std::move(waiting[building_]);
       entry.reason = entry.index->build(*this);
     }
     snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.mean_work);
@@ -80,13 +82,25 @@ class Planner final : public BuildContext {
   void count_saving(double work) override { best_work_ = std::max(0.0, best_work_ - work); }
 
  private:
+  // An earlier index that answers everything would leave the sample no work, and any index after
+  // it would seem to pay. A later index is for the times when that one is not valid.
+  void leave_out_answering_indexes(PreparedGraph& prepared) const {
+    const std::vector<std::size_t> order = consulting_order();
+    const auto hides_work = [&](const PreparedGraph::Use& use) {
+      return use.turn == Turn::answers && order[use.rank] != building_;
+    };
+    PreparedGraph::Use* first = prepared.uses.data();
+    prepared.use_count = std::remove_if(first, first + prepared.use_count, hides_work) - first;
+  }
+
   // Runs the first `count` queries of the sample, or as many as are affordable, with the indexes
   // that the snapshot has so far.
   QuerySample sample(std::optional<std::size_t> count) {
     const Node nodes = snapshot_->graph.node_count();
     if (nodes == 0) return {};
     IndexedGraph graph(snapshot_);
-    const PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
+    PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
+    leave_out_answering_indexes(prepared);
     Solver solver;
     solver.attach(prepared);
     const auto wants_more = [&](std::size_t done) {
@@ -116,6 +130,7 @@ class Planner final : public BuildContext {
   BuildScope scope_;
   ThreadPool& pool_;
   const Hooks& hooks_;
+  std::size_t building_ = 0;  // A position in the list.
   QuerySample plain_;
   double best_work_ = 0;  // With the indexes that have paid so far, in edges of a plain search.
 };

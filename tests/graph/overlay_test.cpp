@@ -85,27 +85,44 @@ void expect_edges(GraphAt graph, const EdgeSet& expected) {
   }
 }
 
+constexpr Node kSavedNodes = 9;
+constexpr Node kAllNodes = kSavedNodes + 2;
+
+// Sparse, so that it has dead ends.
+BaseGraph random_base_graph(Random& random, EdgeSet& edges) {
+  std::vector<std::vector<StoreNumber>> lists(kSavedNodes);
+  for (auto& list : lists) {
+    for (StoreNumber target = 0; target < kSavedNodes; ++target) {
+      if (random.below(6) == 0) list.push_back(target);
+    }
+  }
+  BaseGraph base = base_graph_of(lists);
+  for (StoreNumber source = 0; source < kSavedNodes; ++source) {
+    for (const StoreNumber target : lists[source])
+      edges.emplace(base.ids.nodes[source], base.ids.nodes[target]);
+  }
+  return base;
+}
+
+// Often an edge that exists, or the one that was changed last.
+std::pair<Node, Node> edge_to_change(Random& random, const EdgeSet& edges,
+                                     std::span<const EdgeChange> earlier) {
+  if (random.below(3) == 0 && !earlier.empty())
+    return {earlier.back().source, earlier.back().target};
+  if (random.below(2) == 0 && !edges.empty())
+    return *std::next(edges.begin(), random.below(edges.size()));
+  return {random.below(kAllNodes), random.below(kAllNodes)};
+}
+
 TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
-  constexpr Node kSaved = 9;
-  constexpr Node kNodes = kSaved + 2;
   ThreadPool pool(1);
   for (unsigned seed = 0; seed < 12; ++seed) {
     Random random(seed);
-    std::vector<std::vector<StoreNumber>> lists(kSaved);
-    for (auto& list : lists) {
-      for (StoreNumber target = 0; target < kSaved; ++target) {
-        if (random.below(6) == 0) list.push_back(target);
-      }
-    }
-    const BaseGraph base = base_graph_of(lists);
+    EdgeSet edges;
+    const BaseGraph base = random_base_graph(random, edges);
     ChangingGraph changing(base);
     Graph& graph = changing.graph();
-    EdgeSet edges;
-    for (StoreNumber source = 0; source < kSaved; ++source) {
-      for (const StoreNumber target : lists[source])
-        edges.emplace(graph.node_of(source), graph.node_of(target));
-    }
-    for (std::uint64_t id = kSaved; id < kNodes; ++id) graph.intern_new(id);
+    for (std::uint64_t id = kSavedNodes; id < kAllNodes; ++id) graph.intern_new(id);
 
     for (int window = 0; window < 6; ++window) {
       // Changes have the odd stamps, and the even ones are looked at.
@@ -113,11 +130,7 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
       std::vector<EdgeChange> changes;
       std::size_t effective = 0;
       for (Stamp stamp = 1; stamp < 24; stamp += 2) {
-        std::pair edge(random.below(kNodes), random.below(kNodes));
-        if (random.below(2) == 0 && !edges.empty())
-          edge = *std::next(edges.begin(), random.below(edges.size()));
-        if (random.below(3) == 0 && !changes.empty())
-          edge = {changes.back().source, changes.back().target};
+        const auto edge = edge_to_change(random, edges, changes);
         const bool adds = random.below(2) == 0;
         effective += adds ? edges.insert(edge).second : edges.erase(edge);
         changes.push_back({edge.first, edge.second, stamp, adds});

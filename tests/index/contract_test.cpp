@@ -96,6 +96,27 @@ TEST_F(IndexContract, ASettingOfANewIndexIsSavedAndKept) {
   EXPECT_EQ(saved_size(), 4U);
 }
 
+TEST_F(IndexContract, AnIndexOfAnotherMetricIsNotConsulted) {
+  add_toy();
+  index_types().back().metric = static_cast<Metric>(1);
+  make(star);
+  EXPECT_EQ(queries_settled_by_toy(), 0U);
+}
+
+TEST_F(IndexContract, DistanceLabelsDoNotMakeALaterIndexSeemToPay) {
+  class ToyOnTrial final : public ToyIndex {
+    std::string build(BuildContext& context) override {
+      ToyIndex::build(context);
+      return context.run_trial(IndexChoice::automatic, 2).keep ? "pays" : "does not pay";
+    }
+  };
+  add_toy();
+  index_types().back().make = make_index<ToyOnTrial>;
+  const Info info =
+      make(random_graph(Shape::grid, 100, 500, 1), {.distance_labels = IndexChoice::always}).info();
+  EXPECT_EQ(info.indexes.back().reason, "does not pay");
+}
+
 TEST_F(IndexContract, CheckAsksEachIndexAboutEveryEdge) {
   const auto edges = random_graph(Shape::acyclic, 400, 1200, 1);
   for (const char* name :

@@ -27,11 +27,12 @@ class LiveToy final : public LiveIndex {
   std::span<const std::uint8_t> leads_to_hub_;
 };
 
-class ToyIndex final : public Index {
+class ToyIndex : public Index {
  public:
   std::string build(BuildContext& context) override {
     if (const Objection why = context.objection(IndexChoice::always, std::nullopt)) return *why;
     const BaseGraph& graph = context.snapshot().graph;
+    if (graph.node_count() == 0) return "the graph is empty";
     Buffer<std::uint8_t> flags(graph.node_count());
     graph.sides[kBackward].for_each(0, [&](Node source) { flags[source] = 1; });
     leads_to_hub_ = std::move(flags);
