@@ -9,9 +9,8 @@
 //   hidden     base() lists it, and its bit in hidden() says that it is gone
 //   added      added() lists it
 //   versioned  it has stretches in the open window; if base() lists it, its bit in hidden() is set
-//   moved      base() lists it among the dead ends, which searches skip. But that dead end has
-//   since
-//              gained an edge, so the bit in hidden() is set and added() lists it instead
+//   moved      it leads to a dead end that has since gained an edge. Searches skip base()'s lists
+//              of dead ends, so it is hidden there and added() lists it instead
 //
 // The two sides share nothing that changes, so two threads can apply a window to them at once.
 #pragma once

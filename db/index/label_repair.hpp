@@ -7,7 +7,7 @@
 //
 // A repair that runs out of credit is rolled back. The labels then stay valid only up to that
 // insertion, and later queries go without them, but still earn credit. The repair is tried again
-// when twice as much is allowed as last time, so that all failed attempts together cost no more
+// when twice as much is allowed as last time, so that the earlier attempts together cost no more
 // than the last.
 #pragma once
 
