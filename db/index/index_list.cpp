@@ -5,7 +5,8 @@
 #include "db/index/index.hpp"
 
 // One line for each index. Its folder has the same name, and defines `IndexType NAME_index()`. An
-// index may read those above it while it is built.
+// index may read those above it while it is built. This is also the order of Info::indexes, in
+// which released programs expect the first three and the last, so a new line goes above the last.
 // clang-format off
 #define GSPDB_INDEXES(INDEX) \
   INDEX(scc) \
@@ -13,8 +14,7 @@
   INDEX(components) \
   INDEX(reachability_labels) \
   INDEX(landmarks) \
-  INDEX(distance_labels) \
-  // The end of the list.
+  INDEX(distance_labels)
 // clang-format on
 
 #define GSPDB_DECLARE_INDEX(name) IndexType name##_index();

@@ -84,9 +84,9 @@ std::vector<IndexInfo> Snapshot::describe() const {
   for (std::size_t position = 0; position < indexes.size(); ++position) {
     const IndexType& type = index_types()[position];
     const Entry& entry = indexes[position];
+    if (!entry.index) continue;
     IndexInfo info{
         .name = std::string(type.name), .built = entry.is_built(), .reason = entry.reason};
-    if (!entry.index) info.reason = "an earlier release saved the index; `index` adds this one";
     for (const auto& [name, bytes] : content.sections) {
       if (name.starts_with(section_prefix(type))) info.bytes += bytes.size();
     }

@@ -34,6 +34,7 @@ struct Snapshot {
   static Snapshot from_content(const storage::SnapshotContent& packed);
   [[nodiscard]] storage::SnapshotContent to_content() const;
 
+  // The indexes that the release which saved it knew, built or not.
   [[nodiscard]] std::vector<IndexInfo> describe() const;
   // Whether every index in the list has been built or decided against.
   [[nodiscard]] bool is_complete() const;

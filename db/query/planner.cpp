@@ -71,11 +71,16 @@ class Planner final : public BuildContext {
 
   TrialResult run_trial(IndexChoice choice, double edge_cost) override {
     const double work = sample(plain_.queries.size()).mean_work;
+    // The edges that remain are still scanned with the earlier indexes, at their cost.
+    edge_cost = std::max(edge_cost, edge_cost_);
     const bool pays = work * edge_cost < best_work_;
     const bool asked_for = choice == IndexChoice::always;
     std::string reason = fmt::format("{}a search scans {:.0f} edges with them and {:.0f} without",
                                      asked_for ? "asked for; " : "", work, best_work_);
-    if (pays) best_work_ = work * edge_cost;
+    if (pays) {
+      best_work_ = work * edge_cost;
+      edge_cost_ = edge_cost;
+    }
     return {pays || asked_for, std::move(reason)};
   }
 
@@ -133,6 +138,7 @@ class Planner final : public BuildContext {
   std::size_t building_ = 0;  // A position in the list.
   QuerySample plain_;
   double best_work_ = 0;  // With the indexes that have paid so far, in edges of a plain search.
+  double edge_cost_ = 1;  // The highest among those indexes.
 };
 
 }  // namespace

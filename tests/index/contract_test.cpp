@@ -9,9 +9,17 @@ class IndexContract : public DatabaseTest {
   ~IndexContract() override { remove_toy(); }
 
   // The one line that adds an index.
-  static void add_toy() { index_types().push_back(toy_index()); }
+  static IndexType& add_toy() {
+    return *index_types().insert(index_types().end() - 1, toy_index());
+  }
   static void remove_toy() {
     std::erase_if(index_types(), [](const IndexType& type) { return type.name == "toy"; });
+  }
+
+  std::optional<IndexInfo> info_on_toy() {
+    const std::vector<IndexInfo> indexes = open().info().indexes;
+    const auto found = std::ranges::find(indexes, "toy", &IndexInfo::name);
+    return found == indexes.end() ? std::nullopt : std::optional(*found);
   }
 
   // Rewrites the saved index with one section changed, and sound checksums.
@@ -39,7 +47,7 @@ class IndexContract : public DatabaseTest {
 TEST_F(IndexContract, AToyIsBuiltSavedReopenedCheckedAndUsed) {
   add_toy();
   make(star);
-  const IndexInfo toy = open().info().indexes.back();
+  const IndexInfo toy = info_on_toy().value();
   EXPECT_EQ(std::tie(toy.name, toy.built, toy.bytes, toy.reason),
             std::tuple("toy", true, 4U, "it is a toy"));
   EXPECT_EQ(queries_settled_by_toy(), 3U);
@@ -58,13 +66,13 @@ TEST_F(IndexContract, ASnapshotThatLacksAnIndexIsUsedAndIndexAddsIt) {
   add_toy();
   EXPECT_EQ(queries_settled_by_toy(), 0U);
   EXPECT_THAT(open().check(), IsEmpty());
-  EXPECT_FALSE(open().info().indexes.back().built);
-  EXPECT_THAT(open().info().indexes.back().reason, HasSubstr("`index` adds"));
+  EXPECT_FALSE(info_on_toy());
   open().backup(scratch / "copy");
   EXPECT_TRUE(Database::open(scratch / "copy").index());
 
   EXPECT_TRUE(open().index());
   EXPECT_FALSE(open().index());
+  EXPECT_TRUE(info_on_toy().value().built);
   EXPECT_EQ(queries_settled_by_toy(), 3U);
   EXPECT_THAT(open().info().indexes[1].reason, HasSubstr("3 labels"));
   EXPECT_THAT(notices, IsEmpty());
@@ -81,8 +89,7 @@ TEST_F(IndexContract, ASnapshotWithAnUnknownIndexIsUsed) {
 
 TEST_F(IndexContract, ASettingOfANewIndexIsSavedAndKept) {
   static constexpr Setting<unsigned> kSize{"toy_size", 7};
-  add_toy();
-  index_types().back().configure = [](const IndexOptions& options, IndexSettings& settings) {
+  add_toy().configure = [](const IndexOptions& options, IndexSettings& settings) {
     settings.update(kSize, options.grail_labels);  // The toy has no option of its own.
   };
   const auto saved_size = [&] {
@@ -97,24 +104,26 @@ TEST_F(IndexContract, ASettingOfANewIndexIsSavedAndKept) {
 }
 
 TEST_F(IndexContract, AnIndexOfAnotherMetricIsNotConsulted) {
-  add_toy();
-  index_types().back().metric = static_cast<Metric>(1);
+  add_toy().metric = static_cast<Metric>(1);
   make(star);
   EXPECT_EQ(queries_settled_by_toy(), 0U);
 }
 
-TEST_F(IndexContract, DistanceLabelsDoNotMakeALaterIndexSeemToPay) {
-  class ToyOnTrial final : public ToyIndex {
-    std::string build(BuildContext& context) override {
-      ToyIndex::build(context);
-      return context.run_trial(IndexChoice::automatic, 2).keep ? "pays" : "does not pay";
-    }
-  };
-  add_toy();
-  index_types().back().make = make_index<ToyOnTrial>;
-  const Info info =
-      make(random_graph(Shape::grid, 100, 500, 1), {.distance_labels = IndexChoice::always}).info();
-  EXPECT_EQ(info.indexes.back().reason, "does not pay");
+// It settles no query, and claims to cost nothing.
+class UselessToy final : public ToyIndex {
+  std::string build(BuildContext& context) override {
+    return context.run_trial(IndexChoice::automatic, 1).keep ? "pays" : "does not pay";
+  }
+};
+
+TEST_F(IndexContract, AnIndexGetsNoCreditForWhatEarlierOnesSave) {
+  IndexType useless = toy_index();
+  useless.make = make_index<UselessToy>;
+  index_types().push_back(useless);
+  make(random_graph(Shape::grid, 100, 500, 1), {.distance_labels = IndexChoice::always});
+  EXPECT_EQ(info_on_toy().value().reason, "does not pay");
+  make(random_graph(Shape::acyclic, 3000, 30'000, 1), {.reachability_labels = IndexChoice::always});
+  EXPECT_EQ(info_on_toy().value().reason, "does not pay");
 }
 
 TEST_F(IndexContract, CheckAsksEachIndexAboutEveryEdge) {
