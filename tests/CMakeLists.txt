@@ -19,6 +19,7 @@ add_executable(gspdb_tests
   index/contract_test.cpp
   index/labels_test.cpp
   io/graph_reader_test.cpp
+  io/text_output_test.cpp
   io/workload_reader_test.cpp
   search/search_test.cpp
   storage/files_test.cpp
@@ -27,7 +28,7 @@ add_executable(gspdb_tests
   support/model.cpp
   support/thread_pool_test.cpp)
 gspdb_test_target(gspdb_tests)
-set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 9)
+set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 10)
 target_include_directories(gspdb_tests SYSTEM PRIVATE ${PROJECT_BINARY_DIR})
 target_compile_definitions(gspdb_tests PRIVATE GSPDB_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 target_link_libraries(gspdb_tests PRIVATE gspdb_static GTest::gmock GTest::gtest_main)

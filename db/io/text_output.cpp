@@ -55,7 +55,7 @@ void AnswerText::add_path(const Graph& graph, std::span<const Node> path) {
     append_id(line_, graph, node, false);
     line_ += '\t';
   }
-  line_.pop_back();
+  if (!path.empty()) line_.pop_back();
   add_long_line(line_);
 }
 

@@ -1,4 +1,5 @@
 #include "db/graph/changing_graph.hpp"
+#include "db/support/operations.hpp"
 #include "tests/support/fixture.hpp"
 
 namespace gspdb::test {
@@ -81,7 +82,7 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
     std::string expected;
     for (unsigned batches = 1 + random.below(4); batches > 0; --batches) {
       for (const Operation& operation : random_batch(model)) {
-        workload += std::string(1, "QRPAD"[static_cast<int>(operation.kind)]) + " " +
+        workload += std::string(1, traits_of(operation.kind).letter) + " " +
                     operation.from.to_string() + " " + operation.to.to_string() + "\n";
         expected += expected_line(operation, model);
       }
