@@ -31,6 +31,7 @@ add_library(gspdb_db OBJECT
   execute/delta_builder.cpp
   execute/rebuild_schedule.cpp
   execute/session.cpp
+  execute/slicer.cpp
   execute/window_cutter.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
@@ -40,6 +41,8 @@ add_library(gspdb_db OBJECT
   graph/overlay.cpp
   index/index_list.cpp
   index/packed_sections.cpp
+  index/piece.cpp
+  index/separator.cpp
   index/settings.cpp
   index/snapshot.cpp
   io/byte_source.cpp
@@ -66,6 +69,7 @@ add_library(gspdb_db OBJECT
   query/planner.cpp
   query/solver.cpp
   query/stages.cpp
+  query/work_meter.cpp
   search/bidirectional_search.cpp
   search/list_scan.cpp
   support/thread_pool.cpp

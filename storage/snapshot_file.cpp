@@ -46,6 +46,15 @@ fs::path record_path(const fs::path& snapshot) {
   return fs::path(snapshot).replace_extension(".verified");
 }
 
+fs::path lost_work_path(const fs::path& snapshot) {
+  return fs::path(snapshot).replace_extension(".lost");
+}
+
+struct LostWorkRecord {
+  std::uint64_t fingerprint;
+  std::uint64_t work;
+};
+
 // As in git, a record is trusted only if it is younger than the file's last change. Otherwise a
 // second change within the same tick of the clock would go unseen.
 bool is_recorded(const fs::path& snapshot, const FileState& state) {
@@ -248,6 +257,7 @@ void write_snapshot(const fs::path& path, const SnapshotContent& content,
   for (const Bytes part : layout.body()) writer.write(part, report);
   writer.finish();
   staged.publish(Staged::Replace::existing);
+  unlink(lost_work_path(path).c_str());
   record_as_verified(path, staged.file().state());
 } catch (const kj::Exception&) {
   throw std::bad_alloc();  // The only way in which laying out the message fails.
@@ -265,6 +275,23 @@ SnapshotContent read_snapshot(const fs::path& path, Verify verify) {
   } catch (const kj::Exception&) {
     fail_damaged("it is truncated or is no snapshot");
   }
+}
+
+std::uint64_t read_lost_work(const fs::path& path, const Origin& origin) noexcept try {
+  const File file = File::try_open(lost_work_path(path), O_RDONLY);
+  LostWorkRecord record{};
+  const bool is_whole = file && read(file.descriptor(), &record, sizeof record) == sizeof record;
+  return is_whole && record.fingerprint == origin.fingerprint ? record.work : 0;
+} catch (const std::bad_alloc&) {
+  return 0;
+}
+
+void write_lost_work(const fs::path& path, const Origin& origin, std::uint64_t work) noexcept try {
+  const File file = File::try_open(lost_work_path(path), O_WRONLY | O_CREAT);
+  const LostWorkRecord record{origin.fingerprint, work};
+  if (file) std::ignore = pwrite(file.descriptor(), &record, sizeof record, 0);
+} catch (const std::bad_alloc&) {
+  // The count is lost, which only delays a new snapshot.
 }
 
 }  // namespace gspdb::storage

@@ -44,4 +44,11 @@ enum class Verify {
 // Throws `damaged` or `newer_format`, with the bare cause as the message.
 SnapshotContent read_snapshot(const std::filesystem::path& path, Verify verify);
 
+// A number that is kept beside the snapshot, so that it can grow over many processes: the work that
+// queries have lost for want of a newer one. It only guides a choice, so these two never fail, and
+// a new snapshot starts again at 0.
+std::uint64_t read_lost_work(const std::filesystem::path& path, const Origin& origin) noexcept;
+void write_lost_work(const std::filesystem::path& path, const Origin& origin,
+                     std::uint64_t work) noexcept;
+
 }  // namespace gspdb::storage

@@ -85,7 +85,7 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
       options.on_bad_line(error);
       continue;
     }
-    if (block == nullptr) return session.refresh_if_due();
+    if (block == nullptr) return session.replace_outgrown_snapshot();
     session.run(*block, to_text);
   }
 }

@@ -16,22 +16,25 @@ std::optional<Distance> to_optional(Distance distance) {
 
 // Calls `use(solver, query)` with a solver that is ready for one query.
 template <class Use>
-auto with_solver(HandleContext& context, FrozenGraph& graph, const NodeId& from, const NodeId& to,
+auto with_solver(HandleContext& context, FrozenGraph& frozen, const NodeId& from, const NodeId& to,
                  Strategy strategy, const Use& use) {
   return guarded([&] {
+    FrozenGraph& graph = frozen.best_for(1, context.hooks);
     const Query query{graph.graph().find(from), graph.graph().find(to)};
     ThreadPool this_thread(1);
     SolverPool::Loan solvers(context.solvers, 1);
     Solver& solver = solvers.all().front();
     const PreparedGraph prepared = graph.prepare({strategy}, this_thread);
     solver.attach(prepared);
-    return use(solver, query);
+    auto answer = use(solver, query);
+    solver.report_work();
+    return answer;
   });
 }
 
 // `pair_at(index)` gives a KeyedOperation<Key>.
 template <class Key, class PairAt>
-std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenGraph& graph,
+std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenGraph& frozen,
                                                  std::size_t sources, std::size_t targets,
                                                  const QueryOptions& options,
                                                  const PairAt& pair_at) {
@@ -41,12 +44,14 @@ std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenG
   }
   ThreadPool pool(options.threads);
   SolverPool::Loan solvers(context.solvers, pool.size());
-  const PreparedGraph prepared = graph.prepare({options.strategy, sources}, pool);
   std::vector<std::optional<Distance>> distances;
   distances.reserve(sources);
   TaskList list;
-  for (std::size_t first = 0; first < sources; first += kRound) {
-    list.reset(std::min(kRound, sources - first), pool.size());
+  for (std::size_t first = 0; first < sources; first = distances.size()) {
+    FrozenGraph& graph = frozen.best_for(sources - first, context.hooks);
+    const PreparedGraph prepared = graph.prepare({options.strategy, sources - first}, pool);
+    const std::size_t round = std::min(kRound, prepared.meter.queries_until_review(first));
+    list.reset(std::min(round, sources - first), pool.size());
     const std::span<Task> tasks = list.all();
     pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
       find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin),
@@ -158,7 +163,7 @@ std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const
   return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
                      [&](Solver& solver, const Query& query) -> std::optional<std::vector<NodeId>> {
                        if (solver.solve(OperationKind::path, query) == kNoPath) return std::nullopt;
-                       return impl().graph().node_ids(solver.nodes());
+                       return solver.graph().node_ids(solver.nodes());
                      });
 }
 
@@ -169,7 +174,7 @@ std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to
         if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
           return {};
         }
-        return edges_between_layers(impl().graph(), solver.shortest_path_layers(query));
+        return edges_between_layers(solver.graph(), solver.shortest_path_layers(query));
       });
 }
 

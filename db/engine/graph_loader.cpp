@@ -4,6 +4,7 @@
 
 #include "db/engine/stored_versions.hpp"
 #include "db/query/planner.hpp"
+#include "db/support/hooks.hpp"
 
 namespace gspdb {
 namespace {
@@ -18,17 +19,33 @@ std::uint64_t changes_between(const VersionRecord& first, const VersionRecord& s
 
 }  // namespace
 
+// Why a new snapshot is needed, and which indexes it is to have.
+struct GraphLoader::Obstacle {
+  std::string reason;
+  BuildScope scope = BuildScope::linear;
+};
+
 // A version that is wanted, as one read of the store sees it. Each way to it is planned during that
 // read and carried out afterwards, so that the transaction stays short.
 struct GraphLoader::Target {
   // The version of the snapshot, which must have no flaw.
   [[nodiscard]] VersionRecord base() const { return store.version(found.snapshot->origin.version); }
 
-  // Why replaying changes over the snapshot cannot lead here; or nothing if it can.
-  [[nodiscard]] std::optional<std::string> obstacle() const {
-    if (std::optional<std::string> flaw = found.flaw(store)) return flaw;
-    if (!outgrows_snapshot(changes_between(base(), record), *found.snapshot)) return std::nullopt;
-    return "the changes have outgrown the saved index";
+  [[nodiscard]] bool is_latest() const { return record.version == store.header().version; }
+
+  // Why replaying changes over the snapshot is not the way here; or nothing if it is.
+  [[nodiscard]] std::optional<Obstacle> obstacle() const {
+    if (std::optional<std::string> flaw = found.flaw(store)) return Obstacle{std::move(*flaw)};
+    const Snapshot& snapshot = *found.snapshot;
+    const std::uint64_t changes = changes_between(base(), record);
+    if (outgrows_snapshot(changes, snapshot)) {
+      return Obstacle{"the changes have outgrown the saved index"};
+    }
+    if (is_latest() && (changes != 0 || snapshot.awaits_lasting_index()) &&
+        is_too_much_lost(snapshot.lost_work->total(), snapshot, record)) {
+      return Obstacle{kTooMuchLost, scope_to_replace(snapshot)};
+    }
+    return std::nullopt;
   }
 
   const StoreReader& store;
@@ -49,7 +66,7 @@ struct GraphLoader::Rebuild {
   storage::Origin origin;
   IndexSettings settings;
   bool is_latest;  // Only then does the new snapshot replace the saved one.
-  std::string reason;
+  Obstacle obstacle;
 };
 
 GraphLoader::GraphLoader(storage::Directory& directory, SnapshotCache& snapshots,
@@ -71,8 +88,12 @@ std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> ver
   std::shared_ptr<FrozenGraph> shared;
   std::optional<Replay> replay;
   look_up(version, [&](const Target& target) {
-    shared = views_.find(target.record, target.found.snapshot.get());
-    if (!shared && !target.obstacle()) replay = plan_replay(target, nullptr);
+    // An old version that cannot be replayed gets a snapshot of its own, which a View may hold.
+    const bool can_replay = !target.obstacle();
+    if (can_replay || !target.is_latest()) {
+      shared = views_.find(target.record, can_replay ? target.found.snapshot.get() : nullptr);
+    }
+    if (!shared && can_replay) replay = plan_replay(target, nullptr);
   });
   if (shared) return shared;
   shared = std::make_shared<FrozenGraph>(
@@ -89,6 +110,30 @@ GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
   });
   if (replay) return {carry_out(std::move(*replay))};
   return build_unless_built(version, std::move(at_hand));
+}
+
+std::unique_ptr<LoadedGraph> GraphLoader::renew(const LoadedGraph& graph, bool is_stored) {
+  const Lock lock(building_);
+  const Snapshot& old = graph.indexed.snapshot();
+  const storage::VersionRecord& version = graph.version;
+  std::shared_ptr<const Snapshot> snapshot =
+      snapshot_of(graph, scope_to_replace(old), hooks_,
+                  {old.origin.identity, version.version, version.fingerprint});
+  old.lost_work->clear();
+  // Someone may have indexed, compacted or replaced the database meanwhile.
+  const FoundSnapshot found = snapshots_.find();
+  bool succeeds_saved =
+      is_stored && found.snapshot.get() == &old && old.origin.version <= version.version;
+  directory_.read([&](const StoreReader& store) {
+    succeeds_saved = succeeds_saved && !found.flaw(store) &&
+                     is_in_history(store, version.version, version.fingerprint);
+  });
+  if (succeeds_saved) {
+    snapshot = snapshots_.publish(std::move(snapshot), kTooMuchLost, hooks_);
+  } else {
+    give_notice(hooks_, std::string(kTooMuchLost) + ": built an index for this run alone");
+  }
+  return std::make_unique<LoadedGraph>(std::move(snapshot), version);
 }
 
 // It looks again once it has the lock, since another thread may have built a snapshot meanwhile.
@@ -141,7 +186,7 @@ GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target,
           target.record,
           origin_of(target.store, version),
           target.found.settings(),
-          version == target.store.header().version,
+          target.is_latest(),
           target.obstacle().value()};
 }
 
@@ -152,8 +197,9 @@ std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay) const {
 
 std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild) {
   std::shared_ptr<const Snapshot> snapshot = build_snapshot(
-      std::move(rebuild.stored), rebuild.origin, rebuild.settings, BuildScope::linear, hooks_);
-  if (rebuild.is_latest) snapshot = snapshots_.publish(std::move(snapshot), rebuild.reason, hooks_);
+      std::move(rebuild.stored), rebuild.origin, rebuild.settings, rebuild.obstacle.scope, hooks_);
+  if (rebuild.is_latest)
+    snapshot = snapshots_.publish(std::move(snapshot), rebuild.obstacle.reason, hooks_);
   return std::make_unique<LoadedGraph>(std::move(snapshot), rebuild.target);
 }
 

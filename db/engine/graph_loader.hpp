@@ -28,10 +28,14 @@ class GraphLoader {
   // For a caller that will change the graph. If it has a graph already, that may be the cheapest
   // to start from.
   Result load(std::optional<std::uint64_t> version, std::unique_ptr<LoadedGraph> at_hand);
+  // The same graph on a new snapshot, because queries have lost too much work on its own. That is
+  // saved if the graph `is_stored`, which means that it is the version that it says it is.
+  std::unique_ptr<LoadedGraph> renew(const LoadedGraph& graph, bool is_stored);
   // The graph must still be the version that it says it is.
   void give_back(std::unique_ptr<LoadedGraph> graph) { idle_->give_back(std::move(graph)); }
 
  private:
+  struct Obstacle;
   struct Target;
   struct Replay;
   struct Rebuild;

@@ -43,6 +43,7 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
   }
   changing.close_window(pool);
   changes_applied += changes.size();
+  indexed.meter().record_replay(changes.size());
 }
 
 bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
@@ -50,12 +51,11 @@ bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
          std::max(kChangesAlwaysReplayed, snapshot.graph.edge_count() / kEdgesPerReplayedChange);
 }
 
-std::unique_ptr<LoadedGraph> on_new_snapshot(const LoadedGraph& graph, const Hooks& hooks) {
+std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,
+                                            const Hooks& hooks, const storage::Origin& origin) {
   const IndexedGraph& indexed = graph.indexed;
-  return std::make_unique<LoadedGraph>(
-      build_snapshot(indexed.graph().to_stored(), {}, indexed.snapshot().settings,
-                     BuildScope::linear, hooks),
-      graph.version);
+  return build_snapshot(indexed.graph().to_stored(), origin, indexed.snapshot().settings, scope,
+                        hooks);
 }
 
 }  // namespace gspdb

@@ -28,7 +28,11 @@ struct LoadedGraph {
 // Whether an overlay of this many changes calls for a new snapshot.
 bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot);
 
-// The same graph with an empty overlay, on a snapshot that is not saved.
-std::unique_ptr<LoadedGraph> on_new_snapshot(const LoadedGraph& graph, const Hooks& hooks);
+// Why a snapshot is replaced when is_too_much_lost(), for a notice.
+inline constexpr const char* kTooMuchLost = "queries have lost more time than a new index takes";
+
+// A snapshot of the graph as it stands. The origin is left empty unless it is to be saved.
+std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,
+                                            const Hooks& hooks, const storage::Origin& origin = {});
 
 }  // namespace gspdb

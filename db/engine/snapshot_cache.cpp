@@ -35,6 +35,13 @@ FoundSnapshot open_snapshot(const std::filesystem::path& path, storage::Verify v
 SnapshotCache::SnapshotCache(std::filesystem::path path, bool may_write)
     : path_(std::move(path)), may_write_(may_write) {}
 
+SnapshotCache::~SnapshotCache() {
+  constexpr std::int64_t kWorthWriting = 100'000;
+  if (!may_write_ || !found_.is_saved) return;
+  const std::int64_t lost = found_.snapshot->lost_work->total();
+  if (lost - lost_before_ >= kWorthWriting) write_lost_work(path_, found_.snapshot->origin, lost);
+}
+
 FoundSnapshot SnapshotCache::find() {
   const Lock lock(mutex_);
   const std::optional<storage::FileState> state = storage::FileState::of(path_);
@@ -46,6 +53,13 @@ FoundSnapshot SnapshotCache::find() {
     found_ = open_snapshot(
         path_, may_write_ ? storage::Verify::if_changed_then_record : storage::Verify::if_changed);
     seen_ = state;
+    // A reader that cannot save would build a snapshot at every start, however little it asks.
+    if (found_.snapshot && may_write_) {
+      constexpr std::uint64_t kMostBelievable = std::uint64_t{1} << 56U;
+      lost_before_ = static_cast<std::int64_t>(read_lost_work(path_, found_.snapshot->origin) %
+                                               kMostBelievable);
+      found_.snapshot->lost_work->otherwise = lost_before_;
+    }
   }
   return found_;
 }

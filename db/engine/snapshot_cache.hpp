@@ -31,6 +31,10 @@ FoundSnapshot open_snapshot(const std::filesystem::path& path, storage::Verify v
 class SnapshotCache {
  public:
   SnapshotCache(std::filesystem::path path, bool may_write);
+  SnapshotCache(const SnapshotCache&) = delete;
+  SnapshotCache& operator=(const SnapshotCache&) = delete;
+  // Leaves the snapshot's lost work for the next process.
+  ~SnapshotCache();
 
   // Opens the file again only if it has changed. Call this before reading the store, so that a
   // snapshot saved meanwhile is never newer than what is read.
@@ -54,6 +58,7 @@ class SnapshotCache {
   Mutex mutex_;
   std::optional<storage::FileState> seen_ GSPDB_GUARDED_BY(mutex_);
   FoundSnapshot found_ GSPDB_GUARDED_BY(mutex_);
+  std::int64_t lost_before_ GSPDB_GUARDED_BY(mutex_) = 0;  // By other handles, on found_.
 };
 
 }  // namespace gspdb

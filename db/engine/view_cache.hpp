@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -8,17 +9,17 @@
 
 namespace gspdb {
 
-// Knows the newest few graphs that Views hold, so that Views of one version share one graph. It
+// Knows the graphs that Views hold, so that Views of one version share one graph. It
 // keeps none of them alive. Thread-safe.
 class ViewCache {
  public:
-  // Null if there is none of that version on that snapshot.
+  // Null if there is none of that version on that snapshot. If that is null, any will do.
   std::shared_ptr<FrozenGraph> find(const storage::VersionRecord& version,
                                     const Snapshot* snapshot) {
     const Lock lock(mutex_);
-    for (const std::weak_ptr<FrozenGraph>& known : graphs_) {
-      std::shared_ptr<FrozenGraph> graph = known.lock();
-      if (graph && graph->snapshot().get() == snapshot &&
+    for (const Known& known : graphs_) {
+      std::shared_ptr<FrozenGraph> graph = known.graph.lock();
+      if (graph && (snapshot == nullptr || graph->snapshot().get() == snapshot) &&
           graph->version().version == version.version &&
           graph->version().fingerprint == version.fingerprint) {
         return graph;
@@ -29,16 +30,25 @@ class ViewCache {
 
   void add(const std::shared_ptr<FrozenGraph>& graph) {
     const Lock lock(mutex_);
-    std::erase_if(graphs_, [](const auto& known) { return known.expired(); });
-    if (graphs_.size() == kMostGraphs) graphs_.erase(graphs_.begin());
-    graphs_.push_back(graph);
+    std::erase_if(graphs_, [](const Known& known) { return known.graph.expired(); });
+    // One with a snapshot of its own version is the dearest to make again, so it is not forgotten.
+    if (graphs_.size() >= kMostGraphs) {
+      const auto cheap = std::ranges::find(graphs_, false, &Known::has_own_snapshot);
+      if (cheap != graphs_.end()) graphs_.erase(cheap);
+    }
+    graphs_.push_back({graph, graph->snapshot()->origin.version == graph->version().version});
   }
 
  private:
-  static constexpr std::size_t kMostGraphs = 4;
+  static constexpr std::size_t kMostGraphs = 64;
+
+  struct Known {
+    std::weak_ptr<FrozenGraph> graph;
+    bool has_own_snapshot;
+  };
 
   Mutex mutex_;
-  std::vector<std::weak_ptr<FrozenGraph>> graphs_ GSPDB_GUARDED_BY(mutex_);
+  std::vector<Known> graphs_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb

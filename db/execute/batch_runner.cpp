@@ -16,10 +16,9 @@ BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, T
   for (Solver& solver : solvers) solver.settled() = {};
 }
 
-void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, std::size_t first_batch,
-                      std::size_t last_batch) {
+void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice) {
   ChangingGraph& changing = graph.changing();
-  batches_.resolve(block, first_batch, last_batch, changing.graph(), pool_);
+  batches_.resolve(block, slice, changing.graph(), pool_);
   const std::span<const Task> all = tasks().all();
   const auto is_change = [](const Task& task) { return !is_query(task.kind); };
   changing.expect_changes(std::ranges::count_if(all, is_change), pool_);
@@ -35,7 +34,7 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, std::size_t first) {
   rebuilds_.rebuild_what_is_due(graph, pool_);
   const std::span<Task> rest =
       batches_.tasks.all().first(rebuilds_.window_limit(batches_)).subspan(first);
-  const Window window = cutter_.cut(rest, graph.snapshot().plan);
+  const Window window = cutter_.cut(rest, graph);
   const auto length = static_cast<Stamp>(window.tasks.size());
   deltas_.add(graph.changing().open_window(window.changes, length, pool_), first);
   std::optional<PreparedGraph> prepared;

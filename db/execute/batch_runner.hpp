@@ -21,9 +21,7 @@ class BatchRunner {
   BatchRunner(const RunOptions& options, std::span<Solver> solvers, ThreadPool& pool,
               const Hooks& hooks);
 
-  // Runs the block's batches from `first_batch` up to `last_batch`.
-  void run(IndexedGraph& graph, const io::OperationBlock& block, std::size_t first_batch,
-           std::size_t last_batch);
+  void run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice);
 
   // These three describe the last run.
   [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }

@@ -62,11 +62,13 @@ class Resolver {
 
 }  // namespace
 
-void Batches::resolve(const io::OperationBlock& block, std::size_t first, std::size_t last,
-                      Graph& graph, ThreadPool& pool) {
-  assert(first < last && last <= block.batch_ends.size());
-  const std::size_t offset = first == 0 ? 0 : block.batch_ends[first - 1];
-  ends.assign(block.batch_ends.data() + first, block.batch_ends.data() + last);
+void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph& graph,
+                      ThreadPool& pool) {
+  assert(slice.begin < slice.end);
+  const std::size_t offset = slice.begin;
+  ends.assign(std::ranges::upper_bound(block.batch_ends, slice.begin),
+              std::ranges::lower_bound(block.batch_ends, slice.end));
+  ends.push_back(slice.end);
   for (std::size_t& end : ends) end -= offset;
   if (ends.back() > kLatest) throw Error(ErrorCode::limit, "a batch is too long");
   tasks.reset(ends.back(), pool.size());

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "db/execute/slicer.hpp"
 #include "db/graph/graph.hpp"
 #include "db/io/operation_block.hpp"
 #include "db/query/tasks.hpp"
@@ -11,9 +12,8 @@ namespace gspdb {
 
 // Consecutive batches, which are run together. Reusable, so that a run allocates little.
 struct Batches {
-  // Takes the block's batches from `first` up to `last`, and creates the nodes that they add.
-  void resolve(const io::OperationBlock& block, std::size_t first, std::size_t last, Graph& graph,
-               ThreadPool& pool);
+  // Takes a slice of the block, and creates the nodes that it adds. Part of a batch counts as one.
+  void resolve(const io::OperationBlock& block, const Slice& slice, Graph& graph, ThreadPool& pool);
 
   // The position of a batch's first task.
   [[nodiscard]] std::size_t begin(std::size_t batch) const {

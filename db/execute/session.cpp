@@ -10,16 +10,6 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// The first batch that has a change, or the number of batches.
-std::size_t first_batch_with_change(const io::OperationBlock& block) {
-  const auto operations =
-      std::span(block.operations).first(block.batch_ends.empty() ? 0 : block.batch_ends.back());
-  const auto change = std::ranges::find_if(
-      operations, [](const io::RawOperation& operation) { return !is_query(operation.kind); });
-  const auto position = static_cast<std::size_t>(change - operations.begin());
-  return std::ranges::upper_bound(block.batch_ends, position) - block.batch_ends.begin();
-}
-
 }  // namespace
 
 Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
@@ -27,6 +17,7 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
       options_(options),
       pool_(options.query.threads),
       solvers_(engine.context()->solvers, pool_.size()),
+      slicer_(pool_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
       runner_(options, solvers_.all(), pool_, engine.hooks()),
       committer_(engine.directory(), write) {
   if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
@@ -56,7 +47,8 @@ void Session::catch_up() {
 }
 
 void Session::rebase_in_memory() {
-  graph_ = on_new_snapshot(*graph_, engine_.hooks());
+  graph_ = std::make_unique<LoadedGraph>(snapshot_of(*graph_, BuildScope::linear, engine_.hooks()),
+                                         graph_->version);
   ++report_.index_builds;
 }
 
@@ -82,30 +74,33 @@ void Session::begin_changes() {
 void Session::run(const io::OperationBlock& block, const Collect& collect) {
   stop_if_interrupted(engine_.hooks());
   committer_.deliver();
-  refresh_if_due();
-  const std::size_t batches = block.batch_ends.size();
-  const std::size_t first_writing = first_batch_with_change(block);
-  if (batches == 0) committer_.submit({});
-  if (first_writing != 0) {
-    if (!options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
+  if (block.batch_ends.empty()) return committer_.submit({});
+  for (std::size_t done = 0; done != block.batch_ends.back();) {
+    const bool starts_batch = done == 0 || std::ranges::binary_search(block.batch_ends, done);
+    if (starts_batch) replace_outgrown_snapshot();
+    if (operations_run_ != 0) renew_if_it_pays(block.batch_ends.back() - done);
+    const Slice slice =
+        slicer_.cut(block, done, graph_->indexed.meter().queries_until_review(operations_run_));
+    if (slice.has_changes) {
+      begin_changes();
+    } else if (done == 0 && !options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
       committer_.deliver();
       catch_up();
     }
-    run_batches(block, 0, first_writing, collect, Changes::not_stored);
+    run_slice(block, slice, collect);
+    done = slice.end;
   }
-  if (first_writing == batches) return;
-  begin_changes();
-  run_batches(block, first_writing, batches, collect,
-              options_.dry_run ? Changes::not_stored : Changes::stored);
 }
 
-void Session::run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
-                          const Collect& collect, Changes changes) {
-  runner_.run(graph_->indexed, block, first, last);
-  report_.batches += last - first;
+void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
+                        const Collect& collect) {
+  runner_.run(graph_->indexed, block, slice);
+  operations_run_ += slice.end - slice.begin;
+  report_.batches += slice.finished_batches;
+  slicer_.review(slice, runner_.tasks().listed_nodes());
   Committer::Job job{.answers = collect(runner_.tasks(), graph())};
   graph_->changes_applied += runner_.effective_changes();
-  if (changes == Changes::stored) {
+  if (slice.has_changes && !options_.dry_run) {
     job.update = record_versions();
     if (job.update->empty()) job.update.reset();
   }
@@ -127,7 +122,19 @@ storage::StoreUpdate Session::record_versions() {
   return update;
 }
 
-void Session::refresh_if_due() {
+// It stays at the same version, so this may come in the middle of a batch.
+void Session::renew_if_it_pays(std::size_t upcoming) {
+  const WorkMeter& meter = graph_->indexed.meter();
+  if (!meter.is_stale() || options_.query.strategy != Strategy::automatic) return;
+  const Snapshot& snapshot = graph_->indexed.snapshot();
+  const std::int64_t lost = snapshot.lost_work->total() + meter.forecast(upcoming);
+  if (!is_too_much_lost(lost, snapshot, graph_->version)) return;
+  committer_.drain();  // A snapshot must never be ahead of the store.
+  graph_ = engine_.graphs().renew(*graph_, !has_dry_changes_);
+  ++report_.index_builds;
+}
+
+void Session::replace_outgrown_snapshot() {
   if (!outgrows_snapshot(graph_->changes_applied, graph_->indexed.snapshot())) return;
   if (has_dry_changes_) return rebase_in_memory();
   committer_.drain();  // A snapshot must never be ahead of the store.

@@ -16,7 +16,8 @@ namespace gspdb {
 // For one thread. After an exception, only drain() may be called.
 class Session {
  public:
-  // Reads the results off the tasks, and gives the text to be written when they are durable.
+  // Reads the results off one slice's tasks, and gives the text to be written when they are
+  // durable.
   using Collect = std::function<std::string(const TaskList&, const Graph&)>;
 
   // With a `write`, commits overlap the batches that follow.
@@ -29,19 +30,16 @@ class Session {
   void run(const io::OperationBlock& block, const Collect& collect);
   // Waits for the commits, and writes their answers.
   void drain() { committer_.drain(); }
-  // Makes a new snapshot if the changes have outgrown the old one.
-  void refresh_if_due();
+  // Makes a new snapshot if the changes have outgrown the old one. Only between two batches.
+  void replace_outgrown_snapshot();
   RunReport finish();
 
  private:
-  // What becomes of the changes in some batches.
-  enum class Changes { not_stored, stored };
-
   void catch_up();
   void rebase_in_memory();
   void begin_changes();
-  void run_batches(const io::OperationBlock& block, std::size_t first, std::size_t last,
-                   const Collect& collect, Changes changes);
+  void renew_if_it_pays(std::size_t upcoming);
+  void run_slice(const io::OperationBlock& block, const Slice& slice, const Collect& collect);
   storage::StoreUpdate record_versions();
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
@@ -49,8 +47,10 @@ class Session {
   const RunOptions& options_;
   ThreadPool pool_;
   SolverPool::Loan solvers_;
+  Slicer slicer_;
   BatchRunner runner_;
   std::unique_ptr<LoadedGraph> graph_;
+  std::size_t operations_run_ = 0;
   bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
   RunReport report_;
   Committer committer_;

@@ -18,9 +18,10 @@ std::size_t most_changes(const Plan& plan) {
 
 }  // namespace
 
-Window WindowCutter::cut(std::span<Task> tasks, const Plan& plan) {
+Window WindowCutter::cut(std::span<Task> tasks, const IndexedGraph& graph) {
   const std::size_t limit = std::min(tasks.size(), kMostWindowTasks);
-  const std::size_t room = most_changes(plan);
+  const std::size_t room =
+      std::min(most_changes(graph.snapshot().plan), graph.most_changes_in_window());
   changes_.resize(room);
   EdgeChange* changes = changes_.data();
   std::size_t count = 0;

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "db/index/snapshot.hpp"
+#include "db/query/indexed_graph.hpp"
 #include "db/query/tasks.hpp"
 
 namespace gspdb {
@@ -20,7 +20,7 @@ struct Window {
 class WindowCutter {
  public:
   // Takes a window off the front of `tasks`, which must not be empty. Valid until the next call.
-  Window cut(std::span<Task> tasks, const Plan& plan);
+  Window cut(std::span<Task> tasks, const IndexedGraph& graph);
 
  private:
   Buffer<EdgeChange> changes_;

@@ -27,11 +27,8 @@ std::span<const EdgeChange> ChangingGraph::open_window(std::span<const EdgeChang
     overlay.apply(changes, side == kForward ? &effective_ : nullptr);
   });
   for (const EdgeChange& change : effective_) {
-    if (change.adds) {
-      insertions_.push_back({change.source, change.target, moment(change.stamp)});
-    } else {
-      first_deletion_ = std::min(first_deletion_, moment(change.stamp));
-    }
+    (change.adds ? insertions_ : deletions_)
+        .push_back({change.source, change.target, moment(change.stamp)});
   }
   return effective_;
 }

@@ -2,6 +2,7 @@
 // them. docs/architecture.md explains windows, stamps and moments, and works through an example.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -14,10 +15,23 @@ namespace gspdb {
 using Moment = std::uint64_t;
 inline constexpr Moment kForever = UINT64_MAX;
 
-struct Insertion {
+// An insertion or a deletion that had an effect.
+struct PastChange {
   Node source;
   Node target;
   Moment moment;
+};
+
+// The changes that an index has yet to take in. Each list is in order.
+struct PendingChanges {
+  [[nodiscard]] std::size_t size() const { return insertions.size() + deletions.size(); }
+  [[nodiscard]] Moment first_moment() const {
+    return std::min(insertions.empty() ? kForever : insertions[0].moment,
+                    deletions.empty() ? kForever : deletions[0].moment);
+  }
+
+  std::span<const PastChange> insertions;
+  std::span<const PastChange> deletions;
 };
 
 // No window has more changes than this. Only tests lower it, so that small batches span many.
@@ -54,22 +68,34 @@ class ChangingGraph {
 
   // The moment of a stamp in the open window. With none open, it follows every change.
   [[nodiscard]] Moment moment(Stamp stamp) const { return window_start_ + stamp; }
+  [[nodiscard]] Moment window_end() const { return moment(window_length_); }
+  // A change of an earlier window comes before everything in the open one.
+  [[nodiscard]] Stamp stamp_of(Moment moment) const {
+    return static_cast<Stamp>(std::max(moment, window_start_) - window_start_);
+  }
 
-  // These three count from the snapshot, and only changes that had an effect. A query sees the
+  // These count from the snapshot, and only changes that had an effect. A query sees the
   // changes before its own moment. Where there has been none, the moment is kForever.
   [[nodiscard]] Moment first_insertion() const {
     return insertions_.empty() ? kForever : insertions_[0].moment;
   }
-  [[nodiscard]] Moment first_deletion() const { return first_deletion_; }
-  [[nodiscard]] std::span<const Insertion> insertions() const { return insertions_; }
+  [[nodiscard]] Moment first_deletion() const {
+    return deletions_.empty() ? kForever : deletions_[0].moment;
+  }
+  [[nodiscard]] std::span<const PastChange> insertions() const { return insertions_; }
+  [[nodiscard]] std::size_t change_count() const { return insertions_.size() + deletions_.size(); }
+  // All but the first so many of each kind.
+  [[nodiscard]] PendingChanges changes_after(std::size_t insertions, std::size_t deletions) const {
+    return {std::span(insertions_).subspan(insertions), std::span(deletions_).subspan(deletions)};
+  }
 
  private:
   Graph graph_;
   Moment window_start_ = 0;
   Stamp window_length_ = 0;
   Buffer<EdgeChange> effective_;  // Of the open window.
-  Buffer<Insertion> insertions_;
-  Moment first_deletion_ = kForever;
+  Buffer<PastChange> insertions_;
+  Buffer<PastChange> deletions_;
 };
 
 }  // namespace gspdb

@@ -17,6 +17,8 @@ using StoreNumber = std::uint32_t;
 // In place of a distance: there is no path, or there is one whose length was not worked out.
 inline constexpr Distance kNoPath = UINT32_MAX;
 inline constexpr Distance kSomePath = kNoPath - 1;
+// Likewise: a search has used up the work that it was allowed, and may be asked to go on.
+inline constexpr Distance kUnfinished = kSomePath - 1;
 
 // How the length of a path is measured. Which nodes reach which does not depend on it.
 enum class Metric { hops };

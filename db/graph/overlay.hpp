@@ -70,6 +70,13 @@ class alignas(64) Overlay {
     return index < dead_end_count_ && !(has_changes_ && promoted_.test(index));
   }
 
+  // About how many edges for_each_searchable() would read, in constant time.
+  [[nodiscard]] std::size_t rough_degree(Node node) const {
+    const Node index = base_index(node);
+    return base_.through(index).size() +
+           (has_changes_ && added_.any(node) ? added_.of(node).size() : 0);
+  }
+
   [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamp stamp) const;
 
   // Visits the neighbours at `stamp`, though perhaps not the dead ends.

@@ -2,6 +2,7 @@
 // Work is counted in edges scanned and never timed, so a graph always gets the same indexes.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -15,6 +16,14 @@
 namespace gspdb {
 
 struct Snapshot;
+
+// Which indexes may be built. Each includes those before it.
+enum class BuildScope {
+  required,  // Those that every snapshot has.
+  linear,    // Those that take linear time.
+  lasting,   // Those that take longer, but then survive changes.
+  complete,
+};
 
 // A seeded sample of distance queries between random nodes, and the work that they took.
 struct QuerySample {
@@ -48,10 +57,11 @@ class BuildContext {
   // An optional index asks this first. It weighs the user's choice, whether searches are so cheap
   // that no index could help, and last the index's `own` objection.
   [[nodiscard]] virtual Objection objection(IndexChoice choice, Objection own) const = 0;
-  // An objection for the indexes that pay only on long paths.
-  [[nodiscard]] virtual Objection paths_are_short() const = 0;
-  // An index that takes more than linear time asks this next. If a query is waiting for the
-  // snapshot there is an objection, and the snapshot records that `index` has work left to do.
+  // For the indexes that pay only on long paths. There is an objection if paths are short, or if an
+  // earlier index that takes more than linear time has brought a query's work below `low_work`.
+  [[nodiscard]] virtual Objection paths_need_no_help(double low_work = INFINITY) const = 0;
+  // An index that takes more than linear time asks this next. If the build's scope leaves it out
+  // there is an objection, and the snapshot records that `index` has work left to do.
   virtual Objection postpone_slow_build() = 0;
 
   // Runs the sample again with the index that has just been built, and says whether to keep it.

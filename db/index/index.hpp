@@ -74,6 +74,8 @@ struct IndexType {
   // Whether every snapshot must have it, because other code reads it. A new index cannot be so,
   // since the snapshots of earlier releases lack it.
   bool is_required = false;
+  // For an index that takes more than linear time, the first scope that includes it.
+  BuildScope scope = BuildScope::linear;
 
   std::unique_ptr<Index> (*make)();
   // Optional: takes its settings from the user's options. Throws invalid_argument.

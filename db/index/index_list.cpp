@@ -13,6 +13,7 @@
   INDEX(grail) \
   INDEX(components) \
   INDEX(reachability_labels) \
+  INDEX(hierarchy) \
   INDEX(landmarks) \
   INDEX(distance_labels)
 // clang-format on

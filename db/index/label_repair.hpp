@@ -32,7 +32,7 @@ class LabelRepair {
 
   // As LiveIndex::catch_up(). They are valid up to the first insertion that is not yet repaired.
   Validity catch_up(const Upcoming& upcoming) {
-    const std::span<const Insertion> insertions = upcoming.graph.insertions();
+    const std::span<const PastChange> insertions = upcoming.graph.insertions();
     if (repaired_ == insertions.size()) return {kForever};
     const Lock lock(mutex_);
     assert(repaired_ <= insertions.size());
@@ -66,7 +66,7 @@ class LabelRepair {
     const auto earned = static_cast<std::int64_t>(upcoming.plain_work / kWorkPerStep) + kFreeSteps;
     const std::int64_t saved_up = account.credit;
     account.credit += earned;
-    std::span<const Insertion> rest = upcoming.graph.insertions().subspan(account.repaired);
+    std::span<const PastChange> rest = upcoming.graph.insertions().subspan(account.repaired);
     for (const auto pending = static_cast<double>(rest.size()); !rest.empty();) {
       // Only the queries after an insertion gain from its repair. We take them to be spread evenly,
       // so the later an insertion comes, the less of the new credit it may use.
@@ -76,8 +76,8 @@ class LabelRepair {
       if (allowed < account.needed) return;
       const auto group = rest.first(std::min(Half::kRepairGroup, rest.size()));
       std::int64_t left = allowed;
-      if (!labels_.repair(upcoming.graph.graph(), side, group, stamp_of(group.back(), upcoming),
-                          left)) {
+      if (!labels_.repair(upcoming.graph.graph(), side, group,
+                          upcoming.graph.stamp_of(group.back().moment), left)) {
         account.needed = 2 * allowed;
         return;
       }
@@ -87,12 +87,6 @@ class LabelRepair {
       rest = rest.subspan(group.size());
     }
     account.credit = 0;  // Credit is never hoarded, or one later repair could take very long.
-  }
-
-  // An insertion of an earlier window comes before everything in the open one.
-  static Stamp stamp_of(const Insertion& insertion, const Upcoming& upcoming) {
-    const Moment window_start = upcoming.graph.moment(0);
-    return static_cast<Stamp>(std::max(insertion.moment, window_start) - window_start);
   }
 
   MonotoneLabels<Half> labels_;

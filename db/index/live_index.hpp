@@ -39,11 +39,17 @@ struct Question {
   Strategy strategy;
 };
 
-// A search that an index steers. Many threads may use one at once.
+// A search that an index steers. It takes turns with the plain search until one of them finishes,
+// so it keeps its state in the workspace. Many threads may use one at once.
 class GuidedSearch {
  public:
-  // Returns the answer, as in Offer. It adds the edges that it scans to the workspace's work.
-  virtual Distance run(const Question& question, Workspace& workspace) const = 0;
+  // The least work that it costs, the index's upkeep included. It is not started for less.
+  [[nodiscard]] virtual std::uint64_t price(const Question& /*question*/) const { return 0; }
+  virtual void start(const Question& /*question*/, Workspace& /*workspace*/) const {}
+  // Returns the answer, as in Offer; or kUnfinished, once the query has cost the `allowed` work
+  // since start(). It adds what it spends to the workspace's work.
+  virtual Distance advance(const Question& question, Workspace& workspace,
+                           std::uint64_t allowed) const = 0;
 
  protected:
   ~GuidedSearch() = default;
@@ -64,7 +70,8 @@ struct Offer {
 struct Upcoming {
   const ChangingGraph& graph;
   Strategy strategy;
-  std::uint64_t plain_work;  // The edges that they would scan, all together, with no index.
+  std::size_t queries;
+  std::uint64_t plain_work;  // The edges that they are likely to scan, together, with no index.
   ThreadPool& pool;
 };
 
@@ -84,6 +91,9 @@ class LiveIndex {
   // Threads that share a View call this at once, while others consult the index. Their graph never
   // changes and their queries follow every change, so they consult it only once it has caught up.
   virtual Validity catch_up(const Upcoming& upcoming) = 0;
+
+  // Optional, for an index whose memory grows with the changes of the open window.
+  [[nodiscard]] virtual std::size_t most_changes_in_window() const { return SIZE_MAX; }
 
   // Called from many threads at once.
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;

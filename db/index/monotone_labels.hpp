@@ -44,7 +44,7 @@ class MonotoneLabels {
   // Absorbs the insertions, following the edges that exist up to `stamp` in the open window. If
   // that takes more than `budget` steps, it leaves the labels as they were and returns false. The
   // steps are subtracted either way. The two sides may be repaired by two threads at once.
-  bool repair(const Graph& graph, Side side, std::span<const Insertion> insertions, Stamp stamp,
+  bool repair(const Graph& graph, Side side, std::span<const PastChange> insertions, Stamp stamp,
               std::int64_t& budget) {
     Repairs& repairs = repairs_[side];
     repairs.cover(graph.node_limit());
@@ -97,10 +97,10 @@ class MonotoneLabels {
     std::uint32_t attempt = 0;
   };
 
-  void spread(const Graph& graph, Side side, std::span<const Insertion> insertions, Stamp stamp,
+  void spread(const Graph& graph, Side side, std::span<const PastChange> insertions, Stamp stamp,
               std::int64_t& budget) {
     Repairs& repairs = repairs_[side];
-    for (const Insertion& edge : insertions) {
+    for (const PastChange& edge : insertions) {
       const Query ends{edge.source, edge.target};
       absorb(ends.start(side), side, of(ends.start(opposite(side)), side));
     }

@@ -28,6 +28,7 @@ Plan load_plan(const SectionReader& sections) {
   sections.get("plan.work_per_query", plan.work_per_query);
   sections.get("plan.complete", complete);
   plan.has_postponed = complete == 0;
+  plan.awaits_lasting_index = sections.has("plan.awaits_lasting_index");
   return plan;
 }
 
@@ -35,6 +36,7 @@ void save_plan(const Plan& plan, SectionWriter& sections) {
   sections.put("plan.plain_work", plan.plain_work);
   sections.put("plan.work_per_query", plan.work_per_query);
   sections.put("plan.complete", std::uint64_t{plan.has_postponed ? 0U : 1U});
+  if (plan.awaits_lasting_index) sections.put("plan.awaits_lasting_index", std::uint64_t{1});
 }
 
 }  // namespace
@@ -93,6 +95,22 @@ std::vector<IndexInfo> Snapshot::describe() const {
     described.push_back(std::move(info));
   }
   return described;
+}
+
+bool Snapshot::awaits_lasting_index() const {
+  for (std::size_t position = 0; position < indexes.size(); ++position) {
+    if (!indexes[position].index && index_types()[position].scope == BuildScope::lasting)
+      return true;
+  }
+  return plan.awaits_lasting_index;
+}
+
+const IndexType* Snapshot::slow_index_before(std::size_t position) const {
+  for (std::size_t earlier = 0; earlier < position; ++earlier) {
+    const IndexType& type = index_types()[earlier];
+    if (indexes[earlier].is_built() && type.scope > BuildScope::linear) return &type;
+  }
+  return nullptr;
 }
 
 bool Snapshot::is_complete() const {

@@ -1,6 +1,7 @@
 // Everything that is saved about one version: the graph, its indexes, and why each is there.
 #pragma once
 
+#include <atomic>
 #include <cassert>
 #include <cstdint>
 #include <memory>
@@ -15,12 +16,30 @@ namespace gspdb {
 
 // What the planner's sample of queries showed.
 struct Plan {
-  std::uint64_t plain_work = 0;      // Edges that a query scans with no index.
-  std::uint64_t work_per_query = 0;  // The same with the indexes, in edges of a plain search.
-  bool has_postponed = false;        // A slow index was left for index() to build.
+  // A search of fewer edges than this is as quick as reading any label.
+  static constexpr std::uint64_t kCheapWork = 500;
+
+  // If so, any optional index is there only because the user has insisted on it.
+  [[nodiscard]] bool needs_no_index() const { return plain_work < kCheapWork; }
+
+  std::uint64_t plain_work = 0;       // Edges that a query scans with no index.
+  std::uint64_t work_per_query = 0;   // The same with the indexes, in edges of a plain search.
+  bool has_postponed = false;         // A slow index was left for index() to build.
+  bool awaits_lasting_index = false;  // And BuildScope::lasting would have built it.
 };
 
-// Immutable once built.
+// What queries have spent that a newer snapshot would have saved them: see WorkMeter.
+struct LostWork {
+  [[nodiscard]] std::int64_t total() const {
+    return std::max<std::int64_t>(0, in_searches) + otherwise;
+  }
+  void clear() { in_searches = otherwise = 0; }
+
+  std::atomic<std::int64_t> in_searches{0};  // Quick searches lower this again.
+  std::atomic<std::int64_t> otherwise{0};
+};
+
+// Immutable once built, but for its lost work.
 struct Snapshot {
   struct Entry {
     [[nodiscard]] bool is_built() const { return index && index->is_built(); }
@@ -38,6 +57,10 @@ struct Snapshot {
   [[nodiscard]] std::vector<IndexInfo> describe() const;
   // Whether every index in the list has been built or decided against.
   [[nodiscard]] bool is_complete() const;
+  // Whether a build with BuildScope::lasting could give it an index that it lacks.
+  [[nodiscard]] bool awaits_lasting_index() const;
+  // The first index before this position in the list that is built and took more than linear time.
+  [[nodiscard]] const IndexType* slow_index_before(std::size_t position) const;
 
   // One of the indexes that every snapshot has, by its class.
   template <class Type>
@@ -55,6 +78,7 @@ struct Snapshot {
   Plan plan;
   BaseGraph graph;
   std::vector<Entry> indexes = std::vector<Entry>(index_types().size());  // As in the list.
+  std::unique_ptr<LostWork> lost_work = std::make_unique<LostWork>();
 };
 
 }  // namespace gspdb

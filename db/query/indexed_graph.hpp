@@ -8,6 +8,7 @@
 
 #include "db/graph/changing_graph.hpp"
 #include "db/index/snapshot.hpp"
+#include "db/query/work_meter.hpp"
 
 namespace gspdb {
 
@@ -32,7 +33,8 @@ struct PreparedGraph {
 
   const ChangingGraph& changing;
   Demand demand;
-  std::uint64_t work_per_query;  // As the planner expects it.
+  const Plan& plan;
+  WorkMeter& meter;
   std::size_t use_count = 0;
   std::array<Use, kMostIndexes> uses;
 };
@@ -46,6 +48,9 @@ class IndexedGraph {
   [[nodiscard]] const std::shared_ptr<const Snapshot>& shared_snapshot() const { return snapshot_; }
   [[nodiscard]] const Graph& graph() const { return changing_.graph(); }
   ChangingGraph& changing() { return changing_; }
+  WorkMeter& meter() { return meter_; }
+  // As LiveIndex::most_changes_in_window(), for all indexes.
+  [[nodiscard]] std::size_t most_changes_in_window() const;
 
   // Lets each index catch up with the changes, as far as the demand makes that worthwhile.
   PreparedGraph prepare(const Demand& demand, ThreadPool& pool);
@@ -61,6 +66,7 @@ class IndexedGraph {
 
   std::shared_ptr<const Snapshot> snapshot_;
   ChangingGraph changing_;
+  WorkMeter meter_;
   std::vector<Follower> followers_;  // By rank.
 };
 

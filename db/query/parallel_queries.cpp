@@ -10,7 +10,7 @@ IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span
   // A share is worth claiming, yet small enough that the threads finish together.
   constexpr std::uint64_t kLeastShareWork = 2'000;
   constexpr std::uint64_t kMostShareWork = 100'000;
-  const std::uint64_t work = graph.work_per_query + 50;
+  const std::uint64_t work = graph.plan.work_per_query + 50;
   const std::size_t share = std::clamp<std::size_t>(
       tasks.size() / (std::size_t{16} * pool.size()), kLeastShareWork / work + 1,
       std::min<std::size_t>(kMostShareWork / work + 1, 512));
@@ -22,7 +22,10 @@ IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span
                               worker);
   });
   IndexSet strained = 0;
-  for (const Solver& solver : solvers) strained |= solver.strained();
+  for (Solver& solver : solvers) {
+    strained |= solver.strained();
+    solver.report_work();
+  }
   return strained;
 }
 

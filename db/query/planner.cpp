@@ -15,8 +15,6 @@ constexpr std::size_t kMostSamples = 1000;
 constexpr std::size_t kFewestSamples = 16;
 constexpr std::uint64_t kMostSampleWork = 4'000'000;
 
-// A search of fewer edges than this is as quick as reading any label.
-constexpr double kCheapWork = 500;
 constexpr double kLongPath = 20;
 
 class Planner final : public BuildContext {
@@ -36,13 +34,13 @@ class Planner final : public BuildContext {
     report_progress(hooks_, {"components", "steps", 1, 2});
     plain_ = sample(std::nullopt);
     best_work_ = plain_.mean_work;
+    snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.mean_work);
     // An index joins the snapshot just before it is built, so a trial sees it and those before it.
     for (building_ = 0; building_ < waiting.size(); ++building_) {
       Snapshot::Entry& entry = snapshot_->indexes[building_];
       entry.index = std::move(waiting[building_]);
       entry.reason = entry.index->build(*this);
     }
-    snapshot_->plan.plain_work = static_cast<std::uint64_t>(plain_.mean_work);
     snapshot_->plan.work_per_query = static_cast<std::uint64_t>(best_work_);
   }
 
@@ -54,19 +52,25 @@ class Planner final : public BuildContext {
   [[nodiscard]] Objection objection(IndexChoice choice, Objection own) const override {
     if (choice == IndexChoice::never || scope_ == BuildScope::required) return "turned off";
     if (choice == IndexChoice::always) return std::nullopt;
-    if (plain_.mean_work >= kCheapWork) return own;
+    if (plain_.mean_work >= Plan::kCheapWork) return own;
     return fmt::format("a search scans only {:.0f} edges", plain_.mean_work);
   }
 
-  [[nodiscard]] Objection paths_are_short() const override {
-    if (plain_.mean_distance >= kLongPath) return std::nullopt;
-    return fmt::format("paths are short, {:.1f} hops on average", plain_.mean_distance);
+  [[nodiscard]] Objection paths_need_no_help(double low_work) const override {
+    if (plain_.mean_distance < kLongPath) {
+      return fmt::format("paths are short, {:.1f} hops on average", plain_.mean_distance);
+    }
+    const IndexType* slow = snapshot_->slow_index_before(building_);
+    if (slow == nullptr || best_work_ >= low_work) return std::nullopt;
+    return fmt::format("the {} serves long paths already", slow->name);
   }
 
   Objection postpone_slow_build() override {
-    if (scope_ == BuildScope::complete) return std::nullopt;
+    const BuildScope needed = index_types()[building_].scope;
+    if (scope_ >= needed) return std::nullopt;
     snapshot_->plan.has_postponed = true;
-    return "they would pay, and only `index` builds them";
+    snapshot_->plan.awaits_lasting_index |= needed == BuildScope::lasting;
+    return "it may pay, but takes too long for a query to wait; `index` builds it";
   }
 
   TrialResult run_trial(IndexChoice choice, double edge_cost) override {
@@ -75,7 +79,7 @@ class Planner final : public BuildContext {
     edge_cost = std::max(edge_cost, edge_cost_);
     const bool pays = work * edge_cost < best_work_;
     const bool asked_for = choice == IndexChoice::always;
-    std::string reason = fmt::format("{}a search scans {:.0f} edges with them and {:.0f} without",
+    std::string reason = fmt::format("{}a query costs {:.0f} edges with this and {:.0f} without",
                                      asked_for ? "asked for; " : "", work, best_work_);
     if (pays) {
       best_work_ = work * edge_cost;

@@ -8,13 +8,6 @@
 
 namespace gspdb {
 
-// Which indexes may be built.
-enum class BuildScope {
-  required,  // Only those that every snapshot has.
-  linear,    // Also those that take linear time.
-  complete,
-};
-
 std::shared_ptr<const Snapshot> build_snapshot(StoredGraph stored, const storage::Origin& origin,
                                                const IndexSettings& settings, BuildScope scope,
                                                const Hooks& hooks);

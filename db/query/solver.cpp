@@ -9,9 +9,10 @@
 namespace gspdb {
 namespace {
 
-// A guided search from one end would sweep the whole graph before it found that the other end lies
-// in a small pocket. A plain search of this many edges from both ends finds that first.
-constexpr std::uint64_t kPocketWork = 256;
+// In a race, neither search is started for less work than this.
+constexpr std::uint64_t kShortestTurn = 128;
+// A guided search that the user has insisted on has this much work to itself.
+constexpr std::uint64_t kHeadStart = 100'000;
 
 // Whether settle_at_once() is all that some queries of this kind need.
 constexpr bool may_settle_at_once(OperationKind kind) {
@@ -40,14 +41,13 @@ Distance Solver::solve(OperationKind kind, const Query& ends, Stamp stamp) {
 
 // Finds the distance, and returns true, if the ends alone tell it.
 inline bool Solver::settle_at_once(const Query& ends, Distance& result) {
-  const Graph& graph = prepared_->graph();
   if (ends.source == kNoNode || ends.target == kNoNode) {
     result = settle(Stage::trivial, kNoPath);
   } else if (ends.source == ends.target) {
     result = settle(Stage::trivial, 0);
   } else if (prepared_->demand.strategy == Strategy::automatic &&  // Others show their own index.
-             (graph.side(kForward).is_dead_end(ends.source) ||
-              graph.side(kBackward).is_dead_end(ends.target))) {
+             (graph().side(kForward).is_dead_end(ends.source) ||
+              graph().side(kBackward).is_dead_end(ends.target))) {
     result = settle(Stage::no_edges, kNoPath);
   } else {
     return false;
@@ -78,41 +78,69 @@ Distance Solver::consult_indexes(const Question& question) {
     if (use.turn == Turn::stands_in && filter != nullptr) continue;
     const Offer offer = use.index->consult(question, workspace_);
     if (offer.is_strained) strained_by_query_ |= static_cast<IndexSet>(1U << use.rank);
-    if (offer.answer) return settle(stage_of_index(use.rank), *offer.answer);
-    if (offer.search != nullptr) {
-      return by_guided_search(question, *offer.search, stage_of_index(use.rank));
-    }
+    if (offer.answer) return settle_with_help(stage_of_index(use.rank), *offer.answer);
+    if (offer.search != nullptr)
+      return race(question, filter, *offer.search, stage_of_index(use.rank));
     if (filter == nullptr) filter = offer.filter;
   }
-  return settle(filter == nullptr ? Stage::search : Stage::pruned_search,
-                by_search(question, filter));
+  start_search(question, filter);
+  return finish_search(question, filter, search_.advance(UINT64_MAX));
 }
 
-Distance Solver::by_guided_search(const Question& question, const GuidedSearch& search,
-                                  Stage stage) {
-  if (search_.run(question.graph(), question.ends, {.most_work = kPocketWork}) == kNoPath) {
-    return settle(Stage::search, kNoPath);
+// The two searches take turns, which grow longer, until one finishes. See Referee.
+Distance Solver::race(const Question& question, const FrontierFilter* filter,
+                      const GuidedSearch& guided, Stage stage) {
+  const Referee::Handicaps handicaps = referee_.next_race();
+  const std::uint64_t guided_entry = std::max(guided.price(question), kShortestTurn);
+  const std::uint64_t plain_entry = prepared_->plan.needs_no_index() ? kHeadStart : kShortestTurn;
+  const std::uint64_t plain_before = search_.work();
+  const std::uint64_t guided_before = workspace_.work;
+  bool has_plain_started = false;
+  bool has_guided_started = false;
+  for (std::uint64_t pace = kShortestTurn;; pace += pace / 2) {
+    if (const std::uint64_t allowed = pace / handicaps.plain; allowed >= plain_entry) {
+      if (!std::exchange(has_plain_started, true)) start_search(question, filter);
+      if (const Distance found = search_.advance(plain_before + allowed); found != kUnfinished) {
+        referee_.plain_has_won(handicaps, std::max(guided_entry, workspace_.work - guided_before));
+        return finish_search(question, filter, found);
+      }
+    }
+    if (const std::uint64_t allowed = pace / handicaps.guided; allowed >= guided_entry) {
+      if (!std::exchange(has_guided_started, true)) guided.start(question, workspace_);
+      if (const Distance found = guided.advance(question, workspace_, allowed);
+          found != kUnfinished) {
+        referee_.guided_has_won(handicaps, search_.work() - plain_before);
+        return settle_with_help(stage, found);
+      }
+    }
   }
-  return settle(stage, search.run(question, workspace_));
 }
 
 // Each metric has its plain search. Filters serve them all, since they only drop nodes that lie on
 // no path.
-Distance Solver::by_search(const Question& question, const FrontierFilter* filter) {
+void Solver::start_search(const Question& question, const FrontierFilter* filter) {
   switch (prepared_->demand.metric) {
     case Metric::hops:
-      return by_breadth_first_search(question, filter);
+      return search_.start(question.graph(), question.ends,
+                           {filter, question.wanted == Wanted::path});
   }
-  __builtin_unreachable();
 }
 
-Distance Solver::by_breadth_first_search(const Question& question, const FrontierFilter* filter) {
-  const bool traces = question.wanted == Wanted::path;
-  const Distance distance = search_.run(question.graph(), question.ends, {filter, traces});
-  if (traces && distance != kNoPath) {
+Distance Solver::finish_search(const Question& question, const FrontierFilter* filter,
+                               Distance distance) {
+  if (question.wanted == Wanted::path && distance != kNoPath) {
     trace_through_layers(question.graph(), search_.layers(), workspace_.nodes);
   }
-  return distance;
+  return filter == nullptr ? settle(Stage::search, distance)
+                           : settle_with_help(Stage::pruned_search, distance);
+}
+
+// Other strategies say nothing of what the indexes could do.
+void Solver::report_work() {
+  tally_.work += work() - tallied_work_;
+  tallied_work_ = work();
+  if (prepared_->demand.strategy == Strategy::automatic) return prepared_->meter.record(tally_);
+  tally_ = {};
 }
 
 // A search starts with a chain of cache misses: an end's offsets, its list, and the offsets of the

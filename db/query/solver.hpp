@@ -6,6 +6,7 @@
 #include <span>
 
 #include "db/query/indexed_graph.hpp"
+#include "db/query/referee.hpp"
 #include "db/query/stages.hpp"
 #include "db/query/tasks.hpp"
 #include "db/search/bidirectional_search.hpp"
@@ -20,6 +21,7 @@ class alignas(64) Solver {
     prepared_ = &graph;
     strained_ = 0;
   }
+  [[nodiscard]] const Graph& graph() const { return prepared_->graph(); }
 
   // Answers a query, either of whose ends may be kNoNode. Returns a number, or kNoPath if there is
   // no answer; for a yes-or-no query, anything but kNoPath is yes. A list is left in nodes().
@@ -36,26 +38,37 @@ class alignas(64) Solver {
   // The indexes that any query of solve_all() has strained since attach().
   [[nodiscard]] IndexSet strained() const { return strained_; }
   StageCounts& settled() { return settled_; }
-  // Edges scanned in all queries so far.
+  // Of all queries so far, in edges of a plain search.
   [[nodiscard]] std::uint64_t work() const { return search_.work() + workspace_.work; }
+  // Tells the graph's meter what the latest queries have cost.
+  void report_work();
 
  private:
   Distance settle(Stage stage, Distance distance) {
     settled_.count(stage);
+    ++tally_.queries;
     return distance;
   }
   bool settle_at_once(const Query& ends, Distance& result);
   Distance find_path(Wanted wanted, const Query& ends, Stamp stamp);
   Distance consult_indexes(const Question& question);
-  Distance by_guided_search(const Question& question, const GuidedSearch& search, Stage stage);
-  Distance by_search(const Question& question, const FrontierFilter* filter);
-  Distance by_breadth_first_search(const Question& question, const FrontierFilter* filter);
+  Distance settle_with_help(Stage stage, Distance distance) {
+    ++tally_.helped;
+    return settle(stage, distance);
+  }
+  Distance race(const Question& question, const FrontierFilter* filter, const GuidedSearch& guided,
+                Stage stage);
+  void start_search(const Question& question, const FrontierFilter* filter);
+  Distance finish_search(const Question& question, const FrontierFilter* filter, Distance distance);
   void fetch_ahead(std::span<Task* const> upcoming) const;
 
   const PreparedGraph* prepared_ = nullptr;
   BidirectionalSearch search_;
   Workspace workspace_;
+  Referee referee_;
   StageCounts settled_;
+  Tally tally_;
+  std::uint64_t tallied_work_ = 0;
   IndexSet strained_by_query_ = 0;
   IndexSet strained_ = 0;
 };

@@ -55,6 +55,12 @@ class TaskList {
     const Place& place = places_[position_of(task)];
     return std::span(lists_[place.worker].nodes).subspan(place.first, place.count);
   }
+  // In all the lists together.
+  [[nodiscard]] std::size_t listed_nodes() const {
+    std::size_t count = 0;
+    for (const WorkerLists& lists : lists_) count += lists.nodes.size();
+    return count;
+  }
 
  private:
   struct alignas(64) WorkerLists {

@@ -21,13 +21,24 @@ class AStarSearch {
   // node, and may grow by at most one along an edge. With `all_paths` the search goes on until it
   // has seen every shortest path.
   template <class Bound>
-  Distance run(GraphAt graph, const Query& query, const Bound& bound, bool all_paths);
+  void start(GraphAt graph, const Query& query, const Bound& bound, bool all_paths) {
+    assert(query.source != query.target);
+    reset(graph.node_limit());
+    source_ = query.source;
+    wants_all_paths_ = all_paths;
+    bucket_ = bound(query.target);
+    push(query.target, 0, bucket_);
+  }
+  // Takes the same graph and bound. Returns the distance or kNoPath; or kUnfinished, rather than
+  // let work() pass `until_work`.
+  template <class Bound>
+  Distance advance(GraphAt graph, const Bound& bound, std::uint64_t until_work);
 
   // The length of some path to the last run's target, or kNoPath. After a run with `all_paths` it
   // is exact for the nodes on shortest paths.
   [[nodiscard]] Distance hops_to_target(Node node) const { return hops_[node] - 1; }
 
-  // Edges scanned in the last run.
+  // Edges scanned since start().
   [[nodiscard]] std::uint64_t work() const { return work_; }
 
  private:
@@ -61,26 +72,26 @@ class AStarSearch {
   Buffer<Distance> hops_{0, Touch::sparse};  // Plus one, so that untouched memory means kNoPath.
   Buffer<Entry> entries_;
   Buffer<std::uint32_t> tops_{0, Touch::sparse};  // For each bucket, a link as in Entry::below.
+  Node source_ = kNoNode;
+  bool wants_all_paths_ = false;
+  std::uint32_t bucket_ = 0;  // The lowest that may have an entry.
   std::size_t waiting_ = 0;
   std::uint64_t work_ = 0;
 };
 
 template <class Bound>
-Distance AStarSearch::run(GraphAt graph, const Query& query, const Bound& bound, bool all_paths) {
-  assert(query.source != query.target);
-  reset(graph.node_limit());
+Distance AStarSearch::advance(GraphAt graph, const Bound& bound, std::uint64_t until_work) {
   const Overlay& edges = graph.side(kBackward);
-  const bool skips_dead_ends = !edges.is_dead_end(query.source);
-
-  std::uint32_t bucket = bound(query.target);
-  push(query.target, 0, bucket);
-  for (; waiting_ != 0 && bucket <= hops_to_target(query.source); ++bucket) {
-    while (tops_[bucket] != 0) {
-      const Entry entry = entries_[tops_[bucket] - 1];
-      tops_[bucket] = entry.below;
+  const bool skips_dead_ends = !edges.is_dead_end(source_);
+  for (; waiting_ != 0 && bucket_ <= hops_to_target(source_); ++bucket_) {
+    while (tops_[bucket_] != 0) {
+      const Entry entry = entries_[tops_[bucket_] - 1];
+      // One hub could otherwise cost many times what is allowed.
+      if (work_ + edges.rough_degree(entry.node) > until_work) return kUnfinished;
+      tops_[bucket_] = entry.below;
       --waiting_;
       if (entry.hops != hops_to_target(entry.node)) continue;  // A shorter way was found since.
-      if (entry.node == query.source && !all_paths) return entry.hops;
+      if (entry.node == source_ && !wants_all_paths_) return entry.hops;
       const auto relax = [&](Node node) {
         ++work_;
         const Distance hops = entry.hops + 1;
@@ -88,14 +99,14 @@ Distance AStarSearch::run(GraphAt graph, const Query& query, const Bound& bound,
         prefetch(edges.base().through(edges.base_index(node)).data());
         const std::uint32_t estimate = hops + bound(node);
         // This is why a node's distance is final when it leaves the queue.
-        assert(estimate >= bucket);
+        assert(estimate >= bucket_);
         push(node, hops, estimate);
       };
       skips_dead_ends ? graph.for_each_searchable(kBackward, entry.node, relax)
                       : graph.for_each(kBackward, entry.node, relax);
     }
   }
-  return hops_to_target(query.source);
+  return hops_to_target(source_);
 }
 
 }  // namespace gspdb

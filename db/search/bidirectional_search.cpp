@@ -4,6 +4,8 @@
 #include <cassert>
 #include <cstring>
 
+#include "db/support/cloned.hpp"
+
 namespace gspdb {
 namespace {
 
@@ -34,7 +36,7 @@ inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* h
 }  // namespace
 
 // The last run's marks are cleared here rather than at its end, for layers() to read them.
-void BidirectionalSearch::start(GraphAt graph, const Query& query) {
+void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchOptions& options) {
   assert(query.source != query.target);
   std::uint8_t* marks = marks_.data();
   for (Front& front : fronts_) {
@@ -47,6 +49,7 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query) {
   }
   graph_ = graph;
   query_ = query;
+  options_ = options;
   side_ = kForward;
   distance_ = 1;
   for (const Side side : kSides) {
@@ -63,20 +66,13 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query) {
   }
 }
 
-// GCC compiles the whole search a second time for processors with AVX2, and chooses on loading.
-#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-[[gnu::target_clones("arch=x86-64-v3", "default"), gnu::flatten]]
-#endif
-Distance
-BidirectionalSearch::run(GraphAt graph, const Query& query, const SearchOptions& options) {
-  start(graph, query);
-  options_ = options;
+GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
   // An edge from one dead end to another is in no searchable list.
   if (must_leave_[kForward] && must_leave_[kBackward] &&
-      graph.has_edge(query.source, query.target)) {
+      graph_->has_edge(query_.source, query_.target)) {
     return distance_;
   }
-  for (const std::uint64_t before = work_; work_ - before <= options.most_work;) {
+  while (work_ < until_work) {
     if (!choose_side()) return kSomePath;
     const Front& front = fronts_[side_];
     if (front.kept == front.begin) return kNoPath;  // The filter has dropped the whole frontier.
@@ -84,7 +80,7 @@ BidirectionalSearch::run(GraphAt graph, const Query& query, const SearchOptions&
     if (front.begin == front.end) return kNoPath;  // The step found no new node.
     prefetch_uncounted(side_);
   }
-  return kGaveUp;
+  return kUnfinished;
 }
 
 // Sets side_. It counts more edges on the side that has fewer so far, until that side has none left

@@ -29,18 +29,23 @@ namespace gspdb {
 
 struct SearchOptions {
   const FrontierFilter* filter = nullptr;
-  bool keeps_levels = false;             // Needed for layers().
-  std::uint64_t most_work = UINT64_MAX;  // Give up once this many edges are scanned.
+  bool keeps_levels = false;  // Needed for layers().
 };
 
 // One thread's reusable scratch space. A query touches only the nodes that it visits.
 class BidirectionalSearch {
  public:
-  static constexpr Distance kGaveUp = kSomePath - 1;
+  // The two ends must differ. Returns the distance or kNoPath; or kSomePath if the filter proves
+  // that there is a path.
+  Distance run(GraphAt graph, const Query& query, const SearchOptions& options = {}) {
+    start(graph, query, options);
+    return advance(UINT64_MAX);
+  }
 
-  // The two ends must differ. Returns the distance or kNoPath; kSomePath if the filter proves that
-  // there is a path; or kGaveUp.
-  Distance run(GraphAt graph, const Query& query, const SearchOptions& options = {});
+  // The same in stages. advance() begins no step once work() has reached `until_work`, and then
+  // returns kUnfinished.
+  void start(GraphAt graph, const Query& query, const SearchOptions& options);
+  Distance advance(std::uint64_t until_work);
 
   // After a run that kept its levels and found a distance: for each step from 0 to that distance,
   // the nodes that some shortest path has there. Valid until the next run; to be called once.
@@ -77,7 +82,6 @@ class BidirectionalSearch {
     bool may_be_hidden;  // It is the snapshot's list, some of whose edges may be gone.
   };
 
-  void start(GraphAt graph, const Query& query);
   bool choose_side();
   bool step_meets();
   bool count_more(Side side);

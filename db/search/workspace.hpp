@@ -25,7 +25,7 @@ class Workspace {
   }
 
   Buffer<Node> nodes;      // The answer to the current query, if that is a list of nodes.
-  std::uint64_t work = 0;  // The edges that searches in scratch() have scanned.
+  std::uint64_t work = 0;  // Of the searches in scratch(), in edges of a plain search.
 
  private:
   struct Slot {

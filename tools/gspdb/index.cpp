@@ -51,7 +51,10 @@ Command index_command() {
                      }),
        choice("--reachability-labels", "Labels that prune acyclic graphs",
               options.reachability_labels),
-       choice("--landmarks", "Landmarks for long paths in a changing graph", options.landmarks),
+       choice("--hierarchy", "Exact distances that follow changes, for road-like graphs",
+              options.hierarchy),
+       choice("--landmarks", "Landmarks for long paths in other changing graphs",
+              options.landmarks),
        choice("--distance-labels", "Exact labels for long paths", options.distance_labels),
        number_option(
            "--label-seconds", "N", "The time that distance labels may take (at first 60)", 0,

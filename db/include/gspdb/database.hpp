@@ -46,6 +46,7 @@ struct IndexOptions {
   std::optional<std::chrono::seconds> label_time;
   /// Or more than this many bytes a node; at first 1,024.
   std::optional<std::uint64_t> label_bytes_per_node;
+  std::optional<IndexChoice> hierarchy;  ///< At first automatic.
 };
 
 /// One kind of index in the saved file.

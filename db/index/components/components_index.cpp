@@ -18,7 +18,7 @@ class LiveComponents final : public LiveIndex {
   Validity catch_up(const Upcoming& upcoming) override {
     const Strategy strategy = upcoming.strategy;
     if (strategy != Strategy::cc && !(strategy == Strategy::automatic && pays_)) return {};
-    const std::span<const Insertion> insertions = upcoming.graph.insertions();
+    const std::span<const PastChange> insertions = upcoming.graph.insertions();
     if (merged_insertions_ == insertions.size()) return {kForever};
     const Lock lock(merging_);
     for (const auto& [source, target, moment] : insertions.subspan(merged_insertions_)) {

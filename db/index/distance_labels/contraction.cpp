@@ -69,7 +69,7 @@ class Contractor {
         budget_(budget) {}
 
   // A priority is recomputed only when its node comes to the front of the queue.
-  Hierarchy run() && {
+  Contraction run() && {
     using Entry = std::pair<std::int64_t, Node>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     for (Node node = 0; node < depth_.size(); ++node) queue.emplace(priority(node), node);
@@ -181,7 +181,7 @@ class Contractor {
 
 }  // namespace
 
-Hierarchy Hierarchy::build(const BaseGraph& graph, const LabelBudget& budget) {
+Contraction Contraction::build(const BaseGraph& graph, const LabelBudget& budget) {
   return Contractor(graph, budget).run();
 }
 

@@ -16,9 +16,9 @@ struct Arc {
   Distance length;
 };
 
-struct Hierarchy {
+struct Contraction {
   // Throws GaveUp.
-  static Hierarchy build(const BaseGraph& graph, const LabelBudget& budget);
+  static Contraction build(const BaseGraph& graph, const LabelBudget& budget);
 
   std::vector<Node> by_importance;  // The most important first.
   // For each side and node, the arcs to more important nodes.

@@ -38,10 +38,10 @@ struct alignas(64) Worker {
 // Labels nodes from the top of the hierarchy down, each from its upward neighbours' labels.
 class Labeller {
  public:
-  Labeller(const Hierarchy& hierarchy, ThreadPool& pool)
-      : hierarchy_(hierarchy), pool_(pool), workers_(pool.size()), hub_of_(node_count()) {
+  Labeller(const Contraction& contraction, ThreadPool& pool)
+      : contraction_(contraction), pool_(pool), workers_(pool.size()), hub_of_(node_count()) {
     for (std::uint32_t hub = 0; hub < node_count(); ++hub) {
-      hub_of_[hierarchy.by_importance[hub]] = hub;
+      hub_of_[contraction.by_importance[hub]] = hub;
     }
     for (auto& labels : labels_) labels.resize(node_count());
   }
@@ -99,9 +99,9 @@ class Labeller {
   }
 
  private:
-  [[nodiscard]] std::size_t node_count() const { return hierarchy_.by_importance.size(); }
+  [[nodiscard]] std::size_t node_count() const { return contraction_.by_importance.size(); }
   [[nodiscard]] const std::vector<Arc>& upward(std::uint32_t hub, Side side) const {
-    return hierarchy_.upward[side][hierarchy_.by_importance[hub]];
+    return contraction_.upward[side][contraction_.by_importance[hub]];
   }
 
   [[nodiscard]] Buffer<std::uint32_t> depth_of_hubs() const {
@@ -155,7 +155,7 @@ class Labeller {
     labels_[side][own] = worker.keep_label();
   }
 
-  const Hierarchy& hierarchy_;
+  const Contraction& contraction_;
   ThreadPool& pool_;
   std::vector<Worker> workers_;
   Buffer<std::uint32_t> hub_of_;
@@ -183,8 +183,8 @@ Distance meet(const std::uint32_t* words, const std::uint64_t* from, const std::
 DistanceLabels DistanceLabels::build(const BaseGraph& graph, const LabelBudget& budget,
                                      ThreadPool& pool) {
   if (graph.node_count() == 0) return {};
-  const Hierarchy hierarchy = Hierarchy::build(graph, budget);
-  Labeller labeller(hierarchy, pool);
+  const Contraction contraction = Contraction::build(graph, budget);
+  Labeller labeller(contraction, pool);
   labeller.label_all(budget);
   return labeller.pack(budget);
 }

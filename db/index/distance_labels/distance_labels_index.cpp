@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "db/index/distance_labels/distance_labels.hpp"
+#include "db/index/separator.hpp"
 #include "db/index/snapshot.hpp"
 #include "db/search/path_tracing.hpp"
 
@@ -33,6 +34,22 @@ class LiveDistanceLabels final : public LiveIndex {
   const DistanceLabels& labels_;
 };
 
+// Throws GaveUp if the labels are unlikely to fit the budget. Their size and time both follow the
+// size of the graph's first separator, by these factors on road maps and grids.
+void check_forecast(const BaseGraph& graph, const LabelBudget& budget) {
+  constexpr std::uint64_t kBytesPerSeparatorNode = 5;
+  constexpr std::chrono::nanoseconds kTimePerNode{8'000};
+  constexpr std::chrono::nanoseconds kTimePerNodeAndSeparatorNode{300};
+  const std::vector<Piece> pieces = Piece::of_whole(graph).without({});
+  const std::size_t widest = budget.bytes_per_node() / kBytesPerSeparatorNode;
+  const auto separator =
+      find_separator(*std::ranges::max_element(pieces, {}, &Piece::size), widest);
+  const std::size_t size = separator ? separator->size() : widest + 1;
+  budget.check_size(size * kBytesPerSeparatorNode);
+  budget.check_time({"distance labels", "nodes", 0, graph.node_count()},
+                    graph.node_count() * (kTimePerNode + size * kTimePerNodeAndSeparatorNode));
+}
+
 class DistanceIndex final : public Index {
  public:
   static void configure(const IndexOptions& options, IndexSettings& settings) {
@@ -46,13 +63,16 @@ class DistanceIndex final : public Index {
   // They need no trial: where paths are long, they beat any search.
   std::string build(BuildContext& context) override {
     const IndexSettings& settings = context.snapshot().settings;
-    if (const Objection why = context.objection(settings[kChoice], context.paths_are_short())) {
+    if (const Objection why =
+            context.objection(settings[kChoice], context.paths_need_no_help(kLowWork))) {
       return *why;
     }
     if (const Objection why = context.postpone_slow_build()) return *why;
     try {
       const LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode],
                                context.hooks()};
+      if (settings[kChoice] != IndexChoice::always)
+        check_forecast(context.snapshot().graph, budget);
       labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.pool());
     } catch (const GaveUp& gave_up) {
       return "given up: " + gave_up.reason;
@@ -86,6 +106,8 @@ class DistanceIndex final : public Index {
   static constexpr Setting<IndexChoice> kChoice{"distance_labels", IndexChoice::automatic};
   static constexpr Setting<std::uint64_t> kSeconds{"label_seconds", 60};
   static constexpr Setting<std::uint64_t> kBytesPerNode{"label_bytes_per_node", 1024};
+  // They could make such a query only about twice as quick, which is not worth their size.
+  static constexpr double kLowWork = 2000;
 
   DistanceLabels labels_;
 };
@@ -97,6 +119,7 @@ IndexType distance_labels_index() {
           .stage = "distance labels",
           .turn = Turn::answers,
           .metric = Metric::hops,
+          .scope = BuildScope::complete,
           .make = make_index<DistanceIndex>,
           .configure = DistanceIndex::configure};
 }

@@ -21,6 +21,8 @@ class LabelBudget {
   LabelBudget(std::chrono::seconds time, std::uint64_t bytes_per_node, const Hooks& hooks)
       : time_(time), bytes_per_node_(bytes_per_node), hooks_(hooks) {}
 
+  [[nodiscard]] std::uint64_t bytes_per_node() const { return bytes_per_node_; }
+
   // Reports progress, and gives up if the rest, at `least_time_left`, cannot finish in time.
   void check_time(const Progress& progress,
                   std::chrono::duration<double> least_time_left = {}) const {

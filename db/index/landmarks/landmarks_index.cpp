@@ -24,18 +24,32 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
   }
 
  private:
-  Distance run(const Question& question, Workspace& workspace) const override {
+  // A step of A* takes as long as this many of a plain search.
+  static constexpr std::uint64_t kEdgeCost = 3;
+
+  [[nodiscard]] auto bound_from(Node source) const {
     const MonotoneLabels<LandmarkHalf>& labels = repair_.labels();
-    const Node source = question.ends.source;
     const Label<LandmarkHalf> of_source{labels.of(source, kForward), labels.of(source, kBackward)};
-    const auto bound = [&](Node node) {
+    return [&labels, of_source](Node node) {
       return lower_bound(of_source, labels.of(node, kForward), labels.of(node, kBackward));
     };
-    const bool traces = question.wanted == Wanted::path;
+  }
+
+  void start(const Question& question, Workspace& workspace) const override {
+    workspace.scratch<AStarSearch>().start(question.graph(), question.ends,
+                                           bound_from(question.ends.source),
+                                           question.wanted == Wanted::path);
+  }
+
+  Distance advance(const Question& question, Workspace& workspace,
+                   std::uint64_t allowed) const override {
+    const Node source = question.ends.source;
     auto& search = workspace.scratch<AStarSearch>();
-    const Distance distance = search.run(question.graph(), question.ends, bound, traces);
-    workspace.work += search.work();
-    if (traces && distance != kNoPath) {
+    const std::uint64_t before = search.work();
+    const Distance distance =
+        search.advance(question.graph(), bound_from(source), allowed / kEdgeCost);
+    workspace.work += kEdgeCost * (search.work() - before);
+    if (question.wanted == Wanted::path && distance < kUnfinished) {
       const auto hops_to_target = [&](Node node) { return search.hops_to_target(node); };
       trace_downhill(question.graph(), source, distance, hops_to_target, workspace.nodes);
     }
@@ -54,15 +68,14 @@ class LandmarksIndex final : public MonotoneIndex<LandmarkHalf, LiveLandmarks> {
   std::string build(BuildContext& context) override {
     const Snapshot& snapshot = context.snapshot();
     const IndexChoice choice = snapshot.settings[kChoice];
-    if (const Objection why = context.objection(choice, context.paths_are_short())) return *why;
+    if (const Objection why = context.objection(choice, context.paths_need_no_help())) return *why;
     auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
                                         context.hooks());
-    return keep_if_they_pay(std::move(labels), context, choice, kEdgeCost);
+    return keep_if_they_pay(std::move(labels), context, choice, 1);
   }
 
  private:
   static constexpr Setting<IndexChoice> kChoice{"landmarks", IndexChoice::automatic};
-  static constexpr double kEdgeCost = 3;
 };
 
 }  // namespace

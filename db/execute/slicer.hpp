@@ -1,0 +1,43 @@
+// Cuts a block into slices: the operations that are run, committed and answered together.
+//
+// Most blocks are one slice. There are three reasons to cut. Batches that come before the first
+// change are answered without the writer lock. Answers that are lists, such as paths, must not all
+// be held in memory at once. And a stale index can only be replaced between two slices.
+#pragma once
+
+#include <cstddef>
+
+#include "db/io/operation_block.hpp"
+
+namespace gspdb {
+
+struct Slice {
+  std::size_t begin;  // Positions in the block.
+  std::size_t end;
+  std::size_t finished_batches = 0;
+  std::size_t lists = 0;  // Queries whose answer is a list.
+  bool has_changes = false;
+};
+
+class Slicer {
+ public:
+  // A batch with changes is never cut, since it is stored whole. One without is cut only if
+  // `cuts_batches`.
+  Slicer(unsigned threads, bool cuts_batches)
+      : threads_(threads), cuts_batches_(cuts_batches), most_lists_(4 * threads_) {}
+
+  // The slice that starts at `begin`, which must lie in a whole batch. It has about
+  // `most_operations` at most.
+  [[nodiscard]] Slice cut(const io::OperationBlock& block, std::size_t begin,
+                          std::size_t most_operations);
+  // Says how many nodes a slice's lists had, so that the next can be of the right size.
+  void review(const Slice& slice, std::size_t listed_nodes);
+
+ private:
+  std::size_t threads_;
+  bool cuts_batches_;
+  std::size_t most_lists_;
+  std::size_t free_of_changes_until_ = 0;  // Within the batch that the last slice has cut.
+};
+
+}  // namespace gspdb

@@ -1,0 +1,171 @@
+// A query on the hierarchy. Every shortest path can be shortened, by shortcuts, to one that first
+// goes only up the tree and then only down. So each end climbs from its home to the root, keeping
+// its distances to the front of the cell that it is in. The answer is the least sum over the nodes
+// that both pass. No queue is needed, and each step is a whole row of vector operations.
+#pragma once
+
+#include <array>
+#include <cassert>
+#include <optional>
+#include <vector>
+
+#include "db/index/hierarchy/hierarchy.hpp"
+
+namespace gspdb {
+
+// One thread's reusable scratch space.
+template <class Length>
+class Climb {
+ public:
+  // The two ends must differ. Gives nothing if a path is too long for the type.
+  GSPDB_CLONED std::optional<Distance> run(const Hierarchy<Length>& hierarchy, Moment moment,
+                                           const Query& ends) {
+    start(hierarchy, moment);
+    for (const Side side : kSides) plan_way(side, ends.start(side));
+    if (ways_[kForward].empty() || ways_[kBackward].empty()) return kNoPath;
+    std::size_t shared = 1;
+    const auto from_top = [&](Side side, std::size_t count) -> const Step& {
+      return ways_[side][ways_[side].size() - count];
+    };
+    while (shared < std::min(ways_[kForward].size(), ways_[kBackward].size()) &&
+           from_top(kForward, shared + 1).id == from_top(kBackward, shared + 1).id) {
+      ++shared;
+    }
+    for (const Side side : kSides) {
+      const Step& home = ways_[side].front();
+      distances_[home.first_distance + home.cell.place_of(ends.start(side))] = 0;
+      for (std::size_t count = ways_[side].size(); count > shared; --count) {
+        pass_alone(side, from_top(side, count));
+      }
+    }
+    for (; shared != 0; --shared)
+      pass_together(from_top(kForward, shared), from_top(kBackward, shared));
+    if (is_too_long_) return std::nullopt;
+    return best_ == kInfinite<Length> ? kNoPath : best_;
+  }
+
+  // After a run that found a distance. It is exact for the nodes that lie on a shortest path, and
+  // never too low. It is worked out for a whole cell, from its parent's, when first asked for.
+  Distance hops_to_target(Node node) {
+    const CellId home = hierarchy_->tree().home(node);
+    return distances_[descend_to(home) + hierarchy_->tree().cell(home).place_of(node)];
+  }
+
+  // Of the last run and what followed it, in edges of a plain search.
+  [[nodiscard]] std::uint64_t work() const { return work_; }
+
+ private:
+  // One cell on the way from an end to the root.
+  struct Step {
+    CellId id;
+    Cell cell;
+    const Length* lengths;
+    std::size_t first_distance;  // In distances_, which has one for each node of the front.
+  };
+
+  void start(const Hierarchy<Length>& hierarchy, Moment moment) {
+    hierarchy_ = &hierarchy;
+    moment_ = moment;
+    best_ = kInfinite<Length>;
+    is_too_long_ = false;
+    work_ = 0;
+    distances_.clear();
+    descended_.clear();
+  }
+
+  std::size_t add_distances(const Cell& cell) {
+    const std::size_t first = distances_.size();
+    std::fill_n(distances_.extend(padded(cell.size())), padded(cell.size()), kInfinite<Length>);
+    work_ += cell.work_to_climb();
+    return first;
+  }
+
+  // The whole way is known before any length is read, so the cache misses can overlap.
+  void plan_way(Side side, Node end) {
+    constexpr std::size_t kLengthsInLine = 64 / sizeof(Length);
+    constexpr std::size_t kMostFetched = 16 * kLengthsInLine;
+    ways_[side].clear();
+    for (CellId id = hierarchy_->tree().home(end); id != kNoCell;) {
+      const Cell cell = hierarchy_->tree().cell(id);
+      const Length* lengths = hierarchy_->lengths(id, moment_);
+      ways_[side].push_back({id, cell, lengths, add_distances(cell)});
+      prefetch(cell.places_in_parent);
+      const std::size_t count = std::min(cell.own * cell.size(), kMostFetched);
+      for (std::size_t index = 0; index < count; index += kLengthsInLine) {
+        prefetch(lengths + cell.row(side, 0) + index);
+      }
+      id = cell.parent;
+    }
+  }
+
+  void pass_alone(Side side, const Step& step) {
+    for (std::size_t own = 0; own < step.cell.own; ++own) go_on_from(side, step, own);
+    hand_up(step);
+  }
+
+  void pass_together(const Step& forward, const Step& backward) {
+    for (std::size_t own = 0; own < forward.cell.own; ++own) {
+      best_ = std::min(best_, static_cast<Length>(distances_[forward.first_distance + own] +
+                                                  distances_[backward.first_distance + own]));
+      go_on_from(kForward, forward, own);
+      go_on_from(kBackward, backward, own);
+    }
+    hand_up(forward);
+    hand_up(backward);
+  }
+
+  // An own node's distance is final once the nodes before it have been passed.
+  void go_on_from(Side side, const Step& step, std::size_t own) {
+    Length* distances = distances_.data() + step.first_distance;
+    if (distances[own] >= best_) return;
+    is_too_long_ |= distances[own] > kLongest<Length>;
+    relax_row(distances, own, step.lengths + step.cell.row(side, own), step.cell.size());
+  }
+
+  // The parent's distances follow the cell's own.
+  void hand_up(const Step& step) {
+    const Cell& cell = step.cell;
+    const Length* boundary = distances_.data() + step.first_distance + cell.own;
+    Length* of_parent = distances_.data() + step.first_distance + padded(cell.size());
+    for (std::size_t index = 0; index < cell.boundary(); ++index) {
+      of_parent[cell.places_in_parent[index]] = boundary[index];
+    }
+  }
+
+  // Returns where distances_ has the distances from the cell's front to the target.
+  std::size_t descend_to(CellId id) {
+    if (const std::uint32_t* known = descended_.find(id)) return *known;
+    const Cell cell = hierarchy_->tree().cell(id);
+    const std::size_t of_parent = cell.boundary() == 0 ? 0 : descend_to(cell.parent);
+    // On the target's own way, the climb has found the paths that go only down.
+    const auto step = std::ranges::find(ways_[kBackward], id, &Step::id);
+    const std::size_t first =
+        step == ways_[kBackward].end() ? add_distances(cell) : step->first_distance;
+    Length* distances = distances_.data() + first;
+    for (std::size_t index = 0; index < cell.boundary(); ++index) {
+      distances[cell.own + index] = distances_[of_parent + cell.places_in_parent[index]];
+    }
+    const Length* lengths = hierarchy_->lengths(id, moment_);
+    for (std::size_t own = cell.own; own-- > 0;) {
+      const Length* row = lengths + cell.row(kForward, own);
+      Length least = distances[own];
+      for (std::size_t place = own + 1; place < cell.size(); ++place) {
+        least = std::min(least, static_cast<Length>(row[place] + distances[place]));
+      }
+      distances[own] = least;
+    }
+    descended_[id] = static_cast<std::uint32_t>(first);
+    return first;
+  }
+
+  const Hierarchy<Length>* hierarchy_ = nullptr;
+  Moment moment_ = 0;
+  std::array<std::vector<Step>, 2> ways_;  // From the home up.
+  Buffer<Length> distances_;
+  FlatMap descended_;  // By cell: the result of descend_to().
+  Length best_ = 0;
+  bool is_too_long_ = false;
+  std::uint64_t work_ = 0;
+};
+
+}  // namespace gspdb

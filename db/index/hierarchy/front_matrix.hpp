@@ -1,0 +1,102 @@
+// Computes the lengths of one cell, from its own edges and its children's summaries.
+//
+// Those are entered into a square matrix over the front. The own nodes are then eliminated in
+// order, as in the algorithm of Floyd and Warshall: every later pair may go by way of each. An own
+// node's row and column end up with the shortest paths whose inner nodes come before it, which are
+// the hierarchy's shortcuts. What is left among the boundary is the cell's "summary": the shortest
+// paths through the whole subtree. Sparse linear solvers call this the multifrontal method (Duff
+// and Reid, 1983).
+#pragma once
+
+#include <cassert>
+
+#include "db/graph/graph_at.hpp"
+#include "db/index/hierarchy/cell_tree.hpp"
+#include "db/index/hierarchy/lengths.hpp"
+#include "db/support/cloned.hpp"
+
+namespace gspdb {
+
+// One thread's reusable scratch space.
+template <class Length>
+class alignas(64) FrontMatrix {
+ public:
+  // Starts on a cell, with the edges that its own nodes have within the front.
+  void start(const Cell& cell, GraphAt graph) {
+    cell_ = cell;
+    stride_ = padded(cell.size());
+    matrix_.resize(stride_ * cell.size());
+    std::ranges::fill(matrix_, kInfinite<Length>);
+    places_.resize(std::max<std::size_t>(places_.size(), graph.node_limit()));
+    for (std::size_t place = 0; place < cell.size(); ++place) {
+      places_[cell.front[place]] = static_cast<Place>(place);
+    }
+    for (std::size_t own = 0; own < cell.own; ++own) {
+      enter_edges(graph, kForward, own);
+      enter_edges(graph, kBackward, own);
+      row(own)[own] = 0;
+    }
+  }
+
+  void add_child(const Cell& child, const Length* lengths) {
+    const std::span<const Place> places(child.places_in_parent, child.boundary());
+    const Length* next = lengths + child.summary();
+    for (const Place from : places) {
+      Length* into = row(from);
+      for (const Place to : places) into[to] = std::min(into[to], *next++);
+    }
+  }
+
+  // Writes the cell's lengths. Returns false if any is too long for their type.
+  GSPDB_CLONED bool finish(Length* lengths) {
+    eliminate();
+    const std::size_t size = cell_.size();
+    for (std::size_t own = 0; own < cell_.own; ++own) {
+      std::copy_n(row(own), size, lengths + cell_.row(kForward, own));
+      Length* column = lengths + cell_.row(kBackward, own);
+      for (std::size_t from = 0; from < size; ++from) column[from] = row(from)[own];
+    }
+    Length* summary = lengths + cell_.summary();
+    for (std::size_t from = cell_.own; from < size; ++from) {
+      summary = std::copy_n(row(from) + cell_.own, cell_.boundary(), summary);
+    }
+    // Every length that was added to another is still in the matrix, so checking afterwards will
+    // do.
+    Length too_long = 0;
+    for (const Length length : matrix_) too_long |= Length{is_too_long(length)};
+    return too_long == 0;
+  }
+
+ private:
+  Length* row(std::size_t place) { return matrix_.data() + place * stride_; }
+
+  void enter_edges(GraphAt graph, Side side, std::size_t own) {
+    graph.for_each(side, cell_.front[own], [&](Node neighbour) {
+      // places_ is never cleared, so it may be left over from another cell.
+      const std::size_t place = places_[neighbour];
+      if (place >= cell_.size() || cell_.front[place] != neighbour) return;
+      (side == kForward ? row(own)[place] : row(place)[own]) = 1;
+    });
+  }
+
+  // A few rows at a time, so that they stay in the first cache while all the pivots pass.
+  void eliminate() {
+    constexpr std::size_t kRowsTogether = 16;
+    const std::size_t size = cell_.size();
+    for (std::size_t first = 0; first < size; first += kRowsTogether) {
+      const std::size_t last = std::min(first + kRowsTogether, size);
+      for (std::size_t pivot = 0; pivot < std::min(cell_.own, last); ++pivot) {
+        for (std::size_t from = std::max(first, pivot + 1); from < last; ++from) {
+          relax_row(row(from), pivot, row(pivot), size);
+        }
+      }
+    }
+  }
+
+  Cell cell_{};
+  std::size_t stride_ = 0;
+  Buffer<Length> matrix_;
+  Buffer<Place> places_{0, Touch::sparse};  // By node.
+};
+
+}  // namespace gspdb

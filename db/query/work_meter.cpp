@@ -1,0 +1,74 @@
+#include "db/query/work_meter.hpp"
+
+#include <algorithm>
+
+namespace gspdb {
+namespace {
+
+// All in edges of a plain search, which take about four nanoseconds each.
+constexpr std::uint64_t kWorkToReplayChange = 60;
+constexpr std::uint64_t kWorkToSave = 5'000'000;
+constexpr std::uint64_t kLinearWorkPerEdge = 60;
+constexpr std::uint64_t kLinearWorkPerNode = 100;
+constexpr std::uint64_t kLastingWorkPerEdge = 500;
+// About what a query would cost with the index that the snapshot awaits.
+constexpr std::uint64_t kHopedForWork = 4'000;
+
+// A build may turn out to be in vain. Waiting for twice its cost keeps the harm to a half.
+constexpr std::uint64_t kPatience = 2;
+
+constexpr std::uint64_t kFewestQueries = 32;
+constexpr std::uint64_t kLeastWork = 100'000;
+constexpr std::size_t kFewestReplayedChanges = 5'000;
+
+}  // namespace
+
+WorkMeter::WorkMeter(const Snapshot& snapshot, const ChangingGraph& graph)
+    : snapshot_(snapshot),
+      graph_(graph),
+      awaits_index_(snapshot.awaits_lasting_index()),
+      plain_work_(snapshot.plan.plain_work) {}
+
+void WorkMeter::record(Tally& tally) {
+  if (tally.queries < kFewestQueries && tally.work < kLeastWork) return;
+  const auto [queries, helped, work] = std::exchange(tally, {});
+  if (!is_stale() || queries == 0) return;
+  const Plan& plan = snapshot_.plan;
+  plain_work_.store((work + helped * plan.plain_work) / queries, std::memory_order_relaxed);
+
+  // The plan comes from a small sample, so only work well beyond it counts. Queries that stay below
+  // that make up for others, or chance alone would add up to a loss.
+  const std::uint64_t expected =
+      awaits_index_ ? std::min(plan.work_per_query, kHopedForWork) : plan.work_per_query;
+  const auto loss = static_cast<std::int64_t>(work - queries * (2 * expected + Plan::kCheapWork));
+  loss_per_query_.store(std::max<std::int64_t>(0, loss) / static_cast<std::int64_t>(queries),
+                        std::memory_order_relaxed);
+  for (std::atomic<std::int64_t>* lost : {&lost_here_, &snapshot_.lost_work->in_searches}) {
+    if (loss > 0 || lost->load(std::memory_order_relaxed) > 0) *lost += loss;
+  }
+}
+
+void WorkMeter::record_replay(std::size_t changes) {
+  lost_here_ = 0;
+  if (changes < kFewestReplayedChanges) return;
+  snapshot_.lost_work->otherwise += static_cast<std::int64_t>(changes * kWorkToReplayChange);
+}
+
+BuildScope scope_to_replace(const Snapshot& snapshot) {
+  const IndexType* slow = snapshot.slow_index_before(snapshot.indexes.size());
+  const bool has_lasting_index = slow != nullptr && slow->scope == BuildScope::lasting;
+  return has_lasting_index || snapshot.awaits_lasting_index() ? BuildScope::lasting
+                                                              : BuildScope::linear;
+}
+
+bool is_too_much_lost(std::int64_t lost, const Snapshot& snapshot,
+                      const storage::VersionRecord& version) {
+  if (lost < static_cast<std::int64_t>(kPatience * kWorkToSave)) return false;
+  const bool is_lasting = scope_to_replace(snapshot) == BuildScope::lasting;
+  const std::uint64_t cost =
+      kWorkToSave + version.nodes * kLinearWorkPerNode +
+      version.edges * (is_lasting ? kLastingWorkPerEdge : kLinearWorkPerEdge);
+  return lost >= static_cast<std::int64_t>(kPatience * cost);
+}
+
+}  // namespace gspdb

@@ -1,0 +1,73 @@
+// Compares what the queries on one graph really cost with what the planner expected.
+//
+// Two decisions rest on that. Indexes spend on their upkeep in proportion to the searching that
+// they save, which is little if users ask only about near neighbours. And work beyond what was
+// expected is "lost" for want of a fresh index, which is built once the loss exceeds its cost.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+
+#include "db/index/snapshot.hpp"
+#include "storage/records.hpp"
+
+namespace gspdb {
+
+// Some queries, and what they cost.
+struct Tally {
+  std::uint64_t queries = 0;
+  std::uint64_t helped = 0;  // Those that an index settled or pruned.
+  std::uint64_t work = 0;
+};
+
+// Thread-safe. Its figures are estimates, so threads may overwrite each other's.
+class WorkMeter {
+ public:
+  // Both must outlive this.
+  WorkMeter(const Snapshot& snapshot, const ChangingGraph& graph);
+
+  // Takes the tally and clears it, unless it is still too small to mean much.
+  void record(Tally& tally);
+  // Replaying changes from the store is lost work as well.
+  void record_replay(std::size_t changes);
+
+  // What a query like the latest ones costs with no index.
+  [[nodiscard]] std::uint64_t plain_work() const {
+    return plain_work_.load(std::memory_order_relaxed);
+  }
+  // Whether a new snapshot could have better indexes.
+  [[nodiscard]] bool is_stale() const { return awaits_index_ || graph_.change_count() != 0; }
+
+  // How many queries may run, after so many, before the loss should be looked at again. The first
+  // few thereby foretell what the rest would lose.
+  [[nodiscard]] std::size_t queries_until_review(std::size_t done) const {
+    constexpr std::size_t kFirstQueries = 512;
+    return is_stale() ? std::max(kFirstQueries, 3 * done) : SIZE_MAX;
+  }
+  // What the queries on this graph have lost since it last replayed changes.
+  [[nodiscard]] std::int64_t lost_here() const {
+    return lost_here_.load(std::memory_order_relaxed);
+  }
+  // What so many more queries like the latest would lose.
+  [[nodiscard]] std::int64_t forecast(std::size_t queries) const {
+    return static_cast<std::int64_t>(queries) * loss_per_query_.load(std::memory_order_relaxed);
+  }
+
+ private:
+  const Snapshot& snapshot_;
+  const ChangingGraph& graph_;
+  const bool awaits_index_;
+  std::atomic<std::uint64_t> plain_work_;
+  std::atomic<std::int64_t> loss_per_query_{0};
+  std::atomic<std::int64_t> lost_here_{0};
+};
+
+// The scope of a snapshot that is built because work was lost on this one.
+BuildScope scope_to_replace(const Snapshot& snapshot);
+
+// Whether so much lost work calls for replacing the snapshot by one of this version.
+bool is_too_much_lost(std::int64_t lost, const Snapshot& snapshot,
+                      const storage::VersionRecord& version);
+
+}  // namespace gspdb
