@@ -51,6 +51,7 @@ add_library(gspdb_db OBJECT
   io/delimiter.cpp
   io/edge_list_reader.cpp
   io/edge_sink.cpp
+  io/edge_sorting.cpp
   io/encoding.cpp
   io/fields.cpp
   io/foreign_formats.cpp

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "db/graph/adjacency.hpp"
-#include "db/support/counting_sort.hpp"
+#include "db/io/edge_sorting.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
@@ -11,33 +11,11 @@
 namespace gspdb {
 namespace {
 
+using io::sort_and_drop_repeats;
 using storage::Directory;
 using storage::EdgeKey;
 using storage::StoreReader;
 using storage::StoreUpdate;
-
-// A counting sort by source, and then each source's targets on all threads.
-void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, const Hooks& hooks) {
-  CountingSort sort(node_count);
-  for (const EdgeKey edge : edges) sort.count(storage::source_of(edge));
-  sort.start_placing();
-  Buffer<StoreNumber> targets(edges.size());
-  for (const EdgeKey edge : edges) {
-    targets[sort.place(storage::source_of(edge))] = storage::target_of(edge);
-  }
-  const Buffer<Position> offsets = std::move(sort).take_offsets();
-  ThreadPool().for_ranges(
-      node_count, 1024, [&](std::size_t begin, std::size_t end, unsigned worker) {
-        if (worker == 0) report_progress(hooks, {"sorting", "edges", offsets[begin], edges.size()});
-        for (auto source = static_cast<StoreNumber>(begin); source < end; ++source) {
-          std::sort(&targets[offsets[source]], &targets[offsets[source + 1]]);
-          for (Position position = offsets[source]; position < offsets[source + 1]; ++position) {
-            edges[position] = storage::edge_key(source, targets[position]);
-          }
-        }
-      });
-  edges.resize(std::unique(edges.begin(), edges.end()) - edges.begin());
-}
 
 // Renumbers the edges as the store numbers their ends, and returns the nodes that it lacks.
 IdList adopt_store_numbers(io::EdgeList& list, const StoreReader& store) {
@@ -104,7 +82,7 @@ class Loader {
   }
 
   LoadReport store(io::EdgeList list) {
-    const std::uint64_t rows = list.edges.size();
+    const std::uint64_t rows = list.edges.size() + list.dropped_repeats;
     LoadReport report{.ids = list.nodes.named ? IdKind::name : IdKind::integer};
     const storage::VersionRecord latest =
         appends() ? append(std::move(list), report) : start_afresh(std::move(list), report);

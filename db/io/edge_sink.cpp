@@ -3,8 +3,15 @@
 #include <array>
 
 #include "db/graph/adjacency.hpp"
+#include "db/io/edge_sorting.hpp"
 
 namespace gspdb::io {
+namespace {
+
+constexpr std::uint64_t kEdgesPerSample = 4096;
+constexpr std::size_t kEdgesAlwaysHeld = std::size_t{1} << 20;
+
+}  // namespace
 
 EdgeSink::EdgeSink(std::optional<IdKind> kind)
     : kind_(kind), table_(IdList{kind == IdKind::name}) {}
@@ -31,19 +38,36 @@ void EdgeSink::flush() {
     table_.intern_all<std::uint64_t>(pending_, numbers.data());
   }
   for (std::size_t end = 0; end + 1 < pending_.size(); end += 2) {
-    edges_.push_back(storage::edge_key(numbers[end], numbers[end + 1]));
+    keep(storage::edge_key(numbers[end], numbers[end + 1]));
     if (undirected_ && numbers[end] != numbers[end + 1]) {
-      edges_.push_back(storage::edge_key(numbers[end + 1], numbers[end]));
+      keep(storage::edge_key(numbers[end + 1], numbers[end]));
     }
   }
+  drop_repeats_if_many();
   check_edge_count(edges_.size());
   pending_.clear();
   names_.clear();
 }
 
+void EdgeSink::keep(storage::EdgeKey edge) {
+  edges_.push_back(edge);
+  if (mix_bits(edge) % kEdgesPerSample == 0) sampled_[edge] = 1;
+}
+
+// A log of events may repeat few edges very often. Memory then follows the distinct ones, and a
+// file with few repeats is still sorted only once.
+void EdgeSink::drop_repeats_if_many() {
+  const std::size_t distinct = std::max(distinct_, sampled_.size() * kEdgesPerSample);
+  const std::size_t held = edges_.size();
+  if (held < 2 * distinct + kEdgesAlwaysHeld) return;
+  sort_and_drop_repeats(edges_, table_.ids().size(), {});
+  distinct_ = edges_.size();
+  dropped_repeats_ += held - distinct_;
+}
+
 EdgeList EdgeSink::finish() && {
   flush();
-  return {std::move(table_).take_ids(), std::move(edges_)};
+  return {std::move(table_).take_ids(), std::move(edges_), dropped_repeats_};
 }
 
 }  // namespace gspdb::io

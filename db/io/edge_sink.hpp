@@ -10,6 +10,7 @@
 
 #include "db/graph/id_table.hpp"
 #include "db/io/operation_block.hpp"
+#include "db/support/flat_map.hpp"
 
 namespace gspdb::io {
 
@@ -17,6 +18,7 @@ namespace gspdb::io {
 struct EdgeList {
   IdList nodes;
   Buffer<storage::EdgeKey> edges;  // In any order, and perhaps repeated.
+  std::uint64_t dropped_repeats = 0;
 };
 
 // Looks ids up some thousands at a time, so that their cache misses overlap.
@@ -49,6 +51,8 @@ class EdgeSink {
   static constexpr std::size_t kPendingEnds = 4096;
 
   void flush();
+  void keep(storage::EdgeKey edge);
+  void drop_repeats_if_many();
 
   std::optional<IdKind> kind_;
   bool undirected_ = false;
@@ -56,6 +60,9 @@ class EdgeSink {
   NamePool names_;
   IdTable table_;
   Buffer<storage::EdgeKey> edges_;
+  FlatMap sampled_;  // A fixed share of the distinct edges, which tells how many there are.
+  std::size_t distinct_ = 0;  // When repeats were last dropped.
+  std::uint64_t dropped_repeats_ = 0;
 };
 
 }  // namespace gspdb::io

@@ -66,6 +66,11 @@ std::string_view Row::unescape(std::string_view text) {
   return plain;
 }
 
+void Row::keep(const Field& field) {
+  if (fields_.size() < most_fields_) return fields_.push_back(field);
+  if (!field.text.empty()) fields_.back() = field;
+}
+
 // Returns the end of the field; or `quote` if it only starts with a quoted word, as some titles do,
 // and is to be taken literally; or null if the quote is never closed.
 const char* Row::take_quoted(const char* quote, const char* end, char delimiter) {
@@ -80,7 +85,8 @@ const char* Row::take_quoted(const char* quote, const char* end, char delimiter)
   const std::uint64_t line_ends = count_line_ends(inner);
   const char* next = delimiter == kBlanks ? closing + 1 : skip_padding(closing + 1, delimiter);
   if (!ends_field(*next, delimiter)) return quote;
-  fields_.push_back({has_escapes ? unescape(inner) : inner, true, line_ends != 0});
+  keep({has_escapes && fields_.size() < most_fields_ ? unescape(inner) : inner, true,
+        line_ends != 0});
   lines_ += line_ends;
   return next;
 }
@@ -90,6 +96,7 @@ Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_e
   fields_.clear();
   if (!unescaped_.empty()) unescaped_.clear();
   lines_ = 1;
+  most_fields_ = std::max(kMostFields, ids_end + 1);
   const char* at = text.data();
   for (bool in_remark = false;; ++at) {
     const char* start = at = skip_padding(at, delimiter);
@@ -99,7 +106,7 @@ Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_e
       while (!ends_field(*at, delimiter)) ++at;
       const char* last = at;
       while (last != start && is_blank(last[-1])) --last;
-      fields_.push_back({{start, last}});
+      keep({{start, last}});
       in_remark = in_remark || (fields_.size() > ids_end && fields_.back().starts_remark());
     }
     if (is_line_end(*at)) break;

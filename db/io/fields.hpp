@@ -39,6 +39,10 @@ class Row {
  public:
   enum class Outcome { whole, open_quote };
 
+  // A row keeps no more fields than this, unless its ids come later still. The last that it keeps
+  // stands for all the rest. A field takes far more memory than its text may.
+  static constexpr std::size_t kMostFields = std::size_t{1} << 16;
+
   // Splits the row at the start of `text`, which must end in a line end. Quoted fields may span
   // lines unless the delimiter is kBlanks. Quotes mean nothing in a remark from field `ids_end` on.
   // Empty fields at the end are dropped.
@@ -56,10 +60,12 @@ class Row {
 
  private:
   const char* take_quoted(const char* quote, const char* end, char delimiter);
+  void keep(const Field& field);
   std::string_view unescape(std::string_view text);
 
   std::vector<Field> fields_;
   std::deque<std::string> unescaped_;
+  std::size_t most_fields_ = 0;
   std::size_t bytes_ = 0;
   std::uint64_t lines_ = 0;
 };

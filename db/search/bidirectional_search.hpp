@@ -92,7 +92,14 @@ class BidirectionalSearch {
   bool tails_meet();
   void admit(std::span<const Node> nodes);
   void admit_tails(std::size_t tails);
-  void collect_layer(Side side, std::size_t level, std::uint8_t mark_of_next);
+  template <class Visit>
+  void for_each_marked(Side side, Node node, std::span<const Node> candidates, std::uint8_t mark,
+                       const Visit& visit);
+  std::span<const Node> collect_layer(Side side, std::size_t level, std::span<const Node> next,
+                                      std::uint8_t mark_of_next);
+  std::span<const Node>& layer_at(Side side, std::size_t level) {
+    return layers_[side == kForward ? level : distance_ - level];
+  }
 
   std::optional<GraphAt> graph_;
   Query query_{};

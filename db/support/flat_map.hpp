@@ -15,6 +15,7 @@ namespace gspdb {
 class FlatMap {
  public:
   [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] std::size_t size() const { return size_; }
 
   [[nodiscard]] const std::uint32_t* find(std::uint64_t key) const {
     if (size_ == 0) return nullptr;

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <gspdb/types.hpp>
+
+#include "db/support/memory.hpp"
+#include "storage/records.hpp"
+
+namespace gspdb::io {
+
+// Sorts edges whose ends are below `node_count`, and keeps one of each.
+void sort_and_drop_repeats(Buffer<storage::EdgeKey>& edges, std::size_t node_count,
+                           const Hooks& hooks);
+
+}  // namespace gspdb::io
