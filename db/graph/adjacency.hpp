@@ -31,6 +31,9 @@ struct Adjacency {
   [[nodiscard]] std::span<const Node> dead_ends(Node node) const {
     return {targets.data() + dead_end_offsets[node], targets.data() + dead_end_offsets[node + 1]};
   }
+  [[nodiscard]] std::size_t degree(Node node) const {
+    return through(node).size() + dead_ends(node).size();
+  }
   template <class Visit>
   void for_each(Node node, const Visit& visit) const {
     for (const Node neighbour : through(node)) visit(neighbour);

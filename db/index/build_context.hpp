@@ -54,8 +54,10 @@ class BuildContext {
   // With no index at all.
   [[nodiscard]] virtual const QuerySample& plain_sample() const = 0;
 
-  // An optional index asks this first. It weighs the user's choice, whether searches are so cheap
-  // that no index could help, and last the index's `own` objection.
+  // An optional index asks one of these two first. This weighs only the user's choice.
+  [[nodiscard]] virtual Objection is_turned_off(IndexChoice choice) const = 0;
+  // This also weighs whether searches are so cheap that no index could help, and last the index's
+  // `own` objection.
   [[nodiscard]] virtual Objection objection(IndexChoice choice, Objection own) const = 0;
   // For the indexes that pay only on long paths. There is an objection if paths are short, or if an
   // earlier index that takes more than linear time has brought a query's work below `low_work`.

@@ -55,7 +55,7 @@ class Index {
 
 // A query consults indexes in this order, and those of one turn in the order of the list.
 enum class Turn {
-  answers,    // It answers every query while it is valid.
+  answers,    // It answers every query that consults it, until the graph changes.
   rules_out,  // It settles some queries at little cost, and offers nothing for the rest.
   prunes,     // It settles some queries, and offers a filter for the rest.
   stands_in,  // The same, but it is consulted only if no filter has been offered yet.

@@ -13,6 +13,7 @@
   INDEX(grail) \
   INDEX(components) \
   INDEX(reachability_labels) \
+  INDEX(reachability_hubs) \
   INDEX(hierarchy) \
   INDEX(landmarks) \
   INDEX(distance_labels)

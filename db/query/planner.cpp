@@ -49,8 +49,13 @@ class Planner final : public BuildContext {
   [[nodiscard]] const Hooks& hooks() const override { return hooks_; }
   [[nodiscard]] const QuerySample& plain_sample() const override { return plain_; }
 
-  [[nodiscard]] Objection objection(IndexChoice choice, Objection own) const override {
+  [[nodiscard]] Objection is_turned_off(IndexChoice choice) const override {
     if (choice == IndexChoice::never || scope_ == BuildScope::required) return "turned off";
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Objection objection(IndexChoice choice, Objection own) const override {
+    if (Objection why = is_turned_off(choice)) return why;
     if (choice == IndexChoice::always) return std::nullopt;
     if (plain_.mean_work >= Plan::kCheapWork) return own;
     return fmt::format("a search scans only {:.0f} edges", plain_.mean_work);

@@ -143,6 +143,19 @@ void Solver::report_work() {
   tally_ = {};
 }
 
+// Answers the task, and returns true, if the first index has the answer ready. Such a query is over
+// in less time than it would take to fetch memory for a search.
+inline bool Solver::look_up(Task& task, Stamp stamp) {
+  if (prepared_->use_count == 0 || task.kind != OperationKind::reachable) return false;
+  const PreparedGraph::Use& use = prepared_->uses[0];
+  const Question question{prepared_->changing, stamp, task.ends, Wanted::reachability,
+                          prepared_->demand.strategy};
+  if (use.turn != Turn::answers || question.moment() >= use.validity.until) return false;
+  const std::optional<Distance> answer = use.index->consult(question, workspace_).answer;
+  if (answer) task.result = settle_with_help(stage_of_index(use.rank), *answer);
+  return answer.has_value();
+}
+
 // A search starts with a chain of cache misses: an end's offsets, its list, and the offsets of the
 // nodes in that list. Each link is fetched one query before the next.
 void Solver::fetch_ahead(std::span<Task* const> upcoming) const {
@@ -168,8 +181,10 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
   for (auto next = tasks.begin(); next != tasks.end();) {
     std::size_t count = 0;
     for (; next != tasks.end() && count < open.size(); ++next) {
-      const bool is_done = may_settle_at_once(next->kind) ? settle_at_once(next->ends, next->result)
-                                                          : !is_query(next->kind);
+      const Stamp stamp = first_stamp + static_cast<Stamp>(next - tasks.begin());
+      const bool is_done = may_settle_at_once(next->kind)
+                               ? settle_at_once(next->ends, next->result) || look_up(*next, stamp)
+                               : !is_query(next->kind);
       if (is_done) continue;
       for (const Side side : kSides) {
         const Overlay& edges = prepared_->graph().side(side);

@@ -50,6 +50,7 @@ class alignas(64) Solver {
     return distance;
   }
   bool settle_at_once(const Query& ends, Distance& result);
+  bool look_up(Task& task, Stamp stamp);
   Distance find_path(Wanted wanted, const Query& ends, Stamp stamp);
   Distance consult_indexes(const Question& question);
   Distance settle_with_help(Stage stage, Distance distance) {

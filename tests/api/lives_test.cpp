@@ -162,7 +162,8 @@ TEST_P(Life, MatchesPlainBreadthFirstSearch) {
     return random.below(3) == 0 ? IndexChoice::never : IndexChoice::always;
   };
   Database database =
-      make(edges, {false, 1 + random.below(4), choice(), choice(), choice(), {}, {}, choice()});
+      make(edges,
+           {false, 1 + random.below(4), choice(), choice(), choice(), {}, {}, choice(), choice()});
   View held = database.view();
   for (int step = 0; step < 20 && !HasFatalFailure(); ++step) {
     SCOPED_TRACE(step);

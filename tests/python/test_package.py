@@ -142,7 +142,10 @@ def test_history_and_backup(db, tmp_path):
     assert gspdb.open(tmp_path / "copy").info().index_version == 2
 
 
-@pytest.mark.parametrize("name", ["reachability_labels", "hierarchy", "landmarks", "distance_labels"])
+@pytest.mark.parametrize(
+    "name",
+    ["reachability_labels", "reachability_hubs", "hierarchy", "landmarks", "distance_labels"],
+)
 def test_index_takes_each_choice_of_the_command(db, name):
     def optional_indexes():
         return [index.name for index in db.info().indexes[3:] if index.built]

@@ -33,7 +33,8 @@ inline constexpr std::array kStrategies{Strategy::automatic, Strategy::scc, Stra
 inline const IndexOptions kEveryIndex{.reachability_labels = IndexChoice::always,
                                       .landmarks = IndexChoice::always,
                                       .distance_labels = IndexChoice::always,
-                                      .hierarchy = IndexChoice::always};
+                                      .hierarchy = IndexChoice::always,
+                                      .reachability_hubs = IndexChoice::always};
 
 enum class Shape { random, acyclic, hubs, grid, islands };
 inline constexpr std::array kShapes{Shape::random, Shape::acyclic, Shape::hubs, Shape::grid,

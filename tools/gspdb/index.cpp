@@ -51,6 +51,8 @@ Command index_command() {
                      }),
        choice("--reachability-labels", "Labels that prune acyclic graphs",
               options.reachability_labels),
+       choice("--reachability-hubs", "Exact reachability for acyclic graphs",
+              options.reachability_hubs),
        choice("--hierarchy", "Exact distances that follow changes, for road-like graphs",
               options.hierarchy),
        choice("--landmarks", "Landmarks for long paths in other changing graphs",

@@ -46,7 +46,8 @@ struct IndexOptions {
   std::optional<std::chrono::seconds> label_time;
   /// Or more than this many bytes a node; at first 1,024.
   std::optional<std::uint64_t> label_bytes_per_node;
-  std::optional<IndexChoice> hierarchy;  ///< At first automatic.
+  std::optional<IndexChoice> hierarchy;          ///< At first automatic.
+  std::optional<IndexChoice> reachability_hubs;  ///< At first automatic.
 };
 
 /// One kind of index in the saved file.

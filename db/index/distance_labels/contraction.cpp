@@ -100,7 +100,7 @@ class Contractor {
   static Arcs arcs_of(const Adjacency& edges) {
     Arcs arcs(edges.node_count());
     for (Node node = 0; node < arcs.size(); ++node) {
-      arcs[node].reserve(edges.through(node).size() + edges.dead_ends(node).size());
+      arcs[node].reserve(edges.degree(node));
       edges.for_each(node, [&](Node neighbour) {
         if (neighbour != node) arcs[node].push_back({neighbour, 1});
       });

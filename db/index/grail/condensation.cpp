@@ -4,8 +4,8 @@
 
 namespace gspdb {
 
-Adjacency condense(const BaseGraph& graph, const Partition& components) {
-  if (components.is_trivial()) return graph.sides[kForward];
+Adjacency condense(const BaseGraph& graph, const Partition& components, Side side) {
+  if (components.is_trivial()) return graph.sides[side];
   const std::size_t count = components.counts.count;
   Buffer<Position> offsets(count + 2);
   Buffer<Node> targets;
@@ -13,7 +13,7 @@ Adjacency condense(const BaseGraph& graph, const Partition& components) {
   const Groups groups = Groups::by_key(components.component_of, count);
   for (const Node node : groups.members) {
     const Component source = components.component_of[node];
-    graph.sides[kForward].for_each(node, [&](Node neighbour) {
+    graph.sides[side].for_each(node, [&](Node neighbour) {
       const Component target = components.component_of[neighbour];
       if (target != source && std::exchange(last_source[target], source + 1) != source + 1) {
         targets.push_back(target);

@@ -14,7 +14,7 @@ inline Node vertex_of(const Partition& components, Node node) {
   return components.is_trivial() ? node : components.component_of[node];
 }
 
-// The forward edges of the condensation.
-Adjacency condense(const BaseGraph& graph, const Partition& components);
+// The edges of the condensation on one side.
+Adjacency condense(const BaseGraph& graph, const Partition& components, Side side);
 
 }  // namespace gspdb

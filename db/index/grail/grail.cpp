@@ -80,7 +80,7 @@ Buffer<Node> roots_of(const Adjacency& edges) {
 
 GrailLabels GrailLabels::build(const BaseGraph& graph, const Partition& components, unsigned labels,
                                ThreadPool& pool) {
-  const Adjacency condensation = condense(graph, components);
+  const Adjacency condensation = condense(graph, components, kForward);
   const Buffer<Node> roots = roots_of(condensation);
   const std::size_t vertices = components.counts.count;
   Buffer<Interval> intervals(vertices * labels);

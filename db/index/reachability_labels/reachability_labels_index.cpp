@@ -104,13 +104,6 @@ class ReachIndex final : public MonotoneIndex<ReachHalf, LiveReachLabels> {
  private:
   static constexpr Setting<IndexChoice> kChoice{"reachability_labels", IndexChoice::automatic};
   static constexpr double kEdgeCost = 2;
-
-  // All nodes of a strong component have the same label, which then prunes nothing.
-  static Objection is_mostly_cyclic(const Snapshot& snapshot) {
-    const Node through_nodes = snapshot.graph.classes.first_source;
-    if (strong_components(snapshot).counts.largest <= through_nodes / 2) return std::nullopt;
-    return "one strong component holds most of the graph";
-  }
 };
 
 }  // namespace

@@ -83,6 +83,13 @@ const Partition& strong_components(const Snapshot& snapshot) {
   return snapshot.required_index<SccIndex>().components();
 }
 
+Objection is_mostly_cyclic(const Snapshot& snapshot) {
+  const Node through_nodes = snapshot.graph.classes.first_source;
+  if (strong_components(snapshot).counts.largest <= std::max<Node>(1, through_nodes / 2))
+    return std::nullopt;
+  return "one strong component holds most of the graph";
+}
+
 Validity validity_of_strong_components(const Upcoming& upcoming) {
   const bool automatic = upcoming.strategy == Strategy::automatic;
   if (!automatic && upcoming.strategy != Strategy::scc) return {};
