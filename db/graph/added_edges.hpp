@@ -14,9 +14,12 @@ namespace gspdb {
 
 class AddedEdges {
  public:
+  static constexpr std::uint32_t kAbsent = UINT32_MAX;
+
   void cover(Node node_count);
   void populate() { lists_.populate(); }
 
+  [[nodiscard]] Node node_count() const { return static_cast<Node>(lists_.size()); }
   [[nodiscard]] const BitSet& nodes() const { return has_any_; }
   [[nodiscard]] bool any(Node node) const { return has_any_.test(node); }
   // Branch-free. Where few nodes have any, asking any() first touches less memory.
@@ -25,6 +28,8 @@ class AddedEdges {
     const Node* in_arena = arena_.data() + (list.size <= 1 ? 0 : list.place);
     return {list.size <= 1 ? &list.place : in_arena, list.size};
   }
+  // Its position in of(node), or kAbsent.
+  [[nodiscard]] std::uint32_t index_of(Node node, Node neighbour) const;
   [[nodiscard]] bool contains(Node node, Node neighbour) const {
     return index_of(node, neighbour) != kAbsent;
   }
@@ -40,11 +45,10 @@ class AddedEdges {
 
   // The edge must be absent.
   void insert(Node node, Node neighbour);
-  // Returns whether it was there.
+  // Returns whether it was there. The last of the list takes its place.
   bool erase(Node node, Node neighbour);
 
  private:
-  static constexpr std::uint32_t kAbsent = UINT32_MAX;
   static constexpr std::uint32_t kLongestScanned = 32;
 
   // Most lists have one neighbour, which then stands in `place` itself. Otherwise `place` is an
@@ -57,7 +61,6 @@ class AddedEdges {
   [[nodiscard]] bool is_hashed(const List& list) const {
     return list.size > 1 && arena_[list.place - 1] > kLongestScanned;
   }
-  [[nodiscard]] std::uint32_t index_of(Node node, Node neighbour) const;
   void enlarge(Node node, List& list);
 
   BitSet has_any_;

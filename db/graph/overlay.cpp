@@ -22,6 +22,7 @@ void Overlay::cover(Node node_count) {
   has_versioned_.cover(node_count);
   promoted_.cover(dead_end_count_);
   added_.cover(node_count);
+  if (own_merged_) own_merged_->cover(node_count);
   has_changes_ = true;
 }
 
@@ -49,6 +50,14 @@ Position Overlay::position_of(Node node, Node neighbour) const {
 
 bool Overlay::is_unhidden(Position position) const {
   return position != kNoPosition && !(has_changes_ && hidden_.test(position));
+}
+
+void Overlay::prefetch_lists(std::span<const Node> nodes) const {
+  for (const Node node : nodes) {
+    prefetch(&base_.through_offsets[base_index(node)]);
+    prefetch(&base_.dead_end_offsets[base_index(node)]);
+  }
+  for (const Node node : nodes) prefetch(base_.through(base_index(node)).data());
 }
 
 bool Overlay::has_edge(Node node, Node neighbour, Stamp stamp) const {
@@ -91,6 +100,7 @@ void Overlay::find_all(std::span<Lookup> lookups) const {
   for (Lookup& lookup : lookups) {
     hidden_.prefetch(lookup.position);
     added_.prefetch(lookup.node);
+    if (own_merged_) own_merged_->prefetch(lookup.node);
     if (lookup.length == 0 || targets[lookup.position] != lookup.neighbour)
       lookup.position = kNoPosition;
   }
@@ -140,8 +150,8 @@ bool Overlay::apply(Node node, Node neighbour, Position position, const EdgeChan
     return true;
   }
   if (is_unhidden(position)) {
-    hidden_.set(position);
-  } else if (!added_.erase(node, neighbour)) {
+    set_hidden(node, position, true);
+  } else if (!erase_added(node, neighbour)) {
     return false;
   }
   add_stretch({node, neighbour, 0, change.stamp, position});
@@ -162,9 +172,52 @@ void Overlay::promote(Node node) {
   reverse_base_.for_each(node, [&](Node before) {
     const Position position = position_of(before, node);
     if (hidden_.test(position)) return;
-    hidden_.set(position);
-    added_.insert(before, node);
+    set_hidden(before, position, true);
+    add(before, node);
   });
+}
+
+void Overlay::set_hidden(Node node, Position position, bool hidden) {
+  hidden ? hidden_.set(position) : hidden_.reset(position);
+  if (!own_merged_) return;
+  const Position index = position - base_.through_offsets[node];
+  if (index < base_.through(node).size()) {
+    own_merged_->set(node, index, hidden ? node : base_.targets[position]);
+  }
+}
+
+void Overlay::add(Node node, Node neighbour) {
+  added_.insert(node, neighbour);
+  if (!own_merged_) return;
+  own_merged_->append(node, neighbour);
+  if (!own_merged_->is_full()) return;
+  merged_ = nullptr;
+  own_merged_.reset();
+}
+
+bool Overlay::erase_added(Node node, Node neighbour) {
+  const std::uint32_t index = own_merged_ ? added_.index_of(node, neighbour) : AddedEdges::kAbsent;
+  if (index != AddedEdges::kAbsent) {
+    own_merged_->remove(node, base_.through(base_index(node)).size() + index);
+  }
+  return added_.erase(node, neighbour);
+}
+
+void Overlay::merge_lists() {
+  assert(has_changes_ && !own_merged_);
+  auto merged = std::make_unique<MergedLists>();
+  for (Node node = 0; node < added_.node_count(); ++node) {
+    const std::span<const Node> saved = base_.through(base_index(node));
+    merged->add_node(saved, added_.any(node) ? added_.of(node) : std::span<const Node>());
+    if (merged->is_full()) return;
+    const auto first = static_cast<Position>(saved.data() - base_.targets.data());
+    for (Position index = 0; index < saved.size(); ++index) {
+      if (hidden_.test(first + index)) merged->set(node, index, node);
+    }
+  }
+  merged->cover(added_.node_count());
+  own_merged_ = std::move(merged);
+  merged_.store(own_merged_.get(), std::memory_order_release);
 }
 
 void Overlay::close_window() {
@@ -179,9 +232,9 @@ void Overlay::close_window() {
     const bool promoted =
         stretch.neighbour >= classes_.first_source && !is_dead_end(stretch.neighbour);
     if (stretch.position == kNoPosition || promoted) {
-      added_.insert(stretch.node, stretch.neighbour);
+      add(stretch.node, stretch.neighbour);
     } else {
-      hidden_.reset(stretch.position);
+      set_hidden(stretch.node, stretch.position, false);
     }
   }
   stretches_.clear();

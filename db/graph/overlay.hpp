@@ -16,11 +16,14 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "db/graph/added_edges.hpp"
 #include "db/graph/adjacency.hpp"
+#include "db/graph/merged_lists.hpp"
 #include "db/support/flat_map.hpp"
 
 namespace gspdb {
@@ -30,6 +33,17 @@ struct EdgeChange {
   Node target;
   Stamp stamp;
   bool adds;
+};
+
+// The searchable edges that are not versioned, where each node has them all in one list.
+struct SingleLists {
+  explicit operator bool() const { return first_bounds != nullptr; }
+  // Where the node's list begins in `targets`, and then where it ends.
+  [[nodiscard]] const Position* bounds(Node node) const { return first_bounds + node * stride; }
+
+  const Position* first_bounds = nullptr;
+  std::size_t stride = 0;
+  const Node* targets = nullptr;
 };
 
 class alignas(64) Overlay {
@@ -44,6 +58,19 @@ class alignas(64) Overlay {
   // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
   void apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective);
   void close_window();
+  // Gives the graph single_lists() again, unless the graph is too large. Only if has_changes().
+  // Other threads may go on reading meanwhile, but none may make this call.
+  void merge_lists();
+
+  [[nodiscard]] SingleLists saved_lists() const {
+    return {base_.through_offsets.data(), 1, base_.targets.data()};
+  }
+  // Empty if the graph has changed and its lists have not been merged. Valid until it changes.
+  [[nodiscard]] SingleLists single_lists() const {
+    if (!has_changes_) return saved_lists();
+    const MergedLists* merged = merged_.load(std::memory_order_acquire);
+    return merged == nullptr ? SingleLists() : SingleLists{merged->bounds(), 2, merged->targets()};
+  }
 
   // If false, base() is the whole truth.
   [[nodiscard]] bool has_changes() const { return has_changes_; }
@@ -76,6 +103,9 @@ class alignas(64) Overlay {
     return base_.through(index).size() +
            (has_changes_ && added_.any(node) ? added_.of(node).size() : 0);
   }
+
+  // Fetches what for_each() will read, for several nodes at once.
+  void prefetch_lists(std::span<const Node> nodes) const;
 
   [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamp stamp) const;
 
@@ -155,6 +185,10 @@ class alignas(64) Overlay {
   bool apply(Node node, Node neighbour, Position position, const EdgeChange& change);
   void add_stretch(Stretch stretch);
   void promote(Node node);
+  // These three keep the merged lists in step.
+  void set_hidden(Node node, Position position, bool hidden);
+  void add(Node node, Node neighbour);
+  bool erase_added(Node node, Node neighbour);
 
   const Adjacency& base_;
   const Adjacency& reverse_base_;
@@ -169,6 +203,8 @@ class alignas(64) Overlay {
   BitSet has_versioned_;
   BitSet promoted_;  // The dead ends that have gained an edge.
   AddedEdges added_;
+  std::unique_ptr<MergedLists> own_merged_;
+  std::atomic<const MergedLists*> merged_{nullptr};  // The same, once it may be read.
 
   Buffer<Stretch> stretches_;
   FlatMap newest_of_node_;  // Both give one more than an index into stretches_.

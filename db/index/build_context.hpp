@@ -2,7 +2,6 @@
 // Work is counted in edges scanned and never timed, so a graph always gets the same indexes.
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -59,9 +58,10 @@ class BuildContext {
   // This also weighs whether searches are so cheap that no index could help, and last the index's
   // `own` objection.
   [[nodiscard]] virtual Objection objection(IndexChoice choice, Objection own) const = 0;
-  // For the indexes that pay only on long paths. There is an objection if paths are short, or if an
-  // earlier index that takes more than linear time has brought a query's work below `low_work`.
-  [[nodiscard]] virtual Objection paths_need_no_help(double low_work = INFINITY) const = 0;
+  // An objection for the indexes that pay only on long paths.
+  [[nodiscard]] virtual Objection paths_are_short() const = 0;
+  // An objection if an earlier index that takes more than linear time has been built.
+  [[nodiscard]] virtual Objection has_better_index() const = 0;
   // An index that takes more than linear time asks this next. If the build's scope leaves it out
   // there is an objection, and the snapshot records that `index` has work left to do.
   virtual Objection postpone_slow_build() = 0;

@@ -3,6 +3,10 @@
 namespace gspdb {
 namespace {
 
+// After this much searching for each node and edge, the time lost to the overlay would have paid
+// for merging its lists several times over.
+constexpr std::uint64_t kWorkPerMergedEntry = 8;
+
 // An index that the user has insisted on is kept up to date for this much, though it saves nothing.
 constexpr std::uint64_t kWorkGrantedOnRequest = 1'000'000;
 
@@ -25,7 +29,22 @@ std::size_t IndexedGraph::most_changes_in_window() const {
   return most;
 }
 
+void IndexedGraph::merge_lists_if_it_pays(ThreadPool& pool) {
+  Graph& graph = changing_.graph();
+  const std::uint64_t size = graph.base().edge_count() + graph.node_limit();
+  if (meter_.total_work() < kWorkPerMergedEntry * size || changing_.change_count() == 0 ||
+      has_merged_lists_ || has_merged_lists_.exchange(true)) {
+    return;
+  }
+  try {
+    pool.run(2, [&](std::size_t task, unsigned) { graph.side(kSides[task]).merge_lists(); });
+  } catch (const std::bad_alloc&) {
+    // Searches can do without.
+  }
+}
+
 PreparedGraph IndexedGraph::prepare(const Demand& demand, ThreadPool& pool) {
+  merge_lists_if_it_pays(pool);
   const Plan& plan = snapshot_->plan;
   PreparedGraph prepared{changing_, demand, plan, meter_};
   if (demand.strategy == Strategy::none) return prepared;

@@ -64,9 +64,12 @@ class IndexedGraph {
     std::unique_ptr<LiveIndex> index;
   };
 
+  void merge_lists_if_it_pays(ThreadPool& pool);
+
   std::shared_ptr<const Snapshot> snapshot_;
   ChangingGraph changing_;
   WorkMeter meter_;
+  std::atomic<bool> has_merged_lists_{false};
   std::vector<Follower> followers_;  // By rank.
 };
 

@@ -61,12 +61,14 @@ class Planner final : public BuildContext {
     return fmt::format("a search scans only {:.0f} edges", plain_.mean_work);
   }
 
-  [[nodiscard]] Objection paths_need_no_help(double low_work) const override {
-    if (plain_.mean_distance < kLongPath) {
-      return fmt::format("paths are short, {:.1f} hops on average", plain_.mean_distance);
-    }
+  [[nodiscard]] Objection paths_are_short() const override {
+    if (plain_.mean_distance >= kLongPath) return std::nullopt;
+    return fmt::format("paths are short, {:.1f} hops on average", plain_.mean_distance);
+  }
+
+  [[nodiscard]] Objection has_better_index() const override {
     const IndexType* slow = snapshot_->slow_index_before(building_);
-    if (slow == nullptr || best_work_ >= low_work) return std::nullopt;
+    if (slow == nullptr) return std::nullopt;
     return fmt::format("the {} serves long paths already", slow->name);
   }
 

@@ -14,6 +14,12 @@ constexpr std::uint64_t kShortestTurn = 128;
 // A guided search that the user has insisted on has this much work to itself.
 constexpr std::uint64_t kHeadStart = 100'000;
 
+// Where a search will find most of its edges.
+SingleLists likely_lists(const Overlay& edges) {
+  const SingleLists lists = edges.single_lists();
+  return lists ? lists : edges.saved_lists();
+}
+
 // Whether settle_at_once() is all that some queries of this kind need.
 constexpr bool may_settle_at_once(OperationKind kind) {
   return kind == OperationKind::distance || kind == OperationKind::reachable;
@@ -160,16 +166,16 @@ inline bool Solver::look_up(Task& task, Stamp stamp) {
 // nodes in that list. Each link is fetched one query before the next.
 void Solver::fetch_ahead(std::span<Task* const> upcoming) const {
   for (const Side side : kSides) {
-    const Overlay& edges = prepared_->graph().side(side);
-    const auto list_of = [&](std::size_t ahead) {
-      const Task& task = *upcoming[std::min(ahead, upcoming.size() - 1)];
-      return edges.base().through(edges.base_index(task.ends.start(side)));
+    const SingleLists lists = likely_lists(graph().side(side));
+    const auto bounds_of = [&](std::size_t ahead) {
+      const Node end = upcoming[std::min(ahead, upcoming.size() - 1)]->ends.start(side);
+      return lists.bounds(graph().side(side).base_index(end));
     };
-    prefetch(list_of(2).data());
-    const std::span<const Node> next = list_of(1);
-    if (next.empty()) continue;
-    for (std::size_t index = 0; index < 4; ++index) {
-      prefetch(&edges.base().through_offsets[next[std::min(index, next.size() - 1)]]);
+    prefetch(lists.targets + bounds_of(2)[0]);
+    const Position* next = bounds_of(1);
+    if (next[0] == next[1]) continue;
+    for (Position index = 0; index < 4; ++index) {
+      prefetch(lists.bounds(lists.targets[std::min(next[0] + index, next[1] - 1)]));
     }
   }
 }
@@ -187,8 +193,8 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
                                : !is_query(next->kind);
       if (is_done) continue;
       for (const Side side : kSides) {
-        const Overlay& edges = prepared_->graph().side(side);
-        prefetch(&edges.base().through_offsets[edges.base_index(next->ends.start(side))]);
+        const Overlay& edges = graph().side(side);
+        prefetch(likely_lists(edges).bounds(edges.base_index(next->ends.start(side))));
       }
       open[count++] = &*next;
     }

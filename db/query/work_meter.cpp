@@ -33,6 +33,7 @@ void WorkMeter::record(Tally& tally) {
   if (tally.queries < kFewestQueries && tally.work < kLeastWork) return;
   const auto [queries, helped, work] = std::exchange(tally, {});
   if (!is_stale() || queries == 0) return;
+  total_work_.fetch_add(work, std::memory_order_relaxed);
   const Plan& plan = snapshot_.plan;
   plain_work_.store((work + helped * plan.plain_work) / queries, std::memory_order_relaxed);
 

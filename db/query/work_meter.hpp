@@ -45,6 +45,10 @@ class WorkMeter {
     constexpr std::size_t kFirstQueries = 512;
     return is_stale() ? std::max(kFirstQueries, 3 * done) : SIZE_MAX;
   }
+  // All the work since the graph first changed.
+  [[nodiscard]] std::uint64_t total_work() const {
+    return total_work_.load(std::memory_order_relaxed);
+  }
   // What the queries on this graph have lost since it last replayed changes.
   [[nodiscard]] std::int64_t lost_here() const {
     return lost_here_.load(std::memory_order_relaxed);
@@ -59,6 +63,7 @@ class WorkMeter {
   const ChangingGraph& graph_;
   const bool awaits_index_;
   std::atomic<std::uint64_t> plain_work_;
+  std::atomic<std::uint64_t> total_work_{0};
   std::atomic<std::int64_t> loss_per_query_{0};
   std::atomic<std::int64_t> lost_here_{0};
 };

@@ -33,7 +33,60 @@ inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* h
   }
 }
 
+// Both also start to fetch the heads of the lists.
+inline std::uint64_t count_edges(const SingleLists& lists, std::span<const Node> nodes) {
+  std::uint64_t count = 0;
+  for (const Node node : nodes) {
+    const Position* bounds = lists.bounds(node);
+    prefetch(lists.targets + bounds[0]);
+    prefetch(lists.targets + bounds[0] + kHead - 1);
+    count += bounds[1] - bounds[0];
+  }
+  return count;
+}
+
+inline std::uint64_t count_edges(const Overlay& edges, std::span<const Node> nodes) {
+  const Position* offsets = edges.base().through_offsets.data();
+  const Node* targets = edges.base().targets.data();
+  const Node empty_list = edges.base().node_count();  // For nodes that the snapshot lacks.
+  std::uint64_t count = 0;
+  for (const Node node : nodes) {
+    const Position* bounds = offsets + std::min(node, empty_list);
+    const std::span<const Node> added = edges.added().of(node);
+    prefetch(targets + bounds[0]);
+    prefetch(targets + bounds[0] + kHead - 1);
+    prefetch(added.data());
+    prefetch(added.data() + std::min<std::size_t>(added.size(), kHead - 1));
+    edges.hidden().prefetch(bounds[0]);
+    count += bounds[1] - bounds[0] + added.size();
+  }
+  return count;
+}
+
+// A bit for each of up to 32 nodes, set if it is in the set. Where few are, this finds them with no
+// unpredictable branch.
+inline std::uint32_t members_among(const BitSet& set, std::span<const Node> nodes) {
+  const BitSet::Reader reader = set.reader();
+  std::uint32_t bits = 0;
+  for (std::size_t index = nodes.size(); index-- > 0;) {
+    bits = 2 * bits + (reader.test(nodes[index]) ? 1 : 0);
+  }
+  return bits;
+}
+
 }  // namespace
+
+// Takes lists apart into their heads and tails, for which there must be room.
+struct BidirectionalSearch::Splitter {
+  void split(const Node* list, std::uint32_t size, bool may_be_hidden) {
+    head += std::min(size, kHead);
+    *tail = {list, size, may_be_hidden};  // Overwritten by the next, unless it is kept.
+    tail += size > kHead ? 1 : 0;
+  }
+
+  Node* head;
+  Tail* tail;
+};
 
 // The last run's marks are cleared here rather than at its end, for layers() to read them.
 void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchOptions& options) {
@@ -54,6 +107,7 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchO
   distance_ = 1;
   for (const Side side : kSides) {
     Front& front = fronts_[side];
+    lists_[side] = graph.side(side).single_lists();
     front.visited[0] = query.start(side);
     front.begin = front.kept = front.counted = 0;
     front.end = 1;
@@ -103,9 +157,12 @@ void BidirectionalSearch::prefetch_uncounted(Side side) const {
   const Front& front = fronts_[side];
   const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
   if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
+  if (const SingleLists lists = lists_[side]) {
+    for (const Node node : nodes) prefetch(lists.bounds(node));
+    return;
+  }
   const Position* offsets = graph_->side(side).base().through_offsets.data();
   for (const Node node : nodes) prefetch(offsets + node);
-  if (!graph_->side(side).has_changes()) return;
   for (const Node node : nodes) graph_->side(side).added().prefetch(node);
 }
 
@@ -127,28 +184,9 @@ bool BidirectionalSearch::count_more(Side side) {
     }
   }
 
-  const Overlay& edges = graph_->side(side);
-  const Position* offsets = edges.base().through_offsets.data();
-  const Node* targets = edges.base().targets.data();
-  const Node empty_list = edges.base().node_count();  // For nodes that the snapshot lacks.
   const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
-  std::uint64_t count = 0;
-  for (const Node node : nodes) {
-    const Position* bounds = offsets + std::min(node, empty_list);
-    prefetch(targets + bounds[0]);
-    prefetch(targets + bounds[0] + kHead - 1);
-    count += bounds[1] - bounds[0];
-  }
-  if (edges.has_changes()) {
-    for (const Node node : nodes) {
-      const std::span<const Node> added = edges.added().of(node);
-      prefetch(added.data());
-      prefetch(added.data() + std::min<std::size_t>(added.size(), kHead - 1));
-      edges.hidden().prefetch(offsets[std::min(node, empty_list)]);
-      count += added.size();
-    }
-  }
-  front.edges += count;
+  front.edges +=
+      lists_[side] ? count_edges(lists_[side], nodes) : count_edges(graph_->side(side), nodes);
   return true;
 }
 
@@ -188,7 +226,11 @@ bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) 
     const std::span<const Node> group = frontier.first(std::min(kGroup, frontier.size()));
     frontier = frontier.subspan(group.size());
     const std::size_t first = heads_.size();
-    edges.has_changes() ? gather<true>(edges, group) : gather<false>(edges, group);
+    Splitter next{heads_.extend(2 * kHead * group.size()), tails_.extend(2 * group.size())};
+    lists_[side] ? gather(lists_[side], group, next) : gather(edges, group, next);
+    heads_.resize(next.head - heads_.data());
+    tails_.resize(next.tail - tails_.data());
+    if (edges.has_changes()) gather_versioned(edges, group);
     const std::size_t count = heads_.size() - first;
     work_ += count;
     if (find_marked(&heads_[first], count, marks_.data(), mark_of(opposite(side))) != count)
@@ -197,50 +239,43 @@ bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) 
   return false;
 }
 
-// Appends the heads of the nodes' lists to heads_, and the longer lists to tails_. In a graph that
-// has changed, a node has up to three lists: the snapshot's, the added edges, and the versioned
-// edges of the open window. The last are few, and all count as head.
-template <bool kChanged>
-void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes) {
-  Node* head = heads_.extend(2 * kHead * nodes.size());
-  Tail* tail = tails_.extend(2 * nodes.size());
-  const auto split = [&](const Node* list, std::uint32_t size, bool may_be_hidden) {
-    head += std::min(size, kHead);
-    *tail = {list, size, may_be_hidden};  // Overwritten by the next, unless it is kept.
-    tail += size > kHead ? 1 : 0;
-  };
+void BidirectionalSearch::gather(SingleLists lists, std::span<const Node> nodes, Splitter& next) {
+  for (const Node node : nodes) {
+    const Position* bounds = lists.bounds(node);
+    const Node* list = lists.targets + bounds[0];
+    const std::uint32_t size = bounds[1] - bounds[0];
+    copy_head(list, 0, node, next.head);
+    next.split(list, size, false);
+  }
+}
+
+// Here a node has two lists: the snapshot's, and its added edges.
+void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes,
+                                 Splitter& next) {
   const Position* offsets = edges.base().through_offsets.data();
   const Node* targets = edges.base().targets.data();
   const Node empty_list = edges.base().node_count();
   const BitSet::Reader hidden = edges.hidden().reader();
   for (const Node node : nodes) {
-    const Position* bounds = offsets + (kChanged ? std::min(node, empty_list) : node);
+    const Position* bounds = offsets + std::min(node, empty_list);
     const Position begin = bounds[0];
     const std::uint32_t size = bounds[1] - begin;
-    copy_head(targets + begin, kChanged ? hidden.run(begin, kHead) : 0, node, head);
-    split(targets + begin, size, kChanged);
+    copy_head(targets + begin, hidden.run(begin, kHead), node, next.head);
+    next.split(targets + begin, size, true);
   }
-  std::uint32_t with_versioned = 0;
-  if constexpr (kChanged) {
-    const BitSet::Reader has_added = edges.added().nodes().reader();
-    const BitSet::Reader has_versioned = edges.versioned_nodes().reader();
-    // Few nodes have these lists. A bit for each node finds them with no unpredictable branch.
-    std::uint32_t with_added = 0;
-    for (std::size_t index = nodes.size(); index-- > 0;) {
-      const Node node = nodes[index];
-      with_added = 2 * with_added + (has_added.test(node) ? 1 : 0);
-      with_versioned = 2 * with_versioned + (has_versioned.test(node) ? 1 : 0);
-    }
-    for (; with_added != 0; with_added &= with_added - 1) {
-      const std::span<const Node> list = edges.added().of(nodes[std::countr_zero(with_added)]);
-      copy_head(list.data(), 0, 0, head);
-      split(list.data(), static_cast<std::uint32_t>(list.size()), false);
-    }
+  for (std::uint32_t bits = members_among(edges.added().nodes(), nodes); bits != 0;
+       bits &= bits - 1) {
+    const std::span<const Node> list = edges.added().of(nodes[std::countr_zero(bits)]);
+    copy_head(list.data(), 0, 0, next.head);
+    next.split(list.data(), static_cast<std::uint32_t>(list.size()), false);
   }
-  heads_.resize(head - heads_.data());
-  tails_.resize(tail - tails_.data());
-  for (; with_versioned != 0; with_versioned &= with_versioned - 1) {
-    edges.for_each_versioned(nodes[std::countr_zero(with_versioned)], graph_->stamp(),
+}
+
+// The versioned edges of the open window are few, and all count as head.
+void BidirectionalSearch::gather_versioned(const Overlay& edges, std::span<const Node> nodes) {
+  for (std::uint32_t bits = members_among(edges.versioned_nodes(), nodes); bits != 0;
+       bits &= bits - 1) {
+    edges.for_each_versioned(nodes[std::countr_zero(bits)], graph_->stamp(),
                              [&](Node neighbour) { heads_.push_back(neighbour); });
   }
 }

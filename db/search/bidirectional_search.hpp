@@ -82,13 +82,16 @@ class BidirectionalSearch {
     bool may_be_hidden;  // It is the snapshot's list, some of whose edges may be gone.
   };
 
+  struct Splitter;
+
   bool choose_side();
   bool step_meets();
   bool count_more(Side side);
   void prefetch_uncounted(Side side) const;
   bool heads_meet(Side side, std::span<const Node> frontier);
-  template <bool kChanged>
-  void gather(const Overlay& edges, std::span<const Node> nodes);
+  static void gather(SingleLists lists, std::span<const Node> nodes, Splitter& next);
+  static void gather(const Overlay& edges, std::span<const Node> nodes, Splitter& next);
+  void gather_versioned(const Overlay& edges, std::span<const Node> nodes);
   bool tails_meet();
   void admit(std::span<const Node> nodes);
   void admit_tails(std::size_t tails);
@@ -102,6 +105,7 @@ class BidirectionalSearch {
   }
 
   std::optional<GraphAt> graph_;
+  std::array<SingleLists, 2> lists_;  // By side.
   Query query_{};
   SearchOptions options_;
   FindAmong find_among_ = vector_find_among();

@@ -34,20 +34,21 @@ class LiveDistanceLabels final : public LiveIndex {
   const DistanceLabels& labels_;
 };
 
-// Throws GaveUp if the labels are unlikely to fit the budget. Their size and time both follow the
-// size of the graph's first separator, by these factors on road maps and grids.
-void check_forecast(const BaseGraph& graph, const LabelBudget& budget) {
+// How long the labels are likely to take. Throws GaveUp if they are unlikely to fit the budget.
+// Their size and time both follow the graph's first separator, by these factors on road maps.
+std::chrono::nanoseconds forecast_time(const BaseGraph& graph, const LabelBudget& budget) {
   constexpr std::uint64_t kBytesPerSeparatorNode = 5;
-  constexpr std::chrono::nanoseconds kTimePerNode{8'000};
-  constexpr std::chrono::nanoseconds kTimePerNodeAndSeparatorNode{300};
+  constexpr std::chrono::nanoseconds kTimePerNode{12'000};
+  constexpr std::chrono::nanoseconds kTimePerNodeAndSeparatorNode{250};
   const std::vector<Piece> pieces = Piece::of_whole(graph).without({});
   const std::size_t widest = budget.bytes_per_node() / kBytesPerSeparatorNode;
   const auto separator =
       find_separator(*std::ranges::max_element(pieces, {}, &Piece::size), widest);
   const std::size_t size = separator ? separator->size() : widest + 1;
   budget.check_size(size * kBytesPerSeparatorNode);
-  budget.check_time({"distance labels", "nodes", 0, graph.node_count()},
-                    graph.node_count() * (kTimePerNode + size * kTimePerNodeAndSeparatorNode));
+  const auto time = graph.node_count() * (kTimePerNode + size * kTimePerNodeAndSeparatorNode);
+  budget.check_time({"distance labels", "nodes", 0, graph.node_count()}, time);
+  return time;
 }
 
 class DistanceIndex final : public Index {
@@ -63,16 +64,19 @@ class DistanceIndex final : public Index {
   // They need no trial: where paths are long, they beat any search.
   std::string build(BuildContext& context) override {
     const IndexSettings& settings = context.snapshot().settings;
-    if (const Objection why =
-            context.objection(settings[kChoice], context.paths_need_no_help(kLowWork))) {
+    if (const Objection why = context.objection(settings[kChoice], context.paths_are_short())) {
       return *why;
     }
     if (const Objection why = context.postpone_slow_build()) return *why;
     try {
-      const LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode],
-                               context.hooks()};
-      if (settings[kChoice] != IndexChoice::always)
-        check_forecast(context.snapshot().graph, budget);
+      const std::chrono::seconds time(settings[kSeconds]);
+      const LabelBudget budget{time, settings[kBytesPerNode], context.hooks()};
+      // Beside a hierarchy they gain much less, so they are worth only part of the budget.
+      if (settings[kChoice] == IndexChoice::automatic &&
+          forecast_time(context.snapshot().graph, budget) >
+              std::chrono::duration<double>(time) / 4) {
+        if (const Objection why = context.has_better_index()) return *why;
+      }
       labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.pool());
     } catch (const GaveUp& gave_up) {
       return "given up: " + gave_up.reason;
@@ -106,8 +110,6 @@ class DistanceIndex final : public Index {
   static constexpr Setting<IndexChoice> kChoice{"distance_labels", IndexChoice::automatic};
   static constexpr Setting<std::uint64_t> kSeconds{"label_seconds", 60};
   static constexpr Setting<std::uint64_t> kBytesPerNode{"label_bytes_per_node", 1024};
-  // They could make such a query only about twice as quick, which is not worth their size.
-  static constexpr double kLowWork = 2000;
 
   DistanceLabels labels_;
 };

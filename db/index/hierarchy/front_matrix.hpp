@@ -24,6 +24,7 @@ class alignas(64) FrontMatrix {
   // Starts on a cell, with the edges that its own nodes have within the front.
   void start(const Cell& cell, GraphAt graph) {
     cell_ = cell;
+    for (const Side side : kSides) graph.side(side).prefetch_lists(cell.front.first(cell.own));
     stride_ = padded(cell.size());
     matrix_.resize(stride_ * cell.size());
     std::ranges::fill(matrix_, kInfinite<Length>);

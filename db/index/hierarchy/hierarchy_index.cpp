@@ -82,7 +82,7 @@ class HierarchyIndex final : public Index {
   static constexpr std::uint64_t kMostLengthsPerNode = 1024;
 
   static Objection own_objection(const BuildContext& context) {
-    if (Objection why = context.paths_need_no_help()) return why;
+    if (Objection why = context.paths_are_short()) return why;
     const double work = context.plain_sample().mean_work;
     if (work >= kLeastPlainWork) return std::nullopt;
     return fmt::format("a search scans {:.0f} edges, too few to repay its upkeep", work);

@@ -68,7 +68,9 @@ class LandmarksIndex final : public MonotoneIndex<LandmarkHalf, LiveLandmarks> {
   std::string build(BuildContext& context) override {
     const Snapshot& snapshot = context.snapshot();
     const IndexChoice choice = snapshot.settings[kChoice];
-    if (const Objection why = context.objection(choice, context.paths_need_no_help())) return *why;
+    const Objection own =
+        context.has_better_index() ? context.has_better_index() : context.paths_are_short();
+    if (const Objection why = context.objection(choice, own)) return *why;
     auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
                                         context.hooks());
     return keep_if_they_pay(std::move(labels), context, choice, 1);
