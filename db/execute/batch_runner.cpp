@@ -13,7 +13,10 @@ BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, T
       hooks_(hooks),
       solvers_(solvers),
       rebuilds_(options) {
-  for (Solver& solver : solvers) solver.settled() = {};
+  for (Solver& solver : solvers) {
+    solver.settled() = {};
+    work_before_ += solver.work();
+  }
 }
 
 void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice) {
@@ -51,7 +54,11 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, std::size_t first) {
 }
 
 void BatchRunner::add_to(RunReport& report) const {
-  for (Solver& solver : solvers_) solver.settled().add_to(report.settled);
+  for (Solver& solver : solvers_) {
+    solver.settled().add_to(report.settled);
+    report.work += solver.work();
+  }
+  report.work -= work_before_;
   for (const StageCount& count : report.settled) report.queries += count.queries;
   report.component_rebuilds += rebuilds_.rebuilds();
   report.change_time += change_time_;

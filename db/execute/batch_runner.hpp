@@ -46,6 +46,7 @@ class BatchRunner {
   RebuildSchedule rebuilds_;
   DeltaBuilder deltas_;
 
+  std::uint64_t work_before_ = 0;  // What the solvers had done in earlier runs.
   std::chrono::duration<double> change_time_{};
   std::chrono::duration<double> search_time_{};
 };

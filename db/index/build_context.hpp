@@ -28,6 +28,7 @@ enum class BuildScope {
 struct QuerySample {
   struct Entry {
     Query ends;
+    Distance distance;
     std::uint64_t work;
   };
 

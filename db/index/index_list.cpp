@@ -14,6 +14,7 @@
   INDEX(components) \
   INDEX(reachability_labels) \
   INDEX(reachability_hubs) \
+  INDEX(hub_distances) \
   INDEX(hierarchy) \
   INDEX(landmarks) \
   INDEX(distance_labels)

@@ -76,8 +76,7 @@ class LabelRepair {
       if (allowed < account.needed) return;
       const auto group = rest.first(std::min(Half::kRepairGroup, rest.size()));
       std::int64_t left = allowed;
-      if (!labels_.repair(upcoming.graph.graph(), side, group,
-                          upcoming.graph.stamp_of(group.back().moment), left)) {
+      if (!labels_.repair(upcoming.graph, side, group, left)) {
         account.needed = 2 * allowed;
         return;
       }

@@ -11,6 +11,7 @@
 #include "db/graph/changing_graph.hpp"
 #include "db/graph/graph_at.hpp"
 #include "db/search/frontier_filter.hpp"
+#include "db/search/known_path.hpp"
 #include "db/search/workspace.hpp"
 
 namespace gspdb {
@@ -55,12 +56,13 @@ class GuidedSearch {
   ~GuidedSearch() = default;
 };
 
-// What an index offers a query: one of the first three, or nothing.
+// What an index offers a query: one of the first four, or nothing.
 struct Offer {
   // The distance or kNoPath; or kSomePath, if only reachability is wanted. If a path is wanted and
   // there is one, the index has appended it to the workspace's nodes.
   std::optional<Distance> answer;
   const FrontierFilter* filter = nullptr;
+  KnownPath known_path;
   const GuidedSearch* search = nullptr;
   // Set where the index has had to look beyond what it was built with. See wants_rebuild().
   bool is_strained = false;
@@ -95,7 +97,9 @@ class LiveIndex {
   // Optional, for an index whose memory grows with the changes of the open window.
   [[nodiscard]] virtual std::size_t most_changes_in_window() const { return SIZE_MAX; }
 
-  // Called from many threads at once.
+  // These two are called from many threads at once. The first is optional, and may come some time
+  // before the second. Either of its ends may be kNoNode.
+  virtual void prefetch(const Query& /*ends*/) const {}
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;
 
   // Optional, for an index that changes wear out. After a batch in which it was strained, it is

@@ -34,25 +34,29 @@ class MonotoneLabels {
     return node < saved_.size() ? saved_[node][side] : new_node_;
   }
 
-  void prefetch(Node node, Side side) const {
-    if (node < saved_.size()) gspdb::prefetch(&saved_[node][side]);
+  // Whether an insertion after this moment, which is in the open window or later, may have changed
+  // the half.
+  [[nodiscard]] bool changes_after(Node node, Side side, Moment moment) const {
     const Repairs& repairs = repairs_[side];
-    if (node < repairs.covered && repairs.changed.test(node))
-      gspdb::prefetch(&repairs.index_of[node]);
+    return moment < repairs.latest && node < repairs.covered && repairs.recent.test(node);
   }
 
-  // Absorbs the insertions, following the edges that exist up to `stamp` in the open window. If
+  void prefetch(Node node, Side side) const { gspdb::prefetch(&of(node, side)); }
+
+  // Absorbs the insertions, following the edges that exist up to the last of them. If
   // that takes more than `budget` steps, it leaves the labels as they were and returns false. The
   // steps are subtracted either way. The two sides may be repaired by two threads at once.
-  bool repair(const Graph& graph, Side side, std::span<const PastChange> insertions, Stamp stamp,
+  bool repair(const ChangingGraph& changing, Side side, std::span<const PastChange> insertions,
               std::int64_t& budget) {
+    const Graph& graph = changing.graph();
     Repairs& repairs = repairs_[side];
     repairs.cover(graph.node_limit());
     assert(repairs.next_wave.empty());  // The last attempt was finished or rolled back.
     repairs.undo.clear();
+    repairs.note_time(changing.moment(0), insertions.back().moment);
     ++repairs.attempt;
     try {
-      spread(graph, side, insertions, stamp, budget);
+      spread(graph, side, insertions, changing.stamp_of(insertions.back().moment), budget);
     } catch (...) {
       repairs.roll_back();  // A second attempt would not notice what this one left undone.
       throw;
@@ -67,8 +71,14 @@ class MonotoneLabels {
     void cover(Node node_limit) {
       changed.cover(node_limit);
       waiting.cover(node_limit);
+      recent.cover(node_limit);
       index_of.resize(node_limit);
       covered = node_limit;
+    }
+
+    void note_time(Moment window_start, Moment moment) {
+      while (latest < window_start && !recent_nodes.empty()) recent.reset(recent_nodes.pop_back());
+      latest = std::max(latest, moment);
     }
 
     void roll_back() {
@@ -95,6 +105,10 @@ class MonotoneLabels {
     Buffer<Undo> undo;
     Buffer<std::uint32_t> logged;  // For each half, the last attempt that put it in `undo`.
     std::uint32_t attempt = 0;
+    // The halves that have changed since the open window began, and the last insertion's moment.
+    BitSet recent;
+    Buffer<Node> recent_nodes;
+    Moment latest = 0;
   };
 
   void spread(const Graph& graph, Side side, std::span<const PastChange> insertions, Stamp stamp,
@@ -148,6 +162,8 @@ class MonotoneLabels {
     if (repairs.logged.size() <= index) repairs.logged.resize(index + 1);
     if (std::exchange(repairs.logged[index], repairs.attempt) != repairs.attempt) {
       repairs.undo.push_back({index, before});
+      if (!repairs.recent.test(node)) repairs.recent_nodes.push_back(node);
+      repairs.recent.set(node);
     }
     repairs.halves[index] = half;
     if (repairs.waiting.test(node)) return;

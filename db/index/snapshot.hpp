@@ -19,7 +19,7 @@ struct Plan {
   // A search of fewer edges than this is as quick as reading any label.
   static constexpr std::uint64_t kCheapWork = 500;
 
-  // If so, any optional index is there only because the user has insisted on it.
+  // If so, a guided search is there only because the user has insisted on it.
   [[nodiscard]] bool needs_no_index() const { return plain_work < kCheapWork; }
 
   std::uint64_t plain_work = 0;       // Edges that a query scans with no index.

@@ -7,7 +7,8 @@ namespace {
 // for merging its lists several times over.
 constexpr std::uint64_t kWorkPerMergedEntry = 8;
 
-// An index that the user has insisted on is kept up to date for this much, though it saves nothing.
+// Where searches are cheap, indexes may still spend this much on their upkeep. Otherwise one that
+// the user has insisted on would never catch up.
 constexpr std::uint64_t kWorkGrantedOnRequest = 1'000'000;
 
 }  // namespace

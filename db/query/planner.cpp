@@ -132,7 +132,7 @@ class Planner final : public BuildContext {
       const Query ends{random.below(nodes), random.below(nodes)};
       const std::uint64_t before = solver.work();
       const Distance distance = solver.solve(OperationKind::distance, ends);
-      result.queries.push_back({ends, solver.work() - before});
+      result.queries.push_back({ends, distance, solver.work() - before});
       paths += distance == kNoPath ? 0 : 1;
       hops += distance == kNoPath ? 0 : distance;
     }

@@ -77,24 +77,25 @@ Distance Solver::find_path(Wanted wanted, const Query& ends, Stamp stamp) {
 // The first answer or guided search that is offered settles the query. Failing that, it is searched
 // with the first filter that was offered.
 Distance Solver::consult_indexes(const Question& question) {
-  const FrontierFilter* filter = nullptr;
+  SearchOptions options{.keeps_levels = question.wanted == Wanted::path};
   for (const PreparedGraph::Use& use : prepared_->indexes()) {
     if (use.validity.only_for_reachability && question.wanted != Wanted::reachability) continue;
     if (question.moment() >= use.validity.until) continue;
-    if (use.turn == Turn::stands_in && filter != nullptr) continue;
+    if (use.turn == Turn::stands_in && options.filter != nullptr) continue;
     const Offer offer = use.index->consult(question, workspace_);
     if (offer.is_strained) strained_by_query_ |= static_cast<IndexSet>(1U << use.rank);
     if (offer.answer) return settle_with_help(stage_of_index(use.rank), *offer.answer);
     if (offer.search != nullptr)
-      return race(question, filter, *offer.search, stage_of_index(use.rank));
-    if (filter == nullptr) filter = offer.filter;
+      return race(question, options, *offer.search, stage_of_index(use.rank));
+    if (options.filter == nullptr) options.filter = offer.filter;
+    if (offer.known_path.length != kNoPath) options.known_path = offer.known_path;
   }
-  start_search(question, filter);
-  return finish_search(question, filter, search_.advance(UINT64_MAX));
+  start_search(question, options);
+  return finish_search(question, options, search_.advance(UINT64_MAX));
 }
 
 // The two searches take turns, which grow longer, until one finishes. See Referee.
-Distance Solver::race(const Question& question, const FrontierFilter* filter,
+Distance Solver::race(const Question& question, const SearchOptions& options,
                       const GuidedSearch& guided, Stage stage) {
   const Referee::Handicaps handicaps = referee_.next_race();
   const std::uint64_t guided_entry = std::max(guided.price(question), kShortestTurn);
@@ -105,10 +106,10 @@ Distance Solver::race(const Question& question, const FrontierFilter* filter,
   bool has_guided_started = false;
   for (std::uint64_t pace = kShortestTurn;; pace += pace / 2) {
     if (const std::uint64_t allowed = pace / handicaps.plain; allowed >= plain_entry) {
-      if (!std::exchange(has_plain_started, true)) start_search(question, filter);
+      if (!std::exchange(has_plain_started, true)) start_search(question, options);
       if (const Distance found = search_.advance(plain_before + allowed); found != kUnfinished) {
         referee_.plain_has_won(handicaps, std::max(guided_entry, workspace_.work - guided_before));
-        return finish_search(question, filter, found);
+        return finish_search(question, options, found);
       }
     }
     if (const std::uint64_t allowed = pace / handicaps.guided; allowed >= guided_entry) {
@@ -124,21 +125,21 @@ Distance Solver::race(const Question& question, const FrontierFilter* filter,
 
 // Each metric has its plain search. Filters serve them all, since they only drop nodes that lie on
 // no path.
-void Solver::start_search(const Question& question, const FrontierFilter* filter) {
+void Solver::start_search(const Question& question, const SearchOptions& options) {
   switch (prepared_->demand.metric) {
     case Metric::hops:
-      return search_.start(question.graph(), question.ends,
-                           {filter, question.wanted == Wanted::path});
+      return search_.start(question.graph(), question.ends, options);
   }
 }
 
-Distance Solver::finish_search(const Question& question, const FrontierFilter* filter,
+Distance Solver::finish_search(const Question& question, const SearchOptions& options,
                                Distance distance) {
   if (question.wanted == Wanted::path && distance != kNoPath) {
     trace_through_layers(question.graph(), search_.layers(), workspace_.nodes);
   }
-  return filter == nullptr ? settle(Stage::search, distance)
-                           : settle_with_help(Stage::pruned_search, distance);
+  const bool is_plain = options.filter == nullptr && options.known_path.length == kNoPath;
+  return is_plain ? settle(Stage::search, distance)
+                  : settle_with_help(Stage::pruned_search, distance);
 }
 
 // Other strategies say nothing of what the indexes could do.
@@ -196,6 +197,7 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
         const Overlay& edges = graph().side(side);
         prefetch(likely_lists(edges).bounds(edges.base_index(next->ends.start(side))));
       }
+      for (const PreparedGraph::Use& use : prepared_->indexes()) use.index->prefetch(next->ends);
       open[count++] = &*next;
     }
     for (std::span upcoming(open.data(), count); !upcoming.empty();

@@ -57,10 +57,10 @@ class alignas(64) Solver {
     ++tally_.helped;
     return settle(stage, distance);
   }
-  Distance race(const Question& question, const FrontierFilter* filter, const GuidedSearch& guided,
+  Distance race(const Question& question, const SearchOptions& options, const GuidedSearch& guided,
                 Stage stage);
-  void start_search(const Question& question, const FrontierFilter* filter);
-  Distance finish_search(const Question& question, const FrontierFilter* filter, Distance distance);
+  void start_search(const Question& question, const SearchOptions& options);
+  Distance finish_search(const Question& question, const SearchOptions& options, Distance distance);
   void fetch_ahead(std::span<Task* const> upcoming) const;
 
   const PreparedGraph* prepared_ = nullptr;

@@ -19,7 +19,8 @@ constexpr std::size_t kGroup = 32;
 constexpr std::uint32_t kCountGroup = 16;
 
 constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
-constexpr std::uint8_t kOnPath = 4;  // A third mark, for layers().
+constexpr std::uint8_t kOnPath = 4;   // A third mark, for layers().
+constexpr std::uint8_t kLeftOut = 8;  // A fourth, for the hubs of a known path.
 
 // Copies the head of `node`'s list. `hidden` has a bit for each edge there that must not be
 // followed. Leaving such an edge out would take a branch, so it is made to lead back to `node`
@@ -100,6 +101,9 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchO
     for (Front& front : fronts_) front.visited.resize(std::size_t{graph.node_limit()} + 1);
     marks_.resize(graph.node_limit());
   }
+  assert(std::min(query.source, query.target) >= options.known_path.hubs);
+  if (options_.known_path.hubs != 0) std::fill_n(marks_.data(), options_.known_path.hubs, 0);
+  if (options.known_path.hubs != 0) std::fill_n(marks_.data(), options.known_path.hubs, kLeftOut);
   graph_ = graph;
   query_ = query;
   options_ = options;
@@ -126,12 +130,14 @@ GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
       graph_->has_edge(query_.source, query_.target)) {
     return distance_;
   }
+  const Distance known = options_.known_path.length;
   while (work_ < until_work) {
+    if (distance_ >= known) return known;
     if (!choose_side()) return kSomePath;
     const Front& front = fronts_[side_];
-    if (front.kept == front.begin) return kNoPath;  // The filter has dropped the whole frontier.
+    if (front.kept == front.begin) return known;  // The filter has dropped the whole frontier.
     if (step_meets()) return distance_;
-    if (front.begin == front.end) return kNoPath;  // The step found no new node.
+    if (front.begin == front.end) return known;  // The step found no new node.
     prefetch_uncounted(side_);
   }
   return kUnfinished;
@@ -203,7 +209,7 @@ bool BidirectionalSearch::step_meets() {
   if (options_.keeps_levels) front.level_ends.push_back(front.end);
   front.begin = front.kept = front.counted = front.end;
   front.edges = 0;
-  ++distance_;
+  if (++distance_ >= options_.known_path.length) return false;
   admit(heads_);
   // The sides did not meet in this step, so any meeting in the next gives a shortest path. Marking
   // long tails is costly. It is often avoided by first trying the other side's heads against the
@@ -318,12 +324,11 @@ void BidirectionalSearch::admit(std::span<const Node> nodes) {
   Front& front = fronts_[side_];
   std::uint8_t* marks = marks_.data();
   Node* next = front.visited.data() + front.end;
-  const Side side = side_;
-  const std::uint8_t mark = mark_of(side);
+  const std::uint8_t mark = mark_of(side_);
   for (const Node node : nodes) {
-    assert(marks[node] == 0 || marks[node] == mark);  // Or the sides would have met.
+    assert((marks[node] & mark_of(opposite(side_))) == 0);  // Or the sides would have met.
     *next = node;
-    next += 1 - (marks[node] >> side);
+    next += marks[node] == 0 ? 1 : 0;
     marks[node] = mark;
   }
   front.end = static_cast<std::uint32_t>(next - front.visited.data());

@@ -23,6 +23,7 @@
 
 #include "db/graph/graph_at.hpp"
 #include "db/search/frontier_filter.hpp"
+#include "db/search/known_path.hpp"
 #include "db/search/list_scan.hpp"
 
 namespace gspdb {
@@ -30,6 +31,7 @@ namespace gspdb {
 struct SearchOptions {
   const FrontierFilter* filter = nullptr;
   bool keeps_levels = false;  // Needed for layers().
+  KnownPath known_path;       // Not with `keeps_levels`.
 };
 
 // One thread's reusable scratch space. A query touches only the nodes that it visits.

@@ -161,9 +161,16 @@ TEST_P(Life, MatchesPlainBreadthFirstSearch) {
   const auto choice = [&] {
     return random.below(3) == 0 ? IndexChoice::never : IndexChoice::always;
   };
-  Database database =
-      make(edges,
-           {false, 1 + random.below(4), choice(), choice(), choice(), {}, {}, choice(), choice()});
+  Database database = make(edges, {false,
+                                   1 + random.below(4),
+                                   choice(),
+                                   choice(),
+                                   choice(),
+                                   {},
+                                   {},
+                                   choice(),
+                                   choice(),
+                                   choice()});
   View held = database.view();
   for (int step = 0; step < 20 && !HasFatalFailure(); ++step) {
     SCOPED_TRACE(step);

@@ -128,9 +128,10 @@ TEST_F(IndexContract, AnIndexGetsNoCreditForWhatEarlierOnesSave) {
 
 TEST_F(IndexContract, CheckAsksEachIndexAboutEveryEdge) {
   const auto edges = random_graph(Shape::acyclic, 400, 1200, 1);
-  for (const char* name : {"scc.component_of", "grail.intervals", "components.component_of",
-                           "reachability_labels.labels", "reachability_hubs.summaries",
-                           "hierarchy.homes", "landmarks.labels", "distance_labels.words"}) {
+  for (const char* name :
+       {"scc.component_of", "grail.intervals", "components.component_of",
+        "reachability_labels.labels", "reachability_hubs.summaries", "hub_distances.labels",
+        "hierarchy.homes", "landmarks.labels", "distance_labels.words"}) {
     SCOPED_TRACE(name);
     EXPECT_THAT(make(edges, kEveryIndex).check(), IsEmpty());
     // Damages what is saved about the first node or two, which few random queries would notice.

@@ -144,7 +144,14 @@ def test_history_and_backup(db, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["reachability_labels", "reachability_hubs", "hierarchy", "landmarks", "distance_labels"],
+    [
+        "reachability_labels",
+        "reachability_hubs",
+        "hub_distances",
+        "hierarchy",
+        "landmarks",
+        "distance_labels",
+    ],
 )
 def test_index_takes_each_choice_of_the_command(db, name):
     def optional_indexes():

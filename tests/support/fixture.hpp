@@ -34,6 +34,7 @@ inline const IndexOptions kEveryIndex{.reachability_labels = IndexChoice::always
                                       .landmarks = IndexChoice::always,
                                       .distance_labels = IndexChoice::always,
                                       .hierarchy = IndexChoice::always,
+                                      .hub_distances = IndexChoice::always,
                                       .reachability_hubs = IndexChoice::always};
 
 enum class Shape { random, acyclic, hubs, grid, islands };

@@ -53,6 +53,7 @@ Command index_command() {
               options.reachability_labels),
        choice("--reachability-hubs", "Exact reachability for acyclic graphs",
               options.reachability_hubs),
+       choice("--hub-distances", "Distances to hubs, for social networks", options.hub_distances),
        choice("--hierarchy", "Exact distances that follow changes, for road-like graphs",
               options.hierarchy),
        choice("--landmarks", "Landmarks for long paths in other changing graphs",

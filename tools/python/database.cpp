@@ -29,9 +29,9 @@ std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::strin
 
 bool build_index(Database& database, bool force, std::optional<unsigned> grail_labels,
                  const ChoiceName& reachability_labels, const ChoiceName& reachability_hubs,
-                 const ChoiceName& hierarchy, const ChoiceName& landmarks,
-                 const ChoiceName& distance_labels, std::optional<unsigned> label_seconds,
-                 std::optional<std::uint64_t> label_bytes) {
+                 const ChoiceName& hub_distances, const ChoiceName& hierarchy,
+                 const ChoiceName& landmarks, const ChoiceName& distance_labels,
+                 std::optional<unsigned> label_seconds, std::optional<std::uint64_t> label_bytes) {
   IndexOptions options{
       .force = force,
       .grail_labels = grail_labels,
@@ -40,6 +40,7 @@ bool build_index(Database& database, bool force, std::optional<unsigned> grail_l
       .distance_labels = choice_named(distance_labels, "distance_labels"),
       .label_bytes_per_node = label_bytes,
       .hierarchy = choice_named(hierarchy, "hierarchy"),
+      .hub_distances = choice_named(hub_distances, "hub_distances"),
       .reachability_hubs = choice_named(reachability_hubs, "reachability_hubs")};
   if (label_seconds) options.label_time = std::chrono::seconds(*label_seconds);
   return database.index(options);
@@ -121,9 +122,9 @@ void bind_database(nb::module_& module) {
              return database.commit(taken);
            })
       .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
-           "reachability_hubs"_a.none(), "hierarchy"_a.none(), "landmarks"_a.none(),
-           "distance_labels"_a.none(), "label_seconds"_a.none(), "label_bytes"_a.none(),
-           WithoutGil())
+           "reachability_hubs"_a.none(), "hub_distances"_a.none(), "hierarchy"_a.none(),
+           "landmarks"_a.none(), "distance_labels"_a.none(), "label_seconds"_a.none(),
+           "label_bytes"_a.none(), WithoutGil())
       .def(
           "compact",
           [](Database& database, std::optional<Version> keep_from) {

@@ -47,6 +47,7 @@ struct IndexOptions {
   /// Or more than this many bytes a node; at first 1,024.
   std::optional<std::uint64_t> label_bytes_per_node;
   std::optional<IndexChoice> hierarchy;          ///< At first automatic.
+  std::optional<IndexChoice> hub_distances;      ///< At first automatic.
   std::optional<IndexChoice> reachability_hubs;  ///< At first automatic.
 };
 

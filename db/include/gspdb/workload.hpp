@@ -86,6 +86,8 @@ struct RunReport {
   std::chrono::duration<double> change_time{};  ///< Applying changes and repairing labels.
   std::chrono::duration<double> search_time{};  ///< Answering queries.
   std::chrono::duration<double> total_time{};
+  /// The edges that its searches read, or the equivalent. Unlike a time, it hardly varies.
+  std::uint64_t work = 0;
 };
 
 /// The outcome of Database::run().

@@ -106,7 +106,7 @@ class ComponentsIndex final : public Index {
   }
   [[nodiscard]] double mean_work_across_components(const QuerySample& sample) const {
     std::uint64_t sum = 0;
-    for (const auto& [ends, work] : sample.queries) sum += are_together(ends) ? 0 : work;
+    for (const auto& [ends, distance, work] : sample.queries) sum += are_together(ends) ? 0 : work;
     return sum == 0 ? 0 : static_cast<double>(sum) / static_cast<double>(sample.queries.size());
   }
 

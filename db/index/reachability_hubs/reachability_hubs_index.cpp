@@ -47,7 +47,10 @@ class HubListsIndex final : public Index {
     if (choice == IndexChoice::automatic) {
       if (snapshot.graph.edge_count() < kFewestEdges) return "the graph is small";
       if (const Objection why = is_mostly_cyclic(snapshot)) return *why;
-      most_steps = kFreeSteps + kStepsPerEdge * snapshot.graph.edge_count();
+      most_steps = budget(context);
+      if (strong_components(snapshot).counts.count > most_steps / kLeastStepsPerNode) {
+        return "the graph is too large to try them";
+      }
     }
     std::optional<HubLists> lists =
         HubLists::build(snapshot.graph, strong_components(snapshot), most_steps, context.hooks());
@@ -79,9 +82,18 @@ class HubListsIndex final : public Index {
  private:
   static constexpr Setting<IndexChoice> kChoice{"reachability_hubs", IndexChoice::automatic};
   static constexpr std::size_t kFewestEdges = 2'000;
-  // So that building takes linear time, and little is lost where they do not fit.
-  static constexpr std::uint64_t kFreeSteps = 4'000'000;
-  static constexpr std::uint64_t kStepsPerEdge = 8;
+  static constexpr std::uint64_t kLeastStepsPerNode = 8;
+
+  // So little that a failure costs two seconds at most. Where a search is long, nodes reach so much
+  // that a large graph is unlikely to fit.
+  static std::uint64_t budget(const BuildContext& context) {
+    constexpr std::uint64_t kFreeSteps = 4'000'000;
+    constexpr std::uint64_t kStepsPerEdge = 8;
+    constexpr std::uint64_t kMostSteps = 20'000'000;
+    constexpr double kLongSearch = 5'000;
+    if (context.plain_sample().mean_work > kLongSearch) return kFreeSteps;
+    return std::min(kFreeSteps + kStepsPerEdge * context.snapshot().graph.edge_count(), kMostSteps);
+  }
 
   HubLists lists_;
 };
