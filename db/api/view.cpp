@@ -50,7 +50,7 @@ std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenG
   for (std::size_t first = 0; first < sources; first = distances.size()) {
     FrozenGraph& graph = frozen.best_for(sources - first, context.hooks);
     const PreparedGraph prepared = graph.prepare({options.strategy, sources - first}, pool);
-    const std::size_t round = std::min(kRound, prepared.meter.queries_until_review(first));
+    const std::size_t round = std::min(kRound, WorkMeter::queries_until_review(first));
     list.reset(std::min(round, sources - first), pool.size());
     const std::span<Task> tasks = list.all();
     pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {

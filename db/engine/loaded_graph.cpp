@@ -11,9 +11,7 @@ namespace {
 
 // Replaying this many changes takes less than a tenth of a second, which no rebuild would repay.
 constexpr std::uint64_t kChangesAlwaysReplayed = 500'000;
-// A rebuild takes time for each node too, and nodes stay when their edges have gone.
 constexpr std::uint64_t kEdgesPerReplayedChange = 4;
-constexpr std::uint64_t kNodesPerReplayedChange = 2;
 
 constexpr std::size_t kReplayWindow = 2048;
 
@@ -48,10 +46,11 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
   indexed.meter().record_replay(changes.size());
 }
 
+// A rebuild takes time for each node too, and nodes stay when their edges have gone.
 bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
   return changes >
          std::max({kChangesAlwaysReplayed, snapshot.graph.edge_count() / kEdgesPerReplayedChange,
-                   snapshot.graph.node_count() / kNodesPerReplayedChange});
+                   std::uint64_t{snapshot.graph.node_count()}});
 }
 
 std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,

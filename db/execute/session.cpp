@@ -78,9 +78,8 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
   for (std::size_t done = 0; done != block.batch_ends.back();) {
     const bool starts_batch = done == 0 || std::ranges::binary_search(block.batch_ends, done);
     if (starts_batch) replace_outgrown_snapshot();
-    if (operations_run_ != 0) renew_if_it_pays(block.batch_ends.back() - done);
-    const Slice slice =
-        slicer_.cut(block, done, graph_->indexed.meter().queries_until_review(operations_run_));
+    renew_if_it_pays(std::span(block.operations).subspan(done, block.batch_ends.back() - done));
+    const Slice slice = slicer_.cut(block, done);
     if (slice.has_changes) {
       begin_changes();
     } else if (done == 0 && !options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
@@ -95,7 +94,6 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
 void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
                         const Collect& collect) {
   runner_.run(graph_->indexed, block, slice);
-  operations_run_ += slice.end - slice.begin;
   report_.batches += slice.finished_batches;
   slicer_.review(slice, runner_.tasks().listed_nodes());
   Committer::Job job{.answers = collect(runner_.tasks(), graph())};
@@ -123,12 +121,19 @@ storage::StoreUpdate Session::record_versions() {
 }
 
 // It stays at the same version, so this may come in the middle of a batch.
-void Session::renew_if_it_pays(std::size_t upcoming) {
+void Session::renew_if_it_pays(std::span<const io::RawOperation> upcoming) {
   const WorkMeter& meter = graph_->indexed.meter();
   if (!meter.is_stale() || options_.query.strategy != Strategy::automatic) return;
   const Snapshot& snapshot = graph_->indexed.snapshot();
-  const std::int64_t lost = snapshot.lost_work->total() + meter.forecast(upcoming);
-  if (!is_too_much_lost(lost, snapshot, graph_->version)) return;
+  const auto pays_for = [&](std::size_t queries) {
+    return is_too_much_lost(snapshot.lost_work->total() + meter.forecast(queries), snapshot,
+                            graph_->version);
+  };
+  // The first test saves counting them.
+  if (!pays_for(upcoming.size()) ||
+      !pays_for(std::ranges::count_if(upcoming, is_query, &io::RawOperation::kind))) {
+    return;
+  }
   committer_.drain();  // A snapshot must never be ahead of the store.
   graph_ = engine_.graphs().renew(*graph_, !has_dry_changes_);
   ++report_.index_builds;

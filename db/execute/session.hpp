@@ -38,7 +38,7 @@ class Session {
   void catch_up();
   void rebase_in_memory();
   void begin_changes();
-  void renew_if_it_pays(std::size_t upcoming);
+  void renew_if_it_pays(std::span<const io::RawOperation> upcoming);
   void run_slice(const io::OperationBlock& block, const Slice& slice, const Collect& collect);
   storage::StoreUpdate record_versions();
 
@@ -50,7 +50,6 @@ class Session {
   Slicer slicer_;
   BatchRunner runner_;
   std::unique_ptr<LoadedGraph> graph_;
-  std::size_t operations_run_ = 0;
   bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
   RunReport report_;
   Committer committer_;

@@ -4,6 +4,7 @@
 #include <cassert>
 #include <span>
 
+#include "db/query/work_meter.hpp"
 #include "db/support/operations.hpp"
 
 namespace gspdb {
@@ -11,39 +12,71 @@ namespace {
 
 constexpr std::size_t kMostListedNodes = std::size_t{1} << 20;
 constexpr std::size_t kMostListsPerThread = 256;
+constexpr std::size_t kChangesInBurst = 1024;
 
 bool has_change(std::span<const io::RawOperation> operations) {
   return !std::ranges::all_of(operations, is_query, &io::RawOperation::kind);
 }
 
+struct Taken {
+  std::size_t operations = 0;
+  std::size_t queries = 0;
+  std::size_t lists = 0;
+};
+
+// Counts the operations, up to the last list that is allowed.
+Taken take(std::span<const io::RawOperation> operations, std::size_t most_lists) {
+  Taken taken;
+  for (; taken.operations != operations.size() && taken.lists != most_lists; ++taken.operations) {
+    const OperationKind kind = operations[taken.operations].kind;
+    taken.queries += is_query(kind) ? 1 : 0;
+    taken.lists += traits_of(kind).answer == AnswerForm::nodes ? 1 : 0;
+  }
+  return taken;
+}
+
 }  // namespace
 
-Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin, std::size_t most_operations) {
+Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
   const std::span<const io::RawOperation> operations = block.operations;
   auto batch_end = std::ranges::upper_bound(block.batch_ends, begin);
   assert(batch_end != block.batch_ends.end());
+  const std::size_t known_free = std::exchange(free_of_changes_until_, 0);
   Slice slice{begin, begin};
-  slice.has_changes = std::exchange(free_of_changes_until_, 0) <= begin &&
-                      has_change(operations.subspan(begin, *batch_end - begin));
-  const auto is_full = [&] {
-    return slice.end - begin >= most_operations || slice.lists >= most_lists_;
+  std::size_t queries = 0;
+  const auto room = [&] {
+    const std::size_t most = WorkMeter::queries_until_review(queries_since_burst_);
+    return slice.lists >= most_lists_ ? 0 : most - std::min(most, queries);
   };
-  for (; batch_end != block.batch_ends.end() && !is_full(); ++batch_end) {
-    if (!slice.has_changes && slice.end != begin &&
-        has_change(operations.subspan(slice.end, *batch_end - slice.end))) {
+  for (; batch_end != block.batch_ends.end() && room() != 0; ++batch_end) {
+    const std::span<const io::RawOperation> rest =
+        operations.subspan(slice.end, *batch_end - slice.end);
+    const bool has_changes = *batch_end > known_free && has_change(rest);
+    if (has_changes && !slice.has_changes && slice.end != begin) break;
+    slice.has_changes = slice.has_changes || has_changes;
+    const Taken taken =
+        cuts_batches_ && !has_changes
+            ? take(rest.first(std::min(rest.size(), room())), most_lists_ - slice.lists)
+            : take(rest, SIZE_MAX);
+    slice.end += taken.operations;
+    slice.lists += taken.lists;
+    queries += taken.queries;
+    count_batch(taken.operations - taken.queries, taken.queries);
+    if (slice.end != *batch_end) {
+      free_of_changes_until_ = *batch_end;
       break;
-    }
-    const bool may_cut = cuts_batches_ && !slice.has_changes;
-    for (; slice.end != *batch_end; ++slice.end) {
-      if (may_cut && is_full()) {
-        free_of_changes_until_ = *batch_end;
-        return slice;
-      }
-      slice.lists += traits_of(operations[slice.end].kind).answer == AnswerForm::nodes ? 1 : 0;
     }
     ++slice.finished_batches;
   }
+  queries_since_burst_ += queries;
   return slice;
+}
+
+// A burst is a stretch in which changes far outnumber queries.
+void Slicer::count_batch(std::size_t changes, std::size_t queries) {
+  unqueried_changes_ += changes;
+  unqueried_changes_ -= std::min(unqueried_changes_, 2 * queries);
+  if (unqueried_changes_ >= kChangesInBurst) unqueried_changes_ = queries_since_burst_ = 0;
 }
 
 void Slicer::review(const Slice& slice, std::size_t listed_nodes) {

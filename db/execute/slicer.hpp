@@ -2,7 +2,8 @@
 //
 // Most blocks are one slice. There are three reasons to cut. Batches that come before the first
 // change are answered without the writer lock. Answers that are lists, such as paths, must not all
-// be held in memory at once. And a stale index can only be replaced between two slices.
+// be held in memory at once. And a stale index can only be replaced between two slices,
+// so those start small, and do so again after a burst of changes.
 #pragma once
 
 #include <cstddef>
@@ -26,17 +27,19 @@ class Slicer {
   Slicer(unsigned threads, bool cuts_batches)
       : threads_(threads), cuts_batches_(cuts_batches), most_lists_(4 * threads_) {}
 
-  // The slice that starts at `begin`, which must lie in a whole batch. It has about
-  // `most_operations` at most.
-  [[nodiscard]] Slice cut(const io::OperationBlock& block, std::size_t begin,
-                          std::size_t most_operations);
+  // The slice that starts at `begin`, which must lie in a whole batch.
+  [[nodiscard]] Slice cut(const io::OperationBlock& block, std::size_t begin);
   // Says how many nodes a slice's lists had, so that the next can be of the right size.
   void review(const Slice& slice, std::size_t listed_nodes);
 
  private:
+  void count_batch(std::size_t changes, std::size_t queries);
+
   std::size_t threads_;
   bool cuts_batches_;
   std::size_t most_lists_;
+  std::size_t queries_since_burst_ = 0;  // In earlier slices.
+  std::size_t unqueried_changes_ = 0;
   std::size_t free_of_changes_until_ = 0;  // Within the batch that the last slice has cut.
 };
 

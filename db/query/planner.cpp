@@ -109,11 +109,23 @@ class Planner final : public BuildContext {
     prepared.use_count = std::remove_if(first, first + prepared.use_count, hides_work) - first;
   }
 
+  // Nodes stay when their edges have gone, and may outnumber the rest, but few users ask about
+  // them.
+  Node draw_node(Random& random) const {
+    constexpr int kMostDraws = 1000;
+    const BaseGraph& graph = snapshot_->graph;
+    Node node = 0;
+    for (int draws = 0; draws < kMostDraws; ++draws) {
+      node = random.below(graph.node_count());
+      if (graph.sides[kForward].degree(node) + graph.sides[kBackward].degree(node) != 0) break;
+    }
+    return node;
+  }
+
   // Runs the first `count` queries of the sample, or as many as are affordable, with the indexes
   // that the snapshot has so far.
   QuerySample sample(std::optional<std::size_t> count) {
-    const Node nodes = snapshot_->graph.node_count();
-    if (nodes == 0) return {};
+    if (snapshot_->graph.node_count() == 0) return {};
     IndexedGraph graph(snapshot_);
     PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
     leave_out_answering_indexes(prepared);
@@ -129,7 +141,7 @@ class Planner final : public BuildContext {
     double hops = 0;
     while (wants_more(result.queries.size())) {
       stop_if_interrupted(hooks_);
-      const Query ends{random.below(nodes), random.below(nodes)};
+      const Query ends{draw_node(random), draw_node(random)};
       const std::uint64_t before = solver.work();
       const Distance distance = solver.solve(OperationKind::distance, ends);
       result.queries.push_back({ends, distance, solver.work() - before});

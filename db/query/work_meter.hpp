@@ -41,9 +41,9 @@ class WorkMeter {
 
   // How many queries may run, after so many, before the loss should be looked at again. The first
   // few thereby foretell what the rest would lose.
-  [[nodiscard]] std::size_t queries_until_review(std::size_t done) const {
+  static std::size_t queries_until_review(std::size_t done) {
     constexpr std::size_t kFirstQueries = 512;
-    return is_stale() ? std::max(kFirstQueries, 3 * done) : SIZE_MAX;
+    return std::max(kFirstQueries, 3 * done);
   }
   // All the work since the graph first changed.
   [[nodiscard]] std::uint64_t total_work() const {

@@ -17,7 +17,8 @@ class Traversal {
   }
 
   void run(std::span<const Node> roots) {
-    stack_.append(roots);
+    // A graph may have millions of nodes that have lost their edges. They need no random order.
+    for (const Node root : roots) edges_.degree(root) == 0 ? leave(root) : stack_.push_back(root);
     random_.shuffle(std::span(stack_));
     while (!stack_.empty()) {
       const Node top = stack_.pop_back();

@@ -23,6 +23,14 @@ CellId GrowingTree::cell_of_edge(Node source, Node target) const {
   return first == second || cell(first).depth > cell(second).depth ? first : second;
 }
 
+std::uint64_t GrowingTree::work_to_climb(Node node) const {
+  if (new_lengths_ <= saved_.totals.lengths / 256) return saved_.totals.work_to_climb;
+  std::uint64_t work = 0;
+  for (CellId id = home(node); id != kNoCell; id = cell(id).parent)
+    work += cell(id).work_to_climb();
+  return work;
+}
+
 bool GrowingTree::admit(Node source, Node target) {
   assert(source != target);
   if (home(source) == kNoCell) std::swap(source, target);

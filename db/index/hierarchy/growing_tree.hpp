@@ -35,6 +35,10 @@ class GrowingTree {
   // The cell whose lengths begin with this edge: the lower of the two homes, which must exist.
   [[nodiscard]] CellId cell_of_edge(Node source, Node target) const;
 
+  // Of climbing from a node's home to the root. While the shape has hardly changed, it is the saved
+  // average.
+  [[nodiscard]] std::uint64_t work_to_climb(Node node) const;
+
   // Visits the children that have a boundary.
   template <class Visit>
   void for_each_child(CellId id, const Visit& visit) const {

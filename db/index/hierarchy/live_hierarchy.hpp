@@ -79,7 +79,9 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
   }
 
   [[nodiscard]] std::uint64_t price(const Question& question) const override {
-    return 2 * totals_.work_to_climb + (question.moment() < upkeep_until_ ? upkeep_per_query_ : 0);
+    const GrowingTree& tree = hierarchy_->tree();
+    return tree.work_to_climb(question.ends.source) + tree.work_to_climb(question.ends.target) +
+           (question.moment() < upkeep_until_ ? upkeep_per_query_ : 0);
   }
 
   Distance advance(const Question& question, Workspace& workspace,
