@@ -8,6 +8,7 @@
 namespace gspdb::io {
 namespace {
 
+constexpr std::size_t kSmallIdsPerNode = 6;
 constexpr std::uint64_t kEdgesPerSample = 4096;
 constexpr std::size_t kEdgesAlwaysHeld = std::size_t{1} << 20;
 
@@ -35,7 +36,7 @@ void EdgeSink::flush() {
     for (const RawId id : pending_) names.push_back(names_[id]);
     table_.intern_all<std::string_view>(names, numbers.data());
   } else {
-    table_.intern_all<std::uint64_t>(pending_, numbers.data());
+    number_integers(numbers.data());
   }
   for (std::size_t end = 0; end + 1 < pending_.size(); end += 2) {
     keep(storage::edge_key(numbers[end], numbers[end + 1]));
@@ -49,7 +50,34 @@ void EdgeSink::flush() {
   names_.clear();
 }
 
-void EdgeSink::keep(storage::EdgeKey edge) {
+// Most files number their nodes densely. Indexing an array by the id then takes one cache miss
+// where hashing takes two.
+void EdgeSink::number_integers(StoreNumber* numbers) {
+  constexpr std::size_t kAhead = 32;
+  const std::size_t most_ids = kSmallIdsPerNode * table_.ids().size();
+  if (2 * by_small_id_.size() <= most_ids) by_small_id_.resize(most_ids + 1);
+  // The last entry stands for all larger ids, and stays 0.
+  const std::size_t last = by_small_id_.size() - 1;
+  std::array<std::uint64_t, kPendingEnds> unknown;
+  std::array<std::uint16_t, kPendingEnds> places;
+  std::size_t count = 0;
+  for (std::size_t place = 0; place < pending_.size(); ++place) {
+    const RawId later = pending_[std::min(place + kAhead, pending_.size() - 1)];
+    prefetch(&by_small_id_[std::min<RawId>(later, last)]);
+    numbers[place] = by_small_id_[std::min<RawId>(pending_[place], last)] - 1;
+    unknown[count] = pending_[place];
+    places[count] = static_cast<std::uint16_t>(place);
+    count += numbers[place] == kNoNode ? 1 : 0;
+  }
+  std::array<StoreNumber, kPendingEnds> found;
+  table_.intern_all<std::uint64_t>({unknown.data(), count}, found.data());
+  for (std::size_t index = 0; index < count; ++index) {
+    numbers[places[index]] = found[index];
+    if (unknown[index] < last) by_small_id_[unknown[index]] = found[index] + 1;
+  }
+}
+
+inline void EdgeSink::keep(storage::EdgeKey edge) {
   edges_.push_back(edge);
   if (mix_bits(edge) % kEdgesPerSample == 0) sampled_[edge] = 1;
 }

@@ -51,6 +51,7 @@ class EdgeSink {
   static constexpr std::size_t kPendingEnds = 4096;
 
   void flush();
+  void number_integers(StoreNumber* numbers);
   void keep(storage::EdgeKey edge);
   void drop_repeats_if_many();
 
@@ -59,6 +60,7 @@ class EdgeSink {
   std::vector<RawId> pending_;
   NamePool names_;
   IdTable table_;
+  Buffer<StoreNumber> by_small_id_;  // One more than the number, or 0 if table_ must be asked.
   Buffer<storage::EdgeKey> edges_;
   FlatMap sampled_;  // A fixed share of the distinct edges, which tells how many there are.
   std::size_t distinct_ = 0;  // When repeats were last dropped.
