@@ -17,10 +17,14 @@ add_executable(gspdb_tests
   graph/overlay_test.cpp
   index/components_test.cpp
   index/contract_test.cpp
+  index/hierarchy_test.cpp
+  index/hubs_test.cpp
   index/labels_test.cpp
+  io/edge_sorting_test.cpp
   io/graph_reader_test.cpp
   io/text_output_test.cpp
   io/workload_reader_test.cpp
+  query/choice_test.cpp
   search/search_test.cpp
   storage/files_test.cpp
   storage/poison_test.cpp

@@ -48,8 +48,10 @@ class FrozenGraph {
       return *this;
     }
     snapshot()->lost_work->otherwise += meter.forecast(queries);
-    renewed_ = std::make_unique<FrozenGraph>(std::make_unique<LoadedGraph>(
-        snapshot_of(*loaded_, scope_to_replace(*snapshot()), hooks), version()));
+    std::shared_ptr<const Snapshot> renewal = try_renewal(*loaded_, hooks);
+    if (!renewal) return *this;
+    renewed_ =
+        std::make_unique<FrozenGraph>(std::make_unique<LoadedGraph>(std::move(renewal), version()));
     ready_.store(renewed_.get(), std::memory_order_release);
     give_notice(hooks, std::string(kTooMuchLost) + ": built an index for this view");
     return *renewed_;

@@ -23,6 +23,7 @@ std::uint64_t changes_between(const VersionRecord& first, const VersionRecord& s
 struct GraphLoader::Obstacle {
   std::string reason;
   BuildScope scope = BuildScope::linear;
+  bool is_lost_work = false;  // If so, replaying would do as well, only more slowly.
 };
 
 // A version that is wanted, as one read of the store sees it. Each way to it is planned during that
@@ -43,7 +44,7 @@ struct GraphLoader::Target {
     }
     if (is_latest() && (changes != 0 || snapshot.awaits_lasting_index()) &&
         is_too_much_lost(snapshot.lost_work->total(), snapshot, record)) {
-      return Obstacle{kTooMuchLost, scope_to_replace(snapshot)};
+      return Obstacle{kTooMuchLost, scope_to_replace(snapshot), true};
     }
     return std::nullopt;
   }
@@ -97,7 +98,7 @@ std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> ver
   });
   if (shared) return shared;
   shared = std::make_shared<FrozenGraph>(
-      replay ? carry_out(std::move(*replay)) : build_unless_built(version, nullptr).graph, idle_);
+      replay ? carry_out(std::move(*replay)) : load(version, nullptr).graph, idle_);
   views_.add(shared);
   return shared;
 }
@@ -109,17 +110,18 @@ GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
     if (!target.obstacle()) replay = plan_replay(target, std::move(at_hand));
   });
   if (replay) return {carry_out(std::move(*replay))};
-  return build_unless_built(version, std::move(at_hand));
+  Result result = build_unless_built(version, std::move(at_hand));
+  return result.graph ? std::move(result) : load(version, nullptr);
 }
 
-std::unique_ptr<LoadedGraph> GraphLoader::renew(const LoadedGraph& graph, bool is_stored) {
+std::unique_ptr<LoadedGraph> GraphLoader::renew(LoadedGraph& graph, bool is_stored) {
   const Lock lock(building_);
   const Snapshot& old = graph.indexed.snapshot();
   const storage::VersionRecord& version = graph.version;
+  snapshots_.forget_lost_work(old);
   std::shared_ptr<const Snapshot> snapshot =
-      snapshot_of(graph, scope_to_replace(old), hooks_,
-                  {old.origin.identity, version.version, version.fingerprint});
-  old.lost_work->clear();
+      try_renewal(graph, hooks_, {old.origin.identity, version.version, version.fingerprint});
+  if (!snapshot) return nullptr;
   // Someone may have indexed, compacted or replaced the database meanwhile.
   const FoundSnapshot found = snapshots_.find();
   bool succeeds_saved =
@@ -137,20 +139,30 @@ std::unique_ptr<LoadedGraph> GraphLoader::renew(const LoadedGraph& graph, bool i
 }
 
 // It looks again once it has the lock, since another thread may have built a snapshot meanwhile.
+// It gives no graph if there was no memory for a snapshot that is not needed after all.
 GraphLoader::Result GraphLoader::build_unless_built(std::optional<std::uint64_t> version,
                                                     std::unique_ptr<LoadedGraph> at_hand) {
   const Lock lock(building_);
   std::optional<Replay> replay;
   std::optional<Rebuild> rebuild;
-  look_up(version, [&](const Target& target) {
-    if (target.obstacle()) {
-      rebuild = plan_rebuild(target, std::move(at_hand));
-    } else {
-      replay = plan_replay(target, std::move(at_hand));
-    }
-  });
-  if (replay) return {carry_out(std::move(*replay))};
-  return {carry_out(std::move(*rebuild)), true};
+  bool is_optional = false;
+  try {
+    look_up(version, [&](const Target& target) {
+      std::optional<Obstacle> obstacle = target.obstacle();
+      if (!obstacle) {
+        replay = plan_replay(target, std::move(at_hand));
+        return;
+      }
+      is_optional = obstacle->is_lost_work;
+      if (is_optional) snapshots_.forget_lost_work(*target.found.snapshot);
+      rebuild = plan_rebuild(target, std::move(*obstacle), std::move(at_hand));
+    });
+    if (rebuild) return {carry_out(std::move(*rebuild)), true};
+  } catch (const std::bad_alloc&) {
+    if (!is_optional) throw;
+    return {};
+  }
+  return {carry_out(std::move(*replay))};
 }
 
 GraphLoader::Replay GraphLoader::plan_replay(const Target& target,
@@ -177,7 +189,7 @@ GraphLoader::Replay GraphLoader::plan_replay(const Target& target,
   return replay;
 }
 
-GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target,
+GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target, Obstacle obstacle,
                                                std::unique_ptr<LoadedGraph> at_hand) const {
   const std::uint64_t version = target.record.version;
   const bool is_at_target = at_hand && at_hand->version.fingerprint == target.record.fingerprint;
@@ -187,7 +199,7 @@ GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target,
           origin_of(target.store, version),
           target.found.settings(),
           target.is_latest(),
-          target.obstacle().value()};
+          std::move(obstacle)};
 }
 
 std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay) const {
@@ -198,6 +210,7 @@ std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay) const {
 std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild) {
   std::shared_ptr<const Snapshot> snapshot = build_snapshot(
       std::move(rebuild.stored), rebuild.origin, rebuild.settings, rebuild.obstacle.scope, hooks_);
+  snapshot->lost_work->is_renewal = rebuild.obstacle.is_lost_work;
   if (rebuild.is_latest)
     snapshot = snapshots_.publish(std::move(snapshot), rebuild.obstacle.reason, hooks_);
   return std::make_unique<LoadedGraph>(std::move(snapshot), rebuild.target);

@@ -29,8 +29,9 @@ class GraphLoader {
   // to start from.
   Result load(std::optional<std::uint64_t> version, std::unique_ptr<LoadedGraph> at_hand);
   // The same graph on a new snapshot, because queries have lost too much work on its own. That is
-  // saved if the graph `is_stored`, which means that it is the version that it says it is.
-  std::unique_ptr<LoadedGraph> renew(const LoadedGraph& graph, bool is_stored);
+  // saved if the graph `is_stored`, which means that it is the version that it says it is. Null if
+  // there is no memory for it.
+  std::unique_ptr<LoadedGraph> renew(LoadedGraph& graph, bool is_stored);
   // The graph must still be the version that it says it is.
   void give_back(std::unique_ptr<LoadedGraph> graph) { idle_->give_back(std::move(graph)); }
 
@@ -43,7 +44,7 @@ class GraphLoader {
   template <class Use>
   void look_up(std::optional<std::uint64_t> version, const Use& use);
   Replay plan_replay(const Target& target, std::unique_ptr<LoadedGraph> at_hand);
-  [[nodiscard]] Rebuild plan_rebuild(const Target& target,
+  [[nodiscard]] Rebuild plan_rebuild(const Target& target, Obstacle obstacle,
                                      std::unique_ptr<LoadedGraph> at_hand) const;
   [[nodiscard]] std::unique_ptr<LoadedGraph> carry_out(Replay replay) const;
   std::unique_ptr<LoadedGraph> carry_out(Rebuild rebuild) GSPDB_REQUIRES(building_);

@@ -43,6 +43,7 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
   }
   changing.close_window(pool);
   changes_applied += changes.size();
+  indexed.meter().forget_loss();
   indexed.meter().record_replay(changes.size());
 }
 
@@ -58,6 +59,16 @@ std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope
   const IndexedGraph& indexed = graph.indexed;
   return build_snapshot(indexed.graph().to_stored(), origin, indexed.snapshot().settings, scope,
                         hooks);
+}
+
+std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, const Hooks& hooks,
+                                            const storage::Origin& origin) try {
+  graph.indexed.meter().forget_loss();
+  auto snapshot = snapshot_of(graph, scope_to_replace(graph.indexed.snapshot()), hooks, origin);
+  snapshot->lost_work->is_renewal = true;
+  return snapshot;
+} catch (const std::bad_alloc&) {
+  return nullptr;
 }
 
 }  // namespace gspdb

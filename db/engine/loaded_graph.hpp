@@ -35,4 +35,9 @@ inline constexpr const char* kTooMuchLost = "queries have lost more time than a 
 std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,
                                             const Hooks& hooks, const storage::Origin& origin = {});
 
+// The same, because too much was lost, which the graph then forgets. Null if there is no memory for
+// it, since queries can do without.
+std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, const Hooks& hooks,
+                                            const storage::Origin& origin = {});
+
 }  // namespace gspdb

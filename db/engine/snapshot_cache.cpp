@@ -82,6 +82,7 @@ std::shared_ptr<const Snapshot> SnapshotCache::publish(std::shared_ptr<const Sna
   if (may_write_) {
     try {
       auto saved = save(snapshot, hooks);
+      saved->lost_work->is_renewal = snapshot->lost_work->is_renewal.load();
       give_notice(hooks, fmt::format("{}: built and saved an index of version {}", reason,
                                      saved->origin.version));
       return saved;
@@ -92,6 +93,14 @@ std::shared_ptr<const Snapshot> SnapshotCache::publish(std::shared_ptr<const Sna
   keep_in_memory(snapshot);
   give_notice(hooks, fmt::format("{}: built an index {}", reason, outcome));
   return snapshot;
+}
+
+void SnapshotCache::forget_lost_work(const Snapshot& snapshot) {
+  snapshot.lost_work->clear();
+  const Lock lock(mutex_);
+  if (found_.snapshot.get() == &snapshot && std::exchange(lost_before_, 0) != 0) {
+    write_lost_work(path_, snapshot.origin, 0);
+  }
 }
 
 // Later calls of find() give this one, until the file changes.

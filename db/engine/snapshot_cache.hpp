@@ -48,6 +48,10 @@ class SnapshotCache {
   std::shared_ptr<const Snapshot> publish(std::shared_ptr<const Snapshot> snapshot,
                                           const std::string& reason, const Hooks& hooks);
 
+  // Comes before an attempt to replace a snapshot for its lost work. Should that fail or be killed,
+  // the next handle does not have to make it again.
+  void forget_lost_work(const Snapshot& snapshot);
+
   [[nodiscard]] bool may_write() const { return may_write_; }
 
  private:

@@ -135,7 +135,9 @@ void Session::renew_if_it_pays(std::span<const io::RawOperation> upcoming) {
     return;
   }
   committer_.drain();  // A snapshot must never be ahead of the store.
-  graph_ = engine_.graphs().renew(*graph_, !has_dry_changes_);
+  std::unique_ptr<LoadedGraph> renewed = engine_.graphs().renew(*graph_, !has_dry_changes_);
+  if (!renewed) return;
+  graph_ = std::move(renewed);
   ++report_.index_builds;
 }
 

@@ -34,7 +34,9 @@ struct QuerySample {
 
   std::vector<Entry> queries;
   double mean_work = 0;
-  double mean_distance = 0;  // Of the queries that have a path.
+  // These two are of the queries that have a path.
+  double mean_distance = 0;
+  double mean_work_with_path = 0;
 };
 
 // Why an index is not worth trying, for `info`; or nothing if it is.

@@ -5,6 +5,9 @@
 // an account. Queries that are about to run earn credit, in proportion to the searching that the
 // labels would save them, and each step of a repair spends one unit.
 //
+// A query earns one step for every `Half::kWorkPerStep` edges of its plain search. That is about
+// four times what a step costs, so repairs take a quarter of what they save at most.
+//
 // A repair that runs out of credit is rolled back. The labels then stay valid only up to that
 // insertion, and later queries go without them, but still earn credit. The repair is tried again
 // when twice as much is allowed as last time, so that the earlier attempts together cost no more
@@ -41,9 +44,6 @@ class LabelRepair {
   }
 
  private:
-  // A step of repair takes as long as scanning about six edges in a search, and we spend a quarter
-  // of what the labels save. So a query earns one step for every 24 edges of its plain search.
-  static constexpr std::uint64_t kWorkPerStep = 24;
   // Every call earns this much more. Otherwise, labels that the user has asked for would never be
   // repaired on a graph whose searches are cheap.
   static constexpr std::int64_t kFreeSteps = 4096;
@@ -63,7 +63,8 @@ class LabelRepair {
   }
 
   void repair(const Upcoming& upcoming, Side side, Account& account) {
-    const auto earned = static_cast<std::int64_t>(upcoming.plain_work / kWorkPerStep) + kFreeSteps;
+    const auto earned =
+        static_cast<std::int64_t>(upcoming.plain_work / Half::kWorkPerStep) + kFreeSteps;
     const std::int64_t saved_up = account.credit;
     account.credit += earned;
     std::span<const PastChange> rest = upcoming.graph.insertions().subspan(account.repaired);

@@ -48,7 +48,8 @@ class GuidedSearch {
   [[nodiscard]] virtual std::uint64_t price(const Question& /*question*/) const { return 0; }
   virtual void start(const Question& /*question*/, Workspace& /*workspace*/) const {}
   // Returns the answer, as in Offer; or kUnfinished, once the query has cost the `allowed` work
-  // since start(). It adds what it spends to the workspace's work.
+  // since start(). One that cannot pause spends its price at once, and returns kUnfinished only if
+  // it cannot answer at all. It adds what it spends to the workspace's work.
   virtual Distance advance(const Question& question, Workspace& workspace,
                            std::uint64_t allowed) const = 0;
 
@@ -94,7 +95,7 @@ class LiveIndex {
   // changes and their queries follow every change, so they consult it only once it has caught up.
   virtual Validity catch_up(const Upcoming& upcoming) = 0;
 
-  // Optional, for an index whose memory grows with the changes of the open window.
+  // Optional, for an index that suffers when a window has many changes.
   [[nodiscard]] virtual std::size_t most_changes_in_window() const { return SIZE_MAX; }
 
   // These two are called from many threads at once. The first is optional, and may come some time

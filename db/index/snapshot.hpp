@@ -1,7 +1,6 @@
 // Everything that is saved about one version: the graph, its indexes, and why each is there.
 #pragma once
 
-#include <atomic>
 #include <cassert>
 #include <cstdint>
 #include <memory>
@@ -10,6 +9,7 @@
 
 #include "db/graph/adjacency.hpp"
 #include "db/index/index.hpp"
+#include "db/index/lost_work.hpp"
 #include "storage/snapshot_file.hpp"
 
 namespace gspdb {
@@ -26,17 +26,6 @@ struct Plan {
   std::uint64_t work_per_query = 0;   // The same with the indexes, in edges of a plain search.
   bool has_postponed = false;         // A slow index was left for index() to build.
   bool awaits_lasting_index = false;  // And BuildScope::lasting would have built it.
-};
-
-// What queries have spent that a newer snapshot would have saved them: see WorkMeter.
-struct LostWork {
-  [[nodiscard]] std::int64_t total() const {
-    return std::max<std::int64_t>(0, in_searches) + otherwise;
-  }
-  void clear() { in_searches = otherwise = 0; }
-
-  std::atomic<std::int64_t> in_searches{0};  // Quick searches lower this again.
-  std::atomic<std::int64_t> otherwise{0};
 };
 
 // Immutable once built, but for its lost work.

@@ -139,18 +139,22 @@ class Planner final : public BuildContext {
     QuerySample result;
     double paths = 0;
     double hops = 0;
+    double work_with_path = 0;
     while (wants_more(result.queries.size())) {
       stop_if_interrupted(hooks_);
       const Query ends{draw_node(random), draw_node(random)};
       const std::uint64_t before = solver.work();
       const Distance distance = solver.solve(OperationKind::distance, ends);
       result.queries.push_back({ends, distance, solver.work() - before});
-      paths += distance == kNoPath ? 0 : 1;
-      hops += distance == kNoPath ? 0 : distance;
+      if (distance == kNoPath) continue;
+      ++paths;
+      hops += distance;
+      work_with_path += static_cast<double>(solver.work() - before);
     }
     result.mean_work =
         static_cast<double>(solver.work()) / static_cast<double>(result.queries.size());
     result.mean_distance = hops / std::max(paths, 1.0);
+    result.mean_work_with_path = work_with_path / std::max(paths, 1.0);
     return result;
   }
 

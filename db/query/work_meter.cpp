@@ -14,9 +14,10 @@ constexpr std::uint64_t kLastingWorkPerEdge = 500;
 // About what a query would cost with the index that the snapshot awaits.
 constexpr std::uint64_t kHopedForWork = 4'000;
 
-// A build may turn out to be in vain. Waiting for twice its cost keeps the harm to a half.
+// A build may turn out to be in vain. Waiting for twice its cost keeps the harm of one to a half.
 constexpr std::uint64_t kPatience = 2;
 
+constexpr std::uint64_t kFirstQueries = 256;
 constexpr std::uint64_t kFewestQueries = 32;
 constexpr std::uint64_t kLeastWork = 100'000;
 constexpr std::size_t kFewestReplayedChanges = 5'000;
@@ -39,8 +40,7 @@ void WorkMeter::record(Tally& tally) {
 
   // The plan comes from a small sample, so only work well beyond it counts. Queries that stay below
   // that make up for others, or chance alone would add up to a loss.
-  const std::uint64_t expected =
-      awaits_index_ ? std::min(plan.work_per_query, kHopedForWork) : plan.work_per_query;
+  const std::uint64_t expected = expected_work(queries, work);
   const auto loss = static_cast<std::int64_t>(work - queries * (2 * expected + Plan::kCheapWork));
   loss_per_query_.store(std::max<std::int64_t>(0, loss) / static_cast<std::int64_t>(queries),
                         std::memory_order_relaxed);
@@ -49,8 +49,22 @@ void WorkMeter::record(Tally& tally) {
   }
 }
 
+// For one query. It also learns from the first tallies on a renewed snapshot.
+std::uint64_t WorkMeter::expected_work(std::uint64_t queries, std::uint64_t work) {
+  const std::uint64_t planned = snapshot_.plan.work_per_query;
+  if (awaits_index_) return std::min(planned, kHopedForWork);
+  LostWork& lost = *snapshot_.lost_work;
+  if (!lost.is_renewal) return planned;
+  if (lost.first_queries < kFirstQueries) {
+    lost.first_work += work;
+    lost.first_queries += queries;
+  }
+  return std::max(planned, lost.first_work / lost.first_queries);
+}
+
+void WorkMeter::forget_loss() { lost_here_ = loss_per_query_ = 0; }
+
 void WorkMeter::record_replay(std::size_t changes) {
-  lost_here_ = 0;
   if (changes < kFewestReplayedChanges) return;
   snapshot_.lost_work->otherwise += static_cast<std::int64_t>(changes * kWorkToReplayChange);
 }

@@ -42,14 +42,14 @@ class WorkMeter {
   // How many queries may run, after so many, before the loss should be looked at again. The first
   // few thereby foretell what the rest would lose.
   static std::size_t queries_until_review(std::size_t done) {
-    constexpr std::size_t kFirstQueries = 512;
-    return std::max(kFirstQueries, 3 * done);
+    constexpr std::size_t kFewest = 512;
+    return std::max(kFewest, 3 * done);
   }
-  // All the work since the graph first changed.
+  // All the work while it has been stale.
   [[nodiscard]] std::uint64_t total_work() const {
     return total_work_.load(std::memory_order_relaxed);
   }
-  // What the queries on this graph have lost since it last replayed changes.
+  // What the queries on this graph have lost, since forget_loss().
   [[nodiscard]] std::int64_t lost_here() const {
     return lost_here_.load(std::memory_order_relaxed);
   }
@@ -57,8 +57,11 @@ class WorkMeter {
   [[nodiscard]] std::int64_t forecast(std::size_t queries) const {
     return static_cast<std::int64_t>(queries) * loss_per_query_.load(std::memory_order_relaxed);
   }
+  void forget_loss();
 
  private:
+  std::uint64_t expected_work(std::uint64_t queries, std::uint64_t work);
+
   const Snapshot& snapshot_;
   const ChangingGraph& graph_;
   const bool awaits_index_;

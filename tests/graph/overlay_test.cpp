@@ -67,6 +67,21 @@ TEST_F(OverlayStates, ADeadEndThatGainsAnEdgeHasItsEdgesMoved) {
   EXPECT_TRUE(out.added().contains(second, sink));
 }
 
+// Merged lists, with the versioned edges, are the searchable ones. A loop may stand for any hole.
+void expect_same_lists(GraphAt graph, Side side, Node node) {
+  const SingleLists lists = graph.side(side).single_lists();
+  if (!lists || !graph.side(side).has_changes()) return;
+  std::multiset<Node> merged(lists.targets + lists.bounds(node)[0],
+                             lists.targets + lists.bounds(node)[1]);
+  graph.side(side).for_each_versioned(node, graph.stamp(),
+                                      [&](Node other) { merged.insert(other); });
+  std::multiset<Node> searchable;
+  graph.for_each_searchable(side, node, [&](Node other) { searchable.insert(other); });
+  merged.erase(node);
+  searchable.erase(node);
+  ASSERT_EQ(merged, searchable);
+}
+
 // At each stamp every edge is listed exactly once on each side, and only dead ends are skipped.
 void expect_edges(GraphAt graph, const EdgeSet& expected) {
   for (const Side side : kSides) {
@@ -79,6 +94,7 @@ void expect_edges(GraphAt graph, const EdgeSet& expected) {
         if (exists) wanted.push_back(other);
       }
       ASSERT_EQ(neighbours_at(graph, side, node), wanted);
+      expect_same_lists(graph, side, node);
       graph.for_each_searchable(side, node, [&](Node other) { std::erase(wanted, other); });
       for (const Node skipped : wanted) ASSERT_THAT(neighbours_at(graph, side, skipped), IsEmpty());
     }
@@ -137,6 +153,10 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         states.push_back(edges);
       }
       ASSERT_EQ(changing.open_window(changes, 25, pool).size(), effective);
+      if (window == static_cast<int>(seed % 3)) {
+        for (const Side side : kSides) graph.side(side).merge_lists();
+        ASSERT_TRUE(graph.side(kForward).single_lists());
+      }
       for (Stamp step = 0; step < states.size(); ++step) {
         ASSERT_NO_FATAL_FAILURE(expect_edges({graph, 2 * step}, states[step])) << seed;
       }

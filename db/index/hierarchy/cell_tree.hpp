@@ -22,7 +22,7 @@ namespace gspdb {
 
 using CellId = std::uint32_t;
 inline constexpr CellId kNoCell = UINT32_MAX;
-// It starts with no node. The cells below it are the graph's weak components.
+// It starts with no node. Each weak component of the graph lies below one of its children.
 inline constexpr CellId kRootCell = 0;
 
 // A position in a front.

@@ -24,6 +24,7 @@ class alignas(64) FrontMatrix {
   // Starts on a cell, with the edges that its own nodes have within the front.
   void start(const Cell& cell, GraphAt graph) {
     cell_ = cell;
+    work_ = cell.work_to_compute();
     for (const Side side : kSides) graph.side(side).prefetch_lists(cell.front.first(cell.own));
     stride_ = padded(cell.size());
     matrix_.resize(stride_ * cell.size());
@@ -41,6 +42,7 @@ class alignas(64) FrontMatrix {
 
   void add_child(const Cell& child, const Length* lengths) {
     const std::span<const Place> places(child.places_in_parent, child.boundary());
+    work_ += kWorkPerChild;
     const Length* next = lengths + child.summary();
     for (const Place from : places) {
       Length* into = row(from);
@@ -61,18 +63,24 @@ class alignas(64) FrontMatrix {
     for (std::size_t from = cell_.own; from < size; ++from) {
       summary = std::copy_n(row(from) + cell_.own, cell_.boundary(), summary);
     }
-    // Every length that was added to another is still in the matrix, so checking afterwards will
-    // do.
+    // A length that was added to another is still there, unless a shorter one has replaced it. So
+    // checking afterwards will do.
     Length too_long = 0;
     for (const Length length : matrix_) too_long |= Length{is_too_long(length)};
     return too_long == 0;
   }
 
+  // Since start(), in edges of a plain search.
+  [[nodiscard]] std::uint64_t work() const { return work_; }
+
  private:
+  static constexpr std::uint64_t kWorkPerChild = 20;
+
   Length* row(std::size_t place) { return matrix_.data() + place * stride_; }
 
   void enter_edges(GraphAt graph, Side side, std::size_t own) {
     graph.for_each(side, cell_.front[own], [&](Node neighbour) {
+      ++work_;
       // places_ is never cleared, so it may be left over from another cell.
       const std::size_t place = places_[neighbour];
       if (place >= cell_.size() || cell_.front[place] != neighbour) return;
@@ -96,6 +104,7 @@ class alignas(64) FrontMatrix {
 
   Cell cell_{};
   std::size_t stride_ = 0;
+  std::uint64_t work_ = 0;
   Buffer<Length> matrix_;
   Buffer<Place> places_{0, Touch::sparse};  // By node.
 };

@@ -111,8 +111,11 @@ void GrowingTree::add_boundary(CellId id, Node node) {
 
 // Finds a home for a new node, whose first neighbour is at home in the cell `near`.
 void GrowingTree::house(Node node, CellId near) {
-  const bool has_room = near != kRootCell && cell(near).size() < kRoomyFront;
-  add_own(has_room ? near : add_cell(near), node);
+  const auto has_room = [&](CellId id) { return cell(id).size() < kRoomyFront; };
+  if (near != kRootCell && has_room(near)) return add_own(near, node);
+  // Many new nodes around one place share cells, since a parent reads all of its children.
+  const std::vector<CellId>& children = edit(near).new_children;
+  add_own(!children.empty() && has_room(children.back()) ? children.back() : add_cell(near), node);
 }
 
 // Puts the node on the boundaries from the cell `from` up to its home `to`.
@@ -124,7 +127,7 @@ void GrowingTree::carry(Node node, CellId from, CellId to) {
   }
 }
 
-// Moves a node's home up. Its edges stay where they are, as it stays in those fronts.
+// Moves a node's home up. It stays in the fronts on the way, so each of its edges still has a cell.
 void GrowingTree::lift(Node node, CellId to) {
   const CellId from = home(node);
   Edited& old_home = edit(from);

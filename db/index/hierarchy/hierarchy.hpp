@@ -64,6 +64,7 @@ class Hierarchy {
     Stamp stamp;
     bool is_reshaped = false;  // If so, its earlier lengths have another layout.
     bool fits = false;
+    std::uint64_t work = 0;
     std::unique_ptr<Length[]> lengths;
   };
 
@@ -190,6 +191,7 @@ bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& j
       std::fill_n(job.lengths.get() + count, kLanes, 0);
       job.fits = compute(job.cell, {graph.graph(), job.stamp}, graph.moment(job.stamp), worker,
                          job.lengths.get());
+      job.work = matrices_[worker].work();
     }
   });
   if (!std::ranges::all_of(jobs, &Job::fits)) return false;
@@ -202,7 +204,7 @@ bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& j
 template <class Length>
 void Hierarchy<Length>::keep(Job& job, Moment from) {
   const Cell cell = tree_.cell(job.cell);
-  work_ += cell.work_to_compute();
+  work_ += job.work;
   const auto differs = [&](std::size_t begin, std::size_t end) {
     const Length* result = job.lengths.get();
     return job.is_reshaped ||

@@ -78,12 +78,13 @@ class HierarchyIndex final : public Index {
   static constexpr Setting<IndexChoice> kChoice{"hierarchy", IndexChoice::automatic};
 
   // Below this, landmarks do as well on a changing graph, and cost far less to build.
-  static constexpr double kLeastPlainWork = 16'000;
+  static constexpr double kLeastPlainWork = 12'000;
   static constexpr std::uint64_t kMostLengthsPerNode = 1024;
 
   static Objection own_objection(const BuildContext& context) {
     if (Objection why = context.paths_are_short()) return why;
-    const double work = context.plain_sample().mean_work;
+    const QuerySample& plain = context.plain_sample();
+    const double work = std::max(plain.mean_work, plain.mean_work_with_path);
     if (work >= kLeastPlainWork) return std::nullopt;
     return fmt::format("a search scans {:.0f} edges, too few to repay its upkeep", work);
   }

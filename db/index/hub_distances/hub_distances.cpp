@@ -19,7 +19,7 @@ class HubSweep {
         labels_(labels),
         near_(labels.size()),
         next_(labels.size()) {
-    for (Node hub = 0; hub < std::min(HubDistances::kHubs, graph.node_count()); ++hub) {
+    for (Node hub = 0; hub < HubDistances::count(graph); ++hub) {
       near_[hub][hub / 64] = std::uint64_t{1} << (hub % 64);
       labels_[hub][side].set(hub, 0);
     }

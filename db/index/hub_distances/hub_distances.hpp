@@ -12,12 +12,16 @@
 
 namespace gspdb {
 
-// The distances to the hubs, or from them, in four bits each. The hubs are the first nodes.
+// The distances to the hubs, or from them, in four bits each. The hubs are the snapshot's first
+// nodes.
 struct HubDistances {
   static constexpr Node kHubs = 64;
   // Stands for this distance, any longer one, or none.
   static constexpr std::uint8_t kFar = 15;
   static constexpr std::size_t kRepairGroup = 4096;
+  static constexpr std::uint64_t kWorkPerStep = 24;
+
+  static Node count(const BaseGraph& graph) { return std::min(kHubs, graph.node_count()); }
 
   static HubDistances for_new_node() {
     HubDistances half{};

@@ -41,8 +41,9 @@ class LiveHubDistances final : public LiveIndex {
         HubDistances::through_hubs(labels.of(source, kForward), labels.of(target, kBackward));
     if (length == kNoPath) return {};
     if (question.wanted == Wanted::reachability) return {.answer = kSomePath};
-    if (std::min(source, target) < HubDistances::kHubs) return {.answer = length};
-    return {.known_path = {length, HubDistances::kHubs}};
+    const Node hubs = HubDistances::count(question.changing.graph().base());
+    if (std::min(source, target) < hubs) return {.answer = length};
+    return {.known_path = {length, hubs}};
   }
 
  private:

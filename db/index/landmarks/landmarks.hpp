@@ -19,6 +19,7 @@ struct LandmarkHalf {
   static constexpr std::int16_t kFar = INT16_MAX - 1;
   // Insertions change wide regions that overlap.
   static constexpr std::size_t kRepairGroup = 4096;
+  static constexpr std::uint64_t kWorkPerStep = 12;
 
   static LandmarkHalf for_new_node() {
     LandmarkHalf half{};

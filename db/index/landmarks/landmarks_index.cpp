@@ -19,6 +19,9 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
   Validity catch_up(const Upcoming& upcoming) override {
     return upcoming.strategy == Strategy::automatic ? repair_.catch_up(upcoming) : Validity{};
   }
+  // A query's bounds allow for every insertion in its window, so one long link at the end of a
+  // large window would weaken them all.
+  [[nodiscard]] std::size_t most_changes_in_window() const override { return 256; }
   Offer consult(const Question& /*question*/, Workspace& /*workspace*/) const override {
     return {.search = this};
   }

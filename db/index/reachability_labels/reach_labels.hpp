@@ -16,6 +16,7 @@ namespace gspdb {
 struct ReachHalf {
   // Most insertions change a few labels, but one that closes a cycle can change them all.
   static constexpr std::size_t kRepairGroup = 8;
+  static constexpr std::uint64_t kWorkPerStep = 24;
 
   static ReachHalf for_new_node() { return {}; }
 
