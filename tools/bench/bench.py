@@ -13,7 +13,7 @@ from pathlib import Path
 import libraries
 import numpy as np
 import report
-from graphs import GENERATED, OPERATIONS, SNAP_FILES, make_graph
+from graphs import DOWNLOADS, GENERATED, OPERATIONS, make_graph
 from race import race
 from workloads import write_case
 
@@ -28,7 +28,7 @@ def parse_options() -> argparse.Namespace:
         "--snap",
         type=Path,
         default=Path(),
-        help=f"the folder of {' and '.join(SNAP_FILES.values())}",
+        help=f"the folder of {', '.join(DOWNLOADS.values())}",
     )
     add("--seed", type=int, default=1, help="for graphs that the suite does not have yet")
     add("--scale", type=float, default=1.0, help="their size")
@@ -44,7 +44,7 @@ def parse_options() -> argparse.Namespace:
         for name in OPERATIONS
         if name in GENERATED
         or (options.suite / name).exists()
-        or (options.snap / SNAP_FILES[name]).exists()
+        or (options.snap / DOWNLOADS[name]).exists()
     ]
     return options
 

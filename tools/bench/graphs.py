@@ -1,4 +1,4 @@
-"""The benchmark's graphs: four that are generated, and two from SNAP."""
+"""The benchmark's graphs: four that are generated, two from SNAP, and real roads."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -61,7 +61,11 @@ GENERATED: dict[str, Callable[[Generator, float], Array]] = {
     "citation": citation,
     "road": road,
 }
-SNAP_FILES = {"slashdot": "soc-Slashdot0902.txt.gz", "gnutella": "p2p-Gnutella31.txt.gz"}
+DOWNLOADS = {
+    "slashdot": "soc-Slashdot0902.txt.gz",
+    "gnutella": "p2p-Gnutella31.txt.gz",
+    "newyork": "NY.gr.xz",
+}
 
 # The operations in each of a graph's workloads.
 OPERATIONS = {
@@ -71,6 +75,7 @@ OPERATIONS = {
     "social": 300_000,
     "citation": 20_000,
     "road": 5_000,
+    "newyork": 5_000,
 }
 
 
@@ -78,8 +83,11 @@ def make_graph(name: str, rng: Generator, scale: float, snap: Path) -> Array:
     """Return distinct edges among nodes numbered in random order, so that ids tell nothing."""
     if name in GENERATED:
         edges = GENERATED[name](rng, scale)
+    elif name == "newyork":
+        streets = np.loadtxt(snap / DOWNLOADS[name], dtype=np.int64, skiprows=1)
+        edges = np.concatenate([streets, streets[:, ::-1]])
     else:
-        edges = np.loadtxt(snap / SNAP_FILES[name], dtype=np.int64, usecols=(0, 1))
+        edges = np.loadtxt(snap / DOWNLOADS[name], dtype=np.int64, usecols=(0, 1))
     ids, inverse = np.unique(edges, return_inverse=True)
     dense = rng.permutation(len(ids))[inverse.reshape(-1, 2)]
     return np.column_stack(np.divmod(np.unique(dense[:, 0] * len(ids) + dense[:, 1]), len(ids)))

@@ -46,6 +46,8 @@ class Components {
 /// The graph at one version. It never changes, whatever is committed, indexed or compacted
 /// meanwhile, and it blocks nobody. Cheap to copy; may be shared between threads and outlive its
 /// Database. An id of the wrong kind throws invalid_argument; an unknown node has no paths.
+/// If its queries lose more time on a stale index than a new one takes, one of them builds that in
+/// memory, and Hooks::notice says so.
 class View {
  public:
   /// The version that this shows.
