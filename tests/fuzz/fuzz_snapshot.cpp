@@ -59,7 +59,8 @@ void require_an_entry_for_each_node(const Snapshot& snapshot) {
        {"graph.out.through", "graph.out.dead_ends", "graph.in.through", "graph.in.dead_ends"}) {
     require(sections.at(name).size() == 4 * (nodes + 2));
   }
-  for (const char* name : {"reachability_labels.labels", "hub_distances.labels", "landmarks.labels"}) {
+  for (const char* name :
+       {"reachability_labels.labels", "hub_distances.labels", "landmarks.labels"}) {
     require(!sections.contains(name) || sections.at(name).empty() ||
             sections.at(name).size() == 64 * nodes);
   }

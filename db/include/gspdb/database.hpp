@@ -125,8 +125,8 @@ class Database {
   ~Database();
 
   /// The latest version, other processes' commits included. If there is no usable saved index, the
-  /// linear-time ones are built and saved first, and Hooks::notice says so. A stale index is replaced
-  /// likewise, once queries have lost more time on it than that takes.
+  /// linear-time ones are built and saved first, and Hooks::notice says so. A stale index is
+  /// replaced likewise, once queries have lost more time on it than that takes.
   [[nodiscard]] View view() const;
   /// Any retained version. Throws not_found for another.
   [[nodiscard]] View view(Version version) const;
