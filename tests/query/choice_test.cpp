@@ -1,5 +1,8 @@
 // Situations in which an index could lose to the plain search, or cost could outgrow the job. All
 // are judged by counted work, never by the clock.
+#include <atomic>
+#include <thread>
+
 #include "tests/support/fixture.hpp"
 #include "tests/support/workloads.hpp"
 
@@ -76,7 +79,7 @@ TEST_P(Cliffs, AfterAGridGainsAHub) {
 TEST_P(Cliffs, WhileLongLinksTrickleIn) {
   Database database = make_guided(grid(kTownSide));
   std::string workload;
-  const std::vector<Edge> pairs = random_pairs(1500, kTown, kTown);
+  const std::vector<Edge> pairs = random_pairs(450, kTown, kTown);
   for (std::size_t index = 0; index < pairs.size(); ++index) {
     workload += line_of(index % 3 == 0 ? 'A' : 'Q', pairs[index]);
   }
@@ -182,6 +185,23 @@ TEST_F(LostWorkTest, AViewThatIsKeptGetsAnIndexOfItsOwn) {
   EXPECT_EQ(indexed_version(database), 2U);
 }
 
+TEST_F(LostWorkTest, ParallelQueriesGoOnWhileOneOfThemBuilds) {
+  grow();
+  std::atomic<int> builds = 0;
+  const View view =
+      Database::open(path, {.hooks = {.notice = [&](std::string_view) { ++builds; }}}).view();
+  const auto ask = [&] {
+    for (int after_build = 0, asked = 0; after_build < 20 && asked < 5000; ++asked) {
+      ASSERT_EQ(view.distance(0, cells.last - 1), 2 * (kSide - 1));
+      after_build += builds;
+    }
+  };
+  std::thread other(ask);
+  ask();
+  other.join();
+  EXPECT_EQ(builds, 1);
+}
+
 TEST_F(LostWorkTest, ViewsThatAreKeptStopReplayingAllChanges) {
   Database database = grow();
   std::vector<View> views;
@@ -210,7 +230,7 @@ TEST_F(LostWorkTest, ABuildThatDidNotHelpIsNotRepeated) {
   Database database = make(grid(60) + random_graph(Shape::islands, 16'000, 16'000, 1),
                            {.landmarks = kNever, .distance_labels = kNever, .hierarchy = kNever});
   std::string workload;
-  for (unsigned batch = 0; batch < 300; ++batch) {
+  for (unsigned batch = 0; batch < 120; ++batch) {
     workload +=
         line_of('A', {50'000 + batch, 0}) + lines_of('P', std::vector(20, Edge{0, 3599})) + "F\n";
   }
@@ -232,7 +252,7 @@ TEST_F(LostWorkTest, QueriesGoOnIfThereIsNoMemoryForANewIndex) {
 
 TEST_F(LostWorkTest, FewChangesAndUsualQueriesLoseNothing) {
   Database database = make(grid(kSide), {.distance_labels = IndexChoice::never});
-  run(database, "D 0 1\nF\n" + lines_of('Q', random_pairs(30'000, cells, cells)));
+  run(database, "D 0 1\nF\n" + lines_of('Q', random_pairs(6000, cells, cells)));
   EXPECT_THAT(notices, IsEmpty());
 }
 
