@@ -139,8 +139,8 @@ void GrowingTree::lift(Node node, CellId to) {
 
 CellId GrowingTree::lowest_above(CellId first, CellId second) const {
   while (first != second) {
-    CellId& lower = cell(first).depth > cell(second).depth ? first : second;
-    lower = cell(lower).parent;
+    if (cell(first).depth < cell(second).depth) std::swap(first, second);
+    first = cell(first).parent;
   }
   return first;
 }

@@ -155,14 +155,15 @@ void Hierarchy<Length>::schedule(const ChangingGraph& graph, const PendingChange
                      &PastChange::moment);
   Stamp shared = kLatest;
   Stamp later = kLatest;
-  for (auto change = merged.rbegin(); change != merged.rend(); ++change) {
-    const Stamp stamp = graph.stamp_of(change->moment);
-    if (later > stamp + 1 || change->moment < graph.moment(0)) shared = stamp;
+  std::ranges::reverse(merged);
+  for (const PastChange& change : merged) {
+    const Stamp stamp = graph.stamp_of(change.moment);
+    if (later > stamp + 1 || change.moment < graph.moment(0)) shared = stamp;
     later = stamp;
-    if (change->source == change->target) continue;
+    if (change.source == change.target) continue;
     // An edge that has come and gone unseen was never admitted.
-    if (tree_.home(change->source) == kNoCell || tree_.home(change->target) == kNoCell) continue;
-    add_job({tree_.cell_of_edge(change->source, change->target), shared});
+    if (tree_.home(change.source) == kNoCell || tree_.home(change.target) == kNoCell) continue;
+    add_job({tree_.cell_of_edge(change.source, change.target), shared});
   }
 }
 
