@@ -1,6 +1,5 @@
 #include "db/graph/adjacency.hpp"
 
-#include <bit>
 #include <cassert>
 
 #include <fmt/core.h>
@@ -16,16 +15,14 @@ namespace {
 // A source or sink with more edges than this is therefore treated as a through node.
 constexpr std::uint64_t kLargestDeadEnd = 32;
 
-// Sorting keys: the exponent and three leading bits of a degree product, largest first.
-constexpr unsigned kSourceKey = 1024;
+// Sorting keys: the through nodes by falling degree product, and then the two kinds of dead end.
+constexpr unsigned kSourceKey = kFallingKeys;
 constexpr unsigned kSinkKey = kSourceKey + 1;
 
 constexpr unsigned order_key(std::uint64_t in_degree, std::uint64_t out_degree) {
   if (out_degree == 0 && in_degree <= kLargestDeadEnd) return kSinkKey;
   if (in_degree == 0 && out_degree <= kLargestDeadEnd) return kSourceKey;
-  const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(in_degree * out_degree + 1));
-  const auto one = std::bit_cast<std::uint32_t>(1.0F);
-  return kSourceKey - 1 - ((bits - one) >> 20U);
+  return falling_key(static_cast<float>(in_degree * out_degree + 1));
 }
 
 constexpr unsigned kModestKey = order_key(6, 6);

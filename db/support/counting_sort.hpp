@@ -1,6 +1,7 @@
 // Counting sort: groups items by a small integer key in linear time, keeping their order.
 #pragma once
 
+#include <bit>
 #include <cassert>
 #include <cstdint>
 #include <span>
@@ -9,6 +10,15 @@
 #include "db/support/memory.hpp"
 
 namespace gspdb {
+
+inline constexpr unsigned kFallingKeys = 1024;
+
+// A key that sorts numbers of 1 or more roughly, the largest first: the exponent and the three
+// leading bits of the rest. It is below kFallingKeys.
+constexpr unsigned falling_key(float number) {
+  const auto above_one = std::bit_cast<std::uint32_t>(number) - std::bit_cast<std::uint32_t>(1.0F);
+  return kFallingKeys - 1 - (above_one >> 20U);
+}
 
 // Call count() for every item, then start_placing(), then place() for every item. The caller moves
 // the items, so they may be anything. Threads may count or place at once, if their keys differ.

@@ -8,7 +8,8 @@ namespace gspdb {
 namespace {
 
 // A bit for each hub.
-using HubSet = std::array<std::uint64_t, HubDistances::kHubs / 64>;
+using HubSet = std::uint64_t;
+static_assert(HubDistances::kHubs == 8 * sizeof(HubSet));
 
 // Breadth-first search from all hubs at once (Then and others, VLDB 2014).
 class HubSweep {
@@ -20,7 +21,7 @@ class HubSweep {
         near_(labels.size()),
         next_(labels.size()) {
     for (Node hub = 0; hub < HubDistances::count(graph); ++hub) {
-      near_[hub][hub / 64] = std::uint64_t{1} << (hub % 64);
+      near_[hub] = HubSet{1} << hub;
       labels_[hub][side].set(hub, 0);
     }
   }
@@ -30,17 +31,10 @@ class HubSweep {
     bool found = false;
     for (Node node = 0; node < labels_.size(); ++node) {
       HubSet hubs = near_[node];
-      if (!std::ranges::all_of(hubs, [](std::uint64_t word) { return ~word == 0; })) {
-        edges_.for_each(node, [&](Node neighbour) {
-          for (std::size_t word = 0; word < hubs.size(); ++word)
-            hubs[word] |= near_[neighbour][word];
-        });
-      }
-      for (Node word = 0; word < hubs.size(); ++word) {
-        for (std::uint64_t bits = hubs[word] & ~near_[node][word]; bits != 0; bits &= bits - 1) {
-          labels_[node][side_].set(64 * word + std::countr_zero(bits), hops);
-          found = true;
-        }
+      if (~hubs != 0) edges_.for_each(node, [&](Node neighbour) { hubs |= near_[neighbour]; });
+      for (HubSet bits = hubs & ~near_[node]; bits != 0; bits &= bits - 1) {
+        labels_[node][side_].set(std::countr_zero(bits), hops);
+        found = true;
       }
       next_[node] = hubs;
     }

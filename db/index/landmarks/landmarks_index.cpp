@@ -71,8 +71,8 @@ class LandmarksIndex final : public MonotoneIndex<LandmarkHalf, LiveLandmarks> {
   std::string build(BuildContext& context) override {
     const Snapshot& snapshot = context.snapshot();
     const IndexChoice choice = snapshot.settings[kChoice];
-    const Objection own =
-        context.has_better_index() ? context.has_better_index() : context.paths_are_short();
+    Objection own = context.has_better_index();
+    if (!own) own = context.paths_are_short();
     if (const Objection why = context.objection(choice, own)) return *why;
     auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
                                         context.hooks());

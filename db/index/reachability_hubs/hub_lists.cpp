@@ -1,7 +1,6 @@
 #include "db/index/reachability_hubs/hub_lists.hpp"
 
 #include <algorithm>
-#include <bit>
 
 #include "db/index/grail/condensation.hpp"
 #include "db/support/counting_sort.hpp"
@@ -69,7 +68,6 @@ class HubLabeller {
   // By falling product of the degrees. Ties are broken at random, or a chain would be labelled
   // from one end, and each list would have every hub before it.
   [[nodiscard]] Buffer<Node> by_importance() const {
-    constexpr std::uint32_t kKeys = 1024;
     Buffer<Node> shuffled;
     for (Node vertex = 0; vertex < vertex_count(); ++vertex) shuffled.push_back(vertex);
     Random(1).shuffle(std::span(shuffled));
@@ -77,12 +75,9 @@ class HubLabeller {
     for (const Node vertex : shuffled) {
       float product = 1;
       for (const Adjacency& edges : edges_) product *= static_cast<float>(edges.degree(vertex) + 1);
-      // The exponent, and three bits of the rest.
-      keys.push_back(
-          kKeys - 1 -
-          ((std::bit_cast<std::uint32_t>(product) - std::bit_cast<std::uint32_t>(1.0F)) >> 20U));
+      keys.push_back(falling_key(product));
     }
-    Buffer<Node> order = Groups::by_key(keys, kKeys).members;
+    Buffer<Node> order = Groups::by_key(keys, kFallingKeys).members;
     for (Node& vertex : order) vertex = shuffled[vertex];
     return order;
   }
