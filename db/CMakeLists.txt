@@ -73,6 +73,7 @@ add_library(gspdb_db OBJECT
   query/work_meter.cpp
   search/bidirectional_search.cpp
   search/list_scan.cpp
+  search/shortest_layers.cpp
   support/thread_pool.cpp
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)

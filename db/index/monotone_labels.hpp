@@ -7,7 +7,8 @@
 // that graph. For the same reason the labels after a window serve every query in it.
 //
 // `Half` has `bool absorb(const Half& neighbour)`, which says whether it changed, a static
-// `Half for_new_node()`, and `kRepairGroup`, the number of insertions best repaired together.
+// `Half for_new_node()`, and two constants for LabelRepair: `kRepairGroup`, the number of
+// insertions best repaired together, and `kWorkPerStep`.
 #pragma once
 
 #include <array>

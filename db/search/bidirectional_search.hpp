@@ -86,6 +86,10 @@ class BidirectionalSearch {
 
   struct Splitter;
 
+  static constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
+  static constexpr std::uint8_t kOnPath = 4;   // A third mark, for layers().
+  static constexpr std::uint8_t kLeftOut = 8;  // A fourth, for the hubs of a known path.
+
   bool choose_side();
   bool step_meets();
   bool count_more(Side side);
