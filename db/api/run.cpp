@@ -49,9 +49,9 @@ Answer to_answer(const Task& task, const TaskList& tasks, const Graph& graph) {
   return answer;
 }
 
-std::string to_text(const TaskList& tasks, const Graph& graph) {
-  io::AnswerText text(tasks.all().size());
-  for (const Task& task : tasks.all()) {
+std::string to_text(std::span<const Task> part, const TaskList& tasks, const Graph& graph) {
+  io::AnswerText text(part.size());
+  for (const Task& task : part) {
     const AnswerForm form = traits_of(task.kind).answer;
     if (form == AnswerForm::nodes && task.result != kNoPath) {
       text.add_path(graph, tasks.nodes(task));
@@ -63,6 +63,20 @@ std::string to_text(const TaskList& tasks, const Graph& graph) {
     }
   }
   return std::move(text).take();
+}
+
+// The threads take parts of about equal length, in which each node of a path counts as an answer.
+std::string to_text(const TaskList& tasks, const Graph& graph, ThreadPool& pool) {
+  constexpr std::size_t kAnswersInPart = 2048;
+  const std::span<const Task> all = tasks.all();
+  const std::size_t grain = 1 + kAnswersInPart * all.size() / (all.size() + tasks.listed_nodes());
+  std::vector<std::string> parts(all.size() / grain + 1);
+  pool.for_ranges(all.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
+    parts[begin / grain] = to_text(all.subspan(begin, end - begin), tasks, graph);
+  });
+  std::string text;
+  for (const std::string& part : parts) text += part;
+  return text;
 }
 
 void run_all(Session& session, io::TextSource& text, const RunOptions& options,
@@ -86,7 +100,9 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
       continue;
     }
     if (block == nullptr) return session.replace_outgrown_snapshot();
-    session.run(*block, to_text);
+    session.run(*block, [&](const TaskList& tasks, const Graph& graph) {
+      return to_text(tasks, graph, session.pool());
+    });
   }
 }
 

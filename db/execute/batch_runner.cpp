@@ -1,7 +1,5 @@
 #include "db/execute/batch_runner.hpp"
 
-#include <algorithm>
-
 #include "db/query/parallel_queries.hpp"
 
 namespace gspdb {
@@ -22,22 +20,20 @@ BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, T
 void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice) {
   ChangingGraph& changing = graph.changing();
   batches_.resolve(block, slice, changing.graph(), pool_);
-  const std::span<const Task> all = tasks().all();
-  const auto is_change = [](const Task& task) { return !is_query(task.kind); };
-  changing.expect_changes(std::ranges::count_if(all, is_change), pool_);
+  changing.expect_changes(slice.changes, pool_);
   deltas_.clear();
   rebuilds_.start();
-  for (std::size_t done = 0; done < all.size();) done = run_window(graph, done);
+  for (std::size_t done = 0; done < tasks().all().size();) done = run_window(graph, slice, done);
   changing.close_window(pool_);
 }
 
 // Runs the window that starts at the position `first`, and returns where it ends.
-std::size_t BatchRunner::run_window(IndexedGraph& graph, std::size_t first) {
+std::size_t BatchRunner::run_window(IndexedGraph& graph, const Slice& slice, std::size_t first) {
   const auto start = std::chrono::steady_clock::now();
   rebuilds_.rebuild_what_is_due(graph, pool_);
   const std::span<Task> rest =
       batches_.tasks.all().first(rebuilds_.window_limit(batches_)).subspan(first);
-  const Window window = cutter_.cut(rest, graph);
+  const Window window = slice.has_changes() ? cutter_.cut(rest, graph) : Window{rest};
   const auto length = static_cast<Stamp>(window.tasks.size());
   deltas_.add(graph.changing().open_window(window.changes, length, pool_), first);
   std::optional<PreparedGraph> prepared;

@@ -34,7 +34,7 @@ class BatchRunner {
   void add_to(RunReport& report) const;
 
  private:
-  std::size_t run_window(IndexedGraph& graph, std::size_t first);
+  std::size_t run_window(IndexedGraph& graph, const Slice& slice, std::size_t first);
 
   Strategy strategy_;
   ThreadPool& pool_;

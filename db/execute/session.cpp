@@ -80,7 +80,7 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
     if (starts_batch) replace_outgrown_snapshot();
     renew_if_it_pays(std::span(block.operations).subspan(done, block.batch_ends.back() - done));
     const Slice slice = slicer_.cut(block, done);
-    if (slice.has_changes) {
+    if (slice.has_changes()) {
       begin_changes();
     } else if (done == 0 && !options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
       committer_.deliver();
@@ -98,7 +98,7 @@ void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
   slicer_.review(slice, runner_.tasks().listed_nodes());
   Committer::Job job{.answers = collect(runner_.tasks(), graph())};
   graph_->changes_applied += runner_.effective_changes();
-  if (slice.has_changes && !options_.dry_run) {
+  if (slice.has_changes() && !options_.dry_run) {
     job.update = record_versions();
     if (job.update->empty()) job.update.reset();
   }

@@ -14,10 +14,6 @@ constexpr std::size_t kMostListedNodes = std::size_t{1} << 20;
 constexpr std::size_t kMostListsPerThread = 256;
 constexpr std::size_t kChangesInBurst = 1024;
 
-bool has_change(std::span<const io::RawOperation> operations) {
-  return !std::ranges::all_of(operations, is_query, &io::RawOperation::kind);
-}
-
 struct Taken {
   std::size_t operations = 0;
   std::size_t queries = 0;
@@ -51,17 +47,20 @@ Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
   for (; batch_end != block.batch_ends.end() && room() != 0; ++batch_end) {
     const std::span<const io::RawOperation> rest =
         operations.subspan(slice.end, *batch_end - slice.end);
-    const bool has_changes = *batch_end > known_free && has_change(rest);
-    if (has_changes && !slice.has_changes && slice.end != begin) break;
-    slice.has_changes = slice.has_changes || has_changes;
-    const Taken taken =
-        cuts_batches_ && !has_changes
-            ? take(rest.first(std::min(rest.size(), room())), most_lists_ - slice.lists)
-            : take(rest, SIZE_MAX);
+    const bool was_cut = *batch_end <= known_free;  // Then it need not be read to its end again.
+    Taken taken = was_cut ? Taken() : take(rest, SIZE_MAX);
+    const std::size_t changes = taken.operations - taken.queries;
+    if (changes != 0 && !slice.has_changes() && slice.end != begin) break;
+    const std::size_t lists_left = most_lists_ - slice.lists;
+    const bool fits = taken.queries <= room() && taken.lists < lists_left;
+    if (was_cut || (cuts_batches_ && changes == 0 && !fits)) {
+      taken = take(rest.first(std::min(rest.size(), room())), lists_left);
+    }
+    slice.changes += changes;
     slice.end += taken.operations;
     slice.lists += taken.lists;
     queries += taken.queries;
-    count_batch(taken.operations - taken.queries, taken.queries);
+    count_batch(changes, taken.queries);
     if (slice.end != *batch_end) {
       free_of_changes_until_ = *batch_end;
       break;

@@ -13,11 +13,13 @@
 namespace gspdb {
 
 struct Slice {
+  [[nodiscard]] bool has_changes() const { return changes != 0; }
+
   std::size_t begin;  // Positions in the block.
   std::size_t end;
   std::size_t finished_batches = 0;
   std::size_t lists = 0;  // Queries whose answer is a list.
-  bool has_changes = false;
+  std::size_t changes = 0;
 };
 
 class Slicer {
