@@ -20,6 +20,7 @@ add_library(gspdb_db OBJECT
   engine/bulk_load.cpp
   engine/check.cpp
   engine/engine.cpp
+  engine/frozen_graph.cpp
   engine/graph_loader.cpp
   engine/graph_pool.cpp
   engine/loaded_graph.cpp

@@ -9,22 +9,9 @@
 #include "db/index/components/components_index.hpp"
 #include "db/index/grail/grail_index.hpp"
 #include "db/index/scc/scc_index.hpp"
-#include "db/query/planner.hpp"
 #include "db/support/counting_sort.hpp"
 
 namespace gspdb {
-
-std::shared_ptr<FrozenGraph> View::Impl::exact() const {
-  const Lock lock(mutex_);
-  if (exact_) return exact_;
-  std::shared_ptr<const Snapshot> snapshot = frozen->snapshot();
-  if (snapshot->origin.version != frozen->version().version) {
-    snapshot = build_snapshot(graph().to_stored(), {}, snapshot->settings, BuildScope::required,
-                              context->hooks);
-  }
-  return exact_ = std::make_shared<FrozenGraph>(
-             std::make_unique<LoadedGraph>(std::move(snapshot), frozen->version()));
-}
 
 struct Components::Impl {
   std::shared_ptr<const FrozenGraph> exact;

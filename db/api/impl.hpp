@@ -19,17 +19,10 @@ struct View::Impl {
       : context(std::move(handle)), frozen(std::move(shared)) {}
 
   [[nodiscard]] const Graph& graph() const { return frozen->graph(); }
-
-  // This version with a snapshot of its own, whose components are therefore exact. The first call
-  // may have to build it.
-  [[nodiscard]] std::shared_ptr<FrozenGraph> exact() const;
+  [[nodiscard]] std::shared_ptr<FrozenGraph> exact() const { return frozen->exact(context->hooks); }
 
   const std::shared_ptr<HandleContext> context;
   const std::shared_ptr<FrozenGraph> frozen;
-
- private:
-  mutable Mutex mutex_;
-  mutable std::shared_ptr<FrozenGraph> exact_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb

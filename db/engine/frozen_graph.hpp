@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "db/engine/graph_pool.hpp"
-#include "db/support/hooks.hpp"
+#include "storage/mutex.hpp"
 
 namespace gspdb {
 
@@ -25,6 +25,7 @@ class FrozenGraph {
   }
 
   [[nodiscard]] const storage::VersionRecord& version() const { return loaded_->version; }
+  [[nodiscard]] std::uint64_t changes_applied() const { return loaded_->changes_applied; }
   [[nodiscard]] const Graph& graph() const { return loaded_->indexed.graph(); }
   [[nodiscard]] const std::shared_ptr<const Snapshot>& snapshot() const {
     return loaded_->indexed.shared_snapshot();
@@ -37,25 +38,11 @@ class FrozenGraph {
   // The graph that so many queries should run on. That is this one, unless its queries lose more
   // than a new snapshot costs. One thread then builds that, while the others go on with this one.
   // It is not saved, as a View knows no store; the next to open the version sees to that.
-  FrozenGraph& best_for(std::size_t queries, const Hooks& hooks) {
-    if (FrozenGraph* renewed = ready_.load(std::memory_order_acquire)) {
-      return renewed->best_for(queries, hooks);
-    }
-    const WorkMeter& meter = loaded_->indexed.meter();
-    if (!meter.is_stale() ||
-        !is_too_much_lost(meter.lost_here() + meter.forecast(queries), *snapshot(), version()) ||
-        is_renewing_.exchange(true)) {
-      return *this;
-    }
-    snapshot()->lost_work->otherwise += meter.forecast(queries);
-    std::shared_ptr<const Snapshot> renewal = try_renewal(*loaded_, hooks);
-    if (!renewal) return *this;
-    renewed_ =
-        std::make_unique<FrozenGraph>(std::make_unique<LoadedGraph>(std::move(renewal), version()));
-    ready_.store(renewed_.get(), std::memory_order_release);
-    give_notice(hooks, std::string(kTooMuchLost) + ": built an index for this view");
-    return *renewed_;
-  }
+  FrozenGraph& best_for(std::size_t queries, const Hooks& hooks);
+
+  // This version with a snapshot of its own, whose components are therefore exact. The first call
+  // may have to build it.
+  std::shared_ptr<FrozenGraph> exact(const Hooks& hooks);
 
  private:
   std::unique_ptr<LoadedGraph> loaded_;
@@ -63,6 +50,8 @@ class FrozenGraph {
   std::atomic<bool> is_renewing_{false};  // It stays set, so a build that fails is not repeated.
   std::unique_ptr<FrozenGraph> renewed_;
   std::atomic<FrozenGraph*> ready_{nullptr};  // The same, once it may be read.
+  Mutex mutex_;
+  std::shared_ptr<FrozenGraph> exact_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb

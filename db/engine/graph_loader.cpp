@@ -42,6 +42,12 @@ struct GraphLoader::Target {
     if (outgrows_snapshot(changes, snapshot)) {
       return Obstacle{"the changes have outgrown the saved index"};
     }
+    // Each View that is kept has its own copy of the changes, and the next would make another.
+    if (is_latest() && changes != 0 &&
+        outgrows_snapshot(views.changes_held_over(snapshot), snapshot)) {
+      return Obstacle{"the changes that views hold have outgrown the saved index",
+                      scope_to_replace(snapshot)};
+    }
     if (is_latest() && (changes != 0 || snapshot.awaits_lasting_index()) &&
         is_too_much_lost(snapshot.lost_work->total(), snapshot, record)) {
       return Obstacle{kTooMuchLost, scope_to_replace(snapshot), true};
@@ -51,6 +57,7 @@ struct GraphLoader::Target {
 
   const StoreReader& store;
   const FoundSnapshot& found;
+  ViewCache& views;
   VersionRecord record;
 };
 
@@ -81,7 +88,7 @@ void GraphLoader::look_up(std::optional<std::uint64_t> version, const Use& use) 
   directory_.read([&](const StoreReader& store) {
     const std::uint64_t number = version.value_or(store.header().version);
     require_retained(store, number);
-    use(Target{store, found, store.version(number)});
+    use(Target{store, found, views_, store.version(number)});
   });
 }
 

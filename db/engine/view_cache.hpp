@@ -36,7 +36,20 @@ class ViewCache {
       const auto cheap = std::ranges::find(graphs_, false, &Known::has_own_snapshot);
       if (cheap != graphs_.end()) graphs_.erase(cheap);
     }
-    graphs_.push_back({graph, graph->snapshot()->origin.version == graph->version().version});
+    const std::uint64_t base = graph->snapshot()->origin.version;
+    const std::uint64_t version = graph->version().version;
+    graphs_.push_back({graph, graph->snapshot().get(),
+                       version > base ? graph->changes_applied() : 0, version == base});
+  }
+
+  // How many changes the Views of later versions keep in memory on top of this snapshot, together.
+  std::uint64_t changes_held_over(const Snapshot& snapshot) {
+    const Lock lock(mutex_);
+    std::uint64_t changes = 0;
+    for (const Known& known : graphs_) {
+      if (known.snapshot == &snapshot && !known.graph.expired()) changes += known.later_changes;
+    }
+    return changes;
   }
 
  private:
@@ -44,6 +57,8 @@ class ViewCache {
 
   struct Known {
     std::weak_ptr<FrozenGraph> graph;
+    const Snapshot* snapshot;
+    std::uint64_t later_changes;
     bool has_own_snapshot;
   };
 

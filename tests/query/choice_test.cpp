@@ -299,5 +299,36 @@ TEST_F(CostOfAJob, AnOldVersionThatAViewHoldsIsNotBuiltAgain) {
   EXPECT_EQ(builds, builds_for_first);
 }
 
+TEST_F(CostOfAJob, EqualViewsShareTheirComponents) {
+  make({{0, 1}});
+  unsigned steps = 0;
+  Database database =
+      Database::open(path, {.hooks = {.progress = [&](const Progress&) { ++steps; }}});
+  run(database, "A 1 0\n");
+  const View first = database.view();
+  EXPECT_EQ(first.components(Connectivity::strong).count(), 1U);
+  EXPECT_NE(std::exchange(steps, 0), 0U);
+  EXPECT_EQ(database.view().components(Connectivity::strong).count(), 1U);
+  EXPECT_EQ(steps, 0U);
+}
+
+TEST_F(CostOfAJob, ViewsThatAreKeptHoldABoundedNumberOfChanges) {
+  make({{0, 1}});
+  std::string edges;
+  for (unsigned edge = 0; edge < 260'000; ++edge) edges += line_of('A', {edge / 500, edge % 500});
+  std::vector<std::string> notices;
+  const auto note = [&](std::string_view text) { notices.emplace_back(text); };
+  Database database = Database::open(path, {.hooks = {.notice = note}});
+  run(database, edges);
+  std::vector<View> views;
+  for (unsigned node = 0; node < 4; ++node) {
+    views.push_back(database.view());
+    run(database, line_of('A', {node, 1000}));
+  }
+  EXPECT_THAT(notices, ElementsAre(HasSubstr("the changes that views hold")));
+  EXPECT_EQ(database.info().index_version, Version(3));
+  for (unsigned node = 0; node < 4; ++node) EXPECT_EQ(views[node].edge_count(), 260'000 + node);
+}
+
 }  // namespace
 }  // namespace gspdb::test
