@@ -10,7 +10,7 @@
 #include <thread>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "storage/failure.hpp"
 #include "storage/mutex.hpp"

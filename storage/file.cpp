@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "storage/failure.hpp"
 #include "storage/hash.hpp"

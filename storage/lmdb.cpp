@@ -14,7 +14,7 @@
 #include <memory>
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "storage/failure.hpp"
 #include "storage/file.hpp"

@@ -10,7 +10,7 @@
 #include <thread>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace gspdb::storage {
 namespace {

@@ -13,7 +13,7 @@
 #include <thread>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "schema/snapshot.capnp.h"
 #include "storage/failure.hpp"

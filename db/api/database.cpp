@@ -1,7 +1,7 @@
 // Opening, describing and maintaining a Database. Running batches is in run.cpp.
 #include <gspdb/database.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"

@@ -1,7 +1,7 @@
 // The members of Database that run batches.
 #include <gspdb/database.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"

@@ -1,6 +1,6 @@
 #include "db/engine/snapshot_cache.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"

@@ -2,7 +2,7 @@
 
 #include <cassert>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/support/counting_sort.hpp"
 #include "db/support/hooks.hpp"

@@ -1,6 +1,6 @@
 #include "db/graph/id_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/support/limits.hpp"
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/index/sections.hpp"
 

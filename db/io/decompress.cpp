@@ -11,7 +11,7 @@
 #include <new>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace gspdb::io {
 namespace {

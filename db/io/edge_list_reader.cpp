@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/io/id_text.hpp"
 #include "db/io/table_layout.hpp"

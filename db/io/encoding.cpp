@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstdint>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/support/utf8.hpp"
 

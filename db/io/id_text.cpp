@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/io/byte_source.hpp"
 #include "db/io/encoding.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/io/delimiter.hpp"
 #include "db/io/id_text.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "db/io/header_candidate.hpp"
 #include "db/io/id_text.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/query/solver.hpp"
 #include "db/support/hooks.hpp"

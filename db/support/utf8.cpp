@@ -1,6 +1,6 @@
 #include "db/support/utf8.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <gspdb/types.hpp>
 

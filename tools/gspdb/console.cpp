@@ -11,7 +11,7 @@
 #include <csignal>
 #include <system_error>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tools/gspdb/text.hpp"
 

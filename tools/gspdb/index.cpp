@@ -1,6 +1,7 @@
 #include <memory>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tools/gspdb/arguments.hpp"
 #include "tools/gspdb/text.hpp"

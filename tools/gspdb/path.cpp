@@ -2,7 +2,7 @@
 #include <memory>
 #include <set>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tools/gspdb/arguments.hpp"
 #include "tools/gspdb/text.hpp"

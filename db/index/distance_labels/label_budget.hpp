@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/support/hooks.hpp"
 

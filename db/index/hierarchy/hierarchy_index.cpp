@@ -3,7 +3,7 @@
 // hierarchy.hpp their upkeep, and climb.hpp a query.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "db/index/hierarchy/dissection.hpp"
 #include "db/index/hierarchy/live_hierarchy.hpp"
