@@ -75,6 +75,7 @@ add_library(gspdb_db OBJECT
   search/bidirectional_search.cpp
   search/list_scan.cpp
   search/shortest_layers.cpp
+  support/cores.cpp
   support/thread_pool.cpp
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)

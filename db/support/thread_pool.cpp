@@ -1,10 +1,7 @@
 #include "db/support/thread_pool.hpp"
 
-#include <sched.h>
-
 #include <cassert>
 #include <chrono>
-#include <fstream>
 #include <system_error>
 #include <utility>
 
@@ -16,26 +13,7 @@ constexpr unsigned kMaxThreads = 256;
 // Longer than the serial stretch between two phases of a workload, and than waking a thread.
 constexpr std::chrono::microseconds kSpinTime{500};
 
-unsigned count_cores() {
-  cpu_set_t allowed;
-  unsigned cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                       ? static_cast<unsigned>(CPU_COUNT(&allowed))
-                       : std::thread::hardware_concurrency();
-  std::ifstream limit("/sys/fs/cgroup/cpu.max");
-  std::uint64_t quota = 0;
-  std::uint64_t period = 0;
-  if (limit >> quota >> period && period != 0) {
-    cores = static_cast<unsigned>(std::min<std::uint64_t>(cores, (quota + period - 1) / period));
-  }
-  return std::max(cores, 1U);
-}
-
 }  // namespace
-
-unsigned usable_cores() {
-  static const unsigned cores = count_cores();
-  return cores;
-}
 
 ThreadPool::ThreadPool(unsigned threads)
     : size_(std::min(threads == 0 ? usable_cores() : threads, kMaxThreads)) {}

@@ -13,12 +13,10 @@
 #include <thread>
 #include <vector>
 
+#include "db/support/cores.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb {
-
-// The number of cores that this process may use, by its affinity mask and cgroup quota.
-unsigned usable_cores();
 
 // For one calling thread at a time, which takes part in the work as worker 0.
 class ThreadPool {
