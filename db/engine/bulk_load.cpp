@@ -124,6 +124,7 @@ class Loader {
 
   storage::VersionRecord start_afresh(io::EdgeList list, LoadReport& report) {
     sort_and_drop_repeats(list.edges, list.nodes.size(), options_.hooks);
+    check_edge_count(list.edges.size());
     report.edges_added = list.edges.size();
     const StoreUpdate update = StoreUpdate::first_version(list.nodes, list.edges);
     list = {};

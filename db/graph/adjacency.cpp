@@ -151,8 +151,8 @@ Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach
 }  // namespace
 
 void check_edge_count(std::uint64_t edges) {
-  if (edges <= kMaxEdges) return;
-  throw Error(ErrorCode::limit, fmt::format("a graph can have at most {} edges", kMaxEdges));
+  if (edges <= most_edges) return;
+  throw Error(ErrorCode::limit, fmt::format("a graph can have at most {} edges", most_edges));
 }
 
 bool BaseGraph::sizes_agree() const {

@@ -4,6 +4,7 @@
 
 #include "db/graph/adjacency.hpp"
 #include "db/io/edge_sorting.hpp"
+#include "db/support/limits.hpp"
 
 namespace gspdb::io {
 namespace {
@@ -45,7 +46,6 @@ void EdgeSink::flush() {
     }
   }
   drop_repeats_if_many();
-  check_edge_count(edges_.size());
   pending_.clear();
   names_.clear();
 }
@@ -87,9 +87,10 @@ inline void EdgeSink::keep(storage::EdgeKey edge) {
 void EdgeSink::drop_repeats_if_many() {
   const std::size_t distinct = std::max(distinct_, sampled_.size() * kEdgesPerSample);
   const std::size_t held = edges_.size();
-  if (held < 2 * distinct + kEdgesAlwaysHeld) return;
+  if (held < std::min(2 * distinct + kEdgesAlwaysHeld, most_edges + most_edges / 8)) return;
   sort_and_drop_repeats(edges_, table_.ids().size(), {});
   distinct_ = edges_.size();
+  check_edge_count(distinct_);
   dropped_repeats_ += held - distinct_;
 }
 

@@ -7,7 +7,7 @@
 namespace gspdb {
 
 inline constexpr std::uint64_t kMaxNodes = 2'000'000'000;
-inline constexpr std::uint64_t kMaxEdges = 4'000'000'000;
+inline std::uint64_t most_edges = 4'000'000'000;  // Only tests lower it.
 inline constexpr std::size_t kMaxNameBytes = std::size_t{1} << 20;
 inline constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
 
