@@ -31,16 +31,26 @@ class GSPDB_LOCKING(capability("mutex")) Mutex {
   std::mutex mutex_;
 };
 
+// Readers that keep overlapping would shut a writer out of a std::shared_mutex for ever. So all
+// pass through a gate, which a waiting writer keeps closed. A reader must therefore not lock it
+// twice.
 class GSPDB_LOCKING(capability("mutex")) SharedMutex {
  public:
-  void lock() GSPDB_LOCKING(acquire_capability()) { mutex_.lock(); }
+  void lock() GSPDB_LOCKING(acquire_capability()) {
+    const std::lock_guard passing(gate_);
+    mutex_.lock();
+  }
   void unlock() GSPDB_LOCKING(release_capability()) { mutex_.unlock(); }
-  void lock_shared() GSPDB_LOCKING(acquire_shared_capability()) { mutex_.lock_shared(); }
+  void lock_shared() GSPDB_LOCKING(acquire_shared_capability()) {
+    const std::lock_guard passing(gate_);
+    mutex_.lock_shared();
+  }
   void unlock_shared() GSPDB_LOCKING(release_shared_capability()) { mutex_.unlock_shared(); }
   // Tells the analysis that a caller which it cannot see holds the lock.
   void assume_held() const GSPDB_LOCKING(assert_shared_capability()) {}
 
  private:
+  std::mutex gate_;
   std::shared_mutex mutex_;
 };
 
