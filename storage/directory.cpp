@@ -259,6 +259,7 @@ void Directory::require_writable() const {
 
 std::unique_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) {
   require_writable();
+  environment_->require_in_place();
   auto lock = std::make_unique<WriterLock>(path_, patience);
   environment_->recover();
   return lock;

@@ -16,6 +16,7 @@ enum class Cause {
   busy,
   io,
   out_of_memory,
+  unusable,
 };
 
 // What this layer throws. The API turns it into a gspdb::Error.

@@ -10,6 +10,7 @@
 #include <cassert>
 #include <cerrno>
 #include <chrono>
+#include <climits>
 #include <cstring>
 #include <memory>
 #include <thread>
@@ -26,9 +27,27 @@ namespace {
 
 constexpr std::array<const char*, kTables.size()> kTableNames{"meta", "versions", "nodes", "edges",
                                                               "log"};
+constexpr unsigned kNoTable = UINT_MAX;
 constexpr std::size_t kKeyBytes = 12;
 constexpr std::size_t kChecksumBytes = 8;
 constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+
+// From this version on, LMDB has another page header, and cannot read the files of 0.9.
+constexpr int kFirstOtherLmdb = MDB_VERINT(0, 9, 90);
+static_assert(MDB_VERSION_FULL < kFirstOtherLmdb,
+              "gspdb needs LMDB 0.9.x, below 0.9.90: later ones write another file format");
+
+// The library that was loaded need not be the one whose header was compiled.
+void require_known_lmdb() {
+  int major = 0;
+  int minor = 0;
+  int patch = 0;
+  mdb_version(&major, &minor, &patch);
+  if ((MDB_VERINT(major, minor, patch)) < kFirstOtherLmdb) return;
+  throw Failure(Cause::io, fmt::format("the installed LMDB {}.{}.{} writes another file format; "
+                                       "gspdb needs LMDB 0.9.x, below 0.9.90",
+                                       major, minor, patch));
+}
 
 // Thrown to end a transaction that can succeed once the file is mapped anew.
 struct NeedsRemap {
@@ -70,16 +89,21 @@ Bytes bytes_of(const MDB_val& value) {
 class WholeFileLock {
  public:
   WholeFileLock(const File& file, bool wanted) : file_(file) {
-    while (wanted && flock(file.descriptor(), LOCK_EX) != 0) {
-      if (errno != EINTR) fail_system("lock", file.path().native(), errno);
+    while (wanted && error_ == 0 && flock(file.descriptor(), LOCK_EX) != 0) {
+      if (errno != EINTR) error_ = errno;
     }
   }
   WholeFileLock(const WholeFileLock&) = delete;
   WholeFileLock& operator=(const WholeFileLock&) = delete;
   ~WholeFileLock() { flock(file_.descriptor(), LOCK_UN); }
 
+  void require_held() const {
+    if (error_ != 0) fail_system("lock", file_.path().native(), error_);
+  }
+
  private:
   const File& file_;
+  int error_ = 0;
 };
 
 // LMDB would abort the process on a page that makes no sense.
@@ -90,15 +114,29 @@ void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
 
 }  // namespace
 
-Transaction::Transaction(const Environment& environment, bool writes) : environment_(environment) {
+Transaction::Transaction(const Environment& environment, bool writes)
+    : environment_(environment), keeps_writers_out_(writes) {
+  const auto begin = [&] {
+    return mdb_txn_begin(environment.handle(), nullptr, keeps_writers_out_ ? 0 : MDB_RDONLY,
+                         &handle_);
+  };
   int status = 0;
-  while ((status = mdb_txn_begin(environment.handle(), nullptr, writes ? 0 : MDB_RDONLY,
-                                 &handle_)) == MDB_READERS_FULL) {
+  while ((status = begin()) == MDB_READERS_FULL) {
     // Reads are short, so a slot is soon free unless a killed process holds it.
     mdb_reader_check(environment.handle(), nullptr);
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
-  environment.check(status, "read");
+  // LMDB knows its readers by their pids, and a process in another container has claimed ours.
+  // A write transaction needs no such claim, and sees the same data.
+  if (!writes && (status == EAGAIN || status == EACCES)) {
+    keeps_writers_out_ = true;
+    status = begin();
+  }
+  environment.check(status, "lock");
+}
+
+std::uint64_t Transaction::last_commit() const {
+  return mdb_txn_id(handle_) - (keeps_writers_out_ ? 1 : 0);
 }
 
 Transaction::~Transaction() { mdb_txn_abort(handle_); }
@@ -106,8 +144,7 @@ Transaction::~Transaction() { mdb_txn_abort(handle_); }
 void Transaction::fail_damaged(std::string_view cause) const { environment_.fail_damaged(cause); }
 
 void Transaction::check_pages(std::size_t most_pages) const {
-  const std::string flaw =
-      flaw_in_trees(environment_.descriptor(), mdb_txn_id(handle_), most_pages);
+  const std::string flaw = flaw_in_trees(environment_.descriptor(), last_commit(), most_pages);
   if (!flaw.empty()) fail_damaged(flaw);
 }
 
@@ -196,12 +233,22 @@ void Transaction::commit() {
 
 Environment::Environment(std::filesystem::path file, Access access, std::string name)
     : file_(std::move(file)), access_(access), name_(std::move(name)) {
+  require_known_lmdb();
   while (handle_ == nullptr) open(0);
 }
 
 Environment::~Environment() { close(); }
 
-void Environment::close() { mdb_env_close(std::exchange(handle_, nullptr)); }
+// LMDB 0.9.26 to 0.9.31 destroy their shared mutexes on the last close, though another process may
+// be opening the store just then. So closing takes its turn, as opening does.
+void Environment::close() {
+  if (handle_ == nullptr) return;
+  const File store = File::try_open(file_, O_RDONLY);
+  const WholeFileLock turn(store, store && access_ == Access::shared);
+  abandon();
+}
+
+void Environment::abandon() { mdb_env_close(std::exchange(handle_, nullptr)); }
 
 // The map is only a little larger than the file, so that it fits under an address space limit.
 void Environment::open(std::size_t room) {
@@ -213,7 +260,14 @@ void Environment::open(std::size_t room) {
   // between, a process that had been waiting would go on with transaction number 0. So open in
   // turn.
   const WholeFileLock turn(store, access_ == Access::shared);
+  turn.require_held();
+  opened_ = store.status();
   if (access_ != Access::create) {
+    if (has_later_lmdb_format(store.descriptor())) {
+      throw Failure(Cause::newer_format, name_ +
+                                             " has the file format of LMDB 1.0, which gspdb does "
+                                             "not read; load it again from its source");
+    }
     const std::string flaw = flaw_in_headers(store.descriptor());
     if (!flaw.empty()) fail_damaged(flaw);
   }
@@ -228,13 +282,20 @@ void Environment::open(std::size_t room) {
     mdb_env_set_assert(handle_, throw_on_assertion);
     mdb_env_set_maxdbs(handle_, kTables.size());
     mdb_env_set_mapsize(handle_, map_size);
-    check(mdb_env_open(handle_, path.c_str(), flags | MDB_NOTLS, 0666), "open");
+    const int status = mdb_env_open(handle_, path.c_str(), flags | MDB_NOTLS, 0666);
+    // The store's own header has passed, so these concern the lock file.
+    if (status == MDB_INVALID || status == MDB_VERSION_MISMATCH) {
+      throw Failure(Cause::io, name_ +
+                                   ": its lock file is in use by another version of LMDB, or was "
+                                   "overwritten; close it in every process");
+    }
+    check(status, "open");
     if (access_ == Access::shared) clear_up_after_the_dead();
     open_tables();
   } catch (const NeedsRemap&) {
-    close();  // Another process has just made the file much larger; the caller tries again.
+    abandon();  // Another process has just made the file much larger; the caller tries again.
   } catch (...) {
-    close();
+    abandon();
     throw;
   }
 }
@@ -244,7 +305,7 @@ void Environment::clear_up_after_the_dead() const {
   mdb_reader_check(handle_, nullptr);
   MDB_envinfo info{};
   mdb_env_info(handle_, &info);
-  if (mdb_txn_id(Transaction(*this, false).handle_) >= info.me_last_txnid) return;
+  if (Transaction(*this, false).last_commit() >= info.me_last_txnid) return;
   const Transaction abandoned(*this, true);
 }
 
@@ -262,7 +323,7 @@ void Environment::open_tables() {
                     name_ + " is not a gspdb database: its LMDB file has no table 'meta'");
     }
     // A later format may have other tables; its header, which is read next, says so.
-    if (status == MDB_NOTFOUND) tables_[static_cast<unsigned>(table)] = kTables.size() + 2;
+    if (status == MDB_NOTFOUND) tables_[static_cast<unsigned>(table)] = kNoTable;
     if (status != MDB_NOTFOUND) check(status, "open");
   }
   check(mdb_txn_commit(std::exchange(transaction.handle_, nullptr)), "open");
@@ -276,7 +337,9 @@ MDB_env* Environment::handle() const {
 
 unsigned Environment::table_handle(Table table) const {
   mutex_.assume_held();
-  return tables_[static_cast<unsigned>(table)];
+  const unsigned handle = tables_[static_cast<unsigned>(table)];
+  if (handle == kNoTable) fail_damaged(fmt::format("the table '{}' is missing", name_of(table)));
+  return handle;
 }
 
 int Environment::descriptor() const {
@@ -303,8 +366,27 @@ std::size_t Environment::mapped_bytes() const {
 // and it does not clear the state that a failed write of the header leaves.
 void Environment::remap(std::size_t room) {
   const Lock lock(mutex_);
+  check_place(true);
   close();
   open(room);
+}
+
+Environment::Place Environment::place() const {
+  struct stat now {};
+  if (!opened_) return Place::ours;
+  if (stat(file_.c_str(), &now) != 0) {
+    return errno == ENOENT || errno == ENOTDIR ? Place::empty : Place::ours;
+  }
+  return now.st_ino == opened_->st_ino && now.st_dev == opened_->st_dev ? Place::ours
+                                                                        : Place::taken;
+}
+
+void Environment::check_place(bool writes) const {
+  mutex_.assume_held();
+  const Place now = place();
+  if (now == Place::ours || (now == Place::empty && !writes)) return;
+  throw Failure(Cause::unusable,
+                name_ + " was deleted, moved or made anew after it was opened; open it again");
 }
 
 void Environment::run_with_retries(std::size_t room, const std::function<void()>& attempt) {
@@ -322,7 +404,10 @@ void Environment::run_with_retries(std::size_t room, const std::function<void()>
 }
 
 void Environment::read(const std::function<void(const Transaction&)>& body) {
-  run_with_retries(0, [&] { body(Transaction(*this, false)); });
+  run_with_retries(0, [&] {
+    check_place(false);
+    body(Transaction(*this, false));
+  });
 }
 
 void Environment::write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body) {
@@ -332,6 +417,7 @@ void Environment::write(std::size_t expected_bytes, const std::function<void(Tra
     Transaction transaction(*this, true);
     body(transaction);
     transaction.commit();
+    check_place(true);
   });
 }
 
@@ -340,22 +426,29 @@ void Environment::recover() {
     const Transaction abandoned(*this, true);
     MDB_envinfo info{};
     mdb_env_info(handle(), &info);
-    if (mdb_txn_id(abandoned.handle_) == info.me_last_txnid + 1) return;
+    if (abandoned.last_commit() == info.me_last_txnid) return;
     throw Failure(Cause::io,
                   name_ + ": LMDB's lock file is out of step; close it in every process");
   });
 }
 
+void Environment::require_in_place() {
+  const SharedLock lock(mutex_);
+  check_place(true);
+}
+
 void Environment::follow_replacement() {
-  struct stat opened {};
-  run_with_retries(0, [&] { fstat(descriptor(), &opened); });
-  const std::optional<FileState> current = FileState::of(file_);
-  if (current && current->inode != opened.st_ino) remap(0);
+  {
+    const SharedLock lock(mutex_);
+    if (place() != Place::taken) return;
+  }
+  while_closed([] {});
 }
 
 void Environment::while_closed(const std::function<void()>& swap_file) {
   const Lock lock(mutex_);
   close();
+  opened_.reset();
   swap_file();  // If it throws, the next transaction opens whichever file is there.
   open(0);
 }
@@ -372,11 +465,14 @@ void Environment::check(int status, std::string_view action) const {
     case MDB_MAP_RESIZED:
     case MDB_PANIC:
       throw NeedsRemap{status == MDB_MAP_FULL};
-    case MDB_INVALID:
-      fail_damaged("the store file is truncated, or does not start as an LMDB file does");
-    case EINVAL:
-      fail_damaged("a table of the store is missing or unreadable");
+    case MDB_DBS_FULL:
+    case MDB_TLS_FULL:
+    case MDB_TXN_FULL:
+    case MDB_BAD_RSLOT:
+      throw Failure(Cause::io,
+                    fmt::format("cannot {} {}: {}", action, name_, mdb_strerror(status)));
     default:
+      // LMDB's other codes of its own are negative, and all mean that a page makes no sense.
       if (status < 0) fail_damaged(mdb_strerror(status));
       fail_system(action, name_, status);
   }

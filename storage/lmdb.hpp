@@ -2,6 +2,8 @@
 // a signal, and every value carries a checksum.
 #pragma once
 
+#include <sys/stat.h>
+
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -56,11 +58,13 @@ class Transaction {
  private:
   friend class Environment;
   Transaction(const Environment& environment, bool writes);
+  [[nodiscard]] std::uint64_t last_commit() const;
   void store(Table table, Key key, Bytes value, unsigned flags);
   [[nodiscard]] Bytes verified(Table table, Key key, Bytes stored) const;
   void commit();
 
   const Environment& environment_;
+  bool keeps_writers_out_;  // It is a write transaction to LMDB, even if it only reads.
   MDB_txn* handle_ = nullptr;
   std::size_t bytes_written_ = 0;
 };
@@ -79,6 +83,10 @@ class Environment {
   Environment(const Environment&) = delete;
   Environment& operator=(const Environment&) = delete;
   ~Environment();
+
+  // Throws `unusable` if the file was deleted, or another has taken its name. Nobody would see a
+  // commit then, so write() checks this too. read() goes on with a file that was merely deleted.
+  void require_in_place();
 
   // `body` must not start another transaction on this environment.
   void read(const std::function<void(const Transaction&)>& body);
@@ -101,6 +109,10 @@ class Environment {
   void clear_up_after_the_dead() const GSPDB_REQUIRES(mutex_);
   void open_tables() GSPDB_REQUIRES(mutex_);
   void close() GSPDB_REQUIRES(mutex_);
+  void abandon() GSPDB_REQUIRES(mutex_);
+  enum class Place { ours, empty, taken };  // What now stands under the file's name.
+  [[nodiscard]] Place place() const GSPDB_REQUIRES_SHARED(mutex_);
+  void check_place(bool writes) const;
   void remap(std::size_t room) GSPDB_EXCLUDES(mutex_);
   // Calls `attempt` with mutex_ shared.
   void run_with_retries(std::size_t room, const std::function<void()>& attempt)
@@ -118,6 +130,7 @@ class Environment {
   Access access_;
   std::string name_;
   SharedMutex mutex_;  // Shared by transactions; exclusive to remap or reopen.
+  std::optional<struct stat> opened_ GSPDB_GUARDED_BY(mutex_);  // Nothing if any file will do.
   MDB_env* handle_ GSPDB_GUARDED_BY(mutex_) = nullptr;
   std::array<unsigned, kTables.size()> tables_ GSPDB_GUARDED_BY(mutex_){};
 };

@@ -43,6 +43,8 @@ struct Tree {
   std::uint64_t root;
 };
 
+constexpr std::uint32_t kMagic = 0xBEEFC0DE;
+
 struct FileHeader {
   PageHeader page;
   std::uint32_t magic;
@@ -56,7 +58,7 @@ struct FileHeader {
   [[nodiscard]] bool is_plausible() const {
     constexpr unsigned kTreeFlags = 0x7E;
     constexpr unsigned kIntegerKeys = 8;
-    return magic == 0xBEEFC0DE && std::has_single_bit(free_pages.page_bytes) &&
+    return magic == kMagic && version == 1 && std::has_single_bit(free_pages.page_bytes) &&
            free_pages.page_bytes >= 512 && free_pages.page_bytes <= 65536 &&
            (free_pages.flags & kTreeFlags) == kIntegerKeys && last_page >> 40U == 0;
   }
@@ -172,6 +174,13 @@ class TreeWalker {
 };
 
 }  // namespace
+
+// Its pages start with a transaction number as well.
+bool has_later_lmdb_format(int file) {
+  std::uint32_t magic = 0;
+  return read_at(file, sizeof(PageHeader) + sizeof(std::uint64_t), &magic, sizeof magic) &&
+         magic == kMagic;
+}
 
 std::string flaw_in_headers(int file) {
   // A commit may be rewriting a header just as it is read.

@@ -8,6 +8,8 @@
 
 namespace gspdb::storage {
 
+bool has_later_lmdb_format(int file);
+
 // Both take an open store file, and return what is wrong with it, or nothing.
 
 // The two header pages, and that the file is as long as they say.

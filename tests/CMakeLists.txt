@@ -11,6 +11,7 @@ add_executable(gspdb_tests
   api/concurrency_test.cpp
   api/damage_test.cpp
   api/database_test.cpp
+  api/hosts_test.cpp
   api/lives_test.cpp
   execute/committer_test.cpp
   graph/added_edges_test.cpp

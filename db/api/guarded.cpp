@@ -29,6 +29,8 @@ ErrorCode code_of(storage::Cause cause) {
       return ErrorCode::busy;
     case Cause::out_of_memory:
       return ErrorCode::out_of_memory;
+    case Cause::unusable:
+      return ErrorCode::unusable;
     case Cause::io:
       break;
   }

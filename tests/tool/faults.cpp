@@ -4,6 +4,7 @@
 // Two more kinds kill it at moments when LMDB's lock file is out of step with the store.
 // Writes to standard output are traced too, and "kill after answer" strikes after number FAULT_AT
 // of those. "slow" only delays each call, so that a kill from outside can land among them.
+// "next LMDB" makes that library report a later version.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/syscall.h>
@@ -96,6 +97,11 @@ int fstatfs(int file, struct statfs* status) {
     kill(getpid(), SIGKILL);
   }
   return real(fstatfs, "fstatfs")(file, status);
+}
+char* mdb_version(int* major, int* minor, int* patch) {
+  char* text = real(mdb_version, "mdb_version")(major, minor, patch);
+  if (setting("FAULT_KIND") == "next LMDB") *patch = 90;
+  return text;
 }
 int ftruncate(int file, off_t size) {
   return strikes("resize", path_of(file)) ? -1 : real(ftruncate, "ftruncate")(file, size);

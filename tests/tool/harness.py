@@ -29,9 +29,9 @@ def run(*words, stdin="", status=0, **options):
     return done
 
 
-def start(*words, **options):
+def start(*words, inside=(), **options):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    return subprocess.Popen(command(*words), text=True, **{**pipes, **options})
+    return subprocess.Popen([*inside, *command(*words)], text=True, **{**pipes, **options})
 
 
 def ask(process, text, answers=1):

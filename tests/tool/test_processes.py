@@ -51,6 +51,45 @@ def test_concurrent_writers_lose_nothing(db):
     assert copy["index_version"] == 1
 
 
+def test_containers_with_the_same_pid_share_a_database(db):
+    container = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc"]
+    if subprocess.run([*container, "true"], check=False).returncode != 0:
+        pytest.skip("this system allows no pid namespaces")
+    with start("query", db, inside=container) as first:
+        assert ask(first, "Q 1 3\nF\n") == ["2"]
+        with start("query", db, inside=container) as second:
+            assert ask(second, "A 3 4\nQ 1 4\nF\n") == ["3"]
+            assert ask(first, "A 4 5\nQ 1 5\nF\n") == ["4"]
+            for words in (["check", db], ["compact", db], ["backup", db, db.with_name("copy")]):
+                with start(*words, inside=container) as third:
+                    assert third.wait() == 0, third.stderr.read()
+            first.communicate()
+            assert ask(second, "A 5 6\nQ 1 6\nF\n") == ["5"]
+    assert (first.returncode, second.returncode, info(db)["version"]) == (0, 0, 4)
+
+
+def test_closing_waits_for_a_process_that_is_opening(db):
+    with start("query", db) as query:
+        assert ask(query, "Q 1 3\nF\n") == ["2"]
+        with (db / "data.mdb").open() as store:
+            fcntl.flock(store, fcntl.LOCK_EX)
+            query.stdin.close()
+            with pytest.raises(subprocess.TimeoutExpired):
+                query.wait(0.5)
+        assert query.wait() == 0
+
+
+def test_a_spoilt_lock_file_is_not_called_damage(db):
+    with start("query", db) as query:
+        assert ask(query, "Q 1 3\nF\n") == ["2"]
+        with (db / "lock.mdb").open("r+b") as lock:
+            lock.write(b"junk")
+        message = run("info", db, status=1).stderr
+    assert "lock file" in message
+    assert "damaged" not in message
+    run("check", db)
+
+
 def test_a_second_writer_gives_up_after_its_timeout(db):
     with (db / "gspdb.lock").open("r+") as lock:
         fcntl.fcntl(lock, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 1, 1, 0))

@@ -20,7 +20,7 @@ enum class ErrorCode {
   limit,             ///< Too many nodes or edges, or too long a line or name.
   out_of_memory,     ///< Memory or address space ran out.
   interrupted,       ///< Hooks::interrupted asked to stop.
-  unusable,          ///< The handle was moved from or inherited through fork(). Open it again.
+  unusable,  ///< Moved from, inherited through fork(), or its files are gone. Open it again.
 };
 
 /// The library's one exception. what() is one line for a person. Immutable.
