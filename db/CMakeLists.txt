@@ -47,21 +47,32 @@ add_library(gspdb_db OBJECT
   index/settings.cpp
   index/snapshot.cpp
   io/byte_source.cpp
-  io/column_names.cpp
   io/decompress.cpp
-  io/delimiter.cpp
-  io/edge_list_reader.cpp
   io/edge_sink.cpp
   io/edge_sorting.cpp
   io/encoding.cpp
   io/fields.cpp
-  io/foreign_formats.cpp
+  io/formats/adjacency_list.cpp
+  io/formats/dimacs.cpp
+  io/formats/edge_list.cpp
+  io/formats/foreign.cpp
+  io/formats/matrix_market.cpp
+  io/formats/metis.cpp
   io/graph_file.cpp
-  io/header_candidate.cpp
+  io/id_reader.cpp
   io/id_text.cpp
-  io/numbered_formats.cpp
-  io/table_layout.cpp
-  io/table_shapes.cpp
+  io/part_files.cpp
+  io/table/column_choice.cpp
+  io/table/column_names.cpp
+  io/table/column_values.cpp
+  io/table/decoration.cpp
+  io/table/delimiter.cpp
+  io/table/header_candidate.cpp
+  io/table/header_search.cpp
+  io/table/layout.cpp
+  io/table/preamble.cpp
+  io/table/row_meaning.cpp
+  io/table/shapes.cpp
   io/text_output.cpp
   io/text_source.cpp
   io/workload_parser.cpp

@@ -23,6 +23,7 @@ add_executable(gspdb_tests
   index/labels_test.cpp
   io/edge_sorting_test.cpp
   io/graph_reader_test.cpp
+  io/misreading_test.cpp
   io/text_output_test.cpp
   io/workload_reader_test.cpp
   query/choice_test.cpp

@@ -3,6 +3,7 @@
 #include "db/api/guarded.hpp"
 #include "db/engine/bulk_load.hpp"
 #include "db/io/graph_file.hpp"
+#include "db/io/part_files.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/utf8.hpp"
 
@@ -24,6 +25,24 @@ void add_end(io::EdgeSink& sink, const NodeId& id) {
   sink.add_end(id.name());
 }
 
+std::vector<FileReport> read_all(std::span<Input> files, const LoadOptions& options,
+                                 io::EdgeSink& sink) {
+  std::vector<FileReport> reports;
+  std::optional<io::TableLayout> first_table;
+  const auto read = [&](const Input& file) {
+    reports.push_back(io::read_graph(io::TextSource::of(file), options, sink, &first_table));
+  };
+  for (const Input& file : files) {
+    const io::SourceInfo& info = io::TextSource::of(file).info();
+    if (!info.is_folder) {
+      read(file);
+      continue;
+    }
+    for (const std::filesystem::path& part : io::part_files(info.name)) read(Input::open(part));
+  }
+  return reports;
+}
+
 }  // namespace
 
 LoadReport load(const std::filesystem::path& database, std::span<Input> files,
@@ -36,11 +55,9 @@ LoadReport load(const std::filesystem::path& database, std::span<Input> files,
     }
     std::vector<FileReport> reports;
     LoadReport report = bulk_load(database, options, [&](io::EdgeSink& sink) {
-      for (const Input& file : files) {
-        reports.push_back(io::read_graph(io::TextSource::of(file), options, sink));
-      }
+      reports = read_all(files, options, sink);
       // Most likely the output of a command that failed.
-      if (sink.is_empty() && options.mode == LoadMode::replace &&
+      if (sink.is_empty() && options.mode == LoadMode::replace && !options.preview &&
           std::filesystem::exists(database)) {
         throw Error(ErrorCode::bad_input,
                     "the input has no edges, so the database was not replaced");

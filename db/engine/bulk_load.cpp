@@ -53,7 +53,7 @@ class Loader {
       : path_(path),
         options_(options),
         patience_{options.busy_timeout, [&options] { stop_if_interrupted(options.hooks); }},
-        exists_(Directory::holds_store(path)) {
+        exists_(!options.preview && Directory::holds_store(path)) {
     if (!exists_) return;
     if (options.mode == LoadMode::create) {
       throw Error(ErrorCode::already_exists,
@@ -83,7 +83,9 @@ class Loader {
 
   LoadReport store(io::EdgeList list) {
     const std::uint64_t rows = list.edges.size() + list.dropped_repeats;
-    LoadReport report{.ids = list.nodes.named ? IdKind::name : IdKind::integer};
+    LoadReport report{.ids = list.nodes.named ? IdKind::name : IdKind::integer,
+                      .skipped_missing = list.skipped,
+                      .first_edges = std::move(list.first_edges)};
     const storage::VersionRecord latest =
         appends() ? append(std::move(list), report) : start_afresh(std::move(list), report);
     report.version = Version(latest.version);
@@ -126,6 +128,8 @@ class Loader {
     sort_and_drop_repeats(list.edges, list.nodes.size(), options_.hooks);
     check_edge_count(list.edges.size());
     report.edges_added = list.edges.size();
+    if (options_.preview)
+      return {.version = 1, .nodes = list.nodes.size(), .edges = list.edges.size()};
     const StoreUpdate update = StoreUpdate::first_version(list.nodes, list.edges);
     list = {};
     report_progress(options_.hooks, {"storing", "bytes", 0, update.bytes()});

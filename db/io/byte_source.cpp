@@ -27,11 +27,10 @@ class FileSource final : public ByteSource {
     }
     struct stat status {};
     if (fstat(descriptor_, &status) != 0) storage::fail_system("read", info.name, errno);
-    if (S_ISDIR(status.st_mode)) {
+    info.is_folder = S_ISDIR(status.st_mode) && path != "-";
+    if (info.is_folder && std::filesystem::exists(path / "data.mdb")) {
       throw Error(ErrorCode::bad_input,
-                  info.name + (std::filesystem::exists(path / "data.mdb")
-                                   ? " is a database, not a text file; are the arguments swapped?"
-                                   : " is a directory, not a file"));
+                  info.name + " is a database, not a text file; are the arguments swapped?");
     }
     may_wait_ = !S_ISREG(status.st_mode);
     info.size = may_wait_ ? 0 : static_cast<std::uint64_t>(status.st_size);
@@ -39,6 +38,8 @@ class FileSource final : public ByteSource {
   }
 
   std::size_t read(std::span<char> into) override {
+    if (info_.is_folder)
+      throw Error(ErrorCode::bad_input, info_.name + " is a directory, not a file");
     for (;;) {
       if (may_wait_) wait_for_input();
       const ssize_t count = ::read(descriptor_, into.data(), into.size());

@@ -16,6 +16,7 @@ namespace gspdb::io {
 struct BadInput {
   std::string cause;
   bool past_limit = false;
+  bool is_at_end_of_text = false;  // It concerns the line after those that a source has given.
 };
 
 class ByteSource {
@@ -33,7 +34,10 @@ class ByteSource {
 struct SourceInfo {
   std::string name;
   bool is_terminal = false;
-  std::uint64_t size = 0;  // 0 where it is not known.
+  bool is_folder = false;           // Then `name` is its path, and reading it fails.
+  std::string compression;          // Such as "gzip"; set by the first read.
+  bool has_trailing_bytes = false;  // After its compressed data, and ignored.
+  std::uint64_t size = 0;           // 0 where it is not known.
   std::uint64_t bytes_read = 0;
   std::function<void()> while_waiting;  // Called before any wait, and during it. May throw.
 };
@@ -69,6 +73,7 @@ class FilterSource : public ByteSource {
   virtual void convert(std::span<char>& input, std::span<char>& output) = 0;
   // Throws BadInput unless the input may end here, with `unused` bytes left over.
   virtual void finish(std::size_t unused) = 0;
+  [[nodiscard]] bool has_input_ended() const { return ended_; }
 
  private:
   std::unique_ptr<ByteSource> source_;

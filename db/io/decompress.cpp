@@ -35,9 +35,11 @@ auto step_stream(Stream& stream, std::span<char>& input, std::span<char>& output
   return status;
 }
 
-// A codec decodes one stream.
+// A codec decodes one stream. If its tool ignores what trails the last one, kNextStream is how
+// another would start.
 struct Gzip {
   static constexpr std::string_view kName = "gzip";
+  static constexpr std::string_view kNextStream = "\x1F\x8B";
   Gzip() {
     constexpr int kGzipWrapper = 16;
     if (inflateInit2(&stream, kGzipWrapper + MAX_WBITS) != Z_OK) throw std::bad_alloc();
@@ -54,6 +56,7 @@ struct Gzip {
 
 struct Bzip2 {
   static constexpr std::string_view kName = "bzip2";
+  static constexpr std::string_view kNextStream = "BZh";
   Bzip2() {
     if (BZ2_bzDecompressInit(&stream, 0, 0) != BZ_OK) throw std::bad_alloc();
   }
@@ -70,6 +73,7 @@ struct Bzip2 {
 
 struct Xz {
   static constexpr std::string_view kName = "xz";
+  static constexpr std::string_view kNextStream{};
   Xz() {
     if (lzma_stream_decoder(&stream, UINT64_MAX, 0) != LZMA_OK) throw std::bad_alloc();
   }
@@ -86,6 +90,7 @@ struct Xz {
 
 struct Zstd {
   static constexpr std::string_view kName = "zstd";
+  static constexpr std::string_view kNextStream{};
   Zstd() {
     constexpr int kLongestWindowLog = 31;  // As `zstd --long=31` writes.
     if (stream == nullptr) throw std::bad_alloc();
@@ -108,13 +113,17 @@ struct Zstd {
 template <class Codec>
 class Decompressor final : public FilterSource {
  public:
-  using FilterSource::FilterSource;
+  Decompressor(std::unique_ptr<ByteSource> source, SourceInfo& info)
+      : FilterSource(std::move(source)), info_(info) {}
 
  private:
   void convert(std::span<char>& input, std::span<char>& output) override {
     if (!codec_) {
       while (!input.empty() && input.front() == '\0') input = input.subspan(1);  // Padding.
-      if (input.empty()) return;
+      const std::string_view start(input.data(), std::min(input.size(), Codec::kNextStream.size()));
+      info_.has_trailing_bytes = info_.has_trailing_bytes || !Codec::kNextStream.starts_with(start);
+      if (info_.has_trailing_bytes) input = input.last(0);
+      if (input.empty() || start.size() < Codec::kNextStream.size()) return;
       codec_.emplace();
     }
     const Status status = codec_->step(input, output);
@@ -125,34 +134,40 @@ class Decompressor final : public FilterSource {
     if (status == Status::stream_ended) codec_.reset();
   }
 
-  void finish(std::size_t /*unused*/) override {
-    if (!codec_) return;
+  void finish(std::size_t unused) override {
+    if (!codec_ && unused == 0) return;
     throw BadInput{
         fmt::format("the {} data is truncated; was the download complete?", Codec::kName)};
   }
 
+  SourceInfo& info_;
   std::optional<Codec> codec_;
 };
 
 template <class Codec>
-std::unique_ptr<ByteSource> decode(std::unique_ptr<ByteSource> source, std::string& format) {
-  format = Codec::kName;
-  return std::make_unique<Decompressor<Codec>>(std::move(source));
+std::unique_ptr<ByteSource> decode(std::unique_ptr<ByteSource> source, SourceInfo& info) {
+  info.compression = Codec::kName;
+  return std::make_unique<Decompressor<Codec>>(std::move(source), info);
+}
+
+// It may start with any of sixteen kinds of skippable frame, whose first bytes are 'P' to '_'.
+bool is_zstd(PeekableSource& input) {
+  for (char kind = 'P'; kind <= '_'; ++kind) {
+    if (input.starts_with(std::string{kind} + "*M\x18")) return true;
+  }
+  return input.starts_with("\x28\xB5\x2F\xFD");
 }
 
 }  // namespace
 
-std::unique_ptr<ByteSource> decompress(std::unique_ptr<ByteSource> source, std::string& format) {
+std::unique_ptr<ByteSource> decompress(std::unique_ptr<ByteSource> source, SourceInfo& info) {
   auto input = std::make_unique<PeekableSource>(std::move(source));
-  if (input->starts_with("\x1F\x8B")) return decode<Gzip>(std::move(input), format);
+  if (input->starts_with("\x1F\x8B")) return decode<Gzip>(std::move(input), info);
   if (input->starts_with("BZh?1AY&SY") || input->starts_with("BZh?\x17rE8P\x90")) {
-    return decode<Bzip2>(std::move(input), format);
+    return decode<Bzip2>(std::move(input), info);
   }
-  if (input->starts_with("\xFD\x37zXZ\0"sv)) return decode<Xz>(std::move(input), format);
-  // The second is a skippable frame, with which pzstd starts.
-  if (input->starts_with("\x28\xB5\x2F\xFD") || input->starts_with("P*M\x18")) {
-    return decode<Zstd>(std::move(input), format);
-  }
+  if (input->starts_with("\xFD\x37zXZ\0"sv)) return decode<Xz>(std::move(input), info);
+  if (is_zstd(*input)) return decode<Zstd>(std::move(input), info);
   return input;
 }
 

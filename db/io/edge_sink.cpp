@@ -1,6 +1,8 @@
 #include "db/io/edge_sink.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cassert>
 
 #include "db/graph/adjacency.hpp"
 #include "db/io/edge_sorting.hpp"
@@ -9,6 +11,7 @@
 namespace gspdb::io {
 namespace {
 
+constexpr std::size_t kFirstEdges = 10;
 constexpr std::size_t kSmallIdsPerNode = 6;
 constexpr std::uint64_t kEdgesPerSample = 4096;
 constexpr std::size_t kEdgesAlwaysHeld = std::size_t{1} << 20;
@@ -29,6 +32,15 @@ void EdgeSink::set_undirected(bool undirected) {
   undirected_ = undirected;
 }
 
+template <class Take>
+void EdgeSink::for_each_edge(std::span<const StoreNumber> ends, const Take& take) const {
+  for (std::size_t end = 0; end + 1 < ends.size(); end += 2) {
+    take(storage::edge_key(ends[end], ends[end + 1]), end / 2);
+    if (undirected_ && ends[end] != ends[end + 1])
+      take(storage::edge_key(ends[end + 1], ends[end]), end / 2);
+  }
+}
+
 void EdgeSink::flush() {
   std::array<StoreNumber, kPendingEnds> numbers;
   if (kind_ == IdKind::name) {
@@ -39,11 +51,15 @@ void EdgeSink::flush() {
   } else {
     number_integers(numbers.data());
   }
-  for (std::size_t end = 0; end + 1 < pending_.size(); end += 2) {
-    keep(storage::edge_key(numbers[end], numbers[end + 1]));
-    if (undirected_ && numbers[end] != numbers[end + 1]) {
-      keep(storage::edge_key(numbers[end + 1], numbers[end]));
-    }
+  const std::span<const StoreNumber> ends(numbers.data(), pending_.size());
+  if (pending_changes_.empty()) {
+    for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t) { keep(edge); });
+  } else {
+    assert(2 * pending_changes_.size() == ends.size());
+    for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t row) {
+      changes_.emplace_back(pending_changes_[row]).edge = edge;
+    });
+    pending_changes_.clear();
   }
   drop_repeats_if_many();
   pending_.clear();
@@ -88,15 +104,50 @@ void EdgeSink::drop_repeats_if_many() {
   const std::size_t distinct = std::max(distinct_, sampled_.size() * kEdgesPerSample);
   const std::size_t held = edges_.size();
   if (held < std::min(2 * distinct + kEdgesAlwaysHeld, most_edges + most_edges / 8)) return;
+  note_first_edges();
   sort_and_drop_repeats(edges_, table_.ids().size(), {});
   distinct_ = edges_.size();
   check_edge_count(distinct_);
   dropped_repeats_ += held - distinct_;
 }
 
+std::size_t EdgeSink::settle_changes() {
+  flush();
+  std::ranges::stable_sort(
+      changes_, {}, [](const Change& change) { return std::pair(change.edge, change.time); });
+  std::vector<storage::EdgeKey> removed;
+  for (std::size_t index = 0; index < changes_.size(); ++index) {
+    const Change& change = changes_[index];
+    if (index + 1 != changes_.size() && changes_[index + 1].edge == change.edge) continue;
+    change.removes ? removed.push_back(change.edge) : keep(change.edge);
+  }
+  changes_ = {};
+  if (removed.empty()) return 0;
+  const auto is_removed = [&](storage::EdgeKey edge) {
+    return std::ranges::binary_search(removed, edge);
+  };
+  edges_.resize(std::remove_if(edges_.begin(), edges_.end(), is_removed) - edges_.begin());
+  return removed.size();
+}
+
+// It must come before they are sorted.
+void EdgeSink::note_first_edges() {
+  const IdList& ids = table_.ids();
+  const auto id = [&](StoreNumber node) {
+    return ids.named ? NodeId(ids.name(node)) : NodeId(ids.values[node]);
+  };
+  for (std::size_t index = first_edges_.size(); index < std::min(edges_.size(), kFirstEdges);
+       ++index) {
+    first_edges_.push_back(
+        {id(storage::source_of(edges_[index])), id(storage::target_of(edges_[index]))});
+  }
+}
+
 EdgeList EdgeSink::finish() && {
   flush();
-  return {std::move(table_).take_ids(), std::move(edges_), dropped_repeats_};
+  note_first_edges();
+  return {std::move(table_).take_ids(), std::move(edges_), dropped_repeats_, skipped_,
+          std::move(first_edges_)};
 }
 
 }  // namespace gspdb::io

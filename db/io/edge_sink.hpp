@@ -19,6 +19,8 @@ struct EdgeList {
   IdList nodes;
   Buffer<storage::EdgeKey> edges;  // In any order, and perhaps repeated.
   std::uint64_t dropped_repeats = 0;
+  std::uint64_t skipped = 0;  // For a missing end.
+  std::vector<Edge> first_edges;
 };
 
 // Looks ids up some thousands at a time, so that their cache misses overlap.
@@ -44,13 +46,32 @@ class EdgeSink {
     if (pending_.size() == kPendingEnds) flush();
   }
 
+  void count_skipped() { ++skipped_; }
+
+  // For a log of additions and removals. The first must come before each of its edges. The second
+  // must follow the last: it keeps the edges whose latest change adds them, and returns how many
+  // others there are. Those are dropped from earlier files too.
+  void announce_change(bool removes, double time) {
+    pending_changes_.push_back({0, time, removes});
+  }
+  std::size_t settle_changes();
+
   [[nodiscard]] bool is_empty() const { return pending_.empty() && edges_.empty(); }
   EdgeList finish() &&;
 
  private:
   static constexpr std::size_t kPendingEnds = 4096;
 
+  struct Change {
+    storage::EdgeKey edge;
+    double time;
+    bool removes;
+  };
+
   void flush();
+  template <class Take>
+  void for_each_edge(std::span<const StoreNumber> ends, const Take& take) const;
+  void note_first_edges();
   void number_integers(StoreNumber* numbers);
   void keep(storage::EdgeKey edge);
   void drop_repeats_if_many();
@@ -65,6 +86,10 @@ class EdgeSink {
   FlatMap sampled_;  // A fixed share of the distinct edges, which tells how many there are.
   std::size_t distinct_ = 0;  // When repeats were last dropped.
   std::uint64_t dropped_repeats_ = 0;
+  std::uint64_t skipped_ = 0;
+  std::vector<Change> pending_changes_;
+  std::vector<Change> changes_;
+  std::vector<Edge> first_edges_;
 };
 
 }  // namespace gspdb::io

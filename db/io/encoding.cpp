@@ -2,6 +2,7 @@
 
 #include <iconv.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
@@ -17,9 +18,20 @@ using namespace std::string_view_literals;
 
 class Converter {
  public:
-  explicit Converter(const char* encoding) : handle_(iconv_open("UTF-8", encoding)) {
-    if (reinterpret_cast<std::intptr_t>(handle_) != -1) return;
-    throw BadInput{fmt::format("this system cannot convert {} text", encoding)};
+  explicit Converter(const std::string& encoding) {
+    // People and Python write latin-1 and euc_kr, where iconv has LATIN1 and EUC-KR.
+    std::string joined = encoding;
+    std::erase_if(joined, [](char byte) { return byte == '-' || byte == '_' || byte == ' '; });
+    std::string dashed = encoding;
+    std::ranges::replace(dashed, '_', '-');
+    for (const std::string& name : {encoding, joined, dashed}) {
+      // A suffix such as //IGNORE would drop characters without a word.
+      if (name.empty() || name.find('/') != std::string::npos) continue;
+      handle_ = iconv_open("UTF-8", name.c_str());
+      if (reinterpret_cast<std::intptr_t>(handle_) != -1) return;
+    }
+    throw BadInput{fmt::format("this system has no encoding {}; `iconv -l` lists its names",
+                               excerpt(encoding))};
   }
   Converter(const Converter&) = delete;
   Converter& operator=(const Converter&) = delete;
@@ -38,18 +50,31 @@ class Converter {
     return valid;
   }
 
+  // Some code pages hold a letter back, in case an accent follows.
+  void flush(std::span<char>& output) {
+    char* to = output.data();
+    std::size_t room = output.size();
+    iconv(handle_, nullptr, nullptr, &to, &room);
+    output = output.last(room);
+  }
+
  private:
-  iconv_t handle_;
+  iconv_t handle_ = nullptr;
 };
 
-class WideTextSource final : public FilterSource {
+class ConvertedSource final : public FilterSource {
  public:
-  WideTextSource(std::unique_ptr<ByteSource> source, const char* encoding)
+  ConvertedSource(std::unique_ptr<ByteSource> source, const std::string& encoding)
       : FilterSource(std::move(source)), encoding_(encoding), converter_(encoding) {}
 
  private:
   void convert(std::span<char>& input, std::span<char>& output) override {
-    if (!converter_.convert(input, output)) throw BadInput{"the text is not valid " + encoding_};
+    const std::size_t room = output.size();
+    // What comes before a fault is delivered first, so that the fault's line is known.
+    if (!converter_.convert(input, output) && output.size() == room) {
+      throw BadInput{.cause = "the text is not valid " + encoding_, .is_at_end_of_text = true};
+    }
+    if (input.empty() && has_input_ended()) converter_.flush(output);
   }
   void finish(std::size_t unused) override {
     if (unused != 0) throw BadInput{"the " + encoding_ + " text ends inside a character"};
@@ -73,17 +98,21 @@ constexpr std::array kSignatures{
 
 }  // namespace
 
-std::unique_ptr<ByteSource> decode_unicode(std::unique_ptr<ByteSource> source,
-                                           std::string& encoding) {
+std::unique_ptr<ByteSource> decode_text(std::unique_ptr<ByteSource> source, std::string& encoding) {
   auto input = std::make_unique<PeekableSource>(std::move(source));
   for (const Signature& signature : kSignatures) {
-    if (!input->starts_with(signature.pattern)) continue;
+    if ((!signature.is_mark && !encoding.empty()) || !input->starts_with(signature.pattern))
+      continue;
     if (signature.is_mark) input->skip(signature.pattern.size());
     encoding = signature.encoding;
-    return std::make_unique<WideTextSource>(std::move(input), signature.encoding);
+    return std::make_unique<ConvertedSource>(std::move(input), signature.encoding);
   }
-  if (input->starts_with("\xEF\xBB\xBF")) input->skip(3);
-  return input;
+  if (input->starts_with("\xEF\xBB\xBF")) {
+    input->skip(3);
+    encoding.clear();
+  }
+  if (encoding.empty()) return input;
+  return std::make_unique<ConvertedSource>(std::move(input), encoding);
 }
 
 std::string from_windows_1252(std::string_view text) {
@@ -92,7 +121,9 @@ std::string from_windows_1252(std::string_view text) {
   std::span<char> input(original);
   std::span<char> output(converted);
   if (!Converter("CP1252").convert(input, output)) {
-    throw BadInput{excerpt(text) + " is neither UTF-8 nor Windows-1252; save the file as UTF-8"};
+    throw BadInput{excerpt(text) +
+                   " is neither UTF-8 nor Windows-1252; save the file as UTF-8, or name its code "
+                   "page with --encoding"};
   }
   converted.resize(converted.size() - output.size());
   return converted;

@@ -9,9 +9,9 @@
 
 namespace gspdb::io {
 
-// Drops a byte-order mark, and converts UTF-16 and UTF-32, setting `encoding` to their name.
-std::unique_ptr<ByteSource> decode_unicode(std::unique_ptr<ByteSource> source,
-                                           std::string& encoding);
+// Converts from `encoding`, unless that is empty or a byte-order mark overrules it. It drops the
+// mark, recognises UTF-16 and UTF-32, and leaves in `encoding` the name of what it converts from.
+std::unique_ptr<ByteSource> decode_text(std::unique_ptr<ByteSource> source, std::string& encoding);
 
 // Throws BadInput for a byte that the code page does not have.
 std::string from_windows_1252(std::string_view text);

@@ -42,6 +42,13 @@ std::string lower_case(std::string_view text) {
   return lowered;
 }
 
+bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::ranges::any_of(words, [&](std::string_view word) {
+    return word.size() == text.size() && (word[0] | ' ') == (text[0] | ' ') &&
+           word == lower_case(text);
+  });
+}
+
 bool is_workload_kind_line(std::string_view line) {
   std::string words = lower_case(trim(line.substr(0, 64)));
   words.erase(words.find_last_not_of(",;|") + 1);  // As a spreadsheet pads it.

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,8 @@ inline constexpr char kBlanks = ' ';
 constexpr bool is_blank(char byte) { return byte == ' ' || byte == '\t'; }
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
+// Whether `text`, in any case, is one of the `words`, which are in lower case.
+bool is_one_of(std::string_view text, std::initializer_list<std::string_view> words);
 
 // Whether the line is STATIC, DYNAMIC, STATIC GRAPH or DYNAMIC GRAPH.
 bool is_workload_kind_line(std::string_view line);

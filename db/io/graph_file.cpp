@@ -1,24 +1,59 @@
 #include "db/io/graph_file.hpp"
 
-#include "db/io/edge_list_reader.hpp"
+#include <fmt/format.h>
+
 #include "db/io/fields.hpp"
-#include "db/io/foreign_formats.hpp"
-#include "db/io/numbered_formats.hpp"
+#include "db/io/formats/foreign.hpp"
+#include "db/io/formats/formats.hpp"
+#include "db/io/part_files.hpp"
 #include "db/support/hooks.hpp"
 
 namespace gspdb::io {
 namespace {
 
-constexpr std::size_t kSampleRows = 200;
+constexpr std::size_t kSampleRows = 1000;
 constexpr std::size_t kMostSampleBytes = std::size_t{8} << 20;
+
+// In the order in which they are asked. What none of them recognises is an edge list.
+constexpr std::array kFormats{&kMatrixMarket, &kDimacs, &kMetis, &kAdjacencyList, &kEdgeList};
+
+const FormatReader& format_of(GraphFile& file) {
+  const std::optional<GraphFormat> told = file.options().format;
+  if (!told) {
+    refuse_text_format(file.text().lines());
+    refuse_unread_graph(file.sample());
+  }
+  for (const FormatReader* reader : kFormats) {
+    if (told ? reader->format == told : reader->recognises(file)) return *reader;
+  }
+  throw Error(ErrorCode::invalid_argument, "there is no such format");
+}
 
 }  // namespace
 
 bool ends_graph(std::string_view line) { return trim(line) == "S" || trim(line) == "s"; }
 
-GraphFile::GraphFile(TextSource& text, const LoadOptions& options, EdgeSink& sink)
-    : text_(text), options_(options), sink_(sink), report_{text.info().name} {
+GraphFile::GraphFile(TextSource& text, const LoadOptions& options, EdgeSink& sink,
+                     std::optional<TableLayout>& first_table)
+    : text_(text),
+      options_(options),
+      sink_(sink),
+      first_table_(first_table),
+      sample_{.extension = lower_case(without_compression(text.info().name).extension().native())},
+      report_{text.info().name} {
   take_sample();
+}
+
+bool GraphFile::is_told_layout() const {
+  const ReadOptions& read = options_.read;
+  return read.delimiter || read.header || !read.source_column.empty() ||
+         !read.target_column.empty();
+}
+
+void GraphFile::warn(const LineTally& tally, std::string_view what, std::string_view advice) {
+  if (tally.lines == 0) return;
+  warn(fmt::format("{} line(s) {}, the first being line {} with {}; {}", tally.lines, what,
+                   tally.first_line, tally.first_text, advice));
 }
 
 // The sample depends only on the text, not on the pieces in which it arrives. Nothing past an `S`
@@ -55,16 +90,20 @@ bool GraphFile::read_more() {
   return text_.read_more();
 }
 
-FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& sink) {
+FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& sink,
+                      std::optional<TableLayout>* first_table) {
   const WaitingScope waiting(text, [&] { stop_if_interrupted(options.hooks); });
-  GraphFile file(text, options, sink);
+  text.set_encoding(options.read.encoding);
+  std::optional<TableLayout> own_table;
+  GraphFile file(text, options, sink, first_table != nullptr ? *first_table : own_table);
   try {
-    refuse_text_format(text.lines());
-    if (!read_matrix_market(file) && !read_dimacs(file) && !read_metis(file)) read_edge_list(file);
+    format_of(file).read(file);
   } catch (const BadInput& problem) {
     throw text.error(0, problem);
   }
   text.verify_rest();
+  if (text.info().has_trailing_bytes)
+    file.warn("what follows the compressed data was ignored, as its own tool would ignore it");
   return file.report();
 }
 

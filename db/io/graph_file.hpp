@@ -7,25 +7,44 @@
 #include <gspdb/load.hpp>
 
 #include "db/io/edge_sink.hpp"
+#include "db/io/table/layout.hpp"
 #include "db/io/text_source.hpp"
+#include "db/support/utf8.hpp"
 
 namespace gspdb::io {
 
-// The first lines of a file, from which its format is decided.
-struct Sample {
-  std::vector<std::string> lines;  // Without line ends, and without a closing `S`.
-  bool is_whole_graph = false;
+// Counts the lines that share one doubt, so that it takes one warning.
+struct LineTally {
+  void count(std::uint64_t line, std::string_view text) {
+    if (lines++ != 0) return;
+    first_line = line;
+    first_text = excerpt(text);
+  }
+
+  std::uint64_t lines = 0;
+  std::uint64_t first_line = 0;
+  std::string first_text;
 };
 
 class GraphFile {
  public:
-  GraphFile(TextSource& text, const LoadOptions& options, EdgeSink& sink);
+  GraphFile(TextSource& text, const LoadOptions& options, EdgeSink& sink,
+            std::optional<TableLayout>& first_table);
 
   [[nodiscard]] const ReadOptions& options() const { return options_.read; }
   [[nodiscard]] const Sample& sample() const { return sample_; }
   TextSource& text() { return text_; }
   EdgeSink& sink() { return sink_; }
   FileReport& report() { return report_; }
+  [[nodiscard]] bool appends() const { return options_.mode == LoadMode::append; }
+  // Of the same load; nothing until a file has been read as a table.
+  std::optional<TableLayout>& first_table() { return first_table_; }
+  // Whether the user has said how the rows are laid out.
+  [[nodiscard]] bool is_told_layout() const;
+
+  void warn(std::string doubt) { report_.warnings.push_back(std::move(doubt)); }
+  // Does nothing if no line was counted. `what` completes "3 line(s) ...".
+  void warn(const LineTally& tally, std::string_view what, std::string_view advice);
 
   // Says what the file is. Must come before its first edge.
   void begin(std::string format, std::string columns, bool symmetric);
@@ -54,13 +73,15 @@ class GraphFile {
   TextSource& text_;
   const LoadOptions& options_;
   EdgeSink& sink_;
+  std::optional<TableLayout>& first_table_;
   Sample sample_;
   FileReport report_;
 };
 
 bool ends_graph(std::string_view line);
 
-// Reads one graph file of any format. Throws Error.
-FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& sink);
+// Reads one graph file of any format. Throws Error. The files of one load share a `first_table`.
+FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& sink,
+                      std::optional<TableLayout>* first_table = nullptr);
 
 }  // namespace gspdb::io

@@ -1,6 +1,7 @@
 #include "db/io/id_text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include <fmt/format.h>
@@ -78,6 +79,39 @@ IdText IdText::classify(std::string_view text) {
   }
   std::uint64_t value = 0;
   return to_integer(whole, value) ? IdText{Kind::integer, value} : bad_number(kTooLarge);
+}
+
+bool marks_missing_value(std::string_view text) {
+  constexpr std::array<std::string_view, 12> kMarks{"\\N", "NULL", "null", "Null", "NA",  "N/A",
+                                                    "n/a", "#N/A", "<NA>", "NaN",  "nan", "None"};
+  return text.size() <= 4 && std::ranges::find(kMarks, text) != kMarks.end();
+}
+
+IdKind kind_of_ids(std::span<const std::vector<std::string>> rows) {
+  std::size_t rows_with_words = 0;
+  for (const std::vector<std::string>& ids : rows) {
+    bool has_word = false;
+    for (const std::string& id : ids) {
+      if (id.empty() || marks_missing_value(id)) continue;
+      const IdText::Kind kind = IdText::classify(id).kind;
+      if (kind == IdText::Kind::leading_zeros) return IdKind::name;
+      has_word = has_word || kind == IdText::Kind::word;
+    }
+    rows_with_words += has_word ? 1 : 0;
+  }
+  return 2 * rows_with_words <= rows.size() ? IdKind::integer : IdKind::name;
+}
+
+bool is_time(std::string_view text) {
+  const std::size_t first = take_digits(text).size();
+  const std::string_view mark = text.substr(0, 1);
+  if (first == 0 || !take(text, "-/.:")) return false;
+  const std::size_t second = take_digits(text).size();
+  const std::size_t third = take(text, mark) ? take_digits(text).size() : 0;
+  if (mark == ":") return first <= 2 && second == 2 && (text.empty() || take(text, ". "));
+  const bool has_year =
+      (first == 4 && third <= 2) || (first <= 2 && (third == 4 || (third == 2 && mark == "/")));
+  return has_year && second != 0 && second <= 2 && third != 0 && (text.empty() || take(text, "T "));
 }
 
 std::uint64_t read_integer(std::string_view text, std::string_view advice) {

@@ -3,8 +3,12 @@
 
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include <gspdb/types.hpp>
 
 #include "storage/poison.hpp"
 
@@ -35,6 +39,16 @@ inline bool is_fractional(std::string_view text) {
   return text.find('.') != std::string_view::npos && is_number(text);
 }
 
+// Whether it is how a database, a spreadsheet, R or Python writes "no value".
+bool marks_missing_value(std::string_view text);
+
+// Takes the ids of some rows. They are integers if at least half of the rows have no word, and none
+// has leading zeros.
+IdKind kind_of_ids(std::span<const std::vector<std::string>> rows);
+
+// Whether it is a date, a time of day, or both.
+bool is_time(std::string_view text);
+
 // Throws BadInput, with `advice` after the cause.
 std::uint64_t read_integer(std::string_view text, std::string_view advice);
 
@@ -63,8 +77,6 @@ class NameDecoder {
  public:
   // Valid until the next call. Throws BadInput.
   std::string_view decode(std::string_view text);
-
-  [[nodiscard]] bool saw_windows_1252() const { return saw_windows_1252_; }
 
  private:
   std::string converted_;

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "db/io/fields.hpp"
-#include "db/io/table_layout.hpp"
+#include "db/io/table/preamble.hpp"
 #include "db/support/quoting.hpp"
 
 namespace gspdb::io {

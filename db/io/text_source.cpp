@@ -9,7 +9,7 @@
 
 #include "db/io/decompress.hpp"
 #include "db/io/encoding.hpp"
-#include "db/io/foreign_formats.hpp"
+#include "db/io/formats/foreign.hpp"
 #include "db/support/limits.hpp"
 
 namespace gspdb::io {
@@ -40,7 +40,7 @@ TextSource& TextSource::of(const Input& input) {
 }
 
 std::string TextSource::wrapping() const {
-  return (compression_.empty() ? "" : ", " + compression_) +
+  return (info_.compression.empty() ? "" : ", " + info_.compression) +
          (encoding_.empty() ? "" : ", " + encoding_);
 }
 
@@ -53,7 +53,7 @@ void TextSource::consume(std::size_t bytes, std::uint64_t lines) {
 void TextSource::unwrap() {
   unwrapped_ = true;
   ended_ = true;  // Stays so if this is interrupted, which loses the source.
-  source_ = decode_unicode(decompress(std::move(source_), compression_), encoding_);
+  source_ = decode_text(decompress(std::move(source_), info_), encoding_);
   ended_ = false;
 }
 
@@ -105,11 +105,12 @@ bool TextSource::read_more() try {
   return false;
 } catch (const BadInput& problem) {
   ended_ = true;
-  throw error(0, problem);
+  const auto next_line = line_number_ + std::ranges::count(lines(), '\n');
+  throw error(problem.is_at_end_of_text ? next_line : 0, problem);
 }
 
 void TextSource::verify_rest() {
-  if (compression_.empty() || info_.size == 0) return;
+  if (info_.compression.empty() || info_.size == 0) return;
   while (read_more()) {
   }
 }

@@ -32,6 +32,10 @@ class TextSource {
   static TextSource& of(const Input& input);
 
   SourceInfo& info() { return info_; }
+  // For text without a byte-order mark. It has no effect once reading has begun.
+  void set_encoding(const std::string& name) {
+    if (!unwrapped_) encoding_ = name;
+  }
   // Such as ", gzip, UTF-16LE", or empty for plain text.
   [[nodiscard]] std::string wrapping() const;
 
@@ -62,7 +66,6 @@ class TextSource {
   bool ended_ = false;
   bool checked_start_ = false;
   bool after_carriage_return_ = false;
-  std::string compression_;
   std::string encoding_;
 
   Buffer<char> buffer_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "db/io/delimiter.hpp"
+#include "db/io/table/delimiter.hpp"
 #include "db/io/text_source.hpp"
 #include "db/support/operations.hpp"
 #include "db/support/utf8.hpp"

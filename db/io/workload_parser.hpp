@@ -7,10 +7,10 @@
 #include <string_view>
 
 #include "db/io/byte_source.hpp"
-#include "db/io/column_names.hpp"
 #include "db/io/fields.hpp"
 #include "db/io/id_text.hpp"
 #include "db/io/operation_block.hpp"
+#include "db/io/table/column_names.hpp"
 
 namespace gspdb::io {
 

@@ -1,4 +1,5 @@
 // Any bytes are a graph or an Error. The first byte chooses the options.
+#include <array>
 #include <cstdlib>
 
 #include "db/io/graph_file.hpp"
@@ -15,11 +16,23 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (choice % 8 == 4) options.read.delimiter = ',';
   if (choice % 8 == 5) options.read.source_column = "3";
   if (choice % 8 == 6) options.read.target_column = "to";
-  const Input input =
-      Input::from_text({data + 1, data + size}, choice / 8 % 2 == 0 ? "g" : "g.graph");
+  if (choice % 8 == 7) options.read.encoding = "shift_jis";
+  options.read.skip_missing = choice / 8 % 2 == 1;
+  constexpr std::array kNames{"g", "g.graph", "g.adjlist", "g.sif", "g.gr", "g.mtx"};
+  const unsigned kind = choice / 16;
+  if (kind > 10) options.read.format = static_cast<GraphFormat>(kind - 11);
   io::EdgeSink sink(options.read.ids);
+  std::optional<io::TableLayout> first_table;
   try {
-    io::read_graph(io::TextSource::of(input), options, sink);
+    // A form feed starts a second file.
+    const std::string text(data + 1, data + size);
+    const std::size_t cut = std::min(text.find('\f'), text.size());
+    for (const std::string& part :
+         {text.substr(0, cut), text.substr(std::min(cut + 1, text.size()))}) {
+      const Input input = Input::from_text(part, kNames[(kind + 3) % kNames.size()]);
+      io::read_graph(io::TextSource::of(input), options, sink, &first_table);
+      if (cut == text.size()) break;
+    }
   } catch (const Error&) {
     return 0;
   }

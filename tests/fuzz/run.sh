@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fuzzes the graph reader, the workload reader and the snapshot opener side by side.
-# usage: tests/fuzz/run.sh BUILD_DIR SECONDS
+# usage: tests/fuzz/run.sh BUILD_DIR SECONDS [graph|workload|snapshot ...]
 set -euo pipefail
 build=$(realpath "$1")
 here=$(dirname "$(realpath "$0")")
@@ -15,6 +15,12 @@ seed graph/mtx '%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 .5\n
 seed graph/dimacs 'c x\np sp 3 2\na 1 2 9\na 2 3 9\n'
 seed graph/metis '3 2 011\n7 2 9\n7 1 9 3 9\n7 2 9\n'
 seed graph/konect '% sym unweighted\n1.0 2e0 {"w": 1}\n'
+seed graph/pace 'p tw 3 2\n1 2\nc x\n2 3\n'
+seed graph/changes '% sym dynamic\n1 2 +1 10\n2 1 -1 12\n\fop,from,to,time\nadd,1,2,2020-01-01\n'
+seed graph/ways 'id,Source,Target,Type,cost,reverse_cost\n1,a,b,Undirected,1,-1\n\f2,b,NULL,,1,1\n'
+seed graph/judged '#Row ID\tGene A\tGene B\tdate\n1\t7\t8\t2020-01-01\n2\t8\t9\t10:00\n3\t9\t7\t0.5\n'
+seed graph/drawn '+---+---+\n| a | b |\n+---+---+\n| x | y |\nTotal|1\n(1 row)\n'
+seed graph/adjacency '#x\n# GMT x\na: b "c d"\nb: c\nc:\n'
 seed graph/utf16 '\xff\xfe1\0 \0002\0\n\0'
 for packer in gzip bzip2 xz zstd; do
   { printf 0; printf '1 2\n2 3\n' | "$packer"; } >"graph/$packer"
@@ -24,8 +30,10 @@ printf '1Title\nop,from,to\nQ,"a b",c\nF,,\n' >workload/table
 printf '1Q "a b" c\nA b\nP\ta b\t%%C3\nF\n' >workload/names
 cp "$here/../fixtures/format1.lmdb/snapshot.capnp" snapshot/fixture
 
+targets=("${@:3}")
+((${#targets[@]})) || targets=(graph workload snapshot)
 jobs=()
-for target in graph workload snapshot; do
+for target in "${targets[@]}"; do
   "$build/tests/fuzz_$target" "$target" -max_total_time="$2" -timeout=60 -malloc_limit_mb=8192 \
     -print_final_stats=1 -verbosity=0 -artifact_prefix="$target-" 2>"$target.log" &
   jobs+=($!)

@@ -1,49 +1,9 @@
-#include <set>
-#include "tests/support/fixture.hpp"
+#include "tests/io/graph_reader.hpp"
 
 namespace gspdb::test {
 namespace {
 
 using namespace std::string_literals;
-
-class GraphReader : public DatabaseTest {
- protected:
-  std::set<Edge> read(const std::string& text, const ReadOptions& options = {},
-                      const std::string& name = "g.txt") {
-    Input input = Input::from_text(text, name);
-    loaded = load(path, std::span(&input, 1), {.mode = LoadMode::replace, .read = options});
-    const std::vector<Edge> edges = edges_of(open(true).view());
-    return {edges.begin(), edges.end()};
-  }
-
-  void expect_all(const std::set<Edge>& expected, const std::vector<std::string>& texts) {
-    for (const std::string& text : texts) {
-      try {
-        EXPECT_EQ(read(text), expected) << printable(text);
-      } catch (const Error& error) {
-        ADD_FAILURE() << printable(text) << ": " << error.what();
-      }
-    }
-  }
-
-  void expect_refused(const std::vector<std::pair<std::string, std::string>>& cases) {
-    for (const auto& entry : cases) {
-      SCOPED_TRACE(printable(entry.first));
-      EXPECT_THAT(error_of(ErrorCode::bad_input, [&] { read(entry.first); }),
-                  HasSubstr(entry.second));
-      EXPECT_FALSE(exists(path));
-    }
-  }
-
-  static std::string utf16(const std::string& ascii, bool little_endian) {
-    std::string wide;
-    for (const char byte : ascii)
-      wide += little_endian ? std::string{byte, 0} : std::string{0, byte};
-    return wide;
-  }
-
-  LoadReport loaded;
-};
 
 TEST_F(GraphReader, IntegerEdgeListsAsTheyAreSaved) {
   expect_all({{1, 2}, {2, 30}}, {"1 2\n2 30\n",
@@ -156,7 +116,6 @@ TEST_F(GraphReader, TablesThatAreEasilyMisread) {
   expect_all({{"a", "to"}, {"to", "c"}},
              {"from,to\na,to\nto,c\n", "a to 0,5\nto c 1,5\n",
               "head\trelation\ttail\na\tr\tto\nto\tr\tc\n", "a to\nto c 0.5\n"});
-  std::filesystem::remove_all(path);
   expect_refused({{"0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"},
                   {",a,b\na,0,1\nb,1,0\n", "adjacency matrix"},
                   {"1: 2 3\n2: 3 4\n", "adjacency list"},

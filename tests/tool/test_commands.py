@@ -113,6 +113,34 @@ def test_compressed_files(tmp_path, compress):
     assert edges(tmp_path / "g") == pairs
 
 
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress])
+def test_text_after_compressed_data_is_ignored_with_a_warning(tmp_path, compress):
+    (tmp_path / "graph").write_bytes(compress(b"1 2\n") + b"<html>3 4\n")
+    done = run("load", tmp_path / "graph", "--db", tmp_path / "g", "--quiet")
+    assert "warning: what follows the compressed data" in done.stderr
+    assert edges(tmp_path / "g") == {(1, 2)}
+
+
+@pytest.mark.parametrize("kind", [0x50, 0x57, 0x5F])
+def test_zstd_may_start_with_any_skippable_frame(tmp_path, kind):
+    (tmp_path / "graph").write_bytes(bytes([kind]) + b"*M\x18\2\0\0\0xy" + zstd(b"1 2\n"))
+    run("load", tmp_path / "graph", "--db", tmp_path / "g")
+    assert edges(tmp_path / "g") == {(1, 2)}
+
+
+def test_a_preview_shows_the_decisions_and_changes_nothing(db):
+    text = "to,from\nb,a\nNULL,b\n"
+    for options in ((), ("--db", db, "--replace")):
+        done = run("load", "-", "--preview", "--skip-missing", "--quiet", *options, stdin=text)
+        assert done.stdout.splitlines() == [
+            "standard input: edge list, comma-separated; column 2 (from) -> column 1 (to)",
+            "  a -> b",
+            "2 nodes with name ids, 1 edge, 0 duplicates dropped; nothing was stored",
+        ]
+        assert done.stderr == "skipped 1 edge with a missing end\n"
+    assert edges(db) == {(1, 2), (2, 3)}
+
+
 def test_path_says_why_there_is_no_answer(db):
     assert run("path", db, 1, 3).stdout == "1 -> 2 -> 3\n"
     assert "no route" in run("path", db, 3, 1, status=1).stderr

@@ -231,3 +231,12 @@ def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
             assert commits  # Which commit is a matter for the test above.
     assert commits
     assert not unsynced
+
+
+def test_an_lmdb_of_another_format_is_refused_before_it_writes(tmp_path):
+    folder = tmp_path / "work"
+    folder.mkdir()
+    _, environment = with_fault(folder, "next LMDB")
+    done = run("load", "-", "--db", folder / "g", stdin="1 2\n", status=1, env=environment)
+    assert "LMDB 0.9.90 writes another file format" in done.stderr
+    assert not list(folder.iterdir())

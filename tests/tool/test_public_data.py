@@ -60,6 +60,13 @@ def test_format(tmp_path, name):
     assert load(DATA / "formats" / name, tmp_path / "g") == FORMATS[name]
 
 
+@pytest.mark.parametrize(
+    ("name", "size"), [("NY.gr.xz", (264346, 730100)), ("bremen_time.gr.xz", (40461, 85277))]
+)
+def test_roads(tmp_path, name, size):
+    assert load(DATA / "graphs" / name, tmp_path / "g") == size
+
+
 def test_course(tmp_path):
     course = DATA / "course"
     load(course / "tinyGraph.txt", tmp_path / "g")

@@ -8,7 +8,7 @@ _gspdb() {
     choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep '^  -' | grep -o -- '--[a-z-]*')
   elif [[ $previous =~ ^--[a-z-]+$ ]]; then
     choices=$("$1" "${COMP_WORDS[1]}" --help 2>/dev/null |
-      sed -n "s/^  $previous \([a-z]*|[a-z|]*\).*/\1/p" | tr '|' ' ')
+      sed -n "s/^  $previous \([a-z-]*|[a-z|-]*\).*/\1/p" | tr '|' ' ')
   fi
   mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
 }

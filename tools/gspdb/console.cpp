@@ -132,6 +132,14 @@ void Console::tell(std::string_view line) {
 
 void Console::fail(std::string_view line) { tell("gspdb: " + std::string(line)); }
 
+void Console::warn_of(const LoadReport& report) {
+  for (const FileReport& file : report.files) {
+    for (const std::string& warning : file.warnings) tell(file.name + ": warning: " + warning);
+  }
+  if (report.skipped_missing != 0)
+    tell("skipped " + counted(report.skipped_missing, "edge") + " with a missing end");
+}
+
 void Console::prompt() { write_error("gspdb> "); }
 
 void Console::clear_progress() {

@@ -36,6 +36,8 @@ class Console {
   void note(std::string_view line);
   void tell(std::string_view line);
   void fail(std::string_view line);
+  // Tells the doubts about a load, and what it left out.
+  void warn_of(const LoadReport& report);
   static void prompt();
 
   [[nodiscard]] bool output_is_terminal() const { return output_is_terminal_; }

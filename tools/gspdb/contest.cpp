@@ -34,7 +34,7 @@ class TemporaryDirectory {
 };
 
 Database prepare(const std::string& path, Input& input, Console& console) {
-  load(path, std::span(&input, 1), {.hooks = console.hooks()});
+  console.warn_of(load(path, std::span(&input, 1), {.hooks = console.hooks()}));
   Database database = Database::open(path, {.hooks = console.hooks()});
   database.index();
   return database;

@@ -29,23 +29,39 @@ char parse_delimiter(const std::string& text) {
   throw UsageError("--delimiter takes one character, or tab, space, comma, semicolon or pipe");
 }
 
+std::string decisions(const FileReport& file) {
+  return fmt::format("{}: {}; {}{}{}", file.name, file.format, file.columns,
+                     file.undirected ? "; undirected, stored in both directions" : "",
+                     file.ignored_columns ? "; weights and other columns ignored" : "");
+}
+
+std::string counts(const LoadReport& report, const Load& load) {
+  const std::string added =
+      load.append && !load.options.preview ? fmt::format(" ({} new)", report.edges_added) : "";
+  return fmt::format("{} with {} ids, {}{}, {} dropped", counted(report.nodes, "node"),
+                     report.ids == IdKind::name ? "name" : "integer", counted(report.edges, "edge"),
+                     added, counted(report.duplicates, "duplicate"));
+}
+
 void describe(const LoadReport& report, const Load& load, Console& console) {
-  for (const FileReport& file : report.files) {
-    console.note(fmt::format("{}: {}; {}{}{}", file.name, file.format, file.columns,
-                             file.undirected ? "; undirected, stored in both directions" : "",
-                             file.ignored_columns ? "; weights and other columns ignored" : ""));
-    for (const std::string& warning : file.warnings)
-      console.tell(file.name + ": warning: " + warning);
-  }
-  const std::string added = load.append ? fmt::format(" ({} new)", report.edges_added) : "";
-  console.note(fmt::format(
-      "{}: version {}, {} with {} ids, {}{}, {} dropped", load.database, report.version.number(),
-      counted(report.nodes, "node"), report.ids == IdKind::name ? "name" : "integer",
-      counted(report.edges, "edge"), added, counted(report.duplicates, "duplicate")));
+  for (const FileReport& file : report.files) console.note(decisions(file));
+  console.warn_of(report);
+  console.note(fmt::format("{}: version {}, {}", load.database, report.version.number(),
+                           counts(report, load)));
+}
+
+void show_preview(const LoadReport& report, const Load& load, Console& console) {
+  for (const FileReport& file : report.files) console.print(printable(decisions(file)) + '\n');
+  for (const auto& [from, to] : report.first_edges)
+    console.print(fmt::format("  {} -> {}\n", shown(from), shown(to)));
+  if (report.edges + report.duplicates > report.first_edges.size()) console.print("  ...\n");
+  console.print(counts(report, load) + "; nothing was stored\n");
+  console.flush();
+  console.warn_of(report);
 }
 
 int run(Load& load, Console& console) {
-  if (load.database.empty()) throw UsageError("--db is required");
+  if (load.database.empty() && !load.options.preview) throw UsageError("--db is required");
   if (load.append && load.replace) throw UsageError("--append and --replace exclude each other");
   if (load.header && load.no_header)
     throw UsageError("--header and --no-header exclude each other");
@@ -63,7 +79,8 @@ int run(Load& load, Console& console) {
   }
   std::vector<Input> inputs;
   for (const std::string& file : load.files) inputs.push_back(Input::open(file));
-  describe(gspdb::load(load.database, inputs, load.options), load, console);
+  const LoadReport report = gspdb::load(load.database, inputs, load.options);
+  load.options.preview ? show_preview(report, load, console) : describe(report, load, console);
   return 0;
 }
 
@@ -76,11 +93,22 @@ Command load_command() {
       "load",
       "Store the edges of graph files in a database",
       "gspdb load soc-Slashdot0902.txt.gz --db g.lmdb",
-      {{Argument::Form::one_or_more, "FILE", "", "Graph files; - is standard input",
+      {{Argument::Form::one_or_more, "FILE", "",
+        "Graph files, or folders of part files; - is standard input",
         [load](const std::string& file) { load->files.push_back(file); }},
-       text_option("--db", "DB", "The database, a directory (required)", load->database),
+       text_option("--db", "DB", "The database, a directory (required, except to preview)",
+                   load->database),
        flag("--append", "Add to an existing database, as one new version", load->append),
        flag("--replace", "Discard an existing database and its history", load->replace),
+       flag("--preview", "Show the decisions and the first edges, and store nothing",
+            load->options.preview),
+       flag("--skip-missing", "Leave out edges with an end such as NULL, NA or nothing",
+            read.skip_missing),
+       enum_option<GraphFormat>("--format", "The format (default: detected)",
+                                {"edge-list", "adjacency-list", "matrix-market", "dimacs", "metis"},
+                                read.format),
+       text_option("--encoding", "NAME", "The code page, such as cp1251 (default: detected)",
+                   read.encoding),
        flag("--undirected", "Store every edge in both directions", load->options.undirected),
        enum_option<IdKind>("--ids", "The kind of node id (default: detected)", {"integer", "name"},
                            read.ids),

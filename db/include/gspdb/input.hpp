@@ -15,7 +15,8 @@ class TextSource;
 /// from the same Input. For one thread at a time.
 class Input {
  public:
-  /// Opens a file or pipe; "-" is standard input. Throws not_found, bad_input or io.
+  /// Opens a file, a pipe, or for load() a folder of part files; "-" is standard input. Throws
+  /// not_found, bad_input or io.
   static Input open(const std::filesystem::path& path);
   /// Reads from memory. Errors call it `name`.
   static Input from_text(std::string text, std::string name = "text");

@@ -22,6 +22,15 @@ enum class LoadMode {
   replace,  ///< Discard it with its history, and start again at version 1.
 };
 
+/// The formats of graph file.
+enum class GraphFormat {
+  edge_list,       ///< One edge a row, as it is written, whatever else the row says.
+  adjacency_list,  ///< On each line a node, and then all the nodes that it leads to.
+  matrix_market,
+  dimacs,  ///< PACE files too.
+  metis,
+};
+
 /// Overrides for what is otherwise detected from a file.
 struct ReadOptions {
   std::optional<IdKind> ids;
@@ -29,6 +38,10 @@ struct ReadOptions {
   std::optional<bool> header;     ///< Whether the first row names the columns.
   std::string source_column;      ///< A name in the header, or a number counted from 1.
   std::string target_column;      ///< Likewise.
+  std::optional<GraphFormat> format;
+  std::string encoding;  ///< As iconv names it, such as "CP1251". A byte-order mark overrules it.
+  bool skip_missing =
+      false;  ///< Leave out the edges that have an end such as NULL, or an empty one.
 };
 
 /// Options of load().
@@ -38,6 +51,8 @@ struct LoadOptions {
   ReadOptions read;         ///< For files; `ids` also sets the kind of an empty list of edges.
   std::chrono::milliseconds busy_timeout{5000};  ///< How long to wait for another writer.
   Hooks hooks;
+  /// Read all the input and report on it alone, as if for a new database, and store nothing.
+  bool preview = false;
 };
 
 /// What was decided about one file. The texts are for people, and their wording may change.
@@ -47,25 +62,30 @@ struct FileReport {
   std::string columns;                ///< Such as "from (2) -> to (3)".
   bool undirected = false;            ///< Each edge was stored in both directions.
   bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
-  std::vector<std::string> warnings;  ///< Signs that not all of its edges were read.
+  std::vector<std::string> warnings;  ///< Doubts whether it was read as it was meant.
+  /// Of a table, counted from 1: those of the source and the target, and then any that give a row's
+  /// direction or remove its edge.
+  std::vector<std::size_t> used_columns;
 };
 
 /// What a load did.
 struct LoadReport {
   std::vector<FileReport> files;
   IdKind ids = IdKind::integer;
-  Version version;                ///< Where the database now stands.
-  std::uint64_t nodes = 0;        ///< In the database now.
-  std::uint64_t edges = 0;        ///< In the database now.
-  std::uint64_t edges_added = 0;  ///< By this load.
-  std::uint64_t duplicates = 0;   ///< Edges that were repeated, or stored already.
+  Version version;                    ///< Where the database now stands.
+  std::uint64_t nodes = 0;            ///< In the database now.
+  std::uint64_t edges = 0;            ///< In the database now.
+  std::uint64_t edges_added = 0;      ///< By this load.
+  std::uint64_t duplicates = 0;       ///< Edges that were repeated, or stored already.
+  std::uint64_t skipped_missing = 0;  ///< Edges that ReadOptions::skip_missing left out.
+  std::vector<Edge> first_edges;      ///< Up to ten, as they were read.
 };
 
 /// Loads graph files, each up to its end or its line `S`. Throws bad_input, naming file and line.
 LoadReport load(const std::filesystem::path& database, std::span<Input> files,
                 const LoadOptions& options = {});
 
-/// Loads one graph file by its path.
+/// Loads one graph file, or a folder of part files, by its path.
 LoadReport load(const std::filesystem::path& database, const std::filesystem::path& file,
                 const LoadOptions& options = {});
 

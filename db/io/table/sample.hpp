@@ -1,14 +1,22 @@
-// The sampled rows of a table, and the kinds of table that are not edge lists.
+// The first lines of a file, from which its format and layout are decided.
 #pragma once
 
 #include <algorithm>
 #include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
-#include "db/io/delimiter.hpp"
 #include "db/io/id_text.hpp"
+#include "db/io/table/delimiter.hpp"
 
 namespace gspdb::io {
+
+struct Sample {
+  std::vector<std::string> lines;  // Without line ends, and without a closing `S`.
+  bool is_whole_graph = false;
+  std::string extension;  // Of the file's name, in lower case and apart from compression: ".csv".
+};
 
 struct SampleRow {
   static SampleRow of(std::size_t line, std::string_view text, char delimiter) {
@@ -37,11 +45,17 @@ bool mostly(Rows rows, const Test& test) {
          2 * static_cast<std::size_t>(std::ranges::count_if(rows, test)) >= rows.size();
 }
 
-bool is_number_column(Rows rows, std::size_t column);
-// Whether the first column reads 0, 1, 2 ... or 1, 2, 3 ...
-bool counts_rows(Rows rows);
+inline bool is_number_column(Rows rows, std::size_t column) {
+  return mostly(rows, [&](const SampleRow& row) { return is_number(row[column]); });
+}
 
-// Throws BadInput if taking two columns of these rows as edges would misread them.
-void refuse_other_shapes(Rows rows);
+// Whether the column reads 0, 1, 2 ... or 1, 2, 3 ...
+inline bool counts_rows(Rows rows, std::size_t column = 0) {
+  const std::size_t first = !rows.empty() && rows[0][column] == "1" ? 1 : 0;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    if (rows[index][column] != std::to_string(first + index)) return false;
+  }
+  return !rows.empty();
+}
 
 }  // namespace gspdb::io

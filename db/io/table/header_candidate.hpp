@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "db/io/table_shapes.hpp"
+#include "db/io/table/sample.hpp"
 
 namespace gspdb::io {
 

@@ -1,6 +1,8 @@
-#include "db/io/foreign_formats.hpp"
+#include "db/io/formats/foreign.hpp"
 
+#include <algorithm>
 #include <array>
+#include <set>
 #include <string>
 
 #include "db/io/byte_source.hpp"
@@ -25,12 +27,27 @@ constexpr std::array kMagics{
     Magic{0, "7z\xBC\xAF", "a 7-Zip archive; extract it first"},
     Magic{0, "Rar!\x1A", "a RAR archive; extract it first"},
     Magic{0, "\x1F\x8B", "compressed twice; decompress it once first"},
-    Magic{0, "PAR1\x15", "a Parquet file; save its two id columns as CSV"},
+    Magic{0, "PAR1\x15",
+          "a Parquet file; save it as CSV, or read it in Python and load that table"},
     Magic{0, "\x93NUMPY", "a NumPy array; save it with numpy.savetxt"},
     Magic{0, "SQLite format 3\0"sv, "an SQLite database; export the edges as CSV"},
     Magic{0, "%PDF-", "a PDF document"},
     Magic{16, "\xDE\xC0\xEF\xBE", "the store of a database; are the arguments swapped?"},
 };
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kOpenings{{
+    {"*vertices", "Pajek"},
+    {"*network", "Pajek"},
+    {"nodedef>", "GDF"},
+    {"edgedef>", "GDF"},
+    {"*node data", "VNA"},
+    {"dl n=", "UCINET's DL"},
+    {"dl n =", "UCINET's DL"},
+    {"leda.graph", "LEDA"},
+    {"(tlp ", "Tulip"},
+    {"@prefix ", "Turtle"},
+    {"@base ", "Turtle"},
+}};
 
 [[noreturn]] void refuse_unread(std::string_view format) {
   throw BadInput{"this is " + std::string(format) +
@@ -53,7 +70,37 @@ void refuse_markup(std::string_view text) {
   if (text.starts_with("<?xml")) refuse_unread("XML");
 }
 
+// Each line "# name" is followed by that node's neighbours, one a line, perhaps with a weight.
+bool is_lgl(const Sample& sample) {
+  std::set<std::string> groups;
+  std::vector<std::string> neighbours;
+  std::string group;
+  for (const std::string& line : sample.lines) {
+    const Cells words = cells_of(line, kBlanks);
+    if (words.empty()) continue;
+    if (words.size() > 2 ||
+        (words[0] == "#" ? words.size() != 2 : group.empty() || words[0] == group))
+      return false;
+    if (words[0] == "#") {
+      groups.insert(group = words[1]);
+    } else if (words.size() == 1 || is_number(words[1])) {
+      neighbours.push_back(words[0]);
+    } else {
+      return false;
+    }
+  }
+  return groups.size() > 1 && std::ranges::any_of(neighbours, [&](const std::string& name) {
+           return groups.contains(name);
+         });
+}
+
 }  // namespace
+
+void refuse_unread_graph(const Sample& sample) {
+  const bool starts_with_group = !sample.lines.empty() && sample.lines[0].starts_with("# ");
+  if (starts_with_group && (sample.extension == ".lgl" || is_lgl(sample))) refuse_unread("LGL");
+  if (sample.extension == ".tgf") refuse_unread("TGF");
+}
 
 void refuse_binary_format(std::string_view start) {
   for (const Magic& magic : kMagics) {
@@ -87,7 +134,9 @@ void refuse_text_format(std::string_view start) {
        line.find('\'') == std::string_view::npos)) {
     refuse_unread("Graphviz DOT");
   }
-  if (text.starts_with("*vertices") || text.starts_with("*network")) refuse_unread("Pajek");
+  for (const auto& [opening, format] : kOpenings) {
+    if (text.starts_with(opening)) refuse_unread(format);
+  }
   if (after(text, "{").starts_with('"') || after(text, "[").starts_with('{') ||
       (after(text, "[").starts_with('[') && text.find(',') != std::string_view::npos)) {
     refuse_unread("JSON");

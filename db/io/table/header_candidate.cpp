@@ -1,8 +1,8 @@
-#include "db/io/header_candidate.hpp"
+#include "db/io/table/header_candidate.hpp"
 
 #include <algorithm>
 
-#include "db/io/column_names.hpp"
+#include "db/io/table/column_names.hpp"
 
 namespace gspdb::io {
 

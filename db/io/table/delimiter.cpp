@@ -1,4 +1,4 @@
-#include "db/io/delimiter.hpp"
+#include "db/io/table/delimiter.hpp"
 
 #include <algorithm>
 #include <map>
@@ -87,10 +87,11 @@ char choose_delimiter(std::span<const std::string_view> all_lines) {
 }
 
 std::string describe_delimiter(char delimiter) {
-  static const std::map<char, std::string> kNames{
-      {kBlanks, "space"}, {'\t', "tab"}, {',', "comma"}, {';', "semicolon"}, {'|', "pipe"}};
-  const auto found = kNames.find(delimiter);
-  return (found == kNames.end() ? excerpt({&delimiter, 1}) : found->second) + "-separated";
+  constexpr std::array<std::string_view, kDelimiters.size()> kNames{"tab", "pipe", "semicolon",
+                                                                    "comma", "space"};
+  const std::size_t index = std::ranges::find(kDelimiters, delimiter) - kDelimiters.begin();
+  return (index == kNames.size() ? excerpt({&delimiter, 1}) : std::string(kNames[index])) +
+         "-separated";
 }
 
 }  // namespace gspdb::io

@@ -1,0 +1,294 @@
+#include "db/io/table/column_choice.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include <fmt/format.h>
+
+#include <gspdb/types.hpp>
+
+#include "db/io/byte_source.hpp"
+#include "db/io/table/column_values.hpp"
+#include "db/support/utf8.hpp"
+
+namespace gspdb::io {
+namespace {
+
+using Pairs = std::vector<IdColumns>;
+
+class ColumnJudge {
+ public:
+  ColumnJudge(const SampledTable& table, std::vector<std::string>& warnings)
+      : table_(table), usual_(table.usual), warnings_(warnings) {
+    std::size_t width = std::max(table.header.size(), usual_.target + 1);
+    for (const SampleRow& row : table.rows) width = std::max(width, row.cells.size());
+    for (std::size_t column = 0; column < std::min(width, kMostJudged); ++column) {
+      values_.push_back(ColumnValues::of(table.rows, column));
+    }
+  }
+
+  IdColumns choose() {
+    const auto accept = [&](IdColumns pair) {
+      return values_.size() == 2 || !holds_properties(pair);
+    };
+    if (!stem_of_numbering(table_.header)) {
+      if (const auto named = find_id_columns(table_.header, accept)) return check_id_spaces(*named);
+    }
+    if (usual_.target >= values_.size()) return usual_;
+    const Pairs rivals = find_rivals();
+    if (is_no_id(usual_.source) || is_no_id(usual_.target)) return replace_unfit_pair(rivals);
+    Pairs better;
+    std::ranges::copy_if(rivals, std::back_inserter(better),
+                         [&](IdColumns pair) { return is_clearly_better(pair); });
+    if (!better.empty()) return take_one_of(better);
+    doubt_usual_pair(rivals);
+    return usual_;
+  }
+
+ private:
+  using Kind = ColumnValues::Kind;
+  static constexpr std::size_t kMostJudged = 64;
+  // Fewer rows than this fit almost any pattern by chance.
+  static constexpr std::size_t kTellingRows = 8;
+
+  [[nodiscard]] std::string_view name(std::size_t column) const {
+    return column < table_.header.size() ? std::string_view(table_.header[column]) : "";
+  }
+  [[nodiscard]] Overlap overlap(IdColumns pair) const {
+    return Overlap::of(values_[pair.source], values_[pair.target]);
+  }
+
+  // These three tell, from the surest to the weakest, that a column holds no nodes.
+  [[nodiscard]] bool is_no_id(std::size_t column) const {
+    const Kind kind = values_[column].kind;
+    return kind == Kind::times || (kind == Kind::quantities && !table_.has_named_ids);
+  }
+  [[nodiscard]] bool is_property(std::size_t column) const {
+    return is_no_id(column) || is_property_name(name(column));
+  }
+  [[nodiscard]] bool is_suspect(std::size_t column) const {
+    return is_property(column) || is_row_key(column) || values_[column].is_constant();
+  }
+  [[nodiscard]] bool is_row_key(std::size_t column) const {
+    return column == usual_.source && (values_[column].is_counter ||
+                                       (is_key_name(name(column)) && values_[column].is_unique()));
+  }
+
+  // Known names may be those of something else, as in "start_time" or "from" over dates.
+  [[nodiscard]] bool holds_properties(IdColumns pair) const {
+    if (std::max(pair.source, pair.target) >= values_.size()) return false;
+    const bool is_period = letters_of(name(pair.source)) == "start" && values_.size() > 3 &&
+                           values_[pair.source].may_be_unix_times();
+    const bool have_times =
+        values_[pair.source].kind == Kind::times && pair != IdColumns() && values_.size() > 3;
+    return is_period || have_times || is_property_name(name(pair.source));
+  }
+
+  // Two columns of names hardly share values by chance. Two of small numbers often do.
+  [[nodiscard]] bool draws_on_one_set(IdColumns pair) const {
+    const Overlap common = overlap(pair);
+    const bool are_names = values_[pair.source].kind == Kind::names;
+    return common.shared >= (table_.rows.size() <= 3 ? 1U : 2U) &&
+           (common.of_smaller >= 0.25 || (are_names && common.shared > 2));
+  }
+  [[nodiscard]] bool are_twins(IdColumns pair) const {
+    return !stem_of_numbering(table_.header) &&
+           !stem_of_twins(name(pair.source), name(pair.target)).value_or("").empty();
+  }
+  [[nodiscard]] bool could_be_ends(IdColumns pair) const {
+    if (pair.target >= values_.size()) return false;
+    const auto could_be_end = [&](std::size_t column) {
+      return !is_property(column) && !values_[column].is_constant() &&
+             !(values_[column].is_counter && column == usual_.source &&
+               pair.target != usual_.target + 1);
+    };
+    const auto is_loop = [&](const SampleRow& row) { return row[pair.source] == row[pair.target]; };
+    return values_[pair.source].kind == values_[pair.target].kind &&
+           values_[pair.source].kind != Kind::none && could_be_end(pair.source) &&
+           could_be_end(pair.target) && !mostly(table_.rows, is_loop);
+  }
+  [[nodiscard]] std::size_t distinct_edges(IdColumns pair) const {
+    std::set<std::pair<std::string_view, std::string_view>> edges;
+    for (const SampleRow& row : table_.rows) edges.emplace(row[pair.source], row[pair.target]);
+    return edges.size();
+  }
+
+  // The other pairs that something speaks for.
+  [[nodiscard]] Pairs find_rivals() const {
+    Pairs rivals;
+    for (std::size_t source = usual_.source; source < values_.size(); ++source) {
+      for (std::size_t target = source + 1; target < values_.size(); ++target) {
+        const IdColumns pair{source, target};
+        if (pair != usual_ && could_be_ends(pair) && (draws_on_one_set(pair) || are_twins(pair)))
+          rivals.push_back(pair);
+      }
+    }
+    return rivals;
+  }
+
+  [[nodiscard]] bool is_clearly_better(IdColumns pair) const {
+    const bool has_suspect = is_suspect(usual_.source) || is_suspect(usual_.target);
+    const bool are_names = values_[pair.source].kind == Kind::names;
+    const bool fits_as_it_is =
+        are_names ? overlap(usual_).shared != 0 && values_[usual_.source].kind == Kind::names
+                  : draws_on_one_set(usual_);
+    if (fits_as_it_is && !is_property(usual_.source) && !is_property(usual_.target)) return false;
+    if (are_twins(pair)) return has_suspect || (are_names && draws_on_one_set(pair));
+    if (pair.source > usual_.target) {
+      const bool are_both_suspect = is_suspect(usual_.source) && is_suspect(usual_.target) &&
+                                    !values_[usual_.target].is_counter;
+      return are_names && overlap(pair).shared > 2 &&
+             (are_both_suspect || distinct_edges(pair) >= 2 * distinct_edges(usual_));
+    }
+    // It has one of the usual columns, so the question is whether the other is a label or a key.
+    const std::size_t other = pair.source == usual_.source ? usual_.target : usual_.source;
+    const ColumnValues& values = values_[other];
+    return are_names || is_property(other) || is_row_key(other) || values.may_be_unix_times() ||
+           (values.is_constant() && values.kind == Kind::names);
+  }
+
+  // Pairs that have a column in common are one pair of ends, and a weight that resembles them.
+  IdColumns take_one_of(Pairs pairs) {
+    const auto twins = [&](IdColumns pair) { return are_twins(pair); };
+    if (std::ranges::any_of(pairs, twins)) std::erase_if(pairs, std::not_fn(twins));
+    const IdColumns first = pairs.front();
+    const auto touches_first = [&](IdColumns pair) {
+      return pair.source == first.source || pair.source == first.target ||
+             pair.target == first.target;
+    };
+    if (!std::ranges::all_of(pairs, touches_first)) refuse(pairs);
+    warnings_.push_back(
+        fmt::format("{} were taken for the ends of the edges, as they fit better than {}; "
+                    "--source-column and --target-column override that",
+                    describe(first), describe(usual_)));
+    return first;
+  }
+
+  IdColumns replace_unfit_pair(const Pairs& rivals) {
+    if (!rivals.empty()) return take_one_of(rivals);
+    const std::size_t unfit = is_no_id(usual_.source) ? usual_.source : usual_.target;
+    std::vector<std::size_t> others;
+    for (std::size_t column = usual_.source; column < values_.size(); ++column) {
+      if (!is_property(column) && values_[column].kind != Kind::none) others.push_back(column);
+    }
+    // Numbers that are no ids get an error of their own, with its line.
+    const bool would_fail = values_[unfit].kind == Kind::quantities &&
+                            values_[usual_.source].kind != Kind::names &&
+                            values_[usual_.target].kind != Kind::names;
+    if (would_fail || draws_on_one_set(usual_)) return usual_;
+    if (others.size() >= 2) refuse({{others[0], others[1]}});
+    warnings_.push_back(fmt::format("{} holds {}, which were taken for nodes",
+                                    describe_column(table_.header, unfit),
+                                    values_[unfit].kind == Kind::times ? "times" : "quantities"));
+    return usual_;
+  }
+
+  // A tree's table starts with a key, and its next column draws on that. So does a table of edges
+  // with small ids and a key for each row, whose two columns after the key are then alike.
+  [[nodiscard]] bool may_start_with_key(IdColumns next) const {
+    if (!is_row_key(usual_.source) || !could_be_ends(next)) return false;
+    const bool is_named = is_key_name(name(usual_.source));
+    if (!is_named && (table_.rows.size() < kTellingRows || overlap(usual_).of_both >= 0.8))
+      return false;
+    const auto [low, high] = std::minmax(values_[next.source].most, values_[next.target].most);
+    return overlap(next).of_both >= 0.3 ||
+           (low != 0 && low >= high / 2 && table_.rows.size() >= kTellingRows);
+  }
+
+  [[nodiscard]] bool is_worth_a_doubt(IdColumns pair) const {
+    if (are_twins(pair) || values_[pair.source].kind == Kind::names) {
+      return !draws_on_one_set(usual_) && overlap(pair).shared > 2;
+    }
+    // A column of few values, such as a layer or a relation, beside two that are much alike.
+    const std::size_t other = pair.source == usual_.source ? usual_.target : usual_.source;
+    return pair.source <= usual_.target && table_.rows.size() >= kTellingRows &&
+           overlap(pair).of_both >= 0.5 &&
+           (values_[other].kind == Kind::names ||
+            distinct_edges(pair) >= 2 * distinct_edges(usual_)) &&
+           4 * values_[other].distinct.size() <= overlap(pair).shared;
+  }
+
+  void doubt_usual_pair(const Pairs& rivals) {
+    const IdColumns next{usual_.target, usual_.target + 1};
+    if (may_start_with_key(next)) {
+      if (is_key_name(name(usual_.source)) && overlap(next).of_both >= 0.5) refuse({next, usual_});
+      return doubt(next);
+    }
+    const auto rival =
+        std::ranges::find_if(rivals, [&](IdColumns pair) { return is_worth_a_doubt(pair); });
+    if (rival != rivals.end()) return doubt(*rival);
+    // The same word in every row, between two columns that vary, is likely a relation.
+    const IdColumns around{usual_.source, usual_.target + 1};
+    if (!values_[usual_.target].is_constant() || !could_be_ends(around)) return;
+    const ColumnValues& last = values_[around.target];
+    if (last.kind == Kind::names && 2 * last.distinct.size() > last.filled) doubt(around);
+  }
+
+  // Neo4j writes ":START_ID(Buyer)", and lets each such space number its nodes from 1.
+  IdColumns check_id_spaces(IdColumns pair) {
+    const auto space = [&](std::size_t column) {
+      const std::size_t start = name(column).find("_ID(");
+      return start == std::string_view::npos ? "" : name(column).substr(start);
+    };
+    if (space(pair.source) == space(pair.target) ||
+        std::max(pair.source, pair.target) >= values_.size())
+      return pair;
+    const std::string problem = "the two ends have different id spaces, and gspdb has one";
+    if (overlap(pair).shared != 0) {
+      throw BadInput{problem +
+                     ", so equal ids would become one node; give each space's ids a prefix"};
+    }
+    if (values_[pair.source].kind == Kind::integers &&
+        values_[pair.target].kind == Kind::integers) {
+      warnings_.push_back(problem + ", so an id that is in both has become one node");
+    }
+    return pair;
+  }
+
+  [[nodiscard]] std::string describe(IdColumns pair) const {
+    const auto one = [&](std::size_t column) {
+      const bool has_name = !name(column).empty();
+      return describe_column(table_.header, column) +
+             (has_name || table_.rows.empty() ? ""
+                                              : " (" + excerpt(table_.rows[0][column]) + ", ...)");
+    };
+    return one(pair.source) + " and " + one(pair.target);
+  }
+  [[nodiscard]] std::string offer(IdColumns pair) const {
+    return fmt::format("--source-column {} --target-column {} for {}", pair.source + 1,
+                       pair.target + 1, describe(pair));
+  }
+  void doubt(IdColumns rival) {
+    warnings_.push_back(
+        fmt::format("{} were taken for the ends of the edges; if that is wrong, try {}",
+                    describe(usual_), offer(rival)));
+  }
+  [[noreturn]] void refuse(const Pairs& candidates) const {
+    constexpr std::size_t kMostOffered = 4;
+    std::string offers;
+    for (const IdColumns pair :
+         std::span(candidates).first(std::min(kMostOffered, candidates.size()))) {
+      offers += (offers.empty() ? "" : ", or ") + offer(pair);
+    }
+    throw BadInput{"it is unclear which columns hold the ends of the edges; name them, as in " +
+                   offers};
+  }
+
+  const SampledTable& table_;
+  IdColumns usual_;
+  std::vector<std::string>& warnings_;
+  std::vector<ColumnValues> values_;
+};
+
+}  // namespace
+
+IdColumns choose_id_columns(const SampledTable& table, std::vector<std::string>& warnings) {
+  return ColumnJudge(table, warnings).choose();
+}
+
+std::string describe_column(const Cells& header, std::size_t column) {
+  if (column >= header.size()) return fmt::format("column {}", column + 1);
+  return fmt::format("column {} ({})", column + 1, printable(header[column]));
+}
+
+}  // namespace gspdb::io

@@ -1,0 +1,194 @@
+#include "db/io/table/column_names.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "db/io/fields.hpp"
+
+namespace gspdb::io {
+namespace {
+
+// The likeliest first: a flight table has `from` and `to` as well as `start` and `end` times.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 33> kPairs{{
+    {"source", "target"},
+    {"source", "destination"},
+    {"source", "dest"},
+    {"src", "dst"},
+    {"src", "dest"},
+    {"src", "tgt"},
+    {"src", "trg"},
+    {"src", "target"},
+    {"from", "to"},
+    {"origin", "destination"},
+    {"origin", "dest"},
+    {"sender", "receiver"},
+    {"sender", "recipient"},
+    {"citing", "cited"},
+    {"follower", "followee"},
+    {"follower", "followed"},
+    {"caller", "callee"},
+    {"parent", "child"},
+    {"package", "dependency"},
+    {"package", "depends"},
+    {"package", "dependson"},
+    {"node1", "node2"},
+    {"nodea", "nodeb"},
+    {"id1", "id2"},
+    {"vertex1", "vertex2"},
+    {"user1", "user2"},
+    {"v1", "v2"},
+    {"x1", "x2"},
+    {"start", "end"},
+    {"u", "v"},
+    {"linksource", "linktarget"},
+    {"head", "tail"},
+    {"subject", "object"},
+}};
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kTwinMarks{{
+    {"1", "2"},
+    {"0", "1"},
+    {"a", "b"},
+    {"i", "j"},
+    {"from", "to"},
+    {"start", "end"},
+    {"source", "target"},
+    {"src", "dst"},
+    {"home", "away"},
+    {"departure", "arrival"},
+    {"winner", "loser"},
+}};
+
+// The last word of a name, which says what it is: "time" in "Start Time" and in "startTime".
+std::string_view last_word(std::string_view name) {
+  const auto is_lower = [](char byte) { return byte >= 'a' && byte <= 'z'; };
+  const auto is_upper = [](char byte) { return byte >= 'A' && byte <= 'Z'; };
+  while (!name.empty() && !is_lower(name.back()) && !is_upper(name.back())) name.remove_suffix(1);
+  std::size_t begin = name.size();
+  while (begin != 0 && is_lower(name[begin - 1])) --begin;
+  const bool is_all_upper = begin == name.size();
+  while (begin != 0 && is_upper(name[begin - 1])) {
+    --begin;
+    if (!is_all_upper) break;
+  }
+  return name.substr(begin);
+}
+
+// "fromnodeid", "fromnode" and "fromid" all become "from".
+std::string without_affixes(std::string word) {
+  for (const std::string_view affix : {"id", "name", "node", "vertex"}) {
+    if (word.size() > affix.size() && word.ends_with(affix))
+      word.resize(word.size() - affix.size());
+    if (word.size() > affix.size() + 1 && word.starts_with(affix)) word.erase(0, affix.size());
+  }
+  return word;
+}
+
+// Both names must have the same suffix: `wanted_suffix` if that is given, as in from_id and to_id.
+std::optional<IdColumns> find_pair(const std::vector<std::string>& words,
+                                   std::optional<std::string_view> wanted_suffix,
+                                   const std::function<bool(IdColumns)>& accept) {
+  for (const auto& [source, target] : kPairs) {
+    for (std::size_t column = 0; column < words.size(); ++column) {
+      if (!words[column].starts_with(source)) continue;
+      const std::string suffix = words[column].substr(source.size());
+      if (wanted_suffix ? suffix != *wanted_suffix : suffix.size() < 3 || source.size() < 3)
+        continue;
+      const auto other = std::ranges::find(words, std::string(target) + suffix);
+      const IdColumns found{column, static_cast<std::size_t>(other - words.begin())};
+      if (other != words.end() && (!accept || accept(found))) return found;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<IdColumns> find_id_columns(std::span<const std::string> header,
+                                         const std::function<bool(IdColumns)>& accept) {
+  constexpr std::size_t kMostColumns = 256;
+  std::vector<std::string> words;
+  for (const std::string& name : header.first(std::min(header.size(), kMostColumns))) {
+    words.push_back(letters_of(name));
+  }
+  for (const char* suffix : {"", "id", "name", "ip"}) {
+    if (const auto columns = find_pair(words, suffix, accept)) return columns;
+  }
+  if (const auto columns = find_pair(words, std::nullopt, accept)) return columns;
+  for (std::string& word : words) word = without_affixes(std::move(word));
+  return find_pair(words, "", accept);
+}
+
+std::string letters_of(std::string_view name) {
+  constexpr std::size_t kLongestName = 256;
+  if (name.ends_with(')') && !name.starts_with('(')) name = name.substr(0, name.find('('));
+  std::string word = lower_case(name.substr(0, kLongestName));
+  std::erase_if(word, [](unsigned char byte) { return std::isalnum(byte) == 0; });
+  return word;
+}
+
+std::optional<std::string> stem_of_twins(std::string_view first, std::string_view second) {
+  const std::string one = letters_of(first);
+  const std::string other = letters_of(second);
+  for (const auto& [mark, twin] : kTwinMarks) {
+    for (auto at = one.find(mark); at != std::string::npos; at = one.find(mark, at + 1)) {
+      if (std::string(one).replace(at, mark.size(), twin) == other)
+        return std::string(one).erase(at, mark.size());
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> stem_of_numbering(std::span<const std::string> header) {
+  std::string stem = header.size() < 2 ? "" : letters_of(header[0]);
+  if (!stem.ends_with('0') && !stem.ends_with('1')) return std::nullopt;
+  const std::size_t first = stem.ends_with('1') ? 1 : 0;
+  stem.pop_back();
+  if (stem.empty() ? first != 0
+                   : !is_one_of(stem, {"column", "col", "c", "field", "f", "var", "v", "x"}))
+    return std::nullopt;
+  for (std::size_t column = 0; column < header.size(); ++column) {
+    if (letters_of(header[column]) != stem + std::to_string(first + column)) return std::nullopt;
+  }
+  return stem;
+}
+
+bool is_key_name(std::string_view name) {
+  return is_one_of(last_word(name),
+                   {"id", "gid", "fid", "rowid", "key", "index", "idx", "row", "no", "uuid"});
+}
+
+bool is_time_name(std::string_view name) {
+  return is_one_of(last_word(name), {"time", "starttime", "endtime", "stoptime", "timestamp", "ts",
+                                     "date", "datetime", "at", "year", "month", "day"});
+}
+
+bool is_property_name(std::string_view name) {
+  return is_time_name(name) ||
+         is_one_of(last_word(name),
+                   {"weight",     "w",      "cost",     "length",       "distance", "duration",
+                    "capacity",   "count",  "n",        "amount",       "value",    "score",
+                    "rating",     "price",  "size",     "depth",        "level",    "rank",
+                    "age",        "gender", "lat",      "lon",          "lng",      "latitude",
+                    "longitude",  "type",   "relation", "relationship", "rel",      "predicate",
+                    "interaction"});
+}
+
+bool is_thing_name(std::string_view name) {
+  return is_one_of(without_affixes(letters_of(name)),
+                   {"id",       "name",    "node",     "vertex",  "user",       "person", "friend",
+                    "author",   "paper",   "actor",    "movie",   "character",  "player", "team",
+                    "employee", "manager", "customer", "product", "item",       "page",   "link",
+                    "url",      "word",    "gene",     "protein", "interactor", "drug",   "city",
+                    "country",  "station", "airport",  "account", "entity"});
+}
+
+bool is_index_name(std::string_view name) {
+  return name.empty() || name.starts_with("Unnamed: ") || name == "...1";
+}
+
+}  // namespace gspdb::io

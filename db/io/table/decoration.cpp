@@ -1,0 +1,43 @@
+#include "db/io/table/decoration.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "db/io/fields.hpp"
+
+namespace gspdb::io {
+
+bool is_rule(std::string_view line) {
+  return line.find_first_not_of("-=+|:,; \t") == std::string_view::npos &&
+         std::ranges::count(line, '-') + std::ranges::count(line, '=') >= 3;
+}
+
+bool is_boxed(std::string_view line) {
+  const auto is_box_character = [](std::string_view text) {
+    return text.starts_with("\xE2\x94") || text.starts_with("\xE2\x95");
+  };
+  return line.size() >= 9 && is_box_character(line) &&
+         is_box_character(line.substr(line.size() - 3));
+}
+
+std::optional<std::uint64_t> rows_in_footer(std::string_view line) {
+  const bool is_bracketed = line.starts_with('(') || line.starts_with('[');
+  if (is_bracketed) line.remove_prefix(1);
+  std::uint64_t rows = 0;
+  const auto [end, error] = std::from_chars(line.begin(), line.end(), rows);
+  std::string_view rest(end, line.end());
+  if (error != std::errc() || !rest.starts_with(" row")) return std::nullopt;
+  rest.remove_prefix(rest.starts_with(" rows") ? 5 : 4);
+  // A bare "5 rows" could be an edge.
+  const bool is_footer = is_bracketed
+                             ? rest.ends_with(')') || rest.ends_with(']')
+                             : rest.starts_with(" in set") || rest.starts_with(" selected");
+  return is_footer ? std::optional(rows) : std::nullopt;
+}
+
+bool is_label_of_total(std::string_view cell) {
+  if (cell.ends_with(':')) cell.remove_suffix(1);
+  return is_one_of(cell, {"total", "totals", "grand total", "sum", "count"});
+}
+
+}  // namespace gspdb::io

@@ -1,0 +1,31 @@
+// Finds the header among the first rows of a graph file.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <gspdb/load.hpp>
+
+#include "db/io/table/preamble.hpp"
+
+namespace gspdb::io {
+
+struct HeaderSearch {
+  Rows rows;
+  const Preamble& preamble;
+  const ReadOptions& options;
+  bool has_named_ids;    // That is settled already.
+  const Cells& earlier;  // The header of the first table of the same load, if it had one.
+};
+
+struct FoundHeader {
+  Cells names;                   // None if there is no header.
+  std::size_t skipped_rows = 0;  // The title and the header.
+};
+
+FoundHeader find_header(const HeaderSearch& search, std::vector<std::string>& warnings);
+
+// Prefers the exact spelling to one in another case.
+std::optional<std::size_t> column_named(const Cells& header, const std::string& name);
+
+}  // namespace gspdb::io

@@ -1,0 +1,20 @@
+// The kinds of table that are not edge lists.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "db/io/table/sample.hpp"
+
+namespace gspdb::io {
+
+// Throws BadInput if taking two columns of these rows as edges would misread them.
+void refuse_other_shapes(Rows rows);
+
+// The same for rows that stand below a header, and can therefore only be a matrix.
+void refuse_matrix(Rows rows);
+
+// For rows with no header: adds a warning if they may be of another shape after all.
+void doubt_shape(Rows rows, std::vector<std::string>& warnings);
+
+}  // namespace gspdb::io
