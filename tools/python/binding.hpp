@@ -1,7 +1,4 @@
 // What the parts of the Python module share.
-//
-// Every call into the library releases the GIL. A hook takes it again while the library may hold a
-// lock, so a thread that waited for that lock with the GIL held would deadlock.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -17,42 +14,23 @@
 
 #include <gspdb/gspdb.hpp>
 
+#include "tools/python/interpreter.hpp"
+
 namespace nanobind::detail {
 
-// An int, anything with __index__ such as a NumPy integer, or a str.
+// For results only. Arguments go through node_id(), which can say what is wrong with them.
 template <>
 struct type_caster<gspdb::NodeId> {
   using Value = gspdb::NodeId;
   static constexpr auto Name = const_name("int | str");  // NOLINT(*-identifier-naming)
   template <class T>
   using Cast = movable_cast_t<T>;
-  template <class T>
-  static constexpr bool can_cast() {
-    return true;
-  }
 
-  bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
-    if (PyUnicode_Check(source.ptr())) {
-      make_caster<std::string> name;
-      if (!name.from_python(source, flags, cleanup)) return false;
-      value = std::move(name.value);
-      return true;
-    }
-    const object index = steal(PyNumber_Index(source.ptr()));
-    if (index) value = PyLong_AsUnsignedLongLong(index.ptr());
-    const bool failed = PyErr_Occurred() != nullptr;
-    PyErr_Clear();
-    return !failed;
-  }
   static handle from_cpp(const Value& id, rv_policy /*policy*/,
                          cleanup_list* /*cleanup*/) noexcept {
     if (id.kind() == gspdb::IdKind::integer) return PyLong_FromUnsignedLongLong(id.integer());
     return PyUnicode_FromStringAndSize(id.name().data(), static_cast<Py_ssize_t>(id.name().size()));
   }
-  explicit operator Value&() { return value; }
-  explicit operator Value&&() { return std::move(value); }
-
-  Value value = 0;
 };
 
 template <>
@@ -77,17 +55,34 @@ namespace gspdb::python {
 namespace nb = nanobind;
 using namespace nb::literals;
 
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+using WithoutGil = nb::call_guard<GilReleased>;
 using IdArray = nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 // Sends notices to the logger "gspdb", and lets Ctrl-C raise KeyboardInterrupt.
 Hooks python_hooks();
 
+// From an int, anything with __index__ such as a NumPy integer, or a str. Raises TypeError.
+NodeId node_id(nb::handle value);
+std::vector<NodeId> node_ids(const nb::list& values);
+
+// Makes a method of two nodes, which runs without the GIL, out of `call(self, source, target)`.
+template <class Self, class Call>
+auto on_two_nodes(Call call) {
+  return [call](Self& self, nb::handle source, nb::handle target) {
+    const NodeId from = node_id(source);
+    const NodeId to = node_id(target);
+    const GilReleased released;
+    return call(self, from, to);
+  };
+}
+
+std::chrono::milliseconds from_seconds(double seconds);
 IdKind id_kind_named(const std::string& name);
 inline std::string name_of(IdKind kind) { return kind == IdKind::name ? "name" : "integer"; }
 
 void bind_values(nb::module_& module);
 void bind_view(nb::module_& module);
 void bind_database(nb::module_& module);
+void bind_loading(nb::module_& module);
 
 }  // namespace gspdb::python

@@ -5,18 +5,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::chrono::milliseconds from_seconds(double seconds) {
-  if (!(seconds >= 0)) throw Error(ErrorCode::invalid_argument, "a timeout cannot be negative");
-  return std::chrono::milliseconds(static_cast<std::int64_t>(std::min(seconds, 1e9) * 1000));
-}
-
-LoadMode mode_named(const std::string& name) {
-  if (name == "create") return LoadMode::create;
-  if (name == "append") return LoadMode::append;
-  if (name == "replace") return LoadMode::replace;
-  throw Error(ErrorCode::invalid_argument, "mode must be 'create', 'append' or 'replace'");
-}
-
 using ChoiceName = std::optional<std::string>;
 
 std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::string& keyword) {
@@ -46,58 +34,10 @@ bool build_index(Database& database, bool force, std::optional<unsigned> grail_l
   return database.index(options);
 }
 
-void construct_load_options(LoadOptions* place, const std::string& mode, bool undirected,
-                            const std::optional<std::string>& ids, std::optional<char> delimiter,
-                            std::optional<bool> header, const std::string& source_column,
-                            const std::string& target_column, double busy_timeout) {
-  const auto kind = ids ? std::optional(id_kind_named(*ids)) : std::nullopt;
-  new (place) LoadOptions{mode_named(mode),
-                          undirected,
-                          {kind, delimiter, header, source_column, target_column},
-                          from_seconds(busy_timeout),
-                          python_hooks()};
-}
-
-LoadReport load_pairs(const fs::path& database, const nb::iterable& pairs,
-                      const LoadOptions& options) {
-  std::vector<Edge> edges;
-  for (const nb::handle pair : pairs) {
-    if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    Edge edge{0, 0};
-    // A string can be indexed too, but is no pair. Weights and attributes may follow the ids.
-    if (nb::isinstance<nb::str>(pair) || nb::len(pair) < 2 || !nb::try_cast(pair[0], edge.from) ||
-        !nb::try_cast(pair[1], edge.to)) {
-      throw nb::type_error(("edge " + std::to_string(edges.size()) + " is " +
-                            nb::repr(pair).c_str() +
-                            ", not a pair of non-negative integers or of strings")
-                               .c_str());
-    }
-    edges.push_back(std::move(edge));
-  }
-  const nb::gil_scoped_release released;
-  return load(database, edges, options);
-}
-
-void bind_loading(nb::module_& module) {
-  nb::class_<LoadOptions>(module, "LoadOptions")
-      .def("__init__", construct_load_options, "mode"_a, "undirected"_a, "ids"_a.none(),
-           "delimiter"_a.none(), "header"_a.none(), "source_column"_a, "target_column"_a,
-           "busy_timeout"_a);
-  module.def(
-      "load_file",
-      [](const fs::path& database, const fs::path& file, const LoadOptions& options) {
-        return load(database, file, options);
-      },
-      WithoutGil());
-  module.def(
-      "load_arrays",
-      [](const fs::path& database, const IdArray& sources, const IdArray& targets,
-         const LoadOptions& options) {
-        return load(database, {sources.data(), sources.size()}, {targets.data(), targets.size()},
-                    options);
-      },
-      WithoutGil());
-  module.def("load_pairs", load_pairs);
+template <auto kChange>
+void add_change(WriteBatch& batch, nb::handle source, nb::handle target) {
+  NodeId from = node_id(source);
+  (batch.*kChange)(std::move(from), node_id(target));
 }
 
 }  // namespace
@@ -105,8 +45,9 @@ void bind_loading(nb::module_& module) {
 void bind_database(nb::module_& module) {
   nb::class_<WriteBatch>(module, "WriteBatch")
       .def(nb::init<>())
-      .def("add_edge", &WriteBatch::add_edge, "source"_a, "target"_a)
-      .def("remove_edge", &WriteBatch::remove_edge, "source"_a, "target"_a);
+      .def("add_edge", add_change<&WriteBatch::add_edge>, "source"_a.none(), "target"_a.none())
+      .def("remove_edge", add_change<&WriteBatch::remove_edge>, "source"_a.none(),
+           "target"_a.none());
 
   nb::class_<Database>(module, "Database")
       .def(
@@ -118,7 +59,7 @@ void bind_database(nb::module_& module) {
       .def("commit",
            [](Database& database, WriteBatch& batch) {
              const WriteBatch taken = std::exchange(batch, {});  // Other threads may go on adding.
-             const nb::gil_scoped_release released;
+             const GilReleased released;
              return database.commit(taken);
            })
       .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
@@ -133,8 +74,10 @@ void bind_database(nb::module_& module) {
           "keep_from"_a.none(), WithoutGil())
       .def("info", &Database::info, WithoutGil())
       .def("log", nb::overload_cast<>(&Database::log, nb::const_), WithoutGil())
-      .def("edge_log", nb::overload_cast<const NodeId&, const NodeId&>(&Database::log, nb::const_),
-           WithoutGil())
+      .def("edge_log",
+           on_two_nodes<const Database>([](const Database& database, const NodeId& from,
+                                           const NodeId& to) { return database.log(from, to); }),
+           "source"_a.none(), "target"_a.none())
       .def("check", &Database::check, WithoutGil())
       .def("backup", &Database::backup, WithoutGil());
 
@@ -151,7 +94,6 @@ void bind_database(nb::module_& module) {
                                 {false, from_seconds(busy_timeout), python_hooks()});
       },
       WithoutGil());
-  bind_loading(module);
 }
 
 }  // namespace gspdb::python

@@ -27,10 +27,9 @@ void translate(const std::exception_ptr& exception, void* /*payload*/) {
   try {
     std::rethrow_exception(exception);
   } catch (const Error& error) {
-    const nb::object type = nb::module_::import_("gspdb._errors").attr("Error");
-    const nb::object raised =
-        type(printable(error.what()), kCodeNames.at(static_cast<std::size_t>(error.code())));
-    PyErr_SetObject(type.ptr(), raised.ptr());
+    call_package("raise_error",
+                 nb::make_tuple(printable(error.what()),
+                                kCodeNames.at(static_cast<std::size_t>(error.code()))));
   }
 }
 
@@ -41,19 +40,46 @@ bool check_signals() {
   const Clock::time_point now = Clock::now();
   if (now < next_check) return false;
   next_check = now + std::chrono::milliseconds(50);
-  const nb::gil_scoped_acquire gil;
+  const GilRetaken gil;
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
   return false;
 }
 
 void log_notice(std::string_view line) {
-  const nb::gil_scoped_acquire gil;
-  nb::module_::import_("logging").attr("getLogger")("gspdb").attr("info")("%s", printable(line));
+  const GilRetaken gil;
+  if (!call_package("log_notice", nb::make_tuple(printable(line)))) throw nb::python_error();
 }
 
 }  // namespace
 
 Hooks python_hooks() { return {.notice = log_notice, .interrupted = check_signals}; }
+
+NodeId node_id(nb::handle value) {
+  if (PyUnicode_Check(value.ptr())) {
+    Py_ssize_t size = 0;
+    if (const char* text = PyUnicode_AsUTF8AndSize(value.ptr(), &size))
+      return std::string(text, size);
+  } else if (const nb::object index = index_of(value)) {
+    const std::uint64_t number = PyLong_AsUnsignedLongLong(index.ptr());
+    if (PyErr_Occurred() == nullptr) return number;
+  }
+  PyErr_Clear();
+  call_package("refuse_node", nb::make_tuple(value));
+  throw nb::python_error();
+}
+
+// An __index__ may change the list, so each item is fetched with a check.
+std::vector<NodeId> node_ids(const nb::list& values) {
+  std::vector<NodeId> ids;
+  ids.reserve(values.size());
+  while (ids.size() < values.size()) ids.push_back(node_id(nb::object(values[ids.size()])));
+  return ids;
+}
+
+std::chrono::milliseconds from_seconds(double seconds) {
+  if (!(seconds >= 0)) throw Error(ErrorCode::invalid_argument, "a timeout cannot be negative");
+  return std::chrono::milliseconds(static_cast<std::int64_t>(std::min(seconds, 1e9) * 1000));
+}
 
 IdKind id_kind_named(const std::string& name) {
   if (name == "integer") return IdKind::integer;
@@ -71,4 +97,5 @@ NB_MODULE(_core, module) {
   bind_values(module);
   bind_view(module);
   bind_database(module);
+  bind_loading(module);
 }

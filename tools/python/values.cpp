@@ -26,12 +26,13 @@ nb::class_<Value> report(nb::module_& module, const char* name, const char* doc)
 
 void bind_values(nb::module_& module) {
   report<FileReport>(module, "FileReport", "What load() decided about one file.")
-      .def_ro("name", &FileReport::name)
+      .def_prop_ro("name", [](const FileReport& file) { return printable(file.name); })
       .def_ro("format", &FileReport::format)
       .def_ro("columns", &FileReport::columns)
       .def_ro("undirected", &FileReport::undirected)
       .def_ro("ignored_columns", &FileReport::ignored_columns)
-      .def_ro("warnings", &FileReport::warnings);
+      .def_ro("warnings", &FileReport::warnings)
+      .def_ro("used_columns", &FileReport::used_columns);
   report<LoadReport>(module, "LoadReport", "What load() did.")
       .def_ro("files", &LoadReport::files)
       .def_prop_ro("ids", [](const LoadReport& loaded) { return name_of(loaded.ids); })
@@ -39,7 +40,13 @@ void bind_values(nb::module_& module) {
       .def_ro("nodes", &LoadReport::nodes)
       .def_ro("edges", &LoadReport::edges)
       .def_ro("edges_added", &LoadReport::edges_added)
-      .def_ro("duplicates", &LoadReport::duplicates);
+      .def_ro("duplicates", &LoadReport::duplicates)
+      .def_ro("skipped_missing", &LoadReport::skipped_missing)
+      .def_prop_ro("first_edges", [](const LoadReport& loaded) {
+        std::vector<std::pair<NodeId, NodeId>> pairs;
+        for (const auto& [from, to] : loaded.first_edges) pairs.emplace_back(from, to);
+        return pairs;
+      });
   report<IndexInfo>(module, "IndexInfo", "One kind of index, and why it was or was not built.")
       .def_ro("name", &IndexInfo::name)
       .def_ro("built", &IndexInfo::built)

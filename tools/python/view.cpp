@@ -13,7 +13,7 @@ nb::object distances(const View& view, std::span<const Id> sources, std::span<co
                      unsigned threads) {
   auto hops = std::make_unique<std::vector<std::int64_t>>();
   {
-    const nb::gil_scoped_release released;
+    const GilReleased released;
     const auto found = view.distances(sources, targets, {.threads = threads});
     hops->reserve(found.size());
     for (const auto& distance : found) hops->push_back(distance ? std::int64_t{*distance} : -1);
@@ -51,27 +51,40 @@ void bind_view(nb::module_& module) {
       .def("version", &View::version)
       .def("node_count", &View::node_count)
       .def("edge_count", &View::edge_count)
-      .def("has_node", &View::has_node, "node"_a)
-      .def("has_edge", &View::has_edge, "source"_a, "target"_a)
-      .def("distance", with_defaults<&View::distance>, "source"_a, "target"_a, WithoutGil())
-      .def("reachable", with_defaults<&View::reachable>, "source"_a, "target"_a, WithoutGil())
-      .def("shortest_path", with_defaults<&View::shortest_path>, "source"_a, "target"_a,
-           WithoutGil())
+      .def(
+          "has_node",
+          [](const View& view, nb::handle node) { return view.has_node(node_id(node)); },
+          "node"_a.none())
+      .def(
+          "has_edge",
+          [](const View& view, nb::handle source, nb::handle target) {
+            return view.has_edge(node_id(source), node_id(target));
+          },
+          "source"_a.none(), "target"_a.none())
+      .def("distance", on_two_nodes<const View>(with_defaults<&View::distance>), "source"_a.none(),
+           "target"_a.none())
+      .def("reachable", on_two_nodes<const View>(with_defaults<&View::reachable>),
+           "source"_a.none(), "target"_a.none())
+      .def("shortest_path", on_two_nodes<const View>(with_defaults<&View::shortest_path>),
+           "source"_a.none(), "target"_a.none())
       .def(
           "neighbours",
-          [](const View& view, const NodeId& node, bool incoming) {
-            return view.neighbours(node, incoming ? Direction::in : Direction::out);
+          [](const View& view, nb::handle node, bool incoming) {
+            const NodeId id = node_id(node);
+            const GilReleased released;
+            return view.neighbours(id, incoming ? Direction::in : Direction::out);
           },
-          WithoutGil())
+          "node"_a.none(), "incoming"_a)
       .def("integer_distances",
            [](const View& view, const IdArray& sources, const IdArray& targets, unsigned threads) {
              return distances<std::uint64_t>(view, {sources.data(), sources.size()},
                                              {targets.data(), targets.size()}, threads);
            })
-      .def("id_distances",
-           [](const View& view, const std::vector<NodeId>& sources,
-              const std::vector<NodeId>& targets,
-              unsigned threads) { return distances<NodeId>(view, sources, targets, threads); })
+      .def(
+          "id_distances",
+          [](const View& view, const nb::list& sources, const nb::list& targets, unsigned threads) {
+            return distances<NodeId>(view, node_ids(sources), node_ids(targets), threads);
+          })
       .def("components", components, WithoutGil())
       .def("edges", edges, WithoutGil());
 }

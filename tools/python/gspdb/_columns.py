@@ -1,31 +1,129 @@
-"""Columns of node ids, in the two forms that the library takes."""
+"""Columns of node ids, from whichever library, in the two forms that the compiled module takes."""
 
+import sys
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import Error
+from ._arrow import ArrowData, Mask, Values, is_arrow
+from ._errors import Error, is_missing
 
 Column = Iterable[Any]
+Ids = NDArray[np.uint64] | list[Any]
 
 
-def integer_array(column: Column) -> NDArray[np.uint64] | None:
-    """Return an array or Series of integers as uint64, uncopied if possible; None for the rest."""
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """As isinstance(), for classes of a library that need not be installed."""
+    library = sys.modules.get(module)
+    return library is not None and isinstance(value, tuple(getattr(library, n) for n in names))
+
+
+@dataclass
+class Cells:
+    """A column's values, and which of them are missing, if any may be."""
+
+    values: Values | list[Any]
+    missing: Mask | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def without(self, dropped: Mask) -> "Cells":
+        if isinstance(self.values, np.ndarray):
+            return Cells(self.values[~dropped])
+        return Cells(
+            [value for value, drops in zip(self.values, dropped, strict=True) if not drops]
+        )
+
+    def require_complete(self, name: str, advice: str = "") -> None:
+        if self.missing is not None and self.missing.any():
+            place = int(self.missing.argmax())
+            raise TypeError(f"the {name} have a missing value at position {place}{advice}")
+
+    def ids(self, *, takes_floats: bool) -> Ids:
+        """An array of integers, uncopied if possible; or a list, whose items are checked later."""
+        values = self.values
+        if isinstance(values, list):
+            has_floats = takes_floats and any(
+                issubclass(t, _FLOATS) for t in set(map(type, values))
+            )
+            return [_as_whole(value) for value in values] if has_floats else values
+        if values.dtype.kind == "f" and values.size:
+            if not takes_floats:
+                raise TypeError("node ids cannot be floats here; convert them to integers")
+            values = _whole_numbers(values)
+        elif values.dtype.kind not in "iu":
+            return list(values)
+        if values.dtype.kind == "i" and values.size and values.min() < 0:
+            raise Error("a node id cannot be negative", "invalid_argument")
+        return np.ascontiguousarray(
+            values.view(np.uint64) if values.dtype == np.int64 else values, np.uint64
+        )
+
+
+_FLOATS = (float, np.floating)
+
+
+def _whole_numbers(floats: Values) -> NDArray[np.int64]:
+    is_exact = (floats == np.trunc(floats)) & (
+        abs(floats) < 2 ** (np.finfo(floats.dtype).nmant + 1)
+    )
+    if not is_exact.all():
+        value = floats[is_exact.argmin()]
+        raise TypeError(f"the float {value} is no node id: it is not whole, or may be rounded")
+    return floats.astype(np.int64)
+
+
+def _as_whole(value: Any) -> Any:
+    return int(_whole_numbers(np.array([value]))[0]) if isinstance(value, _FLOATS) else value
+
+
+def cells_of(column: Any) -> Cells:
+    """Read an array, a masked array, a Series, Arrow data or any other iterable."""
     if isinstance(column, str | bytes):
         raise TypeError("expected a column of node ids, not one string")
-    if not hasattr(column, "__array__"):
-        return None  # NumPy would turn a list with large ids into floats.
-    array = np.asarray(column)
-    if array.ndim != 1:
-        raise TypeError(f"expected one column of node ids, not an array of shape {array.shape}")
-    if array.dtype.kind == "f" and array.size:
-        raise TypeError("node ids cannot be floats; drop missing values and convert to integers")
-    if array.dtype.kind not in "iu":
-        return None
-    if array.dtype.kind == "i" and array.size and array.min() < 0:
-        raise Error("a node id cannot be negative", "invalid_argument")
-    return np.ascontiguousarray(
-        array.view(np.uint64) if array.dtype == np.int64 else array, np.uint64
+    if len(getattr(column, "shape", (0,))) != 1:
+        raise TypeError(f"expected one column of node ids, not an array of shape {column.shape}")
+    if isinstance(column, np.ma.MaskedArray):
+        return from_array(np.asarray(column.data), np.ma.getmaskarray(column))
+    if hasattr(type(column), "isna") and not is_instance(column, "pandas", "MultiIndex"):
+        return _from_pandas(column)
+    if is_arrow(column):
+        data = ArrowData(column)
+        if data.is_table:
+            raise TypeError("expected one column of node ids, not a table")
+        return from_array(*data.column(0))
+    # NumPy would turn a list with large ids into floats.
+    return (
+        from_array(np.asarray(column)) if hasattr(column, "__array__") else _from_list(list(column))
     )
+
+
+def from_array(values: Values, missing: Mask | None = None) -> Cells:
+    if values.dtype.kind in "OUT":
+        cells = _from_list(values.tolist())
+    else:
+        cells = Cells(values, np.isnan(values) if values.dtype.kind == "f" else None)
+    if missing is not None:
+        cells.missing = missing if cells.missing is None else missing | cells.missing
+    return cells
+
+
+def _from_list(values: list[Any]) -> Cells:
+    if set(map(type, values)) <= {int, str}:
+        return Cells(values)
+    return Cells(values, np.array([is_missing(value) for value in values], bool))
+
+
+def _from_pandas(column: Any) -> Cells:
+    """With a value missing, pandas would give floats, which round large integers."""
+    missing = np.asarray(column.isna())
+    if not missing.any():
+        return from_array(np.asarray(column))
+    present = np.asarray(column[~missing])
+    values = np.zeros(len(missing), present.dtype)
+    values[~missing] = present
+    return from_array(values, missing)

@@ -1,14 +1,21 @@
 """Opening, changing and maintaining a database."""
 
-import os
 from typing import Literal
 
 from . import _core
+from ._arguments import (
+    IdKind,
+    Path,
+    as_flag,
+    as_optional_count,
+    as_optional_text,
+    as_path,
+    as_seconds,
+    as_text,
+)
 from ._errors import Error
 from ._view import NodeId, Queries, View
 
-Path = str | os.PathLike[str]
-IdKind = Literal["integer", "name"]
 IndexChoice = Literal["auto", "always", "never"]
 
 
@@ -39,7 +46,7 @@ class Database(Queries):
 
     def view(self, version: int | None = None) -> View:
         """The latest version, or any retained one. Many single queries are quicker on a View."""
-        return View(self._open().view(version))
+        return View(self._open().view(as_optional_count("version", version)))
 
     def batch(self) -> "Batch":
         """Changes for a `with` block: committed on exit, dropped on an exception."""
@@ -65,21 +72,21 @@ class Database(Queries):
         The keywords are the options of `gspdb index`. One that is left out stays as it was saved.
         """
         return self._open().index(
-            force,
-            grail_labels,
-            reachability_labels,
-            reachability_hubs,
-            hub_distances,
-            hierarchy,
-            landmarks,
-            distance_labels,
-            label_seconds,
-            label_bytes,
+            as_flag("force", force),
+            as_optional_count("grail_labels", grail_labels, 32),
+            as_optional_text("reachability_labels", reachability_labels),
+            as_optional_text("reachability_hubs", reachability_hubs),
+            as_optional_text("hub_distances", hub_distances),
+            as_optional_text("hierarchy", hierarchy),
+            as_optional_text("landmarks", landmarks),
+            as_optional_text("distance_labels", distance_labels),
+            as_optional_count("label_seconds", label_seconds, 32),
+            as_optional_count("label_bytes", label_bytes),
         )
 
     def compact(self, *, keep_from: int | None = None) -> _core.CompactReport:
         """Fold the change log, refresh the index, and forget the versions before keep_from."""
-        return self._open().compact(keep_from)
+        return self._open().compact(as_optional_count("keep_from", keep_from))
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -99,7 +106,7 @@ class Database(Queries):
 
     def backup(self, destination: Path) -> int:
         """Write a consistent copy, also while others write. Return its latest version."""
-        return self._open().backup(destination)
+        return self._open().backup(as_path("destination", destination))
 
 
 class Batch:
@@ -137,9 +144,11 @@ class Batch:
 
 def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> Database:
     """Open a database. A writer waits busy_timeout seconds for another."""
-    return Database(_core.open(path, read_only, busy_timeout))
+    timeout = as_seconds("busy_timeout", busy_timeout)
+    return Database(_core.open(as_path("path", path), as_flag("read_only", read_only), timeout))
 
 
 def create(path: Path, *, ids: IdKind = "integer", busy_timeout: float = 5.0) -> Database:
     """Make an empty database, and open it."""
-    return Database(_core.create(path, ids, busy_timeout))
+    timeout = as_seconds("busy_timeout", busy_timeout)
+    return Database(_core.create(as_path("path", path), as_text("ids", ids), timeout))

@@ -1,20 +1,45 @@
 """Bulk loading."""
 
 import os
+import warnings
 from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from . import _core
-from ._columns import Column, integer_array
-from ._database import IdKind, Path
-from ._errors import Error
+from ._arguments import IdKind, Path, as_flag, as_optional_text, as_path, as_seconds, as_text
+from ._columns import Cells, Column, cells_of
+from ._errors import Error, with_keywords
+from ._sources import Ends, read_edges
+from ._tables import SAMPLE_ROWS, Table
+
+Format = Literal["edge-list", "adjacency-list", "matrix-market", "dimacs", "metis"]
+
+
+@dataclass(frozen=True)
+class _Options:
+    mode: str = "create"
+    undirected: bool = False
+    ids: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    source_column: str = ""
+    target_column: str = ""
+    format: str | None = None
+    encoding: str = ""
+    skip_missing: bool = False
+    busy_timeout: float = 0
+    preview: bool = False
+
+    def compiled(self, **changes: Any) -> _core.LoadOptions:
+        return _core.LoadOptions(**{**asdict(self), **changes})
 
 
 def load(
     database: Path,
-    edges: Path | Iterable[Any],
+    edges: Any,
     targets: Column | None = None,
     *,
     mode: Literal["create", "append", "replace"] = "create",
@@ -24,45 +49,184 @@ def load(
     header: bool | None = None,
     source_column: str | int = "",
     target_column: str | int = "",
+    format: Format | None = None,
+    encoding: str = "",
+    skip_missing: bool = False,
+    preview: bool = False,
     busy_timeout: float = 5.0,
 ) -> _core.LoadReport:
     """Store edges in a database, all of them or none.
 
-    `edges` is a graph file, an iterable of pairs such as a NetworkX graph's edges, or an array with
-    a row for each edge. With `targets`, it is the column of sources. An undirected graph needs
-    `undirected=True`. From `delimiter` to `target_column`, the options override what is detected
-    in a file; column numbers count from 1.
+    `edges` is a graph file or a folder of parts; a DataFrame or any Arrow table; a NetworkX or
+    igraph graph; a SciPy sparse matrix; or an array or iterable with a row for each edge. With
+    `targets`, it is the column of sources. The keywords are the options of `gspdb load`; column
+    numbers count from 1. A doubt about the input is issued as a warning.
     """
-    options = _core.LoadOptions(
-        mode,
-        undirected,
-        ids,
+    if delimiter is not None and len(as_text("delimiter", delimiter).encode()) != 1:
+        raise TypeError(f"delimiter must be one ASCII character, not {delimiter!r}")
+    options = _Options(
+        as_text("mode", mode),
+        as_flag("undirected", undirected),
+        as_optional_text("ids", ids),
         delimiter,
-        header,
-        str(source_column),
-        str(target_column),
-        busy_timeout,
+        None if header is None else as_flag("header", header),
+        as_text("source_column", str(source_column)),
+        as_text("target_column", str(target_column)),
+        as_optional_text("format", format),
+        as_text("encoding", encoding),
+        as_flag("skip_missing", skip_missing),
+        as_seconds("busy_timeout", busy_timeout),
+        as_flag("preview", preview),
     )
+    loader = _Loader(as_path("database", database), options)
     if isinstance(edges, str | os.PathLike):
         if targets is not None:
             raise TypeError("a file has its own targets")
-        return _core.load_file(database, edges, options)
-    if targets is not None:
-        return _load_columns(database, edges, targets, options)
-    if hasattr(edges, "columns"):
-        raise TypeError("pass a DataFrame's two columns: load(path, frame[source], frame[target])")
-    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] >= 2:
-        return _load_columns(database, edges[:, 0], edges[:, 1], options)
-    return _core.load_pairs(database, edges, options)
+        report = loader.load_file(as_path("edges", edges))
+    elif targets is not None:
+        report = loader.load_ends(Ends(cells_of(edges), cells_of(targets)))
+    elif isinstance(source := read_edges(edges), Table):
+        report = loader.load_table(source, source_column, target_column)
+    else:
+        report = loader.load_ends(source)
+    for doubt in loader.doubts:
+        warnings.warn(with_keywords(doubt), stacklevel=2)
+    return report
 
 
-def _load_columns(
-    database: Path, sources: Column, targets: Column, options: _core.LoadOptions
-) -> _core.LoadReport:
-    first, second = integer_array(sources), integer_array(targets)
-    if first is not None and second is not None:
-        return _core.load_arrays(database, first, second, options)
-    sources, targets = list(sources), list(targets)
-    if len(sources) != len(targets):
-        raise Error("there must be as many sources as targets", "invalid_argument")
-    return _core.load_pairs(database, zip(sources, targets, strict=True), options)
+class _Loader:
+    def __init__(self, database: str, options: _Options) -> None:
+        self._database = database
+        self._options = options
+        self.doubts: list[str] = []
+
+    def _note(self, report: _core.LoadReport) -> _core.LoadReport:
+        self.doubts += [f"{file.name}: {text}" for file in report.files for text in file.warnings]
+        return report
+
+    def load_file(self, file: str) -> _core.LoadReport:
+        return self._note(_core.load_file(self._database, file, self._options.compiled()))
+
+    def load_ends(self, ends: Ends) -> _core.LoadReport:
+        sources, targets = ends.sources, ends.targets
+        if len(sources) != len(targets):
+            raise Error("there must be as many sources as targets", "invalid_argument")
+        if self._options.skip_missing:
+            dropped = _missing_or_empty(sources) | _missing_or_empty(targets)
+            sources, targets = sources.without(dropped), targets.without(dropped)
+        for name, cells in (("sources", sources), ("targets", targets)):
+            cells.require_complete(name, "; skip_missing=True leaves such edges out")
+        if ends.doubt:
+            self.doubts.append(ends.doubt)
+        if ends.should_be_undirected and not self._options.undirected:
+            self.doubts.append(
+                "an undirected graph's edges were stored one way; load the graph itself"
+            )
+        options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
+        first, second = sources.ids(takes_floats=True), targets.ids(takes_floats=True)
+        skipped = len(ends.sources) - len(sources)
+        if isinstance(first, list) or isinstance(second, list):
+            return _core.load_lists(self._database, list(first), list(second), options, skipped)
+        return _core.load_arrays(self._database, first, second, options, skipped)
+
+    def load_table(self, table: Table, source: str | int, target: str | int) -> _core.LoadReport:
+        if table.width < 2:
+            raise TypeError(f"{table.description} needs a column of sources and one of targets")
+        options = replace(
+            self._options,
+            delimiter=",",
+            header=table.labels is not None,
+            encoding="",
+            source_column=_column_number(table, source),
+            target_column=_column_number(table, target),
+        )
+        columns = self._choose_columns(table, options)
+        ends = Ends(table.read(columns[0], None), table.read(columns[1], None))
+        if len(columns) == 2:
+            return self.load_ends(ends)
+        # Further columns give each row's direction or remove its edge, which the library reads.
+        has_names = any(isinstance(value, str) for value in ends.sources.values[:SAMPLE_ROWS])
+        compiled = options.compiled(
+            source_column="1", target_column="2", ids="name" if has_names else "integer"
+        )
+        return self._note(
+            _core.load_text(self._database, table.text(columns), table.description, compiled)
+        )
+
+    def _choose_columns(self, table: Table, options: _Options) -> list[int]:
+        is_told = bool(options.source_column or options.target_column)
+        if table.labels is None and not is_told:
+            if table.width == 2:
+                return [0, 1]
+            self._check_for_two_rows(table)
+        sampled = _preview(table.sample(), table.description, options)
+        self.doubts += [
+            f"{table.description}: {text}"
+            for text in sampled.warnings
+            if any(topic in text for topic in ("--source-column", "id spaces", "for nodes"))
+        ]
+        columns = [number - 1 for number in sampled.used_columns]
+        if max(columns) >= table.width:
+            raise TypeError(f"{table.description} has only {table.width} columns")
+        if not table.is_ordered and not is_told:
+            _require_known_ends(table, columns[:2])
+        return columns
+
+    def _check_for_two_rows(self, table: Table) -> None:
+        if len(table.read(0, 3)) != 2:
+            return
+        doubt = (
+            f"{table.description} may be a row of sources and a row of targets; if so, pass the "
+            "rows as two arguments, and if not, pass source_column=1, target_column=2"
+        )
+        if table.width > 3:
+            raise TypeError(doubt)
+        self.doubts.append(doubt)
+
+
+def _missing_or_empty(cells: Cells) -> Any:
+    missing = np.zeros(len(cells), bool) if cells.missing is None else cells.missing
+    if not isinstance(cells.values, list):
+        return missing
+    return missing | np.array([isinstance(v, str) and not v for v in cells.values], bool)
+
+
+def _preview(text: str, name: str, options: _Options) -> _core.FileReport:
+    """What the library makes of the columns. Ids that it refuses get their error later."""
+
+    def attempt(ids: str | None) -> _core.FileReport:
+        compiled = options.compiled(ids=ids, skip_missing=True, preview=True)
+        return _core.load_text("", text, name, compiled).files[0]
+
+    try:
+        return attempt(None)
+    except Error:
+        pass
+    return attempt("name")
+
+
+def _column_number(table: Table, wanted: str | int) -> str:
+    labels = list(table.labels or [])
+    if isinstance(wanted, str):
+        names = [str(label) for label in labels]
+        return str(names.index(wanted) + 1) if wanted and wanted in names else wanted
+    if wanted in labels and labels.index(wanted) + 1 != wanted:
+        raise TypeError(
+            f"column {wanted} may be a label or a number from 1; for the label, use a str"
+        )
+    return str(wanted)
+
+
+def _require_known_ends(table: Table, ends: Iterable[int]) -> None:
+    """The order of named columns means little, so their names or their values must tell."""
+    header = table.header(range(table.width))
+    options = _Options(ids="name", delimiter=",", preview=True)
+    if _core.load_text("", header, "", options.compiled()).edges == 0:  # It was taken for a header.
+        return
+    sources, targets = (set(table.read(end, 100 * SAMPLE_ROWS).values) for end in ends)
+    if sources and sources.isdisjoint(targets):
+        raise TypeError(
+            f"it is unclear which columns of {table.description} hold the ends of the edges, as "
+            "they share no ids; name them with source_column= and target_column=, out of "
+            + header.strip()
+        )

@@ -7,9 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._columns import Column, integer_array
+from ._arguments import as_count, as_flag
+from ._columns import Column, Ids, cells_of
 
 NodeId = int | str
+
+
+def _query_ids(name: str, column: Column) -> Ids:
+    cells = cells_of(column)
+    cells.require_complete(name)
+    return cells.ids(takes_floats=False)
 
 
 class Queries(ABC):
@@ -55,20 +62,21 @@ class Queries(ABC):
 
     def distances(self, sources: Column, targets: Column, *, threads: int = 0) -> NDArray[np.int64]:
         """The distance of each pair, -1 for no path. Uses every core unless told otherwise."""
-        first, second = integer_array(sources), integer_array(targets)
-        if first is None or second is None:
-            found = self._graph().id_distances(list(sources), list(targets), threads)
+        first, second = _query_ids("sources", sources), _query_ids("targets", targets)
+        threads = as_count("threads", threads, 32)
+        if isinstance(first, list) or isinstance(second, list):
+            found = self._graph().id_distances(list(first), list(second), threads)
         else:
             found = self._graph().integer_distances(first, second, threads)
         return cast("NDArray[np.int64]", found)
 
     def neighbours(self, node: NodeId, *, incoming: bool = False) -> list[NodeId]:
         """The other ends of the edges that leave the node, or that enter it; oldest first."""
-        return self._graph().neighbours(node, incoming)
+        return self._graph().neighbours(node, as_flag("incoming", incoming))
 
     def components(self, *, weak: bool = False) -> list[list[NodeId]]:
         """The strongly or weakly connected components, largest first."""
-        return self._graph().components(weak)
+        return self._graph().components(as_flag("weak", weak))
 
     def edges(self) -> list[tuple[NodeId, NodeId]]:
         """Every edge."""

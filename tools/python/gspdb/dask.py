@@ -8,7 +8,8 @@ from functools import lru_cache
 import dask.dataframe as dd
 import pandas as pd
 
-from ._database import Database, Path, open
+from ._arguments import Path
+from ._database import Database, open
 from ._errors import Error
 from ._view import View
 

@@ -1,0 +1,52 @@
+"""Checks of arguments, so that a wrong one is named before the compiled module sees it."""
+
+import operator
+import os
+import reprlib
+from numbers import Real
+from typing import Any, Literal, NoReturn
+
+Path = str | os.PathLike[str]
+IdKind = Literal["integer", "name"]
+
+
+def _refuse(name: str, wanted: str, value: object) -> NoReturn:
+    raise TypeError(f"{name} must be {wanted}, not {reprlib.repr(value)}")
+
+
+def as_path(name: str, value: Any) -> str:
+    if not isinstance(value, str | bytes | os.PathLike) or b"\0" in os.fsencode(value):
+        _refuse(name, "a path", value)
+    return os.fsdecode(value)
+
+
+def as_count(name: str, value: Any, bits: int = 64) -> int:
+    if not hasattr(value, "__index__") or not 0 <= operator.index(value) < 2**bits:
+        _refuse(name, f"an int from 0 to 2**{bits} - 1", value)
+    return operator.index(value)
+
+
+def as_optional_count(name: str, value: Any, bits: int = 64) -> int | None:
+    return None if value is None else as_count(name, value, bits)
+
+
+def as_seconds(name: str, value: Any) -> float:
+    if not isinstance(value, Real):
+        _refuse(name, "a number of seconds", value)
+    return float(value)
+
+
+def as_flag(name: str, value: Any) -> bool:
+    if isinstance(value, str) or value not in (True, False):
+        _refuse(name, "True or False", value)
+    return bool(value)
+
+
+def as_text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or value.encode(errors="replace").decode() != value:
+        _refuse(name, "a str", value)
+    return value
+
+
+def as_optional_text(name: str, value: Any) -> str | None:
+    return None if value is None else as_text(name, value)

@@ -1,0 +1,116 @@
+"""Reduces whatever holds edges in memory to two columns, or to a table that has them."""
+
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from . import _tables
+from ._arrow import ArrowData, is_arrow
+from ._columns import Cells, cells_of, is_instance
+from ._tables import Table
+
+
+@dataclass
+class Ends:
+    sources: Cells
+    targets: Cells
+    undirected: bool = False
+    doubt: str = ""
+    should_be_undirected: bool = False  # The user must say so.
+
+
+def read_edges(edges: Any) -> Ends | Table:
+    if is_instance(edges, "networkx", "Graph"):
+        return _from_pairs(list(edges.edges()), undirected=not edges.is_directed())
+    if is_instance(edges, "igraph", "Graph"):
+        return _from_igraph(edges)
+    if hasattr(type(edges), "tocoo"):
+        return _from_sparse_matrix(edges)
+    if is_instance(edges, "pandas", "DataFrame"):
+        return _tables.from_frame(edges)
+    if is_arrow(edges) and not is_instance(edges, "pandas", "Series"):
+        data = ArrowData(edges)
+        if data.is_table:
+            return _tables.from_arrow(data)
+    if hasattr(type(edges), "__array__"):
+        array = edges if isinstance(edges, np.ma.MaskedArray) else np.asarray(edges)
+        if array.ndim == (1 if array.dtype.names else 2):
+            return _tables.from_array_of_rows(array)
+        if array.size and (array.ndim != 1 or array.dtype != object):
+            raise TypeError(f"an array of shape {array.shape} does not have a row for each edge")
+    return _from_rows(edges)
+
+
+def _from_igraph(graph: Any) -> Ends:
+    pairs = graph.get_edgelist()
+    if "name" in graph.vs.attributes():
+        names = graph.vs["name"]
+        if len(set(names)) != len(names):
+            raise TypeError("several vertices have one name; delete the attribute to load numbers")
+        pairs = [(names[source], names[target]) for source, target in pairs]
+    return _from_pairs(pairs, undirected=not graph.is_directed())
+
+
+def _from_sparse_matrix(matrix: Any) -> Ends:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise TypeError(
+            f"a sparse matrix of shape {matrix.shape} is not square, so its rows and columns are "
+            "not the same nodes"
+        )
+    entries = matrix.tocoo()
+    kept = entries.data != 0
+    ends = Ends(cells_of(entries.row[kept]), cells_of(entries.col[kept]))
+    if not kept.all():
+        ends.doubt = f"the matrix stores {(~kept).sum()} zeros, which were not taken for edges"
+    return ends
+
+
+def _from_rows(edges: Any) -> Ends | Table:
+    if not hasattr(edges, "__iter__") and not hasattr(edges, "__getitem__"):
+        raise TypeError(
+            f"edges must be a path, a table, a graph or pairs, not {reprlib.repr(edges)}"
+        )
+    # A generator may change and yield one object again and again.
+    rows = [row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges]
+    kinds = set(map(type, rows))
+    if len(kinds) == 1 and (isinstance(rows[0], Mapping) or hasattr(type(rows[0]), "_fields")):
+        return _tables.from_named_rows(rows)
+    ends = _from_pairs(rows)
+    if _may_be_other_shape(rows):
+        return _tables.from_array_of_rows(np.array([list(row) for row in rows], object))
+    # These are NetworkX's views of an undirected graph's edges.
+    ends.should_be_undirected = type(edges).__name__.removeprefix("Multi") in (
+        "EdgeView",
+        "EdgeDataView",
+    )
+    return ends
+
+
+def _may_be_other_shape(rows: list[Any]) -> bool:
+    """Whether they could be two columns, or a matrix."""
+    width = len(rows[0]) if rows else 0
+    if width < 3 or len(rows) not in (2, width) or any(len(row) != width for row in rows):
+        return False
+    kind = str if isinstance(rows[0][0], str) else Number
+    return all(isinstance(cell, kind) for row in rows for cell in row)
+
+
+def _from_pairs(rows: list[Any], *, undirected: bool = False) -> Ends:
+    """Weights and attributes may follow the two ids."""
+    kinds = set(map(type, rows))
+    if not all(map(_may_be_pair, kinds)) or min(map(len, rows), default=2) < 2:
+        place = next(p for p, row in enumerate(rows) if not _may_be_pair(type(row)) or len(row) < 2)
+        raise TypeError(
+            f"edge {place} is the {type(rows[place]).__name__} {reprlib.repr(rows[place])}, not an "
+            "ordered pair of node ids"
+        )
+    return Ends(cells_of([row[0] for row in rows]), cells_of([row[1] for row in rows]), undirected)
+
+
+def _may_be_pair(kind: type) -> bool:
+    is_sequence = hasattr(kind, "__getitem__") and hasattr(kind, "__len__")
+    return is_sequence and not issubclass(kind, str | bytes | bytearray | Mapping)

@@ -1,0 +1,92 @@
+// Loading, in the few plain forms to which gspdb/_load.py reduces what users pass.
+#include <algorithm>
+#include <array>
+
+#include "tools/python/binding.hpp"
+
+namespace gspdb::python {
+namespace {
+
+using Path = std::filesystem::path;
+using OptionalText = std::optional<std::string>;
+
+LoadMode mode_named(const std::string& name) {
+  if (name == "create") return LoadMode::create;
+  if (name == "append") return LoadMode::append;
+  if (name == "replace") return LoadMode::replace;
+  throw Error(ErrorCode::invalid_argument, "mode must be 'create', 'append' or 'replace'");
+}
+
+GraphFormat format_named(const std::string& name) {
+  // In the order of GraphFormat.
+  constexpr std::array<std::string_view, 5> kNames{"edge-list", "adjacency-list", "matrix-market",
+                                                   "dimacs", "metis"};
+  const auto* found = std::ranges::find(kNames, name);
+  if (found != kNames.end()) return static_cast<GraphFormat>(found - kNames.begin());
+  throw Error(ErrorCode::invalid_argument,
+              "format must be 'edge-list', 'adjacency-list', 'matrix-market', 'dimacs' or 'metis'");
+}
+
+void construct_load_options(LoadOptions* place, const std::string& mode, bool undirected,
+                            const OptionalText& ids, std::optional<char> delimiter,
+                            std::optional<bool> header, const std::string& source_column,
+                            const std::string& target_column, const OptionalText& format,
+                            const std::string& encoding, bool skip_missing, double busy_timeout,
+                            bool preview) {
+  const ReadOptions read{ids ? std::optional(id_kind_named(*ids)) : std::nullopt,
+                         delimiter,
+                         header,
+                         source_column,
+                         target_column,
+                         format ? std::optional(format_named(*format)) : std::nullopt,
+                         encoding,
+                         skip_missing};
+  new (place) LoadOptions{mode_named(mode),           undirected,     read,
+                          from_seconds(busy_timeout), python_hooks(), preview};
+}
+
+LoadReport load_text(const Path& database, std::string text, std::string name,
+                     const LoadOptions& options) {
+  Input input = Input::from_text(std::move(text), std::move(name));
+  return load(database, std::span(&input, 1), options);
+}
+
+// These two are told how many edges were `skipped` before they were called.
+LoadReport load_arrays(const Path& database, const IdArray& sources, const IdArray& targets,
+                       const LoadOptions& options, std::uint64_t skipped) {
+  const GilReleased released;
+  LoadReport report =
+      load(database, {sources.data(), sources.size()}, {targets.data(), targets.size()}, options);
+  report.skipped_missing = skipped;
+  return report;
+}
+
+LoadReport load_lists(const Path& database, const nb::list& sources, const nb::list& targets,
+                      const LoadOptions& options, std::uint64_t skipped) {
+  std::vector<Edge> edges;
+  edges.reserve(sources.size());
+  for (std::size_t row = 0; row < std::min(sources.size(), targets.size()); ++row) {
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    edges.push_back({node_id(nb::object(sources[row])), node_id(nb::object(targets[row]))});
+  }
+  const GilReleased released;
+  LoadReport report = load(database, edges, options);
+  report.skipped_missing = skipped;
+  return report;
+}
+
+}  // namespace
+
+void bind_loading(nb::module_& module) {
+  nb::class_<LoadOptions>(module, "LoadOptions")
+      .def("__init__", construct_load_options, "mode"_a, "undirected"_a, "ids"_a.none(),
+           "delimiter"_a.none(), "header"_a.none(), "source_column"_a, "target_column"_a,
+           "format"_a.none(), "encoding"_a, "skip_missing"_a, "busy_timeout"_a, "preview"_a);
+  module.def("load_file", nb::overload_cast<const Path&, const Path&, const LoadOptions&>(load),
+             WithoutGil());
+  module.def("load_text", load_text, WithoutGil());
+  module.def("load_arrays", load_arrays);
+  module.def("load_lists", load_lists);
+}
+
+}  // namespace gspdb::python
