@@ -28,6 +28,7 @@ main_job() {
 
 python_package() {
   /usr/bin/python3 -m venv venv
+  venv/bin/pip install --quiet --upgrade pip
   venv/bin/pip install --quiet --no-compile "$@"
   venv/bin/pytest -q -p no:cacheprovider "$root/tests/python"
   venv/bin/mypy --config-file "$root/pyproject.toml" -p gspdb
@@ -58,10 +59,14 @@ case $1 in
     ;;
   fetch) outside_project -DGSPDB_GIT_URL="file://$root" -DGSPDB_GIT_TAG="$(git -C "$root" rev-parse HEAD)" ;;
   python)
-    python_package "${root}[test]" --config-settings=build-dir="$root/build-python" \
+    PYTHON=/usr/bin/python3 "$root/tools/wheel.sh" . --config-settings=build-dir="$root/build-python" \
       --config-settings=cmake.define.GSPDB_WERROR=ON
+    python_package "$(echo gspdb-*manylinux*.whl)[test]"
+    # It may take from the system only what every Linux has.
+    ldd venv/lib/*/site-packages/gspdb/_core*.so >needed
+    expect "$(grep -cvE 'gspdb\.libs/|linux-vdso|ld-linux|lib(c|m|z|gcc_s|stdc\+\+)\.so' needed)" 0
     ;;
-  python-git) python_package "git+file://$root#egg=gspdb[test]" ;;
+  python-git) python_package "gspdb[test] @ git+file://$root" ;;
   *) exit 2 ;;
 esac
 echo "$1: ok"
