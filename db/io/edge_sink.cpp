@@ -111,23 +111,36 @@ void EdgeSink::drop_repeats_if_many() {
   dropped_repeats_ += held - distinct_;
 }
 
-std::size_t EdgeSink::settle_changes() {
+EdgeSink::Removals EdgeSink::settle_changes() {
   flush();
   std::ranges::stable_sort(
       changes_, {}, [](const Change& change) { return std::pair(change.edge, change.time); });
   std::vector<storage::EdgeKey> removed;
-  for (std::size_t index = 0; index < changes_.size(); ++index) {
-    const Change& change = changes_[index];
-    if (index + 1 != changes_.size() && changes_[index + 1].edge == change.edge) continue;
-    change.removes ? removed.push_back(change.edge) : keep(change.edge);
+  std::vector<bool> was_added;
+  for (auto change = changes_.begin(); change != changes_.end();) {
+    const auto next = std::find_if(change, changes_.end(),
+                                   [&](const Change& other) { return other.edge != change->edge; });
+    if (std::prev(next)->removes) {
+      removed.push_back(change->edge);
+      was_added.push_back(!std::ranges::all_of(change, next, &Change::removes));
+    } else {
+      keep(change->edge);
+    }
+    change = next;
   }
   changes_ = {};
-  if (removed.empty()) return 0;
-  const auto is_removed = [&](storage::EdgeKey edge) {
-    return std::ranges::binary_search(removed, edge);
-  };
-  edges_.resize(std::remove_if(edges_.begin(), edges_.end(), is_removed) - edges_.begin());
-  return removed.size();
+  if (removed.empty()) return {};
+  std::size_t kept = 0;
+  for (const storage::EdgeKey edge : edges_) {
+    const auto found = std::ranges::lower_bound(removed, edge);
+    if (found != removed.end() && *found == edge) {
+      was_added[found - removed.begin()] = true;
+    } else {
+      edges_[kept++] = edge;
+    }
+  }
+  edges_.resize(kept);
+  return {removed.size(), static_cast<std::size_t>(std::ranges::count(was_added, false))};
 }
 
 // It must come before they are sorted.

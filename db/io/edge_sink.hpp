@@ -26,6 +26,11 @@ struct EdgeList {
 // Looks ids up some thousands at a time, so that their cache misses overlap.
 class EdgeSink {
  public:
+  struct Removals {
+    std::size_t edges = 0;
+    std::size_t never_added = 0;
+  };
+
   explicit EdgeSink(std::optional<IdKind> kind);
 
   // Nothing until a file or the user has decided it.
@@ -49,12 +54,12 @@ class EdgeSink {
   void count_skipped() { ++skipped_; }
 
   // For a log of additions and removals. The first must come before each of its edges. The second
-  // must follow the last: it keeps the edges whose latest change adds them, and returns how many
-  // others there are. Those are dropped from earlier files too.
+  // must follow the last: it keeps the edges whose latest change adds them, and drops the others,
+  // from earlier files too.
   void announce_change(bool removes, double time) {
     pending_changes_.push_back({0, time, removes});
   }
-  std::size_t settle_changes();
+  Removals settle_changes();
 
   [[nodiscard]] bool is_empty() const { return pending_.empty() && edges_.empty(); }
   EdgeList finish() &&;

@@ -8,6 +8,7 @@
 
 #include "db/io/byte_source.hpp"
 #include "db/io/encoding.hpp"
+#include "db/io/fields.hpp"
 #include "db/support/limits.hpp"
 #include "db/support/utf8.hpp"
 
@@ -82,9 +83,12 @@ IdText IdText::classify(std::string_view text) {
 }
 
 bool marks_missing_value(std::string_view text) {
-  constexpr std::array<std::string_view, 12> kMarks{"\\N", "NULL", "null", "Null", "NA",  "N/A",
-                                                    "n/a", "#N/A", "<NA>", "NaN",  "nan", "None"};
-  return text.size() <= 4 && std::ranges::find(kMarks, text) != kMarks.end();
+  // In small letters, "na" and "none" are ordinary words.
+  constexpr std::array<std::string_view, 8> kExactly{"\\N", "NA",   "<NA>", "NaN",
+                                                     "nan", "None", "?",    "-"};
+  return std::ranges::find(kExactly, text) != kExactly.end() ||
+         is_one_of(text,
+                   {"null", "(null)", "[null]", "<null>", "n/a", "#n/a", "(blank)", "undefined"});
 }
 
 IdKind kind_of_ids(std::span<const std::vector<std::string>> rows) {

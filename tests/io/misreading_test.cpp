@@ -40,6 +40,9 @@ TEST_F(Misreading, EachRowMayStateItsDirection) {
   expect_warned({{1, 2}, {2, 1}, {2, 3}},
                 {{"u,v,oneway\n1,2,no\n2,3,sometimes\n", "line 3 with 'sometimes'"},
                  {"source,target,cost,reverse_cost\n1,2,1,1\n2,3,1,-1\n3,4,-1,-1\n", "closed"}});
+  std::string late = "Source,Target,Type\n";
+  for (int row = 0; row < 1100; ++row) late += "2,3,\n";
+  expect_sure({{1, 2}, {2, 1}, {2, 3}}, {late + "1,2,Undirected\n"});
   read("Source,Target,Type\na,b,Undirected\n");
   EXPECT_TRUE(loaded.files[0].undirected);
   EXPECT_EQ(read("u,v,oneway\n1,2,no\n", {.format = GraphFormat::edge_list}), (Edges{{1, 2}}));
@@ -95,6 +98,7 @@ TEST_F(Misreading, ColumnsAreJudgedByTheirValues) {
                  {"id,user_id,friend_id\n" + rows("N,S,T", false), chosen},
                  {rows("N,S,T", false), chosen},
                  {rows("edge S T", false), chosen},
+                 {"70 is 80\n80 has 90\n90 is 70\n70 has 60\n", chosen},
                  {rows("160000000N S T", false), chosen}});
   expect_refused(
       {{"#Interaction ID\tGene A\tGene B\tName A\tName B\n" + rows("10N\tS\tT\tgS\tgT", false),
@@ -116,6 +120,25 @@ TEST_F(Misreading, StarsTreesAndBipartiteGraphsKeepTheirColumns) {
   expect_sure({{"1", "pop"}, {"2", "folk"}, {"2", "pop"}}, {"1 pop 2\n2 folk 1\n2 pop 1\n"});
   expect_sure({{"a", "hub"}, {"b", "hub"}, {"c", "hub"}, {"d", "hub"}},
               {"a hub red blue\nb hub blue red\nc hub red red\nd hub red blue\n"});
+}
+
+TEST_F(Misreading, AttributesAndSmallWeightsDisplaceNoIds) {
+  expect_sure({{11, 22}, {33, 44}, {55, 66}},
+              {"user_id,item_id,tag1,tag2\n11,22,x,y\n33,44,y,x\n55,66,x,x\n",
+               "source,target,status\n11,22,active\n33,44,deleted\n55,66,deleted\n",
+               "source,target,type\n11,22,mutual\n33,44,mutual\n55,66,friend\n"});
+  expect_warned(
+      {{11, 22}, {33, 44}, {55, 66}},
+      {{"id_a,id_b,land_a,land_b\n11,22,US,DE\n33,44,DE,FR\n55,66,FR,US\n", "--source-column 3"}});
+  expect_sure({{1, 4}, {2, 5}, {3, 4}}, {"1 4 5\n2 5 4\n3 4 2\n"});
+  expect_sure({{0, 1}, {1, 0}, {1, 2}}, {"0 1 4\n1 0 4\n1 2 0\n"});
+  expect_sure({{"1:db8::", "fe80::1"}}, {"1:db8:: fe80::1\n"});
+}
+
+TEST_F(Misreading, AnEmptyCellShiftsNoColumn) {
+  expect_refused({{"1\t2\t5\n2\t\t7\n3\t1\t9\n", "g.txt:2: expected two tab-separated"},
+                  {"a  b  w\n-  -  -\n1  2  5\n2     7\n", "g.txt:4: the line has 2"}});
+  expect_sure({{1, 2}, {2, 3}}, {"1\t\t2\n2\t\t3\n"});
 }
 
 TEST_F(Misreading, LaterFilesFollowTheFirst) {
@@ -172,9 +195,11 @@ TEST_F(Misreading, RulesFootersAndMadeUpHeadersAreNoEdges) {
                       "+---+---+\n| a | b |\n+---+---+\n" + rows("| S | T |") +
                           "+---+---+\n4 rows in set (0.00 sec)\n",
                       "| a | b |\n|:--|--:|\n" + rows("| S | T |")});
-  expect_warned(towns, {{"0,1\n" + rows("S,T"), "line 1 was taken for a header"},
-                        {rows("S,T") + "Total,4\n", "line 5 with 'Total'"},
-                        {"a | b\n--+--\n" + rows("S | T") + "(9 rows)\n", "declares 9"}});
+  expect_warned(towns,
+                {{"0,1\n" + rows("S,T"), "line 1 was taken for a header"},
+                 {"Nodes: 4\n" + rows("S T") + "4 edges\n", "2 line(s) were taken for counts"},
+                 {rows("S,T") + "Total,4\n", "line 5 with 'Total'"},
+                 {"a | b\n--+--\n" + rows("S | T") + "(9 rows)\n", "declares 9"}});
   expect_warned(numbers, {{"4\n" + rows("S T", false), "taken for a count"}});
   expect_refused({{"┌───┬───┐\n│ a │ b │\n", "drawn for a screen"},
                   {"a         b\n--------  ---\nNew York  Rye\n", "g.txt:3: the line has 3"}});
@@ -187,6 +212,12 @@ TEST_F(Misreading, ALineThatMayBeEitherIsNamed) {
   expect_warned({{"user", "friend"}, {"ann", "bob"}},
                 {{"user,friend\nann,bob\n", "pass --header"}});
   expect_warned({{"b", "c"}}, {{"#a,b\nb,c\n", "look like edges"}});
+  expect_warned({{"drug", "cure"}, {"D1", "C1"}, {"D2", "C2"}, {"D3", "C2"}},
+                {{"drug,cure\nD1,C1\nD2,C2\nD3,C2\n", "pass --header"}});
+  expect_warned({{"user3", "user4"}}, {{"user1,user2\nuser3,user4\n", "pass --no-header"}});
+  expect_warned({{"1", "2,3"}, {"2", "3,1"}}, {{"1\t2,3\n2\t3,1\n", "lists of ids"}});
+  expect_warned({{1, 2}}, {{"source,target,action\n1,2,add\n3,4,remove\n", "never adds"}});
+  EXPECT_EQ(read("4 2\n1 2 7\n2 3 8\n", {.header = true}), (Edges{{1, 2}, {2, 3}}));
   expect_sure({{"c1", "c2"}, {"c3", "c4"}}, {"c1,c2\nc3,c4\n"});
 }
 

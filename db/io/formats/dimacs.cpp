@@ -23,8 +23,10 @@ std::string_view problem_of(const Sample& sample) {
 // With no problem line, the letters could be the names of nodes, and `a 1 2` a line of a workload.
 bool has_only_typed_lines(const Sample& sample) {
   std::vector<SampleRow> edges;
+  bool lists_nodes = false;
   for (const std::string& line : sample.lines) {
     SampleRow row = SampleRow::of(0, line, kBlanks);
+    lists_nodes = lists_nodes || (row[0] == "v" && edges.empty());
     if (is_no_edge_line(row[0]) && (row[0].size() < 2 || row[0].starts_with('#'))) continue;
     if ((row[0] != "a" && row[0] != "e") || !is_number(row[1]) || !is_number(row[2])) return false;
     edges.push_back(std::move(row));
@@ -36,7 +38,7 @@ bool has_only_typed_lines(const Sample& sample) {
   };
   constexpr std::size_t kTellingLines = 50;
   return mostly(edges, is_unlike_workload) &&
-         (edges.size() >= kTellingLines ||
+         (lists_nodes || edges.size() >= kTellingLines ||
           Overlap::of(ColumnValues::of(edges, 1), ColumnValues::of(edges, 2)).of_smaller >= 0.5);
 }
 

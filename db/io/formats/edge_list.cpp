@@ -11,6 +11,9 @@
 namespace gspdb::io {
 namespace {
 
+constexpr const char* kAdjacencyAdvice =
+    "; if each line lists a node and all its neighbours, pass --format adjacency-list";
+
 class EdgeListReader {
  public:
   explicit EdgeListReader(GraphFile& file)
@@ -36,9 +39,7 @@ class EdgeListReader {
       }
     }
     ids_.finish();
-    if (sink_.settle_changes() != 0 && file_.appends()) {
-      file_.warn("its removals apply to the edges of this load, and not to those stored before");
-    }
+    settle_changes();
     if (rows_ != 0 && two_way_rows_ == rows_) file_.report().undirected = true;
     warn_of_counts();
     warn_of_odd_lines();
@@ -59,12 +60,24 @@ class EdgeListReader {
     if (!file_.first_table() && !is_empty) file_.first_table() = layout_;
   }
 
+  void settle_changes() {
+    const EdgeSink::Removals removals = sink_.settle_changes();
+    if (removals.edges != 0 && file_.appends()) {
+      file_.warn("its removals apply to the edges of this load, and not to those stored before");
+    } else if (removals.never_added != 0) {
+      file_.warn(
+          fmt::format("it removes {} edge(s) that it never adds; if its rows are all edges, pass "
+                      "--format edge-list",
+                      removals.never_added));
+    }
+  }
+
   void warn_of_counts() {
     if (const std::uint64_t declared = std::max(layout_.stated.declared_edges, rows_in_footers_);
         rows_ < declared) {
       file_.warn(fmt::format("it declares {} edges and has {}; is it truncated?", declared, rows_));
     }
-    if (rows_ > 2 && layout_.rows_if_counted == rows_ - 1) {
+    if (rows_ > 2 && std::ranges::count(layout_.possible_counts, rows_ - 1) != 0) {
       file_.warn(
           "its first row was taken for an edge, but may be the counts of its nodes and edges; if "
           "so, --header skips it");
@@ -74,7 +87,8 @@ class EdgeListReader {
   void warn_of_odd_lines() {
     file_.warn(edge_like_comments_, "are comments that look like edges",
                "put a name that starts with # or % in quotes");
-    file_.warn(totals_, "were taken for totals, and left out", "quotes mark such a word as a name");
+    file_.warn(totals_, "were taken for counts or totals, and left out",
+               "quotes mark such a word as a name");
     file_.warn(unknown_meanings_, "state a direction or change in unknown words",
                "each was taken for an edge as it is written");
     file_.warn(closed_rows_, "state that their edge is closed or deleted", "they were left out");
@@ -163,6 +177,10 @@ class EdgeListReader {
   bool is_decoration(std::string_view line) {
     if (layout_.stated.is_exported) return false;
     if (is_rule(line)) return layout_.kind != IdKind::name || !layout_.stated.rule_lines.empty();
+    if ((layout_.kind == IdKind::integer || layout_.has_named_targets) && states_counts(line)) {
+      totals_.count(text_.line_number(), line);
+      return true;
+    }
     const std::optional<std::uint64_t> rows = rows_in_footer(line);
     rows_in_footers_ += rows.value_or(0);
     return rows.has_value();
@@ -218,6 +236,12 @@ class EdgeListReader {
     ++rows_;
     if (ids_.skips(source, target)) return;
     if (source.text.empty() || target.text.empty()) refuse_short_row();
+    if (layout_.is_lined_up() && row_.size() != layout_.header.size()) {
+      throw BadInput{
+          fmt::format("the line has {} fields and the header {}; blanks do not tell which column "
+                      "each is in, so save the table as CSV",
+                      row_.size(), layout_.header.size())};
+    }
     if (layout_.kind == IdKind::name) check_width();
     const Way way = way_of_row();
     if (way == Way::forward || way == Way::both) add_edge(source, target);
@@ -254,11 +278,10 @@ class EdgeListReader {
     const std::string_view line = take_line(rest);
     const bool has_empty_field =
         layout_.delimiter != kBlanks && line.find(layout_.delimiter) != std::string_view::npos;
-    const char* advice =
-        has_empty_field ? "; --skip-missing leaves out the rows with a missing id"
-        : rows_ == 1
-            ? "; --header, --delimiter or the column options may help"
-            : "; if each line lists a node and all its neighbours, pass --format adjacency-list";
+    const char* advice = has_empty_field ? "; --skip-missing leaves out the rows with a missing id"
+                         : layout_.may_list_neighbours ? kAdjacencyAdvice
+                         : rows_ == 1 ? "; --header, --delimiter or the column options may help"
+                                      : "";
     throw BadInput{fmt::format("expected two {} ids, in columns {} and {}, but the line is {}{}",
                                describe_delimiter(layout_.delimiter), layout_.columns.source + 1,
                                layout_.columns.target + 1, excerpt(line), advice)};
@@ -272,9 +295,12 @@ class EdgeListReader {
       // A whole number is as likely to be part of a name, as in Apollo 11.
       if (layout_.width == 2 && is_fractional(row_.text(column))) return;
       throw BadInput{fmt::format(
-          "the line has {} {} fields, and others have {}; put names that hold the delimiter in "
-          "quotes, or pass --delimiter; or if they are further neighbours, --format adjacency-list",
-          row_.size(), describe_delimiter(layout_.delimiter), layout_.width)};
+          "the line has {} {} fields, and others have {}{}", row_.size(),
+          describe_delimiter(layout_.delimiter), layout_.width,
+          layout_.may_list_neighbours
+              ? kAdjacencyAdvice
+              : "; put names that hold the delimiter in quotes, or pass --delimiter; or if the "
+                "rest are no part of a name, --source-column and --target-column")};
     }
   }
 

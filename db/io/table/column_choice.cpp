@@ -126,25 +126,56 @@ class ColumnJudge {
     return rivals;
   }
 
+  // Whether the header, or the values that they share, speak for the usual pair.
+  [[nodiscard]] bool does_usual_pair_fit(IdColumns rival) const {
+    if (is_property(usual_.source) || is_property(usual_.target)) return false;
+    const bool are_things = is_thing_name(name(usual_.source)) &&
+                            is_thing_name(name(usual_.target)) &&
+                            letters_of(name(usual_.source)) != "id";
+    if (are_things || are_twins(usual_)) return true;
+    if (values_[rival.source].kind != Kind::names) return draws_on_one_set(usual_);
+    return values_[usual_.source].kind == Kind::names && overlap(usual_).shared != 0;
+  }
+  // Attributes such as two countries share values too, but tell few of the rows apart.
+  [[nodiscard]] bool are_attributes(IdColumns pair) const {
+    return 2 * distinct_edges(pair) < distinct_edges(usual_);
+  }
+  [[nodiscard]] bool have_like_ranges(IdColumns pair) const {
+    const auto [low, high] = std::minmax(values_[pair.source].most, values_[pair.target].most);
+    return low != 0 && low >= high / 2;
+  }
+
   [[nodiscard]] bool is_clearly_better(IdColumns pair) const {
-    const bool has_suspect = is_suspect(usual_.source) || is_suspect(usual_.target);
+    if (does_usual_pair_fit(pair) || are_attributes(pair)) return false;
     const bool are_names = values_[pair.source].kind == Kind::names;
-    const bool fits_as_it_is =
-        are_names ? overlap(usual_).shared != 0 && values_[usual_.source].kind == Kind::names
-                  : draws_on_one_set(usual_);
-    if (fits_as_it_is && !is_property(usual_.source) && !is_property(usual_.target)) return false;
-    if (are_twins(pair)) return has_suspect || (are_names && draws_on_one_set(pair));
+    const bool shares_several = overlap(pair).shared > 2;
+    if (are_twins(pair))
+      return is_suspect(usual_.source) || is_suspect(usual_.target) ||
+             (are_names && shares_several);
     if (pair.source > usual_.target) {
       const bool are_both_suspect = is_suspect(usual_.source) && is_suspect(usual_.target) &&
                                     !values_[usual_.target].is_counter;
-      return are_names && overlap(pair).shared > 2 &&
+      return are_names && shares_several &&
              (are_both_suspect || distinct_edges(pair) >= 2 * distinct_edges(usual_));
     }
-    // It has one of the usual columns, so the question is whether the other is a label or a key.
     const std::size_t other = pair.source == usual_.source ? usual_.target : usual_.source;
-    const ColumnValues& values = values_[other];
-    return are_names || is_property(other) || is_row_key(other) || values.may_be_unix_times() ||
-           (values.is_constant() && values.kind == Kind::names);
+    return are_names ? shares_several || is_suspect(other) : gives_way_to_integers(other, pair);
+  }
+
+  // Whether a usual column is a label or a key, rather than the pair an id and a small weight.
+  [[nodiscard]] bool gives_way_to_integers(std::size_t column, IdColumns pair) const {
+    constexpr std::uint64_t kLargestRating = 10;
+    const ColumnValues& values = values_[column];
+    if (is_property(column) || (is_row_key(column) && is_key_name(name(column)))) return true;
+    if (values.kind != Kind::names) {
+      return (is_row_key(column) || values.may_be_unix_times()) &&
+             std::min(values_[pair.source].most, values_[pair.target].most) > kLargestRating;
+    }
+    const bool names_each_key = is_key_name(name(pair.source)) && is_key_name(name(pair.target)) &&
+                                values.is_unique() && values_[pair.source].is_unique();
+    const bool is_relation = values.distinct.size() < values_[pair.target].distinct.size() &&
+                             overlap(pair).shared > 2 && have_like_ranges(pair);
+    return values.is_constant() || names_each_key || is_relation;
   }
 
   // Pairs that have a column in common are one pair of ends, and a weight that resembles them.
@@ -190,14 +221,13 @@ class ColumnJudge {
     const bool is_named = is_key_name(name(usual_.source));
     if (!is_named && (table_.rows.size() < kTellingRows || overlap(usual_).of_both >= 0.8))
       return false;
-    const auto [low, high] = std::minmax(values_[next.source].most, values_[next.target].most);
     return overlap(next).of_both >= 0.3 ||
-           (low != 0 && low >= high / 2 && table_.rows.size() >= kTellingRows);
+           (have_like_ranges(next) && table_.rows.size() >= kTellingRows);
   }
 
   [[nodiscard]] bool is_worth_a_doubt(IdColumns pair) const {
     if (are_twins(pair) || values_[pair.source].kind == Kind::names) {
-      return !draws_on_one_set(usual_) && overlap(pair).shared > 2;
+      return !draws_on_one_set(usual_) && overlap(pair).shared > 2 && !are_attributes(pair);
     }
     // A column of few values, such as a layer or a relation, beside two that are much alike.
     const std::size_t other = pair.source == usual_.source ? usual_.target : usual_.source;
@@ -217,11 +247,24 @@ class ColumnJudge {
     const auto rival =
         std::ranges::find_if(rivals, [&](IdColumns pair) { return is_worth_a_doubt(pair); });
     if (rival != rivals.end()) return doubt(*rival);
-    // The same word in every row, between two columns that vary, is likely a relation.
     const IdColumns around{usual_.source, usual_.target + 1};
-    if (!values_[usual_.target].is_constant() || !could_be_ends(around)) return;
-    const ColumnValues& last = values_[around.target];
-    if (last.kind == Kind::names && 2 * last.distinct.size() > last.filled) doubt(around);
+    if (may_be_relation_between(around)) return doubt(around);
+    for (const std::size_t column : {usual_.source, usual_.target}) {
+      if (values_.size() == 2 || !is_property_name(name(column))) continue;
+      warnings_.push_back(
+          describe_column(table_.header, column) +
+          " was taken for nodes; if that is wrong, pass --source-column and --target-column");
+    }
+  }
+
+  // Few words between two columns that vary. In a sorted sample, those two need share no value.
+  [[nodiscard]] bool may_be_relation_between(IdColumns pair) const {
+    const ColumnValues& middle = values_[usual_.target];
+    if (middle.kind != Kind::names || !could_be_ends(pair) || draws_on_one_set(usual_))
+      return false;
+    const ColumnValues& last = values_[pair.target];
+    return 2 * last.distinct.size() > last.filled &&
+           (middle.is_constant() || 4 * middle.distinct.size() <= last.distinct.size());
   }
 
   // Neo4j writes ":START_ID(Buyer)", and lets each such space number its nodes from 1.

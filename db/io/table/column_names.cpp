@@ -13,7 +13,7 @@ namespace gspdb::io {
 namespace {
 
 // The likeliest first: a flight table has `from` and `to` as well as `start` and `end` times.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 33> kPairs{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 38> kPairs{{
     {"source", "target"},
     {"source", "destination"},
     {"source", "dest"},
@@ -47,9 +47,14 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 33> kPairs{{
     {"linksource", "linktarget"},
     {"head", "tail"},
     {"subject", "object"},
+    {"payer", "payee"},
+    {"winner", "loser"},
+    {"regulator", "target"},
+    {"tf", "target"},
+    {"pulocation", "dolocation"},
 }};
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kTwinMarks{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 12> kTwinMarks{{
     {"1", "2"},
     {"0", "1"},
     {"a", "b"},
@@ -61,6 +66,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> kTwinMar
     {"home", "away"},
     {"departure", "arrival"},
     {"winner", "loser"},
+    {"pickup", "dropoff"},
 }};
 
 // The last word of a name, which says what it is: "time" in "Start Time" and in "startTime".
@@ -179,12 +185,14 @@ bool is_property_name(std::string_view name) {
 }
 
 bool is_thing_name(std::string_view name) {
-  return is_one_of(without_affixes(letters_of(name)),
-                   {"id",       "name",    "node",     "vertex",  "user",       "person", "friend",
-                    "author",   "paper",   "actor",    "movie",   "character",  "player", "team",
-                    "employee", "manager", "customer", "product", "item",       "page",   "link",
-                    "url",      "word",    "gene",     "protein", "interactor", "drug",   "city",
-                    "country",  "station", "airport",  "account", "entity"});
+  return is_one_of(
+      without_affixes(letters_of(name)),
+      {"id",       "name",      "node",     "vertex",  "user",       "person",  "friend",
+       "author",   "paper",     "actor",    "movie",   "character",  "player",  "team",
+       "employee", "manager",   "customer", "product", "item",       "page",    "link",
+       "url",      "word",      "gene",     "protein", "interactor", "drug",    "city",
+       "country",  "station",   "airport",  "account", "entity",     "disease", "source",
+       "target",   "neighbour", "neighbor"});
 }
 
 bool is_index_name(std::string_view name) {

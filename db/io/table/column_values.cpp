@@ -43,7 +43,7 @@ ColumnValues ColumnValues::of(Rows rows, std::size_t column) {
 
 bool ColumnValues::may_be_unix_times() const {
   const std::uint64_t unit = least >= 1'000'000'000'000 ? 1'000'000'000'000 : 1'000'000'000;
-  return kind == Kind::integers && least / unit == 1 && most / unit == 1;
+  return kind == Kind::integers && least / unit == 1 && most / unit == 1 && most - least < unit / 2;
 }
 
 Overlap Overlap::of(const ColumnValues& first, const ColumnValues& second) {

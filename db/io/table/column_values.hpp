@@ -17,7 +17,7 @@ struct ColumnValues {
 
   [[nodiscard]] bool is_constant() const { return distinct.size() == 1 && filled > 1; }
   [[nodiscard]] bool is_unique() const { return distinct.size() == filled; }
-  // Whether all are seconds or milliseconds since 1970, of the years 2001 to 2033.
+  // Whether all are seconds or milliseconds since 1970, within 15 of the years 2001 to 2033.
   [[nodiscard]] bool may_be_unix_times() const;
 
   Kind kind = Kind::none;                  // That of most values.

@@ -18,6 +18,9 @@ bool is_boxed(std::string_view line);
 // The number in a footer such as "(5 rows)", "5 rows in set" or "[5 rows x 2 columns]".
 std::optional<std::uint64_t> rows_in_footer(std::string_view line);
 
+// Such as "Nodes: 4", "3 edges" or "n=4 m=3".
+bool states_counts(std::string_view line);
+
 // Whether a cell is the label of a spreadsheet's last row, such as "Total".
 bool is_label_of_total(std::string_view cell);
 

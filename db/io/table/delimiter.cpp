@@ -49,6 +49,19 @@ std::string_view without_remark(std::string_view line) {
   return cells_of(before_comment, kBlanks).size() >= 2 ? before_comment : line;
 }
 
+// If so, two tabs in a row enclose an empty cell, and are not padding.
+bool is_grid_of_tabs(std::span<const std::string_view> lines) {
+  const auto tabs = [](std::string_view line) { return std::ranges::count(line, '\t'); };
+  const auto is_full = [&](std::string_view line) {
+    return std::ssize(cells_of(line, kBlanks)) == tabs(line) + 1;
+  };
+  const auto is_like_first = [&](std::string_view line) {
+    return tabs(line) == tabs(lines[0]) && line.find(' ') == std::string_view::npos;
+  };
+  return std::ranges::any_of(lines, is_full) && tabs(lines[0]) > 1 &&
+         std::ranges::all_of(lines, is_like_first);
+}
+
 }  // namespace
 
 Cells cells_of(std::string_view line, char delimiter) {
@@ -66,6 +79,7 @@ Cells cells_of(std::string_view line, char delimiter) {
 char choose_delimiter(std::span<const std::string_view> all_lines) {
   std::vector<std::string_view> lines;
   for (const std::string_view line : all_lines) lines.push_back(without_remark(line));
+  if (is_grid_of_tabs(lines)) return '\t';
   const Fit blanks = fit_of(lines, kBlanks);
   const Fit tabs = fit_of(lines, '\t');
   char best = kBlanks;

@@ -18,7 +18,8 @@ bool HeaderCandidate::omits_row_names() const {
     return row.cells.size() == row_.cells.size() + 1;
   };
   if (below_.empty() || !std::ranges::all_of(below_, is_one_longer)) return false;
-  if (lookahead_ == Lookahead::sample) return row_.starts_quoted || counts_rows(below_);
+  if (lookahead_ == Lookahead::sample)
+    return row_.starts_quoted || (has_no_number() && counts_rows(below_));
   return row_.starts_quoted && below_[0].starts_quoted && below_[0][0] == "1";
 }
 

@@ -65,8 +65,15 @@ class HeaderFinder {
       if (!wanted.empty() && !is_number(wanted)) return column_named(row.cells, wanted).has_value();
     }
     const std::optional<IdColumns> columns = find_id_columns(row.cells);
-    return columns &&
-           (is_one_of(row[columns->source], {"source", "from", "src"}) || !recurs(index, *columns));
+    if (!columns) return false;
+    if (is_one_of(row[columns->source], {"source", "from", "src"})) return true;
+    if (recurs(index, *columns)) return false;
+    const std::optional<std::string> stem =
+        stem_of_twins(row[columns->source], row[columns->target]);
+    const bool is_like_an_edge =
+        stem && !stem->empty() && has_ids_like(index, columns->source, *stem);
+    return !is_like_an_edge || options_.header ||
+           warn_of_header(row, "if it is an edge, pass --no-header");
   }
 
   bool is_underlined(std::size_t index) {
@@ -82,8 +89,11 @@ class HeaderFinder {
     if (marks_missing_value(row[0]) || marks_missing_value(row[1])) return false;
     const HeaderCandidate header = candidate(index);
     const bool may_be_integers = !search_.has_named_ids && !row[0].empty();
-    return header.has_unnamed_index() || (may_be_integers && header.is_words_over_ids(0)) ||
-           header.is_word_over_later_numbers();
+    const bool is_over_keys = is_key_name(row[0]) && row.cells.size() > 2 &&
+                              std::ranges::none_of(row.cells, is_number) &&
+                              is_number_column(rows_.subspan(index + 1), 0);
+    return is_over_keys || header.has_unnamed_index() ||
+           (may_be_integers && header.is_words_over_ids(0)) || header.is_word_over_later_numbers();
   }
 
   // Of a file that was cut into parts, only the first has the header.
@@ -133,8 +143,18 @@ class HeaderFinder {
     const auto is_heading = [](std::string_view cell) {
       return is_thing_name(cell) || is_property_name(cell) || is_key_name(cell);
     };
+    const auto has_digits = [](const SampleRow& ids) {
+      return std::ranges::all_of(std::array{ids[0], ids[1]}, [](std::string_view id) {
+        return id.find_first_of("0123456789") != std::string_view::npos;
+      });
+    };
     const auto headings = static_cast<std::size_t>(std::ranges::count_if(row.cells, is_heading));
-    if (rows_.size() < 2 || headings < 2 || 2 * headings < row.cells.size() || recurs(0, {}))
+    const bool is_unlike_rest =
+        rows_.size() > 3 && !has_digits(row) && std::ranges::all_of(rows_.subspan(1), has_digits);
+    const bool has_headings = 2 * headings >= row.cells.size() ||
+                              (stem_of_twins(row[0], row[1]) == "" && row[0].size() > 1);
+    if (rows_.size() < 2 || row.filled() < 2 || is_number(row[0]) || is_number(row[1]) ||
+        !(has_headings || is_unlike_rest) || recurs(0, {}))
       return;
     warnings_.push_back(fmt::format(
         "line {} was taken for an edge; if it is a header, pass --header", row.line + 1));

@@ -1,6 +1,7 @@
 #include "db/io/table/layout.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -109,8 +110,14 @@ class Detector {
 
   // A later part of one table has the same delimiter and width, and no header or the same one.
   bool follow_earlier_table() {
-    if (earlier_ == nullptr || rows_.empty() || earlier_->stated.format != layout_.stated.format)
-      return false;
+    if (earlier_ == nullptr || rows_.empty()) return false;
+    const bool has_own_rules = earlier_->stated.is_symmetric || earlier_->stated.is_dynamic;
+    if (has_own_rules && layout_.stated.last_comment.empty() && layout_.header.empty()) {
+      layout_.warnings.emplace_back(
+          "it lacks the first file's comment on direction or removals, so its rows were taken as "
+          "they are; if it is a further part, join the files");
+    }
+    if (earlier_->stated.format != layout_.stated.format) return false;
     if (!layout_.header.empty() && layout_.header != earlier_->header) return false;
     const bool is_plain = earlier_->columns == IdColumns() && earlier_->meaning.columns().empty();
     const bool is_alike =
@@ -215,31 +222,32 @@ class Detector {
       shortest = std::min(shortest, row.cells.size());
       ids.push_back({std::string(row[source]), std::string(row[target])});
     }
-    // Columns that are lined up with blanks may have blanks in their values too.
-    const bool is_lined_up = !layout_.header.empty() && !layout_.stated.rule_lines.empty();
-    layout_.width =
-        std::max({is_lined_up ? 0 : shortest, layout_.header.size(), source + 1, target + 1});
+    layout_.width = std::max({shortest, layout_.header.size(), source + 1, target + 1});
     layout_.has_named_targets = !is_number_column(rows_, target);
     if (!layout_.kind && !ids.empty()) layout_.kind = kind_of_ids(ids);
   }
 
   void look_for_other_shapes() {
+    doubt_cells(rows_, layout_.columns, layout_.warnings);
     if (!layout_.header.empty()) {
       if (!find_id_columns(layout_.header)) refuse_matrix(rows_);
-      return;
+    } else if (layout_.stated.format == "edge list" && rows_.size() > 1) {
+      doubt_shape(rows_, layout_.warnings);
+      layout_.may_list_neighbours = may_list_neighbours(rows_);
+      note_possible_counts();
     }
-    if (layout_.stated.format != "edge list" || rows_.size() < 2) return;
-    doubt_shape(rows_, layout_.warnings);
+  }
+
+  void note_possible_counts() {
+    const SampleRow& first = rows_[0];
     if (layout_.skipped_lines != layout_.stated.hint_lines ||
-        !std::ranges::all_of(rows_[0].cells, is_number))
+        !std::ranges::all_of(first.cells, is_number))
       return;
-    std::uint64_t largest_id = 0;
-    for (const SampleRow& row : many_rows().subspan(1)) {
-      largest_id =
-          std::max({largest_id, IdText::classify(row[0]).value, IdText::classify(row[1]).value});
-    }
-    if (IdText::classify(rows_[0][0]).value < largest_id) return;
-    layout_.rows_if_counted = IdText::classify(rows_[0].cells.back()).value;
+    std::set<std::string_view> ids;
+    for (const SampleRow& row : many_rows().subspan(1)) ids.insert({row[0], row[1]});
+    const auto value = [&](std::size_t column) { return IdText::classify(first[column]).value; };
+    if (value(0) >= ids.size()) layout_.possible_counts = {value(1), value(2)};
+    if (value(1) >= ids.size()) layout_.possible_counts.push_back(value(0));
   }
 
   const Sample& sample_;

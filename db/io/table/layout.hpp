@@ -22,17 +22,24 @@ struct TableLayout {
   // Such as "column 2 (from) -> column 3 (to)".
   [[nodiscard]] std::string describe_columns() const;
 
+  // Whether blanks pad its columns under a ruled header.
+  [[nodiscard]] bool is_lined_up() const {
+    return delimiter == kBlanks && !header.empty() && !stated.rule_lines.empty();
+  }
+
   Preamble stated;
   char delimiter = kBlanks;
   std::size_t skipped_lines = 0;  // The title and the header end here.
   Cells header;                   // One for each column, or none.
   IdColumns columns;
   RowMeaning meaning;
-  std::size_t width = 2;           // A row of names with more fields has a stray delimiter.
-  std::optional<IdKind> kind;      // Nothing if there are no rows.
-  bool has_named_targets = false;  // Most are no numbers.
-  // If the first row were no edge but the counts of nodes and edges, so many rows would follow.
-  std::optional<std::uint64_t> rows_if_counted;
+  std::size_t width = 2;             // A row of names with more fields has a stray delimiter.
+  std::optional<IdKind> kind;        // Nothing if there are no rows.
+  bool has_named_targets = false;    // Most are no numbers.
+  bool may_list_neighbours = false;  // It would make sense as an adjacency list.
+  // If the first row were no edge but the counts of nodes and edges, one of these many would
+  // follow.
+  std::vector<std::uint64_t> possible_counts;
   std::vector<std::string> warnings;
 };
 

@@ -52,9 +52,9 @@ Preamble Preamble::read(const Sample& sample) {
       preamble.hint_lines = index + 1;
     } else if (is_rule(line)) {
       if (is_near_top) preamble.rule_lines.push_back(index);
-    } else if (is_near_top && is_boxed(line)) {
+    } else if ((is_near_top && is_boxed(line)) || line.starts_with("only showing top ")) {
       throw BadInput{"this table was drawn for a screen, and may be cut short; save it as CSV"};
-    } else if (!rows_in_footer(line)) {
+    } else if (!rows_in_footer(line) && !states_counts(line)) {
       rows.push_back(index);
     }
   }

@@ -37,10 +37,11 @@ std::optional<Way> way_in_plain_words(std::string_view text) {
 }
 
 std::optional<Way> way_in(std::string_view text, Wording wording) {
+  if (text.empty()) return Way::forward;
   const std::optional<bool> truth = truth_in(text);
   switch (wording) {
     case Wording::plain:
-      if (text.empty() || is_one_of(text, {"forward"})) return Way::forward;
+      if (is_one_of(text, {"forward"})) return Way::forward;
       return is_one_of(text, {"both"}) ? Way::both : way_in_plain_words(text);
     case Wording::is_one_way:  // With the words of OpenStreetMap and of road networks in GIS.
       if (is_one_of(text, {"-1", "reverse", "tf"})) return Way::backward;
@@ -49,7 +50,6 @@ std::optional<Way> way_in(std::string_view text, Wording wording) {
     case Wording::is_two_way:
       return truth ? std::optional(*truth ? Way::both : Way::forward) : std::nullopt;
     case Wording::is_deleted:
-      if (text.empty()) return Way::forward;
       return truth ? std::optional(*truth ? Way::neither : Way::forward) : std::nullopt;
     case Wording::costs:  // As pgRouting has them: a negative cost closes that way.
       return number_in(text) ? std::optional(*number_in(text) < 0 ? Way::forward : Way::both)
@@ -78,16 +78,29 @@ std::optional<bool> removal_in(std::string_view text, bool takes_signs) {
   return std::nullopt;
 }
 
+// Its name must then decide, as its first word may come at any time.
+bool is_empty_so_far(Rows rows, std::size_t column) {
+  return !rows.empty() &&
+         std::ranges::all_of(rows, [&](const SampleRow& row) { return row[column].empty(); });
+}
+
 bool holds_ways(Rows rows, std::size_t column, std::optional<Wording> named) {
-  return mostly(rows, [&](const SampleRow& row) {
+  const auto is_way = [&](const SampleRow& row) {
     return !row[column].empty() &&
            (named ? way_in(row[column], *named) : way_in_plain_words(row[column]));
-  });
+  };
+  // Among other labels, this one is a kind of relation.
+  const auto is_telling = [&](const SampleRow& row) {
+    return is_way(row) && (named || !is_one_of(row[column], {"mutual"}));
+  };
+  return mostly(rows, is_way) &&
+         (std::ranges::any_of(rows, is_telling) || std::ranges::all_of(rows, is_way));
 }
 
 bool holds_changes(Rows rows, std::size_t column, const std::string& name) {
   const bool is_named =
       is_one_of(name, {"op", "operation", "action", "change", "event", "eventtype"});
+  if (is_named && is_empty_so_far(rows, column)) return true;
   const auto is_query = [&](const SampleRow& row) { return is_one_of(row[column], {"q"}); };
   if (is_named && std::ranges::any_of(rows, is_query)) {
     throw BadInput{"this is a workload, not a graph; run it with `gspdb query`"};
@@ -100,14 +113,14 @@ bool holds_changes(Rows rows, std::size_t column, const std::string& name) {
   const auto removes = [&](const SampleRow& row) { return removal(row) == true; };
   // The first removal may come after the sample.
   return mostly(rows, is_change) &&
-         (std::ranges::any_of(rows, removes) || std::ranges::all_of(rows, is_change));
+         ((is_named && std::ranges::any_of(rows, removes)) || std::ranges::all_of(rows, is_change));
 }
 
 }  // namespace
 
 RowMeaning RowMeaning::detect(const Cells& header, Rows rows, std::optional<IdColumns> ends) {
   constexpr std::size_t kMostExamined = 256;
-  std::size_t width = 0;
+  std::size_t width = header.size();
   for (const SampleRow& row : rows) width = std::max(width, row.cells.size());
   RowMeaning meaning;
   std::optional<std::size_t> cost;
@@ -115,7 +128,8 @@ RowMeaning RowMeaning::detect(const Cells& header, Rows rows, std::optional<IdCo
     if (ends && (column == ends->source || column == ends->target)) continue;
     const std::string name = column < header.size() ? letters_of(header[column]) : "";
     const std::optional<Wording> named = wording_named(name);
-    if (!meaning.way && holds_ways(rows, column, named)) {
+    if (!meaning.way && (holds_ways(rows, column, named) ||
+                         ((named || name == "type") && is_empty_so_far(rows, column)))) {
       meaning.way = {column, named.value_or(Wording::plain)};
     } else if (!meaning.changes && holds_changes(rows, column, name)) {
       meaning.changes = column;
@@ -140,6 +154,7 @@ std::optional<Way> RowMeaning::way_of(const Row& row) const {
 
 std::optional<bool> RowMeaning::removes(const Row& row) const {
   const std::string_view text = row.text(changes.value());
+  if (text.empty()) return false;
   const std::optional<double> weight = number_in(text);
   return weight ? std::optional(*weight < 0) : removal_in(text, true);
 }

@@ -36,8 +36,9 @@ bool is_adjacency_list(Rows rows) {
     if (row.cells.size() > 1 && std::ranges::all_of(row.cells, is_id))
       widths.insert(row.cells.size());
   }
-  return widths.size() > 2 ||
-         mostly(rows, [](const SampleRow& row) { return row[0].ends_with(':') || row[1] == ":"; });
+  return widths.size() > 2 || mostly(rows, [](const SampleRow& row) {
+           return (row[0].ends_with(':') && !row[0].ends_with("::")) || row[1] == ":";
+         });
 }
 
 bool is_adjacency_matrix(Rows rows) {
@@ -53,6 +54,7 @@ bool is_adjacency_matrix(Rows rows) {
   std::size_t zeros = 0;
   bool has_only_bits = true;
   bool has_loops = false;
+  bool is_symmetric = true;
   for (std::size_t index = 0; index < rows.size(); ++index) {
     for (std::size_t column = 0; column < rows[index].cells.size(); ++column, ++cells) {
       const IdText number = IdText::classify(rows[index][column]);
@@ -61,10 +63,13 @@ bool is_adjacency_matrix(Rows rows) {
       zeros += is_zero ? 1 : 0;
       has_only_bits = has_only_bits && number.kind == IdText::Kind::integer && number.value <= 1;
       has_loops = has_loops || (column == index && !is_zero);
+      is_symmetric =
+          is_symmetric && (column >= rows.size() || rows[column][index] == rows[index][column]);
     }
   }
-  const bool may_be_square = rows.size() <= width;
-  return has_only_bits || (may_be_square && (!has_loops || (width > 3 && 2 * zeros >= cells)));
+  if (has_only_bits || rows.size() > width) return has_only_bits;
+  // Three weighted edges can easily have zeros on the diagonal.
+  return width == 3 ? !has_loops && (is_symmetric || zeros > 3) : !has_loops || 2 * zeros >= cells;
 }
 
 // Of the cells after the first two of each row, the share that stand in another column as well.
@@ -106,6 +111,20 @@ bool is_transposed(Rows rows) {
           std::ranges::any_of(std::span(rows[0].cells).subspan(2), is_early_id));
 }
 
+bool has_printed_edges(Rows rows) {
+  return mostly(rows, [](const SampleRow& row) {
+    return row[0].starts_with('[') && row[0].ends_with(']') &&
+           (row[1].find("->") != std::string_view::npos ||
+            row[1].find("--") != std::string_view::npos);
+  });
+}
+
+std::set<std::string_view> values_in(Rows rows, std::size_t column) {
+  std::set<std::string_view> values;
+  for (const SampleRow& row : rows) values.insert(row[column]);
+  return values;
+}
+
 bool has_triples(Rows rows) {
   return mostly(rows, [](const SampleRow& row) {
     return row.cells.size() > 3 && row[1].starts_with('<') && row[1].ends_with('>') &&
@@ -139,15 +158,56 @@ void refuse_other_shapes(Rows rows) {
   if (is_workload(rows))
     throw BadInput{"this is a workload, not a graph; run it with `gspdb query`"};
   refuse_matrix(rows);
-  if (is_adjacency_list(rows)) refuse_shape("an adjacency list", "pass --format adjacency-list");
+  if (is_adjacency_list(rows))
+    refuse_shape("an adjacency list",
+                 "if each line starts with its own node, pass --format adjacency-list");
   if (is_transposed(rows)) refuse_shape("two rows, of sources and of targets", "transpose it");
   if (has_cut_tuples(rows))
     refuse_shape("a printed list of tuples", "save it without the brackets");
+  if (has_printed_edges(rows))
+    refuse_shape("igraph's summary of a graph", "save it as an edge list");
   if (has_triples(rows)) {
     throw BadInput{
         "these are RDF triples, whose objects may be literals; keep the rows that link two "
         "resources, and pass --source-column 1 --target-column 3"};
   }
+}
+
+void doubt_cells(Rows rows, IdColumns columns, std::vector<std::string>& warnings) {
+  const std::set<std::string_view> sources = values_in(rows, columns.source);
+  const auto is_list = [&](const SampleRow& row) {
+    std::string text(row[columns.target]);
+    if (sources.contains(text)) return false;
+    std::ranges::replace_if(
+        text,
+        [](char byte) {
+          return std::string_view("[]{}'\",;|").find(byte) != std::string_view::npos;
+        },
+        ' ');
+    const Cells items = cells_of(text, kBlanks);
+    return items.size() > 1 && std::ranges::all_of(items, [&](const std::string& item) {
+             return sources.contains(item) || (is_number(item) && is_number(row[columns.source]));
+           });
+  };
+  const auto lists = static_cast<std::size_t>(std::ranges::count_if(rows, is_list));
+  if (lists == 0 || 4 * lists < rows.size()) return;
+  warnings.emplace_back(
+      "its targets look like lists of ids, and each list became one node; if it is an adjacency "
+      "list, give each edge a row");
+}
+
+bool may_list_neighbours(Rows rows) {
+  const std::set<std::string_view> sources = values_in(rows, 0);
+  std::size_t later = 0;
+  std::size_t listed = 0;
+  for (const SampleRow& row : rows) {
+    if (row.cells.size() < 3) continue;
+    for (const std::string& cell : std::span(row.cells).subspan(1)) {
+      ++later;
+      listed += sources.contains(cell) ? 1 : 0;
+    }
+  }
+  return later != 0 && 3 * listed >= 2 * later;
 }
 
 void doubt_shape(Rows rows, std::vector<std::string>& warnings) {

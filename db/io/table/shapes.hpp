@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "db/io/table/column_names.hpp"
 #include "db/io/table/sample.hpp"
 
 namespace gspdb::io {
@@ -16,5 +17,11 @@ void refuse_matrix(Rows rows);
 
 // For rows with no header: adds a warning if they may be of another shape after all.
 void doubt_shape(Rows rows, std::vector<std::string>& warnings);
+
+// Adds a warning if the targets may be whole lists of ids.
+void doubt_cells(Rows rows, IdColumns columns, std::vector<std::string>& warnings);
+
+// Whether some rows are long, and most of their later cells start a row too.
+bool may_list_neighbours(Rows rows);
 
 }  // namespace gspdb::io
