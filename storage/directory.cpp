@@ -124,10 +124,10 @@ class Registry {
   std::shared_ptr<Directory> open(const fs::path& path) {
     File handle = File::open(path, O_PATH | O_DIRECTORY);
     const struct stat status = handle.status();
-    const Identity identity{getpid(), status.st_dev, status.st_ino};
+    const Entries::iterator entry =
+        acquire({getpid(), status.st_dev, status.st_ino}, std::move(handle), path);
     // The lock is released first, since the deleter runs at once if this allocation fails.
-    return {acquire(identity, std::move(handle), path),
-            [this, identity](Directory*) { release(identity); }};
+    return {entry->second.directory.get(), [this, entry](Directory*) { release(entry); }};
   }
 
  private:
@@ -137,32 +137,34 @@ class Registry {
     std::unique_ptr<Directory> directory;
     unsigned users = 0;
   };
+  // A directory that was emptied and filled again has an entry for each database, the newest last.
+  using Entries = std::multimap<Identity, Entry>;
 
   Registry() { pthread_atfork(before_fork, after_fork, after_fork); }
   // The lock passes from one call to the other, which the analysis cannot follow.
   static void before_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.lock(); }
   static void after_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.unlock(); }
 
-  Directory* acquire(const Identity& identity, File handle, const fs::path& path) {
+  Entries::iterator acquire(const Identity& identity, File handle, const fs::path& path) {
     const Lock lock(mutex_);
-    auto found = entries_.find(identity);
-    if (found == entries_.end()) {
-      Entry entry{std::move(handle), std::make_unique<Directory>(path)};
-      found = entries_.emplace(identity, std::move(entry)).first;
+    auto [first, entry] = entries_.equal_range(identity);
+    if (first == entry || (--entry)->second.directory->is_superseded_in(path)) {
+      entry =
+          entries_.emplace(identity, Entry{std::move(handle), std::make_unique<Directory>(path)});
     }
-    ++found->second.users;
-    return found->second.directory.get();
+    ++entry->second.users;
+    return entry;
   }
 
-  void release(const Identity& identity) {
+  void release(Entries::iterator entry) {
     // Closing an inherited environment would clear the parent's entries in LMDB's reader table.
-    if (std::get<0>(identity) != getpid()) return;
+    if (std::get<0>(entry->first) != getpid()) return;
     const Lock lock(mutex_);
-    if (--entries_.at(identity).users == 0) entries_.erase(identity);
+    if (--entry->second.users == 0) entries_.erase(entry);
   }
 
   Mutex mutex_;
-  std::map<Identity, Entry> entries_ GSPDB_GUARDED_BY(mutex_);
+  Entries entries_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace
@@ -230,7 +232,15 @@ Directory::Directory(const fs::path& path)
     const File commits = keep_commits_out();
     environment_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
   }
+  lmdb_lock_inode_ = FileState::of(path_ / kLmdbLockFile).value_or(FileState{}).inode;
   read([](const StoreReader&) {});  // Refuses a newer format at once.
+}
+
+// Only if the lock files have gone too. Two environments on one would drop each other's locks.
+bool Directory::is_superseded_in(const fs::path& path) {
+  const std::uint64_t lmdb_lock = FileState::of(path / kLmdbLockFile).value_or(FileState{}).inode;
+  return presence_ && presence_.status().st_nlink == 0 && lmdb_lock != lmdb_lock_inode_ &&
+         environment_->is_out_of_place();
 }
 
 std::uint64_t Directory::store_bytes() const {

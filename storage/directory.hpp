@@ -60,6 +60,8 @@ class Directory {
   [[nodiscard]] bool writable() const { return writable_; }
   [[nodiscard]] const std::filesystem::path& snapshot_path() const { return snapshot_path_; }
   [[nodiscard]] std::uint64_t store_bytes() const;
+  // Whether its files were deleted, so that what is now at `path` is another database.
+  [[nodiscard]] bool is_superseded_in(const std::filesystem::path& path);
 
   void read(const std::function<void(const StoreReader&)>& body);
 
@@ -93,6 +95,7 @@ class Directory {
   bool writable_;
   std::atomic<bool> name_is_durable_ = false;
   File presence_;
+  std::uint64_t lmdb_lock_inode_ = 0;
   std::optional<Environment> environment_;  // After presence_, so that it closes first.
 };
 

@@ -106,6 +106,31 @@ class WholeFileLock {
   int error_ = 0;
 };
 
+// Marks, for a scope, that this thread is reading.
+class ReadInProgress {
+ public:
+  ReadInProgress(const Environment& environment, const Transaction& transaction)
+      : environment_(environment),
+        transaction_(transaction),
+        outer_(std::exchange(innermost, this)) {}
+  ReadInProgress(const ReadInProgress&) = delete;
+  ReadInProgress& operator=(const ReadInProgress&) = delete;
+  ~ReadInProgress() { innermost = outer_; }
+
+  static const Transaction* of(const Environment& environment) {
+    const ReadInProgress* read = innermost;
+    while (read != nullptr && &read->environment_ != &environment) read = read->outer_;
+    return read == nullptr ? nullptr : &read->transaction_;
+  }
+
+ private:
+  static inline thread_local const ReadInProgress* innermost = nullptr;
+
+  const Environment& environment_;
+  const Transaction& transaction_;
+  const ReadInProgress* outer_;
+};
+
 // LMDB would abort the process on a page that makes no sense.
 void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
   const auto& name = *static_cast<const std::string*>(mdb_env_get_userctx(handle));
@@ -261,7 +286,6 @@ void Environment::open(std::size_t room) {
   // turn.
   const WholeFileLock turn(store, access_ == Access::shared);
   turn.require_held();
-  opened_ = store.status();
   if (access_ != Access::create) {
     if (has_later_lmdb_format(store.descriptor())) {
       throw Failure(Cause::newer_format, name_ +
@@ -290,6 +314,8 @@ void Environment::open(std::size_t room) {
                                    "overwritten; close it in every process");
     }
     check(status, "open");
+    // Only now, since an overlay file system may give a file that is to be written another inode.
+    fstat(descriptor(), &opened_.emplace());
     if (access_ == Access::shared) clear_up_after_the_dead();
     open_tables();
   } catch (const NeedsRemap&) {
@@ -385,8 +411,9 @@ void Environment::check_place(bool writes) const {
   mutex_.assume_held();
   const Place now = place();
   if (now == Place::ours || (now == Place::empty && !writes)) return;
-  throw Failure(Cause::unusable,
-                name_ + " was deleted, moved or made anew after it was opened; open it again");
+  throw Failure(
+      Cause::unusable,
+      name_ + " was deleted, moved or made anew after it was opened; close it and open it again");
 }
 
 void Environment::run_with_retries(std::size_t room, const std::function<void()>& attempt) {
@@ -403,10 +430,14 @@ void Environment::run_with_retries(std::size_t room, const std::function<void()>
   }
 }
 
+// A signal handler may run inside a hook, and so inside a read. Locking again could deadlock.
 void Environment::read(const std::function<void(const Transaction&)>& body) {
+  if (const Transaction* outer = ReadInProgress::of(*this)) return body(*outer);
   run_with_retries(0, [&] {
     check_place(false);
-    body(Transaction(*this, false));
+    const Transaction transaction(*this, false);
+    const ReadInProgress mark(*this, transaction);
+    body(transaction);
   });
 }
 
@@ -433,20 +464,30 @@ void Environment::recover() {
 }
 
 void Environment::require_in_place() {
+  if (ReadInProgress::of(*this) != nullptr) {
+    throw Failure(Cause::busy, name_ + " cannot be changed from inside a call that is reading it");
+  }
   const SharedLock lock(mutex_);
   check_place(true);
 }
 
+bool Environment::is_out_of_place() {
+  const SharedLock lock(mutex_);
+  return place() != Place::ours;
+}
+
 void Environment::follow_replacement() {
-  {
-    const SharedLock lock(mutex_);
-    if (place() != Place::taken) return;
-  }
-  while_closed([] {});
+  if (ReadInProgress::of(*this) != nullptr) return;
+  if (const SharedLock lock(mutex_); place() != Place::taken) return;
+  const Lock lock(mutex_);
+  close();
+  opened_.reset();
+  open(0);
 }
 
 void Environment::while_closed(const std::function<void()>& swap_file) {
   const Lock lock(mutex_);
+  check_place(true);  // Or the swap would overwrite another database.
   close();
   opened_.reset();
   swap_file();  // If it throws, the next transaction opens whichever file is there.

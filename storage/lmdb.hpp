@@ -87,8 +87,9 @@ class Environment {
   // Throws `unusable` if the file was deleted, or another has taken its name. Nobody would see a
   // commit then, so write() checks this too. read() goes on with a file that was merely deleted.
   void require_in_place();
+  [[nodiscard]] bool is_out_of_place();
 
-  // `body` must not start another transaction on this environment.
+  // A read inside `body` shares its transaction.
   void read(const std::function<void(const Transaction&)>& body);
   // Commits durably. `body` runs again whenever the map had to grow; `expected_bytes` avoids that.
   void write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body);

@@ -44,6 +44,39 @@ TEST_F(Hosts, AHandleWhoseDirectoryIsGoneCommitsNothing) {
   EXPECT_THAT(notices, IsEmpty());
 }
 
+TEST_F(Hosts, CompactDoesNotOverwriteADatabaseThatCameMeanwhile) {
+  make({{1, 2}});
+  load(scratch / "next", std::vector<Edge>{{7, 8}});
+  const auto swap = [&](const Progress& progress) {
+    if (progress.step != "folding the log" || !exists(scratch / "next")) return;
+    std::filesystem::remove_all(path);
+    std::filesystem::rename(scratch / "next", path);
+  };
+  Database database = Database::open(path, {.hooks = {.progress = swap}});
+  error_of(ErrorCode::unusable, [&] { database.compact(); });
+  EXPECT_THAT(edges_of(open().view()), ElementsAre(Edge{7, 8}));
+}
+
+TEST_F(Hosts, AVolumeThatWasEmptiedOpensBesideItsOldHandle) {
+  Database stale = make({{1, 2}});
+  for (const auto& file : std::filesystem::directory_iterator(path)) std::filesystem::remove(file);
+  Database fresh = make({{7, 8}});
+  EXPECT_EQ(run(fresh, "A 8 9\nQ 7 9\n"), "2\n");
+  error_of(ErrorCode::unusable, [&] { run(stale, "A 2 3\n"); });
+}
+
+TEST_F(Hosts, AReadInsideAReadCannotDeadlock) {
+  Database other = make({{1, 2}});
+  std::uint64_t edges = 0;
+  const auto look = [&](const Progress& progress) {
+    if (progress.step != "folding the log") return;
+    edges = other.info().edges;
+    error_of(ErrorCode::busy, [&] { run(other, "A 2 3\n"); });
+  };
+  Database::open(path, {.hooks = {.progress = look}}).compact();
+  EXPECT_EQ(edges, 1U);
+}
+
 TEST_F(Hosts, AStoreThatIsSwappedUnderAHandleIsNotWrittenTo) {
   Database database = make({{1, 2}});
   database.backup(scratch / "copy");
