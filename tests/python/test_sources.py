@@ -90,6 +90,10 @@ def test_other_holders_of_edges(loaded):
         (pd.DataFrame(COLUMNS).to_records(index=False),),
         (map(namedtuple("Link", "target source"), [2, 3], [1, 2]),),
         (reusing_one_row(),),
+        (frame.set_index("a"),),
+        (frame.set_index("a").itertuples(),),
+        ([row for _, row in frame.iterrows()],),
+        ([(1, 2, 5, 1), (2, 3, 7, 1)],),
         (np.array([1.0, 2.0]), np.array([2.0, 3.0])),
         (pa.array([1, 2], pa.uint8()), pl.Series([2, 3])),
         (nx.MultiDiGraph([*PATH, (1, 2)]),),
@@ -97,6 +101,7 @@ def test_other_holders_of_edges(loaded):
         (scipy.sparse.csr_array(([1, 7], ([1, 2], [2, 3])), shape=(4, 4)),),
     ]:
         assert loaded(*arguments) == PATH
+    assert loaded([(9, 1, 2), (9, 2, 3)], source_column=2, target_column=3) == PATH
     assert loaded(nx.Graph(PATH)) == loaded(igraph.Graph(list(PATH))) == BOTH_WAYS
     assert loaded(igraph.Graph.TupleList(["xy"], directed=True)) == {("x", "y")}
     assert loaded(pa.array(["x"], pa.large_string()), pa.array(["y"])) == {("x", "y")}
@@ -108,6 +113,8 @@ def test_doubts_are_warnings(loaded):
             ("a", "b"),
             ("b", "c"),
         }
+    with pytest.warns(UserWarning, match="source_column="):
+        assert loaded([(u, "is", v) for u, v in ("ab", "bc", "ca", "cd")]) > {("c", "d")}
     with pytest.warns(UserWarning, match="undirected"):
         assert loaded(nx.Graph(sorted(PATH)).edges) == PATH
     with pytest.warns(UserWarning, match="zeros"):
@@ -131,8 +138,11 @@ def test_doubts_are_warnings(loaded):
         (np.array([[2.0**53, 1]]), "may be rounded"),
         (np.array([[2**24, 1]], np.float32), "may be rounded"),
         (pd.DataFrame({"buyer": [1, 2], "good": [7, 8]}), "source_column="),
-        (pa.table({"source": [[1]], "target": [[2]]}), "no integers or strings"),
+        (pa.table({"source": [[1]], "target": [[2]]}), "cast it"),
         ([("a", "\udc80")], "node id"),
+        (pd.DataFrame({"u": [1], "v": ["1"], "type": ["Directed"]}), "all integers or all names"),
+        (pd.DataFrame({"u": ["a"], "v": [b"b"], "type": ["Directed"]}), "not the bytes"),
+        (scipy.sparse.coo_array(([np.nan], ([0], [1])), shape=(2, 2)), "missing value"),
     ],
 )
 def test_what_is_unclear_is_refused_by_name(loaded, tmp_path, edges, message):
@@ -166,6 +176,8 @@ def test_errors_speak_python(loaded, tmp_path):
         (lambda: gspdb.load(tmp_path / "g", PATH), 'use mode="append"'),
         (lambda: loaded(tmp_path / "g.txt"), "skip_missing=True"),
         (lambda: loaded(PATH, delimiter="tab"), "delimiter must be one"),
+        (lambda: loaded({1, 2}, {3, 4}), "not a set"),
+        (lambda: loaded(pd.DataFrame(COLUMNS)[:0]), "not replaced"),
         (lambda: db.distance(1, None), "None is a missing value"),
         (lambda: db.has_edge(1, -1), "not the int -1"),
         (lambda: db.view("2"), "version must be an int"),

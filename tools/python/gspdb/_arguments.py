@@ -6,6 +6,8 @@ import reprlib
 from numbers import Real
 from typing import Any, Literal, NoReturn
 
+import numpy as np
+
 Path = str | os.PathLike[str]
 IdKind = Literal["integer", "name"]
 
@@ -37,7 +39,7 @@ def as_seconds(name: str, value: Any) -> float:
 
 
 def as_flag(name: str, value: Any) -> bool:
-    if isinstance(value, str) or value not in (True, False):
+    if not isinstance(value, int | np.bool_):
         _refuse(name, "True or False", value)
     return bool(value)
 

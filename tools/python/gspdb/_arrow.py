@@ -16,6 +16,7 @@ from ._errors import Error
 
 Values = NDArray[Any]
 Mask = NDArray[np.bool_]
+_Dictionaries = dict[tuple[int, ...], tuple[Values, Mask]]  # By their buffers, which batches share.
 
 _NUMBERS = dict(
     zip(
@@ -109,13 +110,14 @@ class ArrowData:
         """Copy out a column's values, and which of them are null. Raises TypeError for its type."""
         schema = self._schema.children[index].contents if self.is_table else self._schema
         values, nulls, rows = [], [], 0
+        dictionaries: _Dictionaries = {}
         for batch in self._batches:
             count = batch.length if most_rows is None else min(batch.length, most_rows - rows)
             if count == 0:
                 continue
             array = batch.children[index].contents if self.is_table else batch
             start = array.offset + (batch.offset if self.is_table else 0)
-            part, is_null = _read_array(schema, array, start, count)
+            part, is_null = _read_array(schema, array, start, count, dictionaries)
             values.append(part)
             nulls.append(is_null | _nulls(batch, batch.offset, count))
             rows += count
@@ -157,12 +159,16 @@ def _nulls(array: _Array, start: int, count: int) -> Mask:
     return ~_bits(array, 0, start, count)
 
 
-def _read_array(schema: _Schema, array: _Array, start: int, count: int) -> tuple[Values, Mask]:
+def _read_array(
+    schema: _Schema, array: _Array, start: int, count: int, dictionaries: _Dictionaries
+) -> tuple[Values, Mask]:
     kind = schema.format.decode()
     if kind == "n":
         return np.zeros(count, np.uint64), np.ones(count, bool)
     if kind not in (*_NUMBERS, "b", "u", "U", "vu") and kind[:3] not in _TIMES:
-        raise TypeError(f"an Arrow column of the format {kind!r} holds no integers or strings")
+        raise TypeError(
+            f"the Arrow format {kind!r} is no id; cast it to 64-bit integers or strings"
+        )
     nulls = _nulls(array, start, count)
     if kind == "b":
         return _bits(array, 1, start, count), nulls
@@ -175,9 +181,12 @@ def _read_array(schema: _Schema, array: _Array, start: int, count: int) -> tuple
     if not schema.dictionary or nulls.all():
         return (np.zeros(count, object) if schema.dictionary else values), nulls
     words = array.dictionary.contents
-    entries, null_entries = _read_array(
-        schema.dictionary.contents, words, words.offset, words.length
-    )
+    key = (words.offset, words.length, *words.buffers[: words.n_buffers])
+    if key not in dictionaries:
+        dictionaries[key] = _read_array(
+            schema.dictionary.contents, words, words.offset, words.length, dictionaries
+        )
+    entries, null_entries = dictionaries[key]
     codes = np.where(nulls, 0, values)
     return entries[codes], nulls | null_entries[codes]
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,6 +79,8 @@ def _whole_numbers(floats: Values) -> NDArray[np.int64]:
 
 
 def _as_whole(value: Any) -> Any:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
     return int(_whole_numbers(np.array([value]))[0]) if isinstance(value, _FLOATS) else value
 
 
@@ -85,6 +88,8 @@ def cells_of(column: Any) -> Cells:
     """Read an array, a masked array, a Series, Arrow data or any other iterable."""
     if isinstance(column, str | bytes):
         raise TypeError("expected a column of node ids, not one string")
+    if isinstance(column, set | frozenset):
+        raise TypeError("expected a column of node ids, not a set, which has no order")
     if len(getattr(column, "shape", (0,))) != 1:
         raise TypeError(f"expected one column of node ids, not an array of shape {column.shape}")
     if isinstance(column, np.ma.MaskedArray):
@@ -95,7 +100,8 @@ def cells_of(column: Any) -> Cells:
         data = ArrowData(column)
         if data.is_table:
             raise TypeError("expected one column of node ids, not a table")
-        return from_array(*data.column(0))
+        with suppress(TypeError):  # Polars has columns of Python objects, which Arrow does not.
+            return from_array(*data.column(0))
     # NumPy would turn a list with large ids into floats.
     return (
         from_array(np.asarray(column)) if hasattr(column, "__array__") else _from_list(list(column))
@@ -113,7 +119,7 @@ def from_array(values: Values, missing: Mask | None = None) -> Cells:
 
 
 def _from_list(values: list[Any]) -> Cells:
-    if set(map(type, values)) <= {int, str}:
+    if all(issubclass(kind, int | str | np.integer) for kind in set(map(type, values))):
         return Cells(values)
     return Cells(values, np.array([is_missing(value) for value in values], bool))
 

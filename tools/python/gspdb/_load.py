@@ -10,8 +10,8 @@ import numpy as np
 
 from . import _core
 from ._arguments import IdKind, Path, as_flag, as_optional_text, as_path, as_seconds, as_text
-from ._columns import Cells, Column, cells_of
-from ._errors import Error, with_keywords
+from ._columns import Cells, Column, Ids, cells_of
+from ._errors import Error, refuse_node, with_keywords
 from ._sources import Ends, read_edges
 from ._tables import SAMPLE_ROWS, Table
 
@@ -32,6 +32,10 @@ class _Options:
     skip_missing: bool = False
     busy_timeout: float = 0
     preview: bool = False
+
+    @property
+    def has_chosen_columns(self) -> bool:
+        return bool(self.source_column or self.target_column)
 
     def compiled(self, **changes: Any) -> _core.LoadOptions:
         return _core.LoadOptions(**{**asdict(self), **changes})
@@ -85,10 +89,14 @@ def load(
         report = loader.load_file(as_path("edges", edges))
     elif targets is not None:
         report = loader.load_ends(Ends(cells_of(edges), cells_of(targets)))
-    elif isinstance(source := read_edges(edges), Table):
+    elif isinstance(
+        source := read_edges(edges, has_chosen_columns=options.has_chosen_columns), Table
+    ):
         report = loader.load_table(source, source_column, target_column)
     else:
         report = loader.load_ends(source)
+    if options.has_chosen_columns and not loader.has_read_columns:
+        loader.doubts.append("source_column and target_column were ignored, as there is no table")
     for doubt in loader.doubts:
         warnings.warn(with_keywords(doubt), stacklevel=2)
     return report
@@ -99,15 +107,31 @@ class _Loader:
         self._database = database
         self._options = options
         self.doubts: list[str] = []
+        self.has_read_columns = False
 
     def _note(self, report: _core.LoadReport) -> _core.LoadReport:
         self.doubts += [f"{file.name}: {text}" for file in report.files for text in file.warnings]
         return report
 
     def load_file(self, file: str) -> _core.LoadReport:
+        self.has_read_columns = True
         return self._note(_core.load_file(self._database, file, self._options.compiled()))
 
     def load_ends(self, ends: Ends) -> _core.LoadReport:
+        if ends.doubt:
+            self.doubts.append(ends.doubt)
+        if ends.should_be_undirected and not self._options.undirected:
+            self.doubts.append(
+                "an undirected graph's edges were stored one way; load the graph itself"
+            )
+        first, second = self._ids_of(ends)
+        options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
+        skipped = len(ends.sources) - len(first)
+        if isinstance(first, list) or isinstance(second, list):
+            return _core.load_lists(self._database, list(first), list(second), options, skipped)
+        return _core.load_arrays(self._database, first, second, options, skipped)
+
+    def _ids_of(self, ends: Ends) -> tuple[Ids, Ids]:
         sources, targets = ends.sources, ends.targets
         if len(sources) != len(targets):
             raise Error("there must be as many sources as targets", "invalid_argument")
@@ -116,45 +140,39 @@ class _Loader:
             sources, targets = sources.without(dropped), targets.without(dropped)
         for name, cells in (("sources", sources), ("targets", targets)):
             cells.require_complete(name, "; skip_missing=True leaves such edges out")
-        if ends.doubt:
-            self.doubts.append(ends.doubt)
-        if ends.should_be_undirected and not self._options.undirected:
-            self.doubts.append(
-                "an undirected graph's edges were stored one way; load the graph itself"
-            )
-        options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
-        first, second = sources.ids(takes_floats=True), targets.ids(takes_floats=True)
-        skipped = len(ends.sources) - len(sources)
-        if isinstance(first, list) or isinstance(second, list):
-            return _core.load_lists(self._database, list(first), list(second), options, skipped)
-        return _core.load_arrays(self._database, first, second, options, skipped)
+        return sources.ids(takes_floats=True), targets.ids(takes_floats=True)
 
     def load_table(self, table: Table, source: str | int, target: str | int) -> _core.LoadReport:
+        self.has_read_columns = True
         if table.width < 2:
             raise TypeError(f"{table.description} needs a column of sources and one of targets")
         options = replace(
             self._options,
             delimiter=",",
             header=table.labels is not None,
+            format="edge-list" if self._options.format == "edge-list" else None,
             encoding="",
             source_column=_column_number(table, source),
             target_column=_column_number(table, target),
         )
         columns = self._choose_columns(table, options)
         ends = Ends(table.read(columns[0], None), table.read(columns[1], None))
+        is_replacing = (
+            options.mode == "replace" and not options.preview and os.path.lexists(self._database)
+        )
+        if is_replacing and table.labels is not None and len(ends.sources) == 0:
+            raise Error("the table has no rows, so the database was not replaced", "bad_input")
         if len(columns) == 2:
             return self.load_ends(ends)
         # Further columns give each row's direction or remove its edge, which the library reads.
-        has_names = any(isinstance(value, str) for value in ends.sources.values[:SAMPLE_ROWS])
-        compiled = options.compiled(
-            source_column="1", target_column="2", ids="name" if has_names else "integer"
-        )
+        kind = _kind_of(*self._ids_of(ends))
+        compiled = options.compiled(source_column="1", target_column="2", ids=options.ids or kind)
         return self._note(
             _core.load_text(self._database, table.text(columns), table.description, compiled)
         )
 
     def _choose_columns(self, table: Table, options: _Options) -> list[int]:
-        is_told = bool(options.source_column or options.target_column)
+        is_told = options.has_chosen_columns
         if table.labels is None and not is_told:
             if table.width == 2:
                 return [0, 1]
@@ -182,6 +200,22 @@ class _Loader:
         if table.width > 3:
             raise TypeError(doubt)
         self.doubts.append(doubt)
+
+
+def _kind_of(*columns: Ids) -> IdKind:
+    """As text, ids of different types could not be told apart."""
+    are_names = set()
+    for column in columns:
+        examples = (
+            {type(id): id for id in column}.values() if isinstance(column, list) else column[:1]
+        )
+        for example in examples:
+            if not isinstance(example, int | np.integer | str):
+                refuse_node(example)
+            are_names.add(isinstance(example, str))
+    if len(are_names) > 1:
+        raise Error("the ids must be all integers or all names", "invalid_argument")
+    return "name" if True in are_names else "integer"
 
 
 def _missing_or_empty(cells: Cells) -> Any:

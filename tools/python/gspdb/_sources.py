@@ -23,7 +23,7 @@ class Ends:
     should_be_undirected: bool = False  # The user must say so.
 
 
-def read_edges(edges: Any) -> Ends | Table:
+def read_edges(edges: Any, *, has_chosen_columns: bool) -> Ends | Table:
     if is_instance(edges, "networkx", "Graph"):
         return _from_pairs(list(edges.edges()), undirected=not edges.is_directed())
     if is_instance(edges, "igraph", "Graph"):
@@ -42,7 +42,7 @@ def read_edges(edges: Any) -> Ends | Table:
             return _tables.from_array_of_rows(array)
         if array.size and (array.ndim != 1 or array.dtype != object):
             raise TypeError(f"an array of shape {array.shape} does not have a row for each edge")
-    return _from_rows(edges)
+    return _from_rows(edges, has_chosen_columns)
 
 
 def _from_igraph(graph: Any) -> Ends:
@@ -61,15 +61,17 @@ def _from_sparse_matrix(matrix: Any) -> Ends:
             f"a sparse matrix of shape {matrix.shape} is not square, so its rows and columns are "
             "not the same nodes"
         )
-    entries = matrix.tocoo()
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
     kept = entries.data != 0
     ends = Ends(cells_of(entries.row[kept]), cells_of(entries.col[kept]))
+    ends.targets.missing = entries.data[kept] != entries.data[kept]  # NaN.
     if not kept.all():
         ends.doubt = f"the matrix stores {(~kept).sum()} zeros, which were not taken for edges"
     return ends
 
 
-def _from_rows(edges: Any) -> Ends | Table:
+def _from_rows(edges: Any, has_chosen_columns: bool) -> Ends | Table:
     if not hasattr(edges, "__iter__") and not hasattr(edges, "__getitem__"):
         raise TypeError(
             f"edges must be a path, a table, a graph or pairs, not {reprlib.repr(edges)}"
@@ -77,26 +79,32 @@ def _from_rows(edges: Any) -> Ends | Table:
     # A generator may change and yield one object again and again.
     rows = [row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges]
     kinds = set(map(type, rows))
-    if len(kinds) == 1 and (isinstance(rows[0], Mapping) or hasattr(type(rows[0]), "_fields")):
-        return _tables.from_named_rows(rows)
+    if rows and all(issubclass(kind, Mapping) for kind in kinds):
+        return _tables.from_dictionaries(rows)
+    if len(kinds) == 1 and is_instance(rows[0], "pandas", "Series"):
+        return _tables.from_dictionaries([row.to_dict() for row in rows])
+    if len(kinds) == 1 and hasattr(type(rows[0]), "_fields"):
+        return _tables.from_named_tuples(rows)
     ends = _from_pairs(rows)
-    if _may_be_other_shape(rows):
-        return _tables.from_array_of_rows(np.array([list(row) for row in rows], object))
-    # These are NetworkX's views of an undirected graph's edges.
-    ends.should_be_undirected = type(edges).__name__.removeprefix("Multi") in (
-        "EdgeView",
-        "EdgeDataView",
-    )
-    return ends
+    if type(edges).__module__.startswith("networkx."):
+        ends.should_be_undirected = type(edges).__name__.removeprefix("Multi") in (
+            "EdgeView",
+            "EdgeDataView",
+        )
+        return ends
+    return _tables.from_rows(rows) if rows and (has_chosen_columns or _need_judging(rows)) else ends
 
 
-def _may_be_other_shape(rows: list[Any]) -> bool:
-    """Whether they could be two columns, or a matrix."""
-    width = len(rows[0]) if rows else 0
-    if width < 3 or len(rows) not in (2, width) or any(len(row) != width for row in rows):
+def _need_judging(rows: list[Any]) -> bool:
+    """Whether they could be triples, two columns or a matrix, rather than edges with weights."""
+    width, sample = len(rows[0]), rows[: _tables.SAMPLE_ROWS]
+    if width < 3 or any(len(row) != width for row in sample):
         return False
-    kind = str if isinstance(rows[0][0], str) else Number
-    return all(isinstance(cell, kind) for row in rows for cell in row)
+    if all(isinstance(cell, str) for row in sample for cell in row):
+        return True
+    is_like_edge = isinstance(rows[0], tuple) and width <= 4
+    are_numbers = all(isinstance(cell, Number) for row in sample for cell in row)
+    return are_numbers and len(rows) in (2, width) and not is_like_edge
 
 
 def _from_pairs(rows: list[Any], *, undirected: bool = False) -> Ends:

@@ -56,16 +56,15 @@ def _quoted(text: str) -> str:
 
 
 def from_frame(frame: Any) -> Table:
-    """The levels of its index count as further columns, if they have names."""
+    """The levels of its index count as its first columns, if they have names."""
     levels = [level for level, name in enumerate(frame.index.names) if name is not None]
-    width = len(frame.columns)
 
     def read(column: int, most_rows: int | None) -> Cells:
-        if column < width:
-            return cells_of(frame.iloc[:most_rows, column])
-        return cells_of(frame.index.get_level_values(levels[column - width])[:most_rows])
+        if column < len(levels):
+            return cells_of(frame.index.get_level_values(levels[column])[:most_rows])
+        return cells_of(frame.iloc[:most_rows, column - len(levels)])
 
-    labels = [*frame.columns, *(frame.index.names[level] for level in levels)]
+    labels = [*(frame.index.names[level] for level in levels), *frame.columns]
     return Table("the DataFrame", labels, len(labels), read, False)
 
 
@@ -87,16 +86,35 @@ def from_array_of_rows(array: Any) -> Table:
     return Table(f"the array of shape {array.shape}", names, width, read, True)
 
 
-def from_named_rows(rows: Sequence[Any]) -> Table:
-    """They are all dictionaries, or all named tuples, which itertuples() starts with an index."""
-    are_mappings = isinstance(rows[0], Mapping)
-    labels = list(rows[0] if are_mappings else rows[0]._fields)
-    keys = labels if are_mappings else list(range(len(labels)))
-    if not are_mappings and labels[:1] == ["Index"]:
-        labels, keys = labels[1:], keys[1:]
+def from_rows(rows: Sequence[Any]) -> Table:
+    def read(column: int, most_rows: int | None) -> Cells:
+        return cells_of([row[column] if column < len(row) else None for row in rows[:most_rows]])
+
+    width = len(rows[0])
+    return Table(f"the rows, of shape ({len(rows)}, {width})", None, width, read, True)
+
+
+def from_dictionaries(rows: Sequence[Mapping[Any, Any]]) -> Table:
+    labels = list(dict.fromkeys(key for row in rows for key in row))
 
     def read(column: int, most_rows: int | None) -> Cells:
-        key = keys[column]
-        return cells_of([row.get(key) if are_mappings else row[key] for row in rows[:most_rows]])
+        return cells_of([row.get(labels[column]) for row in rows[:most_rows]])
 
-    return Table("the rows", labels, len(labels), read, not are_mappings)
+    return Table("the rows", labels, len(labels), read, False)
+
+
+def from_named_tuples(rows: Sequence[Any]) -> Table:
+    """itertuples() starts each with the index, which is left out if it may just number the rows."""
+    labels = list(rows[0]._fields)
+    index = [row[0] for row in rows[:SAMPLE_ROWS]] if labels[:1] == ["Index"] else []
+    rises = all(isinstance(n, int) for n in index) and index == sorted(set(index))
+    first = 1 if index and rises and len(labels) > 2 else 0
+    is_ordered = first == 0 or index == list(range(len(index)))
+    read = from_rows(rows).read
+    return Table(
+        "the rows",
+        labels[first:],
+        len(labels) - first,
+        lambda c, most: read(c + first, most),
+        is_ordered,
+    )
