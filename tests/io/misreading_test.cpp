@@ -53,9 +53,9 @@ TEST_F(Misreading, RemovalsApplyInTheOrderOfTime) {
   expect_sure({{2, 3}, {3, 2}}, {"% sym dynamic\n1 2 +1 10\n2 3 +1 11\n2 1 -1 12\n"});
   expect_sure({{2, 3}}, {"% asym dynamic\n1 2 -1 12\n2 3 -1 10\n1 2 +1 10\n2 3 +1 11\n",
                          "op,source,target\nA,1,2\nA,2,3\nD,1,2\n", "+ 1 2\n+ 2 3\n- 1 2\n",
-                         "1,2,add\n2,3,add\n1,2,remove\n",
-                         "date,action,from,to\n2024-02-01,unfollow,1,2\n2024-01-01,follow,1,"
-                         "2\n2024-01-01,follow,2,3\n"});
+                         "1,2,add\n2,3,add\n1,2,remove\n"});
+  expect_sure({{2, 3}}, {"date,action,from,to\n2024-02-01,unfollow,1,2\n"
+                         "2024-01-01,follow,1,2\n2024-01-01,follow,2,3\n"});
   expect_sure({{1, 2}, {2, 3}},
               {"% asym signed\n1 2 -1 10\n2 3 +1 11\n", "from,to,sign\n1,2,-\n2,3,+\n"});
   EXPECT_EQ(read_files({{"a", "op,from,to\nadd,1,2\nadd,2,3\n"}, {"b", "delete,1,2\n"}}),

@@ -77,7 +77,7 @@ def _from_rows(edges: Any, has_chosen_columns: bool) -> Ends | Table:
             f"edges must be a path, a table, a graph or pairs, not {reprlib.repr(edges)}"
         )
     # A generator may change and yield one object again and again.
-    rows = [row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges]
+    rows: list[Any] = [row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges]
     kinds = set(map(type, rows))
     if rows and all(issubclass(kind, Mapping) for kind in kinds):
         return _tables.from_dictionaries(rows)
