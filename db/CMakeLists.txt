@@ -36,6 +36,8 @@ add_library(gspdb_db OBJECT
   execute/window_cutter.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
+  graph/arc_lists.cpp
+  graph/arc_overlay.cpp
   graph/changing_graph.cpp
   graph/graph.cpp
   graph/id_table.cpp
@@ -73,8 +75,10 @@ add_library(gspdb_db OBJECT
   io/table/preamble.cpp
   io/table/row_meaning.cpp
   io/table/shapes.cpp
+  io/table/weight_column.cpp
   io/text_output.cpp
   io/text_source.cpp
+  io/weight_text.cpp
   io/workload_parser.cpp
   io/workload_reader.cpp
   query/indexed_graph.cpp
@@ -83,6 +87,7 @@ add_library(gspdb_db OBJECT
   query/solver.cpp
   query/stages.cpp
   query/work_meter.cpp
+  search/bidirectional_dijkstra.cpp
   search/bidirectional_search.cpp
   search/list_scan.cpp
   search/shortest_layers.cpp

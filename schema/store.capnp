@@ -15,6 +15,7 @@ struct StoreHeader {
   foldedVersion @5 :UInt64;  # The edge table holds history up to here, and the log the rest.
   edgeRuns @6 :UInt64;
   logChanges @7 :UInt64;
+  features @8 :UInt16;       # From format 2 on: 1 if weighted, and 2 if it stays undirected.
 }
 
 struct VersionRecord {
@@ -27,6 +28,19 @@ struct VersionRecord {
   changesSoFar @6 :UInt64;   # Added and removed, summed over the versions after the first.
 }
 
+# From format 2 on, a version that needs these further fields has this record instead. A
+# VersionRecord reads as one in which they are zero.
+struct LongVersionRecord {
+  unixNanoseconds @0 :Int64;
+  fingerprint @1 :UInt64;
+  nodes @2 :UInt64;
+  edges @3 :UInt64;
+  added @4 :UInt64;
+  removed @5 :UInt64;
+  changesSoFar @6 :UInt64;
+  reweighted @7 :UInt64;     # Edges with a new weight, which count as both added and removed.
+}
+
 struct NodeRun {
   count @0 :UInt32;
   packed @1 :Data;           # Varints: each integer id, or each name's length.
@@ -35,7 +49,7 @@ struct NodeRun {
 
 struct PackedEdges {
   count @0 :UInt32;
-  packed @1 :Data;
+  packed @1 :Data;           # The edges and then, in a weighted database, their weights.
 }
 
 struct EdgeRun {

@@ -4,7 +4,10 @@
 #include <capnp/serialize.h>
 
 #include <bit>
+#include <cmath>
 #include <cstring>
+
+#include <fmt/format.h>
 
 #include "schema/store.capnp.h"
 #include "storage/failure.hpp"
@@ -13,6 +16,9 @@ namespace gspdb::storage {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "the formats are little-endian");
+
+constexpr unsigned kWeightedBit = 1;
+constexpr unsigned kUndirectedBit = 2;
 
 [[noreturn]] void fail_malformed() {
   throw Failure(Cause::damaged, "the database is damaged: a record of the store is malformed");
@@ -92,12 +98,28 @@ auto parse(std::span<const std::byte> record, const Use& use) {
   }
 }
 
+// A whole number is doubled. Any other weight is its bits, less the sign, and then a bit that is
+// set.
+std::uint64_t pack_weight(Weight weight) {
+  assert(std::isfinite(weight) && !std::signbit(weight));
+  const bool is_whole = weight <= 0x1p53 && weight == std::floor(weight);
+  return is_whole ? static_cast<std::uint64_t>(weight) << 1U
+                  : (std::bit_cast<std::uint64_t>(weight) << 1U) | 1U;
+}
+
+Weight unpack_weight(std::uint64_t packed) {
+  const Weight weight =
+      (packed & 1U) == 0 ? static_cast<Weight>(packed >> 1U) : std::bit_cast<Weight>(packed >> 1U);
+  if (!std::isfinite(weight)) fail_malformed();
+  return weight;
+}
+
 // The low bit of an edge's first number says whether the source changes. If not, the rest is the
 // step to its target; if so, it is the step to its source, and the target follows.
-VarintWriter pack_edges(std::span<const EdgeKey> edges) {
-  VarintWriter packed(edges.size());
+VarintWriter pack_edges(SortedEdges edges) {
+  VarintWriter packed(edges.keys.size() + edges.weights.size());
   EdgeKey previous = 0;
-  for (const EdgeKey edge : edges) {
+  for (const EdgeKey edge : edges.keys) {
     if (source_of(edge) == source_of(previous)) {
       packed.put((edge - previous) << 1U);
     } else {
@@ -106,25 +128,40 @@ VarintWriter pack_edges(std::span<const EdgeKey> edges) {
     }
     previous = edge;
   }
+  for (const Weight weight : edges.weights) packed.put(pack_weight(weight));
   return packed;
 }
 
-void unpack_edges(schema::PackedEdges::Reader stored, std::vector<EdgeKey>& edges) {
+void unpack_edges(schema::PackedEdges::Reader stored, bool weighted, EdgeRun& run) {
   if (stored.getCount() > stored.getPacked().size()) fail_malformed();
   VarintReader packed(stored.getPacked());
-  edges.resize(stored.getCount());
+  run.edges.resize(stored.getCount());
   EdgeKey previous = 0;
-  for (EdgeKey& edge : edges) {
+  for (EdgeKey& edge : run.edges) {
     const std::uint64_t first = packed.get();
     edge = (first & 1U) == 0 ? previous + (first >> 1U)
                              : ((source_of(previous) + (first >> 1U)) << 32U) | packed.get();
     previous = edge;
   }
+  run.weights.resize(weighted ? run.edges.size() : 0);
+  for (Weight& weight : run.weights) weight = unpack_weight(packed.get());
 }
 
 void set_edges(schema::PackedEdges::Builder stored, std::size_t count, const VarintWriter& packed) {
   stored.setCount(static_cast<std::uint32_t>(count));
   stored.setPacked(packed.data());
+}
+
+void require_known_format(schema::StoreHeader::Reader stored) {
+  const bool has_new_feature = (stored.getFeatures() & ~(kWeightedBit | kUndirectedBit)) != 0;
+  if (stored.getFormat() <= kStoreFormat && !has_new_feature) return;
+  const std::string why = stored.getFormat() > kStoreFormat
+                              ? fmt::format("reads up to format {}", kStoreFormat)
+                              : "does not know one of its features";
+  throw Failure(
+      Cause::newer_format,
+      fmt::format("the database has format {}, and this release of gspdb {}; use a newer release",
+                  stored.getFormat(), why));
 }
 
 }  // namespace
@@ -139,19 +176,24 @@ Record encode(const Header& header) {
     stored.setFoldedVersion(header.folded_version);
     stored.setEdgeRuns(header.edge_runs);
     stored.setLogChanges(header.log_changes);
+    stored.setFeatures((header.features.weighted ? kWeightedBit : 0) |
+                       (header.features.undirected ? kUndirectedBit : 0));
   });
 }
 
 Header decode_header(std::span<const std::byte> record) {
   return parse<schema::StoreHeader>(record, [](schema::StoreHeader::Reader stored) {
+    require_known_format(stored);
+    const Features features{(stored.getFeatures() & kWeightedBit) != 0,
+                            (stored.getFeatures() & kUndirectedBit) != 0};
     return Header{stored.getFormat(),   stored.getIdentity(),      stored.getNamed(),
                   stored.getVersion(),  stored.getOldestVersion(), stored.getFoldedVersion(),
-                  stored.getEdgeRuns(), stored.getLogChanges()};
+                  stored.getEdgeRuns(), stored.getLogChanges(),    features};
   });
 }
 
 Record encode(const VersionRecord& version) {
-  return build<schema::VersionRecord>(0, [&](schema::VersionRecord::Builder stored) {
+  const auto fill = [&](auto stored) {
     stored.setUnixNanoseconds(version.unix_nanoseconds);
     stored.setFingerprint(version.fingerprint);
     stored.setNodes(version.nodes);
@@ -159,11 +201,16 @@ Record encode(const VersionRecord& version) {
     stored.setAdded(version.added);
     stored.setRemoved(version.removed);
     stored.setChangesSoFar(version.changes_so_far);
+  };
+  if (version.reweighted == 0) return build<schema::VersionRecord>(0, fill);
+  return build<schema::LongVersionRecord>(0, [&](schema::LongVersionRecord::Builder stored) {
+    fill(stored);
+    stored.setReweighted(version.reweighted);
   });
 }
 
 VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record) {
-  return parse<schema::VersionRecord>(record, [&](schema::VersionRecord::Reader stored) {
+  return parse<schema::LongVersionRecord>(record, [&](schema::LongVersionRecord::Reader stored) {
     return VersionRecord{version,
                          stored.getUnixNanoseconds(),
                          stored.getFingerprint(),
@@ -171,7 +218,8 @@ VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> r
                          stored.getEdges(),
                          stored.getAdded(),
                          stored.getRemoved(),
-                         stored.getChangesSoFar()};
+                         stored.getChangesSoFar(),
+                         stored.getReweighted()};
   });
 }
 
@@ -204,7 +252,7 @@ void decode_nodes(std::span<const std::byte> record, IdList& ids) {
   });
 }
 
-Record encode_edge_run(std::span<const EdgeKey> edges, std::span<const Lifetime> lifetimes) {
+Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes) {
   const VarintWriter packed = pack_edges(edges);
   VarintWriter unusual(3 * lifetimes.size());
   std::size_t previous = 0;
@@ -217,14 +265,14 @@ Record encode_edge_run(std::span<const EdgeKey> edges, std::span<const Lifetime>
   }
   return build<schema::EdgeRun>(packed.data().size() + unusual.data().size(),
                                 [&](schema::EdgeRun::Builder stored) {
-                                  set_edges(stored.initEdges(), edges.size(), packed);
+                                  set_edges(stored.initEdges(), edges.keys.size(), packed);
                                   stored.setLifetimes(unusual.data());
                                 });
 }
 
-void decode_edge_run(std::span<const std::byte> record, EdgeRun& run) {
+void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run) {
   parse<schema::EdgeRun>(record, [&](schema::EdgeRun::Reader stored) {
-    unpack_edges(stored.getEdges(), run.edges);
+    unpack_edges(stored.getEdges(), weighted, run);
     VarintReader unusual(stored.getLifetimes());
     run.lifetimes.assign(unusual.done() ? 0 : run.edges.size(), Lifetime{});
     for (std::size_t index = 0; !unusual.done();) {
@@ -237,17 +285,17 @@ void decode_edge_run(std::span<const std::byte> record, EdgeRun& run) {
   });
 }
 
-Record encode_log(std::span<const EdgeKey> edges, bool added) {
+Record encode_log(SortedEdges edges, bool added) {
   const VarintWriter packed = pack_edges(edges);
   return build<schema::LogRecord>(packed.data().size(), [&](schema::LogRecord::Builder stored) {
-    set_edges(stored.initEdges(), edges.size(), packed);
+    set_edges(stored.initEdges(), edges.keys.size(), packed);
     stored.setAdded(added);
   });
 }
 
-bool decode_log(std::span<const std::byte> record, std::vector<EdgeKey>& edges) {
+bool decode_log(std::span<const std::byte> record, bool weighted, EdgeRun& run) {
   return parse<schema::LogRecord>(record, [&](schema::LogRecord::Reader stored) {
-    unpack_edges(stored.getEdges(), edges);
+    unpack_edges(stored.getEdges(), weighted, run);
     return stored.getAdded();
   });
 }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -11,7 +12,22 @@
 
 namespace gspdb::storage {
 
-inline constexpr std::uint32_t kStoreFormat = 1;
+// The newest that this release reads.
+inline constexpr std::uint32_t kStoreFormat = 2;
+
+// What a database has beyond format 1. They are fixed when it is made.
+struct Features {
+  // The oldest that can hold them, so that as many releases as possible can read the database.
+  [[nodiscard]] std::uint32_t format() const { return weighted || undirected ? 2 : 1; }
+  friend bool operator==(const Features&, const Features&) = default;
+
+  bool weighted = false;
+  bool undirected = false;  // Every change applies to both directions.
+};
+
+// Finite, and 0 or more. An edge that does not exist is taken to weigh kAbsent.
+using Weight = double;
+inline constexpr Weight kAbsent = std::numeric_limits<Weight>::infinity();
 
 // The store numbers nodes from 0 in the order of their creation, and never renumbers them.
 // An edge is its two ends' numbers in one word, so that edges sort by source and then target.
@@ -25,7 +41,7 @@ constexpr std::uint32_t target_of(EdgeKey edge) { return static_cast<std::uint32
 
 // See StoreHeader and VersionRecord in schema/store.capnp.
 struct Header {
-  std::uint32_t format = kStoreFormat;
+  std::uint32_t format = 1;
   std::uint64_t identity = 0;
   bool named = false;
   std::uint64_t version = 1;
@@ -33,6 +49,7 @@ struct Header {
   std::uint64_t folded_version = 1;
   std::uint64_t edge_runs = 0;
   std::uint64_t log_changes = 0;
+  Features features;
 };
 
 struct VersionRecord {
@@ -44,6 +61,7 @@ struct VersionRecord {
   std::uint64_t added = 0;
   std::uint64_t removed = 0;
   std::uint64_t changes_so_far = 0;
+  std::uint64_t reweighted = 0;
 };
 
 // The ids of consecutive nodes.
@@ -82,10 +100,29 @@ struct Lifetime {
   friend bool operator==(const Lifetime&, const Lifetime&) = default;
 };
 
-// Part of the edge table, in order. An edge stands once for each of its lifetimes, oldest first.
+// Edges in order. In a database without weights, each counts as weighing 1.
+struct SortedEdges {
+  [[nodiscard]] Weight weight(std::size_t index) const {
+    return weights.empty() ? 1 : weights[index];
+  }
+
+  std::span<const EdgeKey> keys;
+  std::span<const Weight> weights;  // One for each, or none.
+};
+
+// Part of the edge table or the log. In the table an edge stands once for each of its lifetimes,
+// oldest first, and a new weight starts a new lifetime.
 struct EdgeRun {
   std::vector<EdgeKey> edges;
+  std::vector<Weight> weights;
   std::vector<Lifetime> lifetimes;  // Empty if every edge has the default.
+
+  [[nodiscard]] SortedEdges sorted() const { return {edges, weights}; }
+  void clear() {
+    edges.clear();
+    weights.clear();
+    lifetimes.clear();
+  }
 
   [[nodiscard]] Lifetime lifetime(std::size_t index) const {
     return lifetimes.empty() ? Lifetime{} : lifetimes[index];
@@ -97,15 +134,16 @@ using Record = std::vector<std::byte>;
 Record encode(const Header& header);
 Record encode(const VersionRecord& version);
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last);
-Record encode_edge_run(std::span<const EdgeKey> edges, std::span<const Lifetime> lifetimes);
-Record encode_log(std::span<const EdgeKey> edges, bool added);
+Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes);
+Record encode_log(SortedEdges edges, bool added);
 
+// Throws newer_format.
 Header decode_header(std::span<const std::byte> record);
 VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record);
 // Appends to `ids`.
 void decode_nodes(std::span<const std::byte> record, IdList& ids);
-void decode_edge_run(std::span<const std::byte> record, EdgeRun& run);
+void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run);
 // Returns whether the edges were added.
-bool decode_log(std::span<const std::byte> record, std::vector<EdgeKey>& edges);
+bool decode_log(std::span<const std::byte> record, bool weighted, EdgeRun& run);
 
 }  // namespace gspdb::storage

@@ -9,17 +9,24 @@
 #include "storage/failure.hpp"
 
 namespace gspdb::storage {
+namespace {
+
+// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
+void keep_last_of_each_edge(std::vector<Change>& changes) {
+  std::ranges::reverse(changes);
+  std::ranges::stable_sort(changes, {}, &Change::edge);
+  const auto same_edge = [](const Change& one, const Change& other) {
+    return one.edge == other.edge;
+  };
+  changes.erase(std::unique(changes.begin(), changes.end(), same_edge), changes.end());
+}
+
+}  // namespace
 
 StoreReader::StoreReader(const Transaction& transaction) : transaction_(transaction) {
   const std::optional<Bytes> record = transaction.get(Table::meta, {});
   if (!record) transaction.fail_damaged("the store has no header");
   header_ = decode_header(*record);
-  if (header_.format > kStoreFormat) {
-    throw Failure(Cause::newer_format,
-                  fmt::format("the database has format {}, and this release of gspdb reads up to "
-                              "format {}; use a newer release",
-                              header_.format, kStoreFormat));
-  }
 }
 
 VersionRecord StoreReader::version(std::uint64_t version) const {
@@ -52,7 +59,7 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
   std::uint64_t runs = 0;
   transaction_.scan(Table::edges, {}, [&](Key key, Bytes record) {
     if (key.number != runs) return false;
-    decode_edge_run(record, run);
+    decode_edge_run(record, weighted(), run);
     visit(run);
     ++runs;
     return true;
@@ -63,14 +70,16 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
 void StoreReader::scan_log(std::uint64_t from, std::uint64_t to,
                            const std::function<void(const LogEntry&)>& visit) const {
   if (from >= to) return;
-  std::vector<EdgeKey> edges;
+  EdgeRun run;
   std::uint64_t entries = 0;
   transaction_.scan(Table::log, {from + 1}, [&](Key key, Bytes record) {
     if (key.number > to) return false;
     if (key.number <= from) return true;
-    const bool added = decode_log(record, edges);
-    for (const EdgeKey edge : edges) visit({edge, key.number, added});
-    entries += edges.size();
+    const bool added = decode_log(record, weighted(), run);
+    for (std::size_t index = 0; index < run.edges.size(); ++index) {
+      visit({run.edges[index], run.sorted().weight(index), key.number & INT64_MAX, added});
+    }
+    entries += run.edges.size();
     return true;
   });
   if (entries != version(to).changes_so_far - version(from).changes_so_far) {
@@ -83,57 +92,59 @@ template <class Visit>
 void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit) const {
   std::vector<LogEntry> log;
   scan_log(header_.folded_version, version, [&](const LogEntry& entry) { log.push_back(entry); });
-  std::ranges::sort(log, [](const LogEntry& left, const LogEntry& right) {
-    return std::tie(left.edge, left.version) < std::tie(right.edge, right.version);
+  // Within a version, an edge loses its old weight before it gets its new one.
+  std::ranges::sort(log, {}, [](const LogEntry& entry) {
+    return std::tuple(entry.edge, std::uint64_t{entry.version}, bool{entry.added});
   });
 
   auto next = log.begin();
-  const auto end_if_removed = [&](EdgeKey edge, Lifetime life) {
+  const auto end_if_removed = [&](EdgeKey edge, Lifetime life, Weight weight) {
     if (next != log.end() && next->edge == edge && life.removed == kNever && !next->added) {
       life.removed = (next++)->version;
     }
-    visit(edge, life);
+    visit(edge, life, weight);
   };
   const auto visit_log_before = [&](EdgeKey limit) {
     while (next != log.end() && next->edge < limit) {
       const LogEntry entry = *next++;
       if (!entry.added) transaction_.fail_damaged("the log removes an edge that does not exist");
-      end_if_removed(entry.edge, {entry.version, kNever});
+      end_if_removed(entry.edge, {entry.version, kNever}, entry.weight);
     }
   };
   scan_edge_table([&](const EdgeRun& run) {
     for (std::size_t index = 0; index < run.edges.size(); ++index) {
       visit_log_before(run.edges[index]);
-      end_if_removed(run.edges[index], run.lifetime(index));
+      end_if_removed(run.edges[index], run.lifetime(index), run.sorted().weight(index));
     }
   });
   visit_log_before(UINT64_MAX);
 }
 
-void StoreReader::lifetimes(const std::function<void(EdgeKey, Lifetime)>& visit) const {
+void StoreReader::lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const {
   merge_table_with_log(header_.version, visit);
 }
 
 void StoreReader::edges(std::uint64_t version,
-                        const std::function<void(std::span<const EdgeKey>)>& visit) const {
+                        const std::function<void(SortedEdges)>& visit) const {
   constexpr std::size_t kPiece = 8192;
   const VersionRecord expected = this->version(version);
   const auto fail = [&] {
     transaction_.fail_damaged(fmt::format("the edges of version {} do not add up", version));
   };
-  std::vector<EdgeKey> piece;
+  EdgeRun piece;
   std::uint64_t count = 0;
   const auto flush = [&] {
-    count += piece.size();
+    count += piece.edges.size();
     if (count > expected.edges) fail();
-    visit(piece);
+    visit(piece.sorted());
     piece.clear();
   };
-  merge_table_with_log(version, [&](EdgeKey edge, Lifetime life) {
+  merge_table_with_log(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
     if (!life.covers(version)) return;
     if (std::max(source_of(edge), target_of(edge)) >= expected.nodes) fail();
-    piece.push_back(edge);
-    if (piece.size() == kPiece) flush();
+    piece.edges.push_back(edge);
+    if (weighted()) piece.weights.push_back(weight);
+    if (piece.edges.size() == kPiece) flush();
   });
   flush();
   if (count != expected.edges) fail();
@@ -144,23 +155,23 @@ std::vector<Change> StoreReader::changes(std::uint64_t from, std::uint64_t to) c
   const std::uint64_t newer = std::max(from, to);
   const std::uint64_t table_end = std::min(newer, header_.folded_version);
   std::vector<Change> changes;
+  const auto note = [&](EdgeKey edge, bool was_added, Weight weight) {
+    changes.push_back({edge, was_added == (from < to) ? weight : kAbsent});
+  };
   if (older < table_end) {
     scan_edge_table([&](const EdgeRun& run) {
       for (std::size_t index = 0; index < run.lifetimes.size(); ++index) {
         const bool at_end = run.lifetimes[index].covers(table_end);
         if (run.lifetimes[index].covers(older) != at_end) {
-          changes.push_back({run.edges[index], at_end});
+          note(run.edges[index], at_end, run.sorted().weight(index));
         }
       }
     });
   }
-  scan_log(std::max(older, table_end), newer, [&](const LogEntry& entry) {
-    changes.push_back({entry.edge, entry.added});
-  });
-  if (to < from) {
-    std::ranges::reverse(changes);
-    for (Change& change : changes) change.added = !change.added;
-  }
+  scan_log(std::max(older, table_end), newer,
+           [&](const LogEntry& entry) { note(entry.edge, entry.added, entry.weight); });
+  if (to < from) std::ranges::reverse(changes);
+  if (weighted()) keep_last_of_each_edge(changes);
   return changes;
 }
 

@@ -12,8 +12,10 @@
 namespace gspdb::storage {
 
 struct Change {
+  [[nodiscard]] bool adds() const { return weight != kAbsent; }
+
   EdgeKey edge;
-  bool added;
+  Weight weight;  // Afterwards.
 };
 
 // Throws `damaged` wherever a record is missing or disagrees with its version's counts. Versions
@@ -25,6 +27,7 @@ class StoreReader {
 
   [[nodiscard]] const Transaction& transaction() const { return transaction_; }
   [[nodiscard]] const Header& header() const { return header_; }
+  [[nodiscard]] bool weighted() const { return header_.features.weighted; }
   [[nodiscard]] bool retains(std::uint64_t version) const {
     return header_.oldest_version <= version && version <= header_.version;
   }
@@ -35,21 +38,22 @@ class StoreReader {
   [[nodiscard]] IdList nodes(std::uint64_t first, std::uint64_t last) const;
 
   // Visits the edges of a version in order, some thousands at a time.
-  void edges(std::uint64_t version,
-             const std::function<void(std::span<const EdgeKey>)>& visit) const;
+  void edges(std::uint64_t version, const std::function<void(SortedEdges)>& visit) const;
 
   // The changes that, made in order, turn version `from` into `to`, which may be the older one.
+  // With weights, each edge stands once, and may be as it was.
   // Reads the whole edge table if either is older than the folded version.
   [[nodiscard]] std::vector<Change> changes(std::uint64_t from, std::uint64_t to) const;
 
   // Visits every lifetime of every edge, in order of edge and then of time.
-  void lifetimes(const std::function<void(EdgeKey, Lifetime)>& visit) const;
+  void lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const;
 
  private:
   struct LogEntry {
     EdgeKey edge;
-    std::uint64_t version;
-    bool added;
+    Weight weight;
+    std::uint64_t version : 63;
+    bool added : 1;
   };
 
   void scan_edge_table(const std::function<void(const EdgeRun&)>& visit) const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <chrono>
+#include <numeric>
 
 #include "storage/failure.hpp"
 #include "storage/hash.hpp"
@@ -24,13 +25,68 @@ std::uint64_t chain(std::uint64_t fingerprint, const Range& values) {
 }
 
 template <class Visit>
-void for_each_run(std::span<const EdgeKey> edges, const Visit& visit) {
+void for_each_run(SortedEdges edges, const Visit& visit) {
+  const auto [keys, weights] = edges;
   // Runs are packed as steps from one edge to the next, so the edges must rise strictly.
-  assert(std::ranges::adjacent_find(edges, std::greater_equal()) == edges.end());
-  for (std::size_t first = 0; first < edges.size(); first += kRunLength) {
-    visit(edges.subspan(first, std::min(kRunLength, edges.size() - first)));
+  assert(std::ranges::adjacent_find(keys, std::greater_equal()) == keys.end());
+  assert(weights.empty() || weights.size() == keys.size());
+  for (std::size_t first = 0; first < keys.size(); first += kRunLength) {
+    const std::size_t count = std::min(kRunLength, keys.size() - first);
+    visit(SortedEdges{keys.subspan(first, count),
+                      weights.empty() ? weights : weights.subspan(first, count)});
   }
 }
+
+std::size_t count_reweighted(const Delta& delta) {
+  if (delta.added_weights.empty()) return 0;
+  return std::ranges::count_if(
+      delta.removed, [&](EdgeKey edge) { return std::ranges::binary_search(delta.added, edge); });
+}
+
+// The numbers that nodes have once some are dropped. They keep their order.
+class Renumbering {
+ public:
+  // It keeps every node.
+  Renumbering() = default;
+  // It keeps the nodes that have an edge in the version `oldest` or a later one.
+  Renumbering(const StoreReader& store, std::uint64_t oldest)
+      : kept_below_(store.latest().nodes + 1) {
+    store.lifetimes([&](EdgeKey edge, Lifetime life, Weight /*weight*/) {
+      if (life.removed <= oldest) return;
+      for (const std::size_t end : {source_of(edge), target_of(edge)}) {
+        if (end + 1 >= kept_below_.size()) store.transaction().fail_damaged("an edge has no node");
+        kept_below_[end + 1] = 1;
+      }
+    });
+    std::partial_sum(kept_below_.begin(), kept_below_.end(), kept_below_.begin());
+    if (kept_below_.back() == kept_below_.size() - 1) kept_below_.clear();
+    mark_ = chain(0, kept_below_);
+  }
+
+  [[nodiscard]] EdgeKey of(EdgeKey edge) const {
+    return kept_below_.empty()
+               ? edge
+               : edge_key(kept_below_[source_of(edge)], kept_below_[target_of(edge)]);
+  }
+  [[nodiscard]] VersionRecord of(VersionRecord version) const {
+    if (kept_below_.empty()) return version;
+    version.nodes = kept_below_.at(version.nodes);
+    version.fingerprint = hash_bytes(&mark_, sizeof mark_, version.fingerprint);
+    return version;
+  }
+  [[nodiscard]] IdList of(IdList ids) const {
+    if (kept_below_.empty()) return ids;
+    IdList kept{ids.named};
+    for (std::size_t node = 0; node < ids.size(); ++node) {
+      if (kept_below_[node + 1] != kept_below_[node]) kept.append(ids, node, node + 1);
+    }
+    return kept;
+  }
+
+ private:
+  std::vector<std::uint32_t> kept_below_;  // For each node and one more. Empty if all are kept.
+  std::uint64_t mark_ = 0;
+};
 
 }  // namespace
 
@@ -49,17 +105,21 @@ void StoreUpdate::add_nodes(const IdList& ids, std::uint64_t first_number) {
   }
 }
 
-StoreUpdate StoreUpdate::first_version(const IdList& nodes, std::span<const EdgeKey> edges) {
+StoreUpdate StoreUpdate::first_version(const IdList& nodes, SortedEdges edges, Features features) {
+  assert(edges.weights.size() == (features.weighted ? edges.keys.size() : 0));
   StoreUpdate update;
-  Header header{.identity = random_number(), .named = nodes.named};
+  Header header{.format = features.format(),
+                .identity = random_number(),
+                .named = nodes.named,
+                .features = features};
   update.latest_ = {.unix_nanoseconds = now(),
                     .fingerprint = header.identity,
                     .nodes = nodes.size(),
-                    .edges = edges.size(),
-                    .added = edges.size()};
+                    .edges = edges.keys.size(),
+                    .added = edges.keys.size()};
   update.add(Table::versions, {1}, encode(update.latest_));
   update.add_nodes(nodes, 0);
-  for_each_run(edges, [&](std::span<const EdgeKey> run) {
+  for_each_run(edges, [&](SortedEdges run) {
     update.add(Table::edges, {header.edge_runs++}, encode_edge_run(run, {}));
   });
   update.new_header_ = header;
@@ -67,30 +127,33 @@ StoreUpdate StoreUpdate::first_version(const IdList& nodes, std::span<const Edge
 }
 
 StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
+                              bool drops_isolated,
                               const std::function<void(std::uint64_t)>& progress) {
   StoreUpdate update;
-  update.latest_ = store.latest();
   Header header = store.header();
   header.oldest_version = std::max(header.oldest_version, keep_from);
   header.folded_version = header.version;
   header.edge_runs = header.log_changes = 0;
+  const Renumbering numbers =
+      drops_isolated ? Renumbering(store, header.oldest_version) : Renumbering();
+  update.latest_ = numbers.of(store.latest());
   for (std::uint64_t version = header.oldest_version; version <= header.version; ++version) {
-    update.add(Table::versions, {version}, encode(store.version(version)));
+    update.add(Table::versions, {version}, encode(numbers.of(store.version(version))));
   }
-  update.add_nodes(store.nodes(0, update.latest_.nodes), 0);
+  update.add_nodes(numbers.of(store.nodes(0, store.latest().nodes)), 0);
 
   EdgeRun run;
   std::uint64_t live_edges = 0;
   const auto flush = [&] {
-    update.add(Table::edges, {header.edge_runs++}, encode_edge_run(run.edges, run.lifetimes));
-    run.edges.clear();
-    run.lifetimes.clear();
+    update.add(Table::edges, {header.edge_runs++}, encode_edge_run(run.sorted(), run.lifetimes));
+    run.clear();
     progress(live_edges);
   };
-  store.lifetimes([&](EdgeKey edge, Lifetime life) {
+  store.lifetimes([&](EdgeKey edge, Lifetime life, Weight weight) {
     if (life.removed <= header.oldest_version) return;
     live_edges += life.removed == kNever ? 1 : 0;
-    run.edges.push_back(edge);
+    run.edges.push_back(numbers.of(edge));
+    if (store.weighted()) run.weights.push_back(weight);
     run.lifetimes.push_back(life);
     if (run.edges.size() == kRunLength) flush();
   });
@@ -111,16 +174,22 @@ void StoreUpdate::add_version(const Delta& delta) {
   latest_.fingerprint = chain(chain(latest_.fingerprint, delta.added), delta.removed);
   latest_.fingerprint =
       chain(chain(latest_.fingerprint, delta.new_nodes.values), delta.new_nodes.text);
+  if (!delta.added_weights.empty())
+    latest_.fingerprint = chain(latest_.fingerprint, delta.added_weights);
   latest_.nodes += delta.new_nodes.size();
   latest_.added = delta.added.size();
   latest_.removed = delta.removed.size();
+  latest_.reweighted = count_reweighted(delta);
   latest_.edges += latest_.added - latest_.removed;
   latest_.changes_so_far += latest_.added + latest_.removed;
   add(Table::versions, {latest_.version}, encode(latest_));
 
+  // Removals come first, since an edge that gets a new weight is among both.
   std::uint32_t part = 0;
-  for (const bool added : {true, false}) {
-    for_each_run(added ? delta.added : delta.removed, [&](std::span<const EdgeKey> run) {
+  for (const bool added : {false, true}) {
+    const SortedEdges edges = added ? SortedEdges{delta.added, delta.added_weights}
+                                    : SortedEdges{delta.removed, delta.removed_weights};
+    for_each_run(edges, [&](SortedEdges run) {
       add(Table::log, {latest_.version, part++}, encode_log(run, added));
     });
   }

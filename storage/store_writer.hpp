@@ -13,11 +13,15 @@
 
 namespace gspdb::storage {
 
-// How one version differs from the one before. The edges are sorted, and each stands once.
+// How one version differs from the one before. The edges are sorted, and each stands once in a
+// list. One that gets a new weight stands in both.
 struct Delta {
   IdList new_nodes;
   std::vector<EdgeKey> added;
   std::vector<EdgeKey> removed;
+  // In a weighted database, one for each of those.
+  std::vector<Weight> added_weights;
+  std::vector<Weight> removed_weights;
 
   [[nodiscard]] bool empty() const {
     return new_nodes.size() == 0 && added.empty() && removed.empty();
@@ -28,10 +32,12 @@ struct Delta {
 class StoreUpdate {
  public:
   // Replaces everything by a new database. The edges are sorted, and each stands once.
-  static StoreUpdate first_version(const IdList& nodes, std::span<const EdgeKey> edges);
+  static StoreUpdate first_version(const IdList& nodes, SortedEdges edges, Features features = {});
 
-  // Moves the log into the edge table, and forgets the versions before `keep_from`.
-  static StoreUpdate fold(const StoreReader& store, std::uint64_t keep_from,
+  // Moves the log into the edge table, and forgets the versions before `keep_from`. If it drops
+  // a node, the others get new numbers and every version a new fingerprint, so that no snapshot or
+  // graph in memory is taken for one of the new history.
+  static StoreUpdate fold(const StoreReader& store, std::uint64_t keep_from, bool drops_isolated,
                           const std::function<void(std::uint64_t edges_done)>& progress);
 
   // Starts from `latest`, for add_version() to follow on.

@@ -13,6 +13,8 @@ add_executable(gspdb_tests
   api/database_test.cpp
   api/hosts_test.cpp
   api/lives_test.cpp
+  api/weighted_lives_test.cpp
+  api/weights_test.cpp
   execute/committer_test.cpp
   graph/added_edges_test.cpp
   graph/overlay_test.cpp
@@ -25,6 +27,7 @@ add_executable(gspdb_tests
   io/graph_reader_test.cpp
   io/misreading_test.cpp
   io/text_output_test.cpp
+  io/weight_reading_test.cpp
   io/workload_reader_test.cpp
   query/choice_test.cpp
   search/search_test.cpp

@@ -24,6 +24,7 @@ std::uint64_t total_bytes(const storage::Directory& directory) {
 }
 
 // The index goes first, so that at no moment does it rest on a version that has been forgotten.
+// Where nodes may get new numbers, it has to come last.
 void fold_log(Engine& engine, const CompactOptions& options, CompactReport& report) {
   storage::Directory& directory = engine.directory();
   const auto check_keep_from = [&](const StoreReader& store) {
@@ -32,18 +33,23 @@ void fold_log(Engine& engine, const CompactOptions& options, CompactReport& repo
     return keep_from;
   };
   directory.read(check_keep_from);
-  engine.index({});
+  if (!options.drop_isolated) engine.index({});
 
-  const auto lock = engine.lock_for_writing();
+  auto lock = engine.lock_for_writing();
   std::optional<storage::StoreUpdate> update;
   directory.read([&](const StoreReader& store) {
     report.changes_folded = store.header().log_changes;
     const std::uint64_t edges = store.latest().edges;
-    update = storage::StoreUpdate::fold(store, check_keep_from(store), [&](std::uint64_t done) {
-      report_progress(engine.hooks(), {"folding the log", "edges", done, edges});
-    });
+    update = storage::StoreUpdate::fold(
+        store, check_keep_from(store), options.drop_isolated, [&](std::uint64_t done) {
+          report_progress(engine.hooks(), {"folding the log", "edges", done, edges});
+        });
+    report.nodes_dropped = store.latest().nodes - update->latest().nodes;
   });
   report.shrunk = directory.replace(*lock, *update);
+  update.reset();
+  lock.reset();
+  if (options.drop_isolated) engine.index({}, true);
 }
 
 }  // namespace
@@ -61,9 +67,15 @@ Database::Impl& Database::impl() const {
 
 Database Database::create(const std::filesystem::path& path, IdKind ids,
                           const OpenOptions& options) {
+  return create(path, GraphKind{ids}, options);
+}
+
+Database Database::create(const std::filesystem::path& path, const GraphKind& kind,
+                          const OpenOptions& options) {
   guarded([&] {
-    storage::Directory::create(path,
-                               storage::StoreUpdate::first_version({ids == IdKind::name}, {}));
+    storage::Directory::create(
+        path, storage::StoreUpdate::first_version({kind.ids == IdKind::name}, {},
+                                                  {kind.weighted, kind.undirected}));
   });
   Database database = open(path, options);
   if (!options.read_only) database.index();  // So that its first use has nothing to report.
@@ -116,7 +128,9 @@ Info Database::info() const {
               .oldest_version = Version(header.oldest_version),
               .log_changes = header.log_changes,
               .store_bytes = impl().directory().store_bytes(),
-              .index_bytes = snapshot_bytes(impl().directory())};
+              .index_bytes = snapshot_bytes(impl().directory()),
+              .weighted = header.features.weighted,
+              .undirected = header.features.undirected};
       if (!found.is_saved || found.flaw(store)) return;
       info.index_version = Version(found.snapshot->origin.version);
       info.indexes = found.snapshot->describe();
@@ -135,8 +149,9 @@ std::vector<VersionInfo> Database::log() const {
         const auto time = std::chrono::duration_cast<std::chrono::system_clock::duration>(
             std::chrono::nanoseconds(record.unix_nanoseconds));
         versions.push_back({Version(number), std::chrono::system_clock::time_point(time),
-                            record.fingerprint, record.nodes, record.edges, record.added,
-                            record.removed});
+                            record.fingerprint, record.nodes, record.edges,
+                            record.added - record.reweighted, record.removed - record.reweighted,
+                            record.reweighted});
       }
     });
     return versions;
@@ -151,10 +166,11 @@ std::vector<EdgeLifetime> Database::log(const NodeId& from, const NodeId& to) co
       const storage::EdgeKey wanted = with_key_type(store.header().named, [&]<class Key>(Key) {
         return storage::edge_key(nodes.find(key_of<Key>(from)), nodes.find(key_of<Key>(to)));
       });
-      store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life) {
+      store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life, Weight weight) {
         if (edge != wanted) return;
         history.push_back({Version(life.added)});
         if (life.removed != storage::kNever) history.back().removed = Version(life.removed);
+        if (store.weighted()) history.back().weight = weight;
       });
     });
     return history;

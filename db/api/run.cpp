@@ -7,6 +7,7 @@
 #include "db/api/impl.hpp"
 #include "db/execute/session.hpp"
 #include "db/io/text_output.hpp"
+#include "db/io/weight_text.hpp"
 #include "db/io/workload_reader.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/utf8.hpp"
@@ -14,19 +15,31 @@
 namespace gspdb {
 namespace {
 
-io::OperationBlock to_block(std::span<const Operation> batch, bool named) {
+Weight weight_of(const Operation& operation, std::size_t index) {
+  if (!adds_edge(operation.kind)) return 0;
+  if (operation.weight) return io::checked_weight(*operation.weight, "operation", index);
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("the database is weighted, so the edge {} -> {} needs a weight",
+                          excerpt(operation.from.to_string()), excerpt(operation.to.to_string())));
+}
+
+io::OperationBlock to_block(std::span<const Operation> batch, const Graph& graph) {
   io::OperationBlock block;
   const auto raw = [&](const NodeId& id) {
-    if (!named) return id.integer();
+    if (!graph.named()) return id.integer();
     check_name(id.name());
     return block.names.add(id.name());
   };
   block.operations.reserve(batch.size());
   for (const Operation& operation : batch) {
-    if (traits_of(operation.kind).letter == '\0') {
+    if (!traits_of(operation.kind).exists()) {
       throw Error(ErrorCode::invalid_argument, "there is no such kind of operation");
     }
-    block.operations.push_back({raw(operation.from), raw(operation.to), operation.kind});
+    if (graph.weighted()) block.weights.push_back(weight_of(operation, block.operations.size()));
+    block.has_ignored_weights |= !graph.weighted() && operation.weight && adds_edge(operation.kind);
+    block.has_node_operations |= is_about_node(operation.kind);
+    const NodeId& to = is_about_node(operation.kind) ? operation.from : operation.to;
+    block.operations.push_back({raw(operation.from), raw(to), operation.kind});
   }
   if (!batch.empty()) block.batch_ends.push_back(batch.size());
   return block;
@@ -38,9 +51,13 @@ Answer to_answer(const Task& task, const TaskList& tasks, const Graph& graph) {
   switch (traits_of(task.kind).answer) {
     case AnswerForm::nodes:
       answer.path = graph.node_ids(tasks.nodes(task));
+      answer.cost = tasks.cost(task);
       [[fallthrough]];
     case AnswerForm::number:
       answer.distance = task.result;
+      break;
+    case AnswerForm::cost:
+      answer.cost = tasks.cost(task);
       break;
     case AnswerForm::yes_or_no:
     case AnswerForm::none:
@@ -55,6 +72,8 @@ std::string to_text(std::span<const Task> part, const TaskList& tasks, const Gra
     const AnswerForm form = traits_of(task.kind).answer;
     if (form == AnswerForm::nodes && task.result != kNoPath) {
       text.add_path(graph, tasks.nodes(task));
+    } else if (form == AnswerForm::cost && task.result != kNoPath) {
+      text.add_cost(tasks.cost(task));
     } else if (form == AnswerForm::yes_or_no) {
       text.add_distance(task.result == kNoPath ? 0 : 1, true);
     } else {
@@ -87,8 +106,11 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
     stop_if_interrupted(hooks);
   });
   const auto is_node = [&](std::string_view name) { return session.graph().find(name) != kNoNode; };
-  io::WorkloadReader reader(text, {.named = session.graph().named(), .is_node = is_node},
-                            session.pool());
+  const io::WorkloadDialect dialect{.named = session.graph().named(),
+                                    .is_node = is_node,
+                                    .weighted = session.graph().weighted(),
+                                    .counts_hops = options.query.hops};
+  io::WorkloadReader reader(text, dialect, session.pool());
   for (;;) {
     const io::OperationBlock* block = nullptr;
     try {
@@ -135,7 +157,7 @@ BatchResult Database::run(std::span<const Operation> batch, const RunOptions& op
       }
       return std::string();
     };
-    session.run(to_block(batch, session.graph().named()), collect);
+    session.run(to_block(batch, session.graph()), collect);
     result.report = session.finish();
     return result;
   });

@@ -2,11 +2,14 @@
 
 #include "db/io/byte_source.hpp"
 #include "db/io/id_text.hpp"
+#include "db/io/weight_text.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb {
 
 std::string_view release() noexcept { return GSPDB_RELEASE; }
+
+std::string cost_text(Cost cost) { return io::rounded_text(cost); }
 
 NodeId NodeId::parse(std::string_view text, IdKind kind) {
   if (kind == IdKind::name) return text;

@@ -17,14 +17,14 @@ std::optional<Distance> to_optional(Distance distance) {
 // Calls `use(solver, query)` with a solver that is ready for one query.
 template <class Use>
 auto with_solver(HandleContext& context, FrozenGraph& frozen, const NodeId& from, const NodeId& to,
-                 Strategy strategy, const Use& use) {
+                 const QueryOptions& options, const Use& use) {
   return guarded([&] {
     FrozenGraph& graph = frozen.best_for(1, context.hooks);
     const Query query{graph.graph().find(from), graph.graph().find(to)};
     ThreadPool this_thread(1);
     SolverPool::Loan solvers(context.solvers, 1);
     Solver& solver = solvers.all().front();
-    const PreparedGraph prepared = graph.prepare({strategy}, this_thread);
+    const PreparedGraph prepared = graph.prepare({options.strategy, 1, options.hops}, this_thread);
     solver.attach(prepared);
     auto answer = use(solver, query);
     solver.report_work();
@@ -32,35 +32,65 @@ auto with_solver(HandleContext& context, FrozenGraph& frozen, const NodeId& from
   });
 }
 
-// `pair_at(index)` gives a KeyedOperation<Key>.
-template <class Key, class PairAt>
-std::vector<std::optional<Distance>> solve_pairs(HandleContext& context, FrozenGraph& frozen,
-                                                 std::size_t sources, std::size_t targets,
-                                                 const QueryOptions& options,
-                                                 const PairAt& pair_at) {
+// `Length` is Distance or Cost, and `pair_at(index)` gives two keys.
+template <class Length, class Key, class PairAt>
+std::vector<std::optional<Length>> solve_pairs(HandleContext& context, FrozenGraph& frozen,
+                                               std::size_t sources, std::size_t targets,
+                                               const QueryOptions& options, const PairAt& pair_at) {
+  constexpr bool kWantsCosts = std::is_same_v<Length, Cost>;
   constexpr std::size_t kRound = 16384;  // Stays in cache between lookup and search.
   if (sources != targets) {
     throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
   }
   ThreadPool pool(options.threads);
   SolverPool::Loan solvers(context.solvers, pool.size());
-  std::vector<std::optional<Distance>> distances;
-  distances.reserve(sources);
+  std::vector<std::optional<Length>> lengths;
+  lengths.reserve(sources);
   TaskList list;
-  for (std::size_t first = 0; first < sources; first = distances.size()) {
+  for (std::size_t first = 0; first < sources; first = lengths.size()) {
     FrozenGraph& graph = frozen.best_for(sources - first, context.hooks);
     const PreparedGraph prepared = graph.prepare({options.strategy, sources - first}, pool);
     const std::size_t round = std::min(kRound, WorkMeter::queries_until_review(first));
-    list.reset(std::min(round, sources - first), pool.size());
+    list.reset(std::min(round, sources - first), pool.size(),
+               kWantsCosts && graph.graph().weighted());
     const std::span<Task> tasks = list.all();
     pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
-      find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin),
-                      [&](std::size_t index) { return pair_at(first + begin + index); });
+      find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin), [&](std::size_t index) {
+        const auto [source, target] = pair_at(first + begin + index);
+        return KeyedOperation<Key>{source, target,
+                                   kWantsCosts ? OperationKind::cost : OperationKind::distance};
+      });
     });
     solve_in_parallel(prepared, list, tasks, solvers.all(), pool, context.hooks);
-    for (const Task& task : tasks) distances.push_back(to_optional(task.result));
+    for (const Task& task : tasks) {
+      lengths.push_back(task.result == kNoPath
+                            ? std::nullopt
+                            : std::optional(static_cast<Length>(list.cost(task))));
+    }
   }
-  return distances;
+  return lengths;
+}
+
+template <class Length, class Id>
+std::vector<std::optional<Length>> lengths_between(HandleContext& context, FrozenGraph& frozen,
+                                                   std::span<const Id> sources,
+                                                   std::span<const Id> targets,
+                                                   const QueryOptions& options) {
+  const auto solve = [&]<class Key>(Key, const auto& key) {
+    return solve_pairs<Length, Key>(
+        context, frozen, sources.size(), targets.size(), options,
+        [&](std::size_t index) { return std::pair(key(sources[index]), key(targets[index])); });
+  };
+  return guarded([&] {
+    const bool named = frozen.graph().named();
+    if constexpr (std::is_same_v<Id, NodeId>) {
+      return with_key_type(named, [&]<class Key>(Key type) { return solve(type, key_of<Key>); });
+    } else {
+      if (named && !sources.empty())
+        throw Error(ErrorCode::invalid_argument, "the node ids are names, not integers");
+      return solve(Id(), std::identity());
+    }
+  });
 }
 
 // The store numbers of a node's neighbours, in order.
@@ -116,17 +146,23 @@ const View::Impl& View::impl() const {
 
 Version View::version() const { return Version(impl().frozen->version().version); }
 IdKind View::id_kind() const { return impl().graph().named() ? IdKind::name : IdKind::integer; }
+bool View::weighted() const { return impl().graph().weighted(); }
 std::uint64_t View::node_count() const { return impl().frozen->version().nodes; }
 std::uint64_t View::edge_count() const { return impl().frozen->version().edges; }
 
 bool View::has_node(const NodeId& node) const { return impl().graph().find(node) != kNoNode; }
 
 bool View::has_edge(const NodeId& from, const NodeId& to) const {
+  return weight(from, to).has_value();
+}
+
+std::optional<Cost> View::weight(const NodeId& from, const NodeId& to) const {
   const Graph& graph = impl().graph();
   const Node source = graph.find(from);
   const Node target = graph.find(to);
-  return source != kNoNode && target != kNoNode &&
-         graph.side(kForward).has_edge(source, target, kLatest);
+  const Weight weight =
+      source == kNoNode || target == kNoNode ? kAbsent : graph.weight(source, target);
+  return weight == kAbsent ? std::nullopt : std::optional(weight);
 }
 
 std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) const {
@@ -145,14 +181,23 @@ std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) co
 
 std::optional<Distance> View::distance(const NodeId& from, const NodeId& to,
                                        const QueryOptions& options) const {
-  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options,
                      [](Solver& solver, const Query& query) {
                        return to_optional(solver.solve(OperationKind::distance, query));
                      });
 }
 
+std::optional<Cost> View::cost(const NodeId& from, const NodeId& to,
+                               const QueryOptions& options) const {
+  return with_solver(*impl().context, *impl().frozen, from, to, options,
+                     [](Solver& solver, const Query& query) -> std::optional<Cost> {
+                       if (solver.solve(OperationKind::cost, query) == kNoPath) return std::nullopt;
+                       return solver.cost();
+                     });
+}
+
 bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& options) const {
-  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options,
                      [](Solver& solver, const Query& query) {
                        return solver.solve(OperationKind::reachable, query) != kNoPath;
                      });
@@ -160,21 +205,28 @@ bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& o
 
 std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const NodeId& to,
                                                        const QueryOptions& options) const {
-  return with_solver(*impl().context, *impl().frozen, from, to, options.strategy,
+  return with_solver(*impl().context, *impl().frozen, from, to, options,
                      [&](Solver& solver, const Query& query) -> std::optional<std::vector<NodeId>> {
                        if (solver.solve(OperationKind::path, query) == kNoPath) return std::nullopt;
                        return solver.graph().node_ids(solver.nodes());
                      });
 }
 
-std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to) const {
+std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to,
+                                            const QueryOptions& options) const {
   return with_solver(
-      *impl().context, *impl().frozen, from, to, Strategy::none,
+      *impl().context, *impl().frozen, from, to, {Strategy::none},
       [&](Solver& solver, const Query& query) -> std::vector<Edge> {
         if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
           return {};
         }
-        return edges_between_layers(solver.graph(), solver.shortest_path_layers(query));
+        const Graph& graph = solver.graph();
+        if (options.hops || !graph.weighted())
+          return edges_between_layers(graph, solver.shortest_path_layers(query));
+        std::vector<Edge> edges;
+        for (const auto [source, target] : solver.cheapest_path_edges(query))
+          edges.push_back({graph.node_id(source), graph.node_id(target)});
+        return edges;
       });
 }
 
@@ -182,7 +234,7 @@ std::optional<Distance> View::distance_within_component(const NodeId& from,
                                                         const NodeId& to) const {
   if (grail_verdict(from, to) != Verdict::yes) return std::nullopt;
   // Within one component, this strategy confines the search to it.
-  return with_solver(*impl().context, *impl().exact(), from, to, Strategy::scc,
+  return with_solver(*impl().context, *impl().exact(), from, to, {Strategy::scc},
                      [](Solver& solver, const Query& query) {
                        return to_optional(solver.solve(OperationKind::distance, query));
                      });
@@ -191,32 +243,25 @@ std::optional<Distance> View::distance_within_component(const NodeId& from,
 std::vector<std::optional<Distance>> View::distances(std::span<const std::uint64_t> sources,
                                                      std::span<const std::uint64_t> targets,
                                                      const QueryOptions& options) const {
-  return guarded([&] {
-    if (impl().graph().named() && !sources.empty()) {
-      throw Error(ErrorCode::invalid_argument, "the node ids are names, not integers");
-    }
-    return solve_pairs<std::uint64_t>(*impl().context, *impl().frozen, sources.size(),
-                                      targets.size(), options, [&](std::size_t index) {
-                                        return KeyedOperation<std::uint64_t>{
-                                            sources[index], targets[index],
-                                            OperationKind::distance};
-                                      });
-  });
+  return lengths_between<Distance>(*impl().context, *impl().frozen, sources, targets, options);
 }
 
 std::vector<std::optional<Distance>> View::distances(std::span<const NodeId> sources,
                                                      std::span<const NodeId> targets,
                                                      const QueryOptions& options) const {
-  return guarded([&] {
-    return with_key_type(impl().graph().named(), [&]<class Key>(Key) {
-      return solve_pairs<Key>(*impl().context, *impl().frozen, sources.size(), targets.size(),
-                              options, [&](std::size_t index) {
-                                return KeyedOperation<Key>{key_of<Key>(sources[index]),
-                                                           key_of<Key>(targets[index]),
-                                                           OperationKind::distance};
-                              });
-    });
-  });
+  return lengths_between<Distance>(*impl().context, *impl().frozen, sources, targets, options);
+}
+
+std::vector<std::optional<Cost>> View::costs(std::span<const std::uint64_t> sources,
+                                             std::span<const std::uint64_t> targets,
+                                             const QueryOptions& options) const {
+  return lengths_between<Cost>(*impl().context, *impl().frozen, sources, targets, options);
+}
+
+std::vector<std::optional<Cost>> View::costs(std::span<const NodeId> sources,
+                                             std::span<const NodeId> targets,
+                                             const QueryOptions& options) const {
+  return lengths_between<Cost>(*impl().context, *impl().frozen, sources, targets, options);
 }
 
 void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const {

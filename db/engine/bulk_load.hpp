@@ -10,9 +10,12 @@
 
 namespace gspdb {
 
-// `read` puts the edges into the sink. It is not called if the destination is wrong, and nothing is
-// written until it has returned.
+// Puts the edges into the sink. In the options that it is given, `weighted` and `undirected` say
+// what it must do, whatever has implied that.
+using ReadEdges = std::function<void(io::EdgeSink&, const LoadOptions&)>;
+
+// `read` is not called if the destination is wrong, and nothing is written until it has returned.
 LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& options,
-                     const std::function<void(io::EdgeSink&)>& read);
+                     const ReadEdges& read);
 
 }  // namespace gspdb

@@ -24,9 +24,11 @@ void check_history(const StoreReader& store, const Hooks& hooks) {
   };
   std::pair<storage::EdgeKey, std::uint64_t> previous_end{0, 0};
   std::uint64_t seen = 0;
-  store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life) {
+  store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life, Weight /*weight*/) {
     if (++seen % (1U << 16U) == 0) report_progress(hooks, {"checking the store", "edges", seen});
-    if (std::pair(edge, life.added) <= previous_end || life.removed <= life.added ||
+    // A new weight starts a lifetime in the version in which the last one ends.
+    if (std::pair(edge, life.added + (store.weighted() ? 1 : 0)) <= previous_end ||
+        life.removed <= life.added ||
         std::max(storage::source_of(edge), storage::target_of(edge)) >= nodes) {
       store.transaction().fail_damaged("the history of an edge is inconsistent");
     }
@@ -72,18 +74,27 @@ bool indexes_agree_with_edge(const Snapshot& snapshot, Node source, Node target)
   });
 }
 
-// Each edge must be listed on both sides, and every index must agree with it.
+bool has_weight(const Graph& graph, Node source, Node target, Weight weight) {
+  return graph.arcs(kForward).weight(source, target) == weight &&
+         graph.arcs(kBackward).weight(target, source) == weight;
+}
+
+// Each edge must be listed on both sides, with its weight, and every index must agree with it.
 bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, const Hooks& hooks) {
   const Graph& graph = indexed.graph();
-  if (graph.base().edge_count() != stored.targets.size()) return false;
+  if (graph.base().edge_count() != stored.targets.size() ||
+      graph.base().features != stored.features)
+    return false;
   for (StoreNumber number = 0; number < stored.ids.size(); ++number) {
     if (number % 1024 == 0) {
       report_progress(
           hooks, {"checking the index", "edges", stored.offsets[number], stored.targets.size()});
     }
     const Node source = graph.node_of(number);
-    for (const StoreNumber neighbour : stored.neighbours(number)) {
-      const Node target = graph.node_of(neighbour);
+    for (Position edge = stored.offsets[number]; edge < stored.offsets[number + 1]; ++edge) {
+      const Node target = graph.node_of(stored.targets[edge]);
+      if (graph.weighted() && !has_weight(graph, source, target, stored.weights[edge]))
+        return false;
       if (!graph.side(kForward).has_edge(source, target, kLatest) ||
           !graph.side(kBackward).has_edge(target, source, kLatest) ||
           !indexes_agree_with_edge(indexed.snapshot(), source, target)) {
@@ -105,10 +116,16 @@ bool indexes_agree_with_search(IndexedGraph& graph) {
     const auto solve = [&](Strategy strategy) {
       const PreparedGraph prepared = graph.prepare({strategy}, pool);
       solver.attach(prepared);
-      return solver.solve(OperationKind::distance, query);
+      return std::pair(solver.solve(OperationKind::distance, query), solver.rough_cost(query));
     };
-    const Distance expected = solve(Strategy::none);
-    if (solve(Strategy::automatic) != expected || solve(Strategy::scc) != expected) return false;
+    const auto [distance, cost] = solve(Strategy::none);
+    for (const Strategy strategy : {Strategy::automatic, Strategy::scc}) {
+      const auto [other_distance, other_cost] = solve(strategy);
+      constexpr Cost kTolerance = 1e-9;
+      if (other_distance != distance ||
+          std::min(cost, other_cost) < std::max(cost, other_cost) * (1 - kTolerance))
+        return false;
+    }
   }
   return true;
 }

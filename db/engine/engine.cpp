@@ -26,7 +26,7 @@ std::unique_ptr<storage::WriterLock> Engine::lock_for_writing() const {
   return directory_->lock_for_writing({busy_timeout_, [this] { stop_if_interrupted(hooks()); }});
 }
 
-bool Engine::index(const IndexOptions& options) {
+bool Engine::index(const IndexOptions& options, bool is_expected) {
   const FoundSnapshot found = snapshots_.find();
   const IndexSettings settings = found.settings().with(options);
   storage::Origin origin;
@@ -44,7 +44,7 @@ bool Engine::index(const IndexOptions& options) {
     stored = read_stored_graph(store, origin.version, hooks());
   });
   if (!stored) return false;
-  if (flaw && found.exists()) {
+  if (flaw && found.exists() && !is_expected) {
     give_notice(hooks(), *flaw + ": rebuilding it");
   }
   snapshots_.save(

@@ -27,8 +27,8 @@ class Engine {
   void require_writable() const;
   [[nodiscard]] std::unique_ptr<storage::WriterLock> lock_for_writing() const;
 
-  // See Database::index().
-  bool index(const IndexOptions& options);
+  // See Database::index(). A notice says if the saved index is flawed, unless that `is_expected`.
+  bool index(const IndexOptions& options, bool is_expected = false);
 
  private:
   std::shared_ptr<storage::Directory> directory_;

@@ -29,17 +29,21 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
   changing.expect_changes(changes.size(), pool);
   const std::size_t length = std::min(kReplayWindow, most_changes_in_a_window);
   Buffer<EdgeChange> window;
+  Buffer<Weight> weights;
   for (std::size_t first = 0; first < changes.size(); first += length) {
     stop_if_interrupted(hooks);
     window.resize(std::min(length, changes.size() - first));
+    weights.clear();
     for (Stamp stamp = 0; stamp < window.size(); ++stamp) {
-      const auto [edge, adds] = changes[first + stamp];
-      window[stamp] = {graph.node_of(storage::source_of(edge)),
-                       graph.node_of(storage::target_of(edge)), stamp, adds};
+      const storage::Change& change = changes[first + stamp];
+      window[stamp] = {graph.node_of(storage::source_of(change.edge)),
+                       graph.node_of(storage::target_of(change.edge)), stamp, change.adds()};
+      if (graph.weighted()) weights.push_back(change.weight);
     }
     [[maybe_unused]] const std::span<const EdgeChange> effective =
-        changing.open_window(window, static_cast<Stamp>(window.size()), pool);
-    assert(effective.size() == window.size());  // The store keeps only changes that had an effect.
+        changing.open_window(window, static_cast<Stamp>(window.size()), pool, weights);
+    // The store keeps only changes that had an effect.
+    assert(effective.size() == window.size() || graph.weighted());
   }
   changing.close_window(pool);
   changes_applied += changes.size();

@@ -28,11 +28,13 @@ StoredGraph read_stored_graph(const storage::StoreReader& store, std::uint64_t v
                               const Hooks& hooks) {
   const storage::VersionRecord record = store.version(version);
   StoredGraph graph{store.nodes(0, record.nodes), Buffer<Position>(record.nodes + 1)};
+  graph.features = store.header().features;
   graph.targets.reserve(record.edges);
-  store.edges(version, [&](std::span<const storage::EdgeKey> edges) {
+  store.edges(version, [&](storage::SortedEdges edges) {
     report_progress(hooks, {"reading the store", "edges", graph.targets.size(), record.edges});
-    StoreNumber* next = graph.targets.extend(edges.size());
-    for (const storage::EdgeKey edge : edges) {
+    StoreNumber* next = graph.targets.extend(edges.keys.size());
+    graph.weights.append(edges.weights);
+    for (const storage::EdgeKey edge : edges.keys) {
       ++graph.offsets[storage::source_of(edge) + 1];
       *next++ = storage::target_of(edge);
     }

@@ -6,11 +6,7 @@ namespace gspdb {
 
 BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, ThreadPool& pool,
                          const Hooks& hooks)
-    : strategy_(options.query.strategy),
-      pool_(pool),
-      hooks_(hooks),
-      solvers_(solvers),
-      rebuilds_(options) {
+    : query_(options.query), pool_(pool), hooks_(hooks), solvers_(solvers), rebuilds_(options) {
   for (Solver& solver : solvers) {
     solver.settled() = {};
     work_before_ += solver.work();
@@ -33,11 +29,16 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, const Slice& slice, std
   rebuilds_.rebuild_what_is_due(graph, pool_);
   const std::span<Task> rest =
       batches_.tasks.all().first(rebuilds_.window_limit(batches_)).subspan(first);
-  const Window window = slice.has_changes() ? cutter_.cut(rest, graph) : Window{rest};
+  const Window window = slice.has_changes() ? cutter_.cut(rest, batches_, graph) : Window{rest};
   const auto length = static_cast<Stamp>(window.tasks.size());
-  deltas_.add(graph.changing().open_window(window.changes, length, pool_), first);
+  ChangingGraph& changing = graph.changing();
+  const std::span<const EdgeChange> effective =
+      changing.open_window(window.changes, length, pool_, window.weights);
+  graph.graph().weighted() ? deltas_.add(changing.weight_changes(), first)
+                           : deltas_.add(effective, first);
   std::optional<PreparedGraph> prepared;
-  if (window.queries() != 0) prepared.emplace(graph.prepare({strategy_, window.queries()}, pool_));
+  if (window.queries != 0)
+    prepared.emplace(graph.prepare({query_.strategy, window.queries, query_.hops}, pool_));
 
   const auto applied = std::chrono::steady_clock::now();
   const IndexSet strained =

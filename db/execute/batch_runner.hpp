@@ -36,7 +36,7 @@ class BatchRunner {
  private:
   std::size_t run_window(IndexedGraph& graph, const Slice& slice, std::size_t first);
 
-  Strategy strategy_;
+  QueryOptions query_;
   ThreadPool& pool_;
   const Hooks& hooks_;
   std::span<Solver> solvers_;

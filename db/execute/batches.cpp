@@ -18,7 +18,7 @@ class Resolver {
 
   // Looks up, on all threads, the ids that have a node already. Returns whether any is to be made.
   bool find_known_nodes(ThreadPool& pool) const {
-    std::atomic<bool> creates_nodes = false;
+    std::atomic<bool> has_new_nodes = false;
     pool.for_ranges(tasks_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
       const std::span<Task> tasks = tasks_.subspan(begin, end - begin);
       find_tasks<Key>(graph_, tasks, [&](std::size_t index) {
@@ -26,11 +26,11 @@ class Resolver {
         return KeyedOperation<Key>{key(raw.from), key(raw.to), raw.kind};
       });
       const auto creates = [](const Task& task) {
-        return task.has_unknown_end() && adds_edge(task.kind);
+        return task.has_unknown_end() && creates_nodes(task.kind);
       };
-      if (std::ranges::any_of(tasks, creates)) creates_nodes = true;
+      if (std::ranges::any_of(tasks, creates)) has_new_nodes = true;
     });
-    return creates_nodes;
+    return has_new_nodes;
   }
 
   // The other ids are taken in order, since a node exists only from the operation that creates it.
@@ -38,7 +38,7 @@ class Resolver {
     for (std::size_t index = begin; index < end; ++index) {
       Task& task = tasks_[index];
       const auto find = [&](io::RawId id) {
-        return adds_edge(task.kind) ? graph_.intern_new(key(id)) : graph_.find_new(key(id));
+        return creates_nodes(task.kind) ? graph_.intern_new(key(id)) : graph_.find_new(key(id));
       };
       if (task.ends.source == kNoNode) task.ends.source = find(operations_[index].from);
       if (task.ends.target == kNoNode) task.ends.target = find(operations_[index].to);
@@ -71,15 +71,18 @@ void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph
   ends.push_back(slice.end);
   for (std::size_t& end : ends) end -= offset;
   if (ends.back() > kLatest) throw Error(ErrorCode::limit, "a batch is too long");
-  tasks.reset(ends.back(), pool.size());
+  tasks.reset(ends.back(), pool.size(), graph.weighted());
+  if (graph.weighted())
+    std::ranges::copy(std::span(block.weights).subspan(offset, ends.back()), tasks.costs().begin());
+  has_node_operations = block.has_node_operations;
   node_counts.assign(1, graph.node_count());
 
   with_key_type(graph.named(), [&]<class Key>(Key) {
     const Resolver<Key> resolver(std::span(block.operations).subspan(offset, ends.back()),
                                  block.names, graph, tasks.all());
-    const bool creates_nodes = resolver.find_known_nodes(pool);
+    const bool has_new_nodes = resolver.find_known_nodes(pool);
     for (std::size_t batch = 0; batch < ends.size(); ++batch) {
-      if (creates_nodes) resolver.create_nodes(begin(batch), ends[batch]);
+      if (has_new_nodes) resolver.create_nodes(begin(batch), ends[batch]);
       node_counts.push_back(graph.node_count());
     }
   });

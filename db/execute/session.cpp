@@ -32,14 +32,16 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
 void Session::catch_up() {
   assert(!has_dry_changes_);
   const Clock::time_point start = Clock::now();
-  const std::optional<bool> was_named = graph_ ? std::optional(graph().named()) : std::nullopt;
+  const auto kind = [&] { return std::pair(graph().named(), graph().base().features); };
+  const auto kind_before = graph_ ? std::optional(kind()) : std::nullopt;
   const auto version = options_.at ? std::optional(options_.at->number()) : std::nullopt;
   GraphLoader::Result loaded = engine_.graphs().load(version, std::move(graph_));
   graph_ = std::move(loaded.graph);
   if (loaded.built_snapshot) ++report_.index_builds;
   report_.open_time += Clock::now() - start;
-  if (was_named && *was_named != graph().named()) {
-    throw Error(ErrorCode::unusable, "the database was replaced by one with another kind of id");
+  if (kind_before && *kind_before != kind()) {
+    throw Error(ErrorCode::unusable,
+                "the database was replaced by one with another kind of id or edge");
   }
   if (report_.versions_committed == 0) {
     report_.first_version = report_.last_version = Version(graph_->version.version);
@@ -74,6 +76,11 @@ void Session::begin_changes() {
 void Session::run(const io::OperationBlock& block, const Collect& collect) {
   stop_if_interrupted(engine_.hooks());
   committer_.deliver();
+  if (block.has_ignored_weights && !std::exchange(has_ignored_weights_, true)) {
+    give_notice(engine_.hooks(),
+                "this database has no weights, so the number after an added edge is ignored; `load "
+                "--weighted` makes one that has");
+  }
   if (block.batch_ends.empty()) return committer_.submit({});
   for (std::size_t done = 0; done != block.batch_ends.back();) {
     const bool starts_batch = done == 0 || std::ranges::binary_search(block.batch_ends, done);
@@ -112,8 +119,10 @@ storage::StoreUpdate Session::record_versions() {
     update.add_version(delta);
     check_edge_count(update.latest().edges);
     ++report_.versions_committed;
-    report_.edges_added += delta.added.size();
-    report_.edges_removed += delta.removed.size();
+    const std::uint64_t reweighted = update.latest().reweighted;
+    report_.edges_added += delta.added.size() - reweighted;
+    report_.edges_removed += delta.removed.size() - reweighted;
+    report_.edges_reweighted += reweighted;
     report_.last_version = Version(update.latest().version);
   }
   graph_->version = update.latest();

@@ -51,6 +51,7 @@ class Session {
   BatchRunner runner_;
   std::unique_ptr<LoadedGraph> graph_;
   bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
+  bool has_ignored_weights_ = false;
   RunReport report_;
   Committer committer_;
 };

@@ -18,22 +18,62 @@ std::size_t most_changes(const Plan& plan) {
 
 }  // namespace
 
-Window WindowCutter::cut(std::span<Task> tasks, const IndexedGraph& graph) {
-  const std::size_t limit = std::min(tasks.size(), kMostWindowTasks);
+Window WindowCutter::cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph) {
+  tasks = tasks.first(std::min(tasks.size(), kMostWindowTasks));
   const std::size_t room =
       std::min(most_changes(graph.snapshot().plan), graph.most_changes_in_window());
+  const bool is_plain = graph.graph().base().features == Features() && !batches.has_node_operations;
+  const Window window =
+      is_plain ? cut_plain(tasks, room) : cut_any(tasks, room, batches.tasks, graph.graph());
+  assert(!window.tasks.empty());  // Or the run would never end.
+  return window;
+}
+
+// The fast path, where each change is one edge with no weight.
+Window WindowCutter::cut_plain(std::span<Task> tasks, std::size_t room) {
   changes_.resize(room);
   EdgeChange* changes = changes_.data();
   std::size_t count = 0;
   Stamp stamp = 0;
   // Every task is written as a change, and a query is overwritten by the next. That saves a branch.
-  for (; stamp < limit && count < room; ++stamp) {
+  for (; stamp < tasks.size() && count < room; ++stamp) {
     const Task& task = tasks[stamp];
     changes[count] = {task.ends.source, task.ends.target, stamp, adds_edge(task.kind)};
     count += (is_query(task.kind) ? 0U : 1U) & (task.has_unknown_end() ? 0U : 1U);
   }
-  assert(stamp != 0);  // Or the run would never end.
   return {tasks.first(stamp), {changes, count}};
+}
+
+Window WindowCutter::cut_any(std::span<Task> tasks, std::size_t room, const TaskList& list,
+                             const Graph& graph) {
+  changes_.clear();
+  weights_.clear();
+  Stamp stamp = 0;
+  const auto change = [&](Node from, Node to, bool adds) {
+    changes_.push_back({from, to, stamp, adds});
+    if (graph.weighted()) weights_.push_back(list.cost(tasks[stamp]));
+  };
+  std::size_t queries = 0;
+  bool has_insertion = false;
+  for (; stamp < tasks.size() && changes_.size() < room; ++stamp) {
+    const auto [source, target] = tasks[stamp].ends;
+    const Effect effect = traits_of(tasks[stamp].kind).effect;
+    queries += effect == Effect::none ? 1 : 0;
+    if (effect == Effect::none || effect == Effect::adds_node || tasks[stamp].has_unknown_end())
+      continue;
+    if (effect == Effect::removes_edges_of) {
+      if (has_insertion) break;  // The graph does not have that edge until the window opens.
+      graph.side(kForward).for_each(source, kLatest,
+                                    [&](Node other) { change(source, other, false); });
+      graph.side(kBackward).for_each(source, kLatest,
+                                     [&](Node other) { change(other, source, false); });
+      continue;
+    }
+    has_insertion = has_insertion || effect == Effect::adds_edge;
+    change(source, target, effect == Effect::adds_edge);
+    if (graph.base().features.undirected) change(target, source, effect == Effect::adds_edge);
+  }
+  return {tasks.first(stamp), changes_, weights_, queries};
 }
 
 }  // namespace gspdb

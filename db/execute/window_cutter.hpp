@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "db/execute/batches.hpp"
 #include "db/query/indexed_graph.hpp"
-#include "db/query/tasks.hpp"
 
 namespace gspdb {
 
@@ -12,18 +12,22 @@ struct Window {
   std::span<Task> tasks;
   // Stamped with their positions in `tasks`. Deletions that name no node are left out.
   std::span<const EdgeChange> changes;
-
-  // An upper bound, since those deletions count too.
-  [[nodiscard]] std::size_t queries() const { return tasks.size() - changes.size(); }
+  std::span<const Weight> weights;  // One for each change, if the graph is weighted.
+  std::size_t queries = tasks.size() - changes.size();  // Those deletions may count too.
 };
 
 class WindowCutter {
  public:
-  // Takes a window off the front of `tasks`, which must not be empty. Valid until the next call.
-  Window cut(std::span<Task> tasks, const IndexedGraph& graph);
+  // Takes a window off the front of `tasks`, which are some of the batches' and must not be empty.
+  // Valid until the next call.
+  Window cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph);
 
  private:
+  Window cut_plain(std::span<Task> tasks, std::size_t room);
+  Window cut_any(std::span<Task> tasks, std::size_t room, const TaskList& list, const Graph& graph);
+
   Buffer<EdgeChange> changes_;
+  Buffer<Weight> weights_;
 };
 
 }  // namespace gspdb

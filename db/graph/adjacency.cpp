@@ -161,9 +161,14 @@ bool BaseGraph::sizes_agree() const {
     return side.through_offsets.size() == nodes + 2 && side.dead_end_offsets.size() == nodes + 2 &&
            side.targets.size() == edge_count();
   };
-  return classes.first_source <= classes.first_sink && classes.first_sink <= nodes &&
-         std::ranges::all_of(sides, fits) && ids.values.size() == nodes &&
-         ids.nodes.size() == nodes && ids.store_numbers.size() == nodes &&
+  const auto arcs_fit = [&](const ArcLists& side) {
+    return !features.weighted ||
+           (side.offsets.size() == nodes + 2 && side.arcs.size() == edge_count());
+  };
+  return std::ranges::all_of(arcs, arcs_fit) && classes.first_source <= classes.first_sink &&
+         classes.first_sink <= nodes && std::ranges::all_of(sides, fits) &&
+         ids.values.size() == nodes && ids.nodes.size() == nodes &&
+         ids.store_numbers.size() == nodes &&
          (ids.slots.size() > nodes || (!named && !ids.direct.empty()));
 }
 
@@ -174,7 +179,8 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
   };
   progress(0);
   Numbering numbering = number_by_degree(stored);
-  BaseGraph graph{.named = stored.ids.named, .classes = numbering.classes};
+  BaseGraph graph{
+      .named = stored.ids.named, .classes = numbering.classes, .features = stored.features};
   const std::span<const Node> nodes = numbering.nodes;
   pool.both(
       [&] {
@@ -184,6 +190,7 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
         graph.ids = IdMap::build(stored.ids, std::move(numbering.store_numbers),
                                  std::move(numbering.nodes));
       });
+  if (graph.features.weighted) graph.arcs = ArcLists::build(stored, graph, pool);
   progress(1);
   const auto stored_list = [&](Node node, const auto& visit) {
     const auto ahead = [&](Node steps) {

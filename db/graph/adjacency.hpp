@@ -9,16 +9,13 @@
 #include <cstdint>
 #include <span>
 
+#include "db/graph/arc_lists.hpp"
 #include "db/graph/id_table.hpp"
 #include "db/graph/node.hpp"
 #include "db/support/memory.hpp"
 #include "db/support/thread_pool.hpp"
 
 namespace gspdb {
-
-// An index into Adjacency::targets.
-using Position = std::uint32_t;
-inline constexpr Position kNoPosition = UINT32_MAX;
 
 // Each node's neighbours on one side. After the last node's list the offsets have an empty one,
 // which stands for every node that is newer than the snapshot.
@@ -61,6 +58,8 @@ struct StoredGraph {
   IdList ids;
   Buffer<Position> offsets;
   Buffer<StoreNumber> targets;
+  Features features;
+  Buffer<Weight> weights;  // One for each target, if it is weighted.
 };
 
 // A graph as a snapshot numbers it.
@@ -69,6 +68,8 @@ struct BaseGraph {
 
   [[nodiscard]] Node node_count() const { return classes.node_count; }
   [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }
+  // That of a workload's queries, unless the user asks for hops.
+  [[nodiscard]] Metric metric() const { return features.weighted ? Metric::weights : Metric::hops; }
   // Whether the arrays are as long as the counts say. It reads none of them.
   [[nodiscard]] bool sizes_agree() const;
 
@@ -83,12 +84,19 @@ struct BaseGraph {
     visit("graph.in.through", self.sides[kBackward].through_offsets);
     visit("graph.in.dead_ends", self.sides[kBackward].dead_end_offsets);
     visit("graph.in.targets", self.sides[kBackward].targets);
+    if (!self.features.weighted) return;
+    visit("graph.out.arc_offsets", self.arcs[kForward].offsets);
+    visit("graph.out.arcs", self.arcs[kForward].arcs);
+    visit("graph.in.arc_offsets", self.arcs[kBackward].offsets);
+    visit("graph.in.arcs", self.arcs[kBackward].arcs);
   }
 
   bool named = false;
   IdMap ids;
   NodeClasses classes;
   std::array<Adjacency, 2> sides;
+  Features features;
+  std::array<ArcLists, 2> arcs;  // By side, if it is weighted.
 };
 
 // Throws `limit` if a graph cannot have this many edges.

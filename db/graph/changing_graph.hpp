@@ -15,23 +15,37 @@ namespace gspdb {
 using Moment = std::uint64_t;
 inline constexpr Moment kForever = UINT64_MAX;
 
-// An insertion or a deletion that had an effect.
+// An insertion, a deletion or a new weight that had an effect.
 struct PastChange {
   Node source;
   Node target;
   Moment moment;
 };
 
+// What a change did in a graph with weights. Either weight may be kAbsent, and they differ.
+struct WeightChange {
+  Node source;
+  Node target;
+  Stamp stamp;
+  Weight before;
+  Weight after;
+};
+
 // The changes that an index has yet to take in. Each list is in order.
 struct PendingChanges {
-  [[nodiscard]] std::size_t size() const { return insertions.size() + deletions.size(); }
+  [[nodiscard]] std::size_t size() const {
+    return insertions.size() + deletions.size() + reweightings.size();
+  }
   [[nodiscard]] Moment first_moment() const {
-    return std::min(insertions.empty() ? kForever : insertions[0].moment,
-                    deletions.empty() ? kForever : deletions[0].moment);
+    const auto first = [](std::span<const PastChange> list) {
+      return list.empty() ? kForever : list[0].moment;
+    };
+    return std::min({first(insertions), first(deletions), first(reweightings)});
   }
 
   std::span<const PastChange> insertions;
   std::span<const PastChange> deletions;
+  std::span<const PastChange> reweightings;  // Of edges that existed before, and still do.
 };
 
 // No window has more changes than this. Only tests lower it, so that small batches span many.
@@ -59,10 +73,13 @@ class ChangingGraph {
 
   // Says that about this many changes are coming, in any number of windows.
   void expect_changes(std::size_t changes, ThreadPool& pool);
-  // Closes the open window, and opens one with these changes, whose stamps rise and are below
-  // `length`. Returns those that had an effect, valid until the next call.
+  // Closes the open window, and opens one with these changes, whose stamps never fall and are below
+  // `length`. A weighted graph needs one weight for each, which a deletion ignores. Returns those
+  // that added or deleted an edge, valid until the next call.
   std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,
-                                          ThreadPool& pool);
+                                          ThreadPool& pool, std::span<const Weight> weights = {});
+  // In a weighted graph, all of the open window's changes that had an effect.
+  [[nodiscard]] std::span<const WeightChange> weight_changes() const { return weight_changes_; }
   void close_window(ThreadPool& pool) { open_window({}, 0, pool); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
 
@@ -83,19 +100,26 @@ class ChangingGraph {
     return deletions_.empty() ? kForever : deletions_[0].moment;
   }
   [[nodiscard]] std::span<const PastChange> insertions() const { return insertions_; }
-  [[nodiscard]] std::size_t change_count() const { return insertions_.size() + deletions_.size(); }
+  [[nodiscard]] std::size_t change_count() const { return changes_after(0, 0).size(); }
   // All but the first so many of each kind.
-  [[nodiscard]] PendingChanges changes_after(std::size_t insertions, std::size_t deletions) const {
-    return {std::span(insertions_).subspan(insertions), std::span(deletions_).subspan(deletions)};
+  [[nodiscard]] PendingChanges changes_after(std::size_t insertions, std::size_t deletions,
+                                             std::size_t reweightings = 0) const {
+    return {std::span(insertions_).subspan(insertions), std::span(deletions_).subspan(deletions),
+            std::span(reweightings_).subspan(reweightings)};
   }
 
  private:
+  void apply_weights(Side side, std::span<const EdgeChange> changes,
+                     std::span<const Weight> weights);
+
   Graph graph_;
   Moment window_start_ = 0;
   Stamp window_length_ = 0;
   Buffer<EdgeChange> effective_;  // Of the open window.
   Buffer<PastChange> insertions_;
   Buffer<PastChange> deletions_;
+  Buffer<WeightChange> weight_changes_;
+  Buffer<PastChange> reweightings_;
 };
 
 }  // namespace gspdb

@@ -32,7 +32,15 @@ class GraphAt {
     side(way).for_each_searchable(node, stamp_, visit);
   }
 
-  // These two are for a search that reads the overlay's arrays itself, for speed.
+  [[nodiscard]] bool weighted() const { return graph_->weighted(); }
+  // If so, this calls `visit(neighbour, weight)`. It may leave out what is heavier than `heaviest`.
+  template <class Visit>
+  void for_each_arc(Side way, Node node, Weight heaviest, const Visit& visit) const {
+    arcs(way).for_each(node, stamp_, heaviest, visit);
+  }
+
+  // These three are for a search that reads the overlay's arrays itself, for speed.
+  [[nodiscard]] const ArcOverlay& arcs(Side way) const { return graph_->arcs(way); }
   [[nodiscard]] const Overlay& side(Side way) const { return graph_->side(way); }
   [[nodiscard]] Stamp stamp() const { return stamp_; }
 

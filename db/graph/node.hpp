@@ -5,7 +5,13 @@
 
 #include <gspdb/types.hpp>
 
+#include "storage/records.hpp"
+
 namespace gspdb {
+
+using storage::Features;
+using storage::kAbsent;
+using storage::Weight;
 
 // A node as a snapshot numbers it, hubs first. Nodes created since follow in order of creation.
 using Node = std::uint32_t;
@@ -21,7 +27,7 @@ inline constexpr Distance kSomePath = kNoPath - 1;
 inline constexpr Distance kUnfinished = kSomePath - 1;
 
 // How the length of a path is measured. Which nodes reach which does not depend on it.
-enum class Metric { hops };
+enum class Metric : std::uint8_t { hops, weights };
 
 // Following edges from source to target, or against them. Indexes the arrays that hold both.
 enum Side : unsigned { kForward = 0, kBackward = 1 };
@@ -31,6 +37,10 @@ constexpr Side opposite(Side side) { return side == kForward ? kBackward : kForw
 // An operation's position in its window. A query sees the changes with lower stamps.
 using Stamp = std::uint32_t;
 inline constexpr Stamp kLatest = UINT32_MAX - 1;
+
+// An index into the lists of one side, which stand end to end.
+using Position = std::uint32_t;
+inline constexpr Position kNoPosition = UINT32_MAX;
 
 // The two ends of a query.
 struct Query {

@@ -24,7 +24,8 @@ enum class BuildScope {
   complete,
 };
 
-// A seeded sample of distance queries between random nodes, and the work that they took.
+// A seeded sample of queries between random nodes, in the graph's metric, and the work that they
+// took. A distance counts hops in any graph.
 struct QuerySample {
   struct Entry {
     Query ends;
@@ -34,8 +35,9 @@ struct QuerySample {
 
   std::vector<Entry> queries;
   double mean_work = 0;
-  // These two are of the queries that have a path.
+  // These three are of the queries that have a path.
   double mean_distance = 0;
+  double mean_cost = 0;
   double mean_work_with_path = 0;
 };
 
@@ -56,7 +58,8 @@ class BuildContext {
   // With no index at all.
   [[nodiscard]] virtual const QuerySample& plain_sample() const = 0;
 
-  // An optional index asks one of these two first. This weighs only the user's choice.
+  // An optional index asks one of these two first. This weighs only the user's choice, and the
+  // metric.
   [[nodiscard]] virtual Objection is_turned_off(IndexChoice choice) const = 0;
   // This also weighs whether searches are so cheap that no index could help, and last the index's
   // `own` objection.

@@ -68,8 +68,8 @@ struct IndexType {
   // What `query --stats` calls the queries that it settles.
   std::string_view stage;
   Turn turn = Turn::rules_out;
-  // If it holds lengths, their metric; queries in another never consult it. An index that only
-  // knows which nodes reach which serves every metric.
+  // If it holds lengths in one metric only, that one; queries in another never consult it. An index
+  // that only knows which nodes reach which serves every metric.
   std::optional<Metric> metric;
   // Whether every snapshot must have it, because other code reads it. A new index cannot be so,
   // since the snapshots of earlier releases lack it.

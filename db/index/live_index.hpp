@@ -38,6 +38,7 @@ struct Question {
   Query ends;
   Wanted wanted;
   Strategy strategy;
+  Metric metric = Metric::hops;  // It is hops if only reachability is wanted.
 };
 
 // A search that an index steers. It takes turns with the plain search until one of them finishes,
@@ -60,7 +61,8 @@ class GuidedSearch {
 // What an index offers a query: one of the first four, or nothing.
 struct Offer {
   // The distance or kNoPath; or kSomePath, if only reachability is wanted. If a path is wanted and
-  // there is one, the index has appended it to the workspace's nodes.
+  // there is one, the index has appended it to the workspace's nodes. With the metric of weights,
+  // any path gives kSomePath, and its cost is left in the workspace.
   std::optional<Distance> answer;
   const FrontierFilter* filter = nullptr;
   KnownPath known_path;

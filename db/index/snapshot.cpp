@@ -46,6 +46,7 @@ Snapshot Snapshot::from_content(const storage::SnapshotContent& packed) {
   const storage::SnapshotContent content = unpack_sections(packed);
   const SectionReader sections(content);
   Snapshot snapshot{content.origin, load_settings(content), load_plan(sections)};
+  snapshot.graph.features = {sections.has("graph.weighted"), sections.has("graph.undirected")};
   BaseGraph::sections(snapshot.graph,
                       [&](std::string_view name, auto& field) { sections.get(name, field); });
   SectionReader::require(snapshot.graph.sizes_agree());
@@ -67,6 +68,8 @@ storage::SnapshotContent Snapshot::to_content() const {
     sections.put(std::string(kSettingsPrefix) + name, value);
   }
   save_plan(plan, sections);
+  if (graph.features.weighted) sections.put("graph.weighted", std::uint64_t{1});
+  if (graph.features.undirected) sections.put("graph.undirected", std::uint64_t{1});
   BaseGraph::sections(graph,
                       [&](std::string_view name, const auto& field) { sections.put(name, field); });
   for (std::size_t position = 0; position < indexes.size(); ++position) {

@@ -52,17 +52,25 @@ void EdgeSink::flush() {
     number_integers(numbers.data());
   }
   const std::span<const StoreNumber> ends(numbers.data(), pending_.size());
+  const bool has_weights = !pending_weights_.empty();
+  assert(!has_weights || 2 * pending_weights_.size() == ends.size());
+  const auto weight_of = [&](std::size_t row) {
+    return has_weights ? std::optional(pending_weights_[row]) : std::nullopt;
+  };
   if (pending_changes_.empty()) {
-    for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t) { keep(edge); });
+    for_each_edge(ends,
+                  [&](storage::EdgeKey edge, std::size_t row) { keep(edge, weight_of(row)); });
   } else {
     assert(2 * pending_changes_.size() == ends.size());
     for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t row) {
-      changes_.emplace_back(pending_changes_[row]).edge = edge;
+      changes_.push_back(
+          {edge, pending_changes_[row].time, pending_changes_[row].removes, weight_of(row)});
     });
     pending_changes_.clear();
   }
   drop_repeats_if_many();
   pending_.clear();
+  pending_weights_.clear();
   names_.clear();
 }
 
@@ -93,8 +101,9 @@ void EdgeSink::number_integers(StoreNumber* numbers) {
   }
 }
 
-inline void EdgeSink::keep(storage::EdgeKey edge) {
+inline void EdgeSink::keep(storage::EdgeKey edge, std::optional<Weight> weight) {
   edges_.push_back(edge);
+  if (weight) weights_.push_back(*weight);
   if (mix_bits(edge) % kEdgesPerSample == 0) sampled_[edge] = 1;
 }
 
@@ -105,7 +114,7 @@ void EdgeSink::drop_repeats_if_many() {
   const std::size_t held = edges_.size();
   if (held < std::min(2 * distinct + kEdgesAlwaysHeld, most_edges + most_edges / 8)) return;
   note_first_edges();
-  sort_and_drop_repeats(edges_, table_.ids().size(), {});
+  sort_and_drop_repeats(edges_, weights_, table_.ids().size(), {});
   distinct_ = edges_.size();
   check_edge_count(distinct_);
   dropped_repeats_ += held - distinct_;
@@ -124,22 +133,25 @@ EdgeSink::Removals EdgeSink::settle_changes() {
       removed.push_back(change->edge);
       was_added.push_back(!std::ranges::all_of(change, next, &Change::removes));
     } else {
-      keep(change->edge);
+      keep(change->edge, std::prev(next)->weight);
     }
     change = next;
   }
   changes_ = {};
   if (removed.empty()) return {};
   std::size_t kept = 0;
-  for (const storage::EdgeKey edge : edges_) {
+  for (std::size_t index = 0; index < edges_.size(); ++index) {
+    const storage::EdgeKey edge = edges_[index];
     const auto found = std::ranges::lower_bound(removed, edge);
     if (found != removed.end() && *found == edge) {
       was_added[found - removed.begin()] = true;
     } else {
+      if (!weights_.empty()) weights_[kept] = weights_[index];
       edges_[kept++] = edge;
     }
   }
   edges_.resize(kept);
+  if (!weights_.empty()) weights_.resize(kept);
   return {removed.size(), static_cast<std::size_t>(std::ranges::count(was_added, false))};
 }
 
@@ -153,14 +165,15 @@ void EdgeSink::note_first_edges() {
        ++index) {
     first_edges_.push_back(
         {id(storage::source_of(edges_[index])), id(storage::target_of(edges_[index]))});
+    if (!weights_.empty()) first_weights_.push_back(weights_[index]);
   }
 }
 
 EdgeList EdgeSink::finish() && {
   flush();
   note_first_edges();
-  return {std::move(table_).take_ids(), std::move(edges_), dropped_repeats_, skipped_,
-          std::move(first_edges_)};
+  return {std::move(table_).take_ids(), std::move(edges_),   dropped_repeats_,         skipped_,
+          std::move(first_edges_),      std::move(weights_), std::move(first_weights_)};
 }
 
 }  // namespace gspdb::io

@@ -21,6 +21,9 @@ struct EdgeList {
   std::uint64_t dropped_repeats = 0;
   std::uint64_t skipped = 0;  // For a missing end.
   std::vector<Edge> first_edges;
+  // One for each of those edges, or none.
+  Buffer<Weight> weights;
+  std::vector<Weight> first_weights;
 };
 
 // Looks ids up some thousands at a time, so that their cache misses overlap.
@@ -51,13 +54,22 @@ class EdgeSink {
     if (pending_.size() == kPendingEnds) flush();
   }
 
+  // Must come before every edge, or before none.
+  void announce_weight(Weight weight) { pending_weights_.push_back(weight); }
+
+  void add_edge(std::uint64_t source, std::uint64_t target, std::optional<Weight> weight) {
+    if (weight) announce_weight(*weight);
+    add_end(source);
+    add_end(target);
+  }
+
   void count_skipped() { ++skipped_; }
 
   // For a log of additions and removals. The first must come before each of its edges. The second
   // must follow the last: it keeps the edges whose latest change adds them, and drops the others,
   // from earlier files too.
   void announce_change(bool removes, double time) {
-    pending_changes_.push_back({0, time, removes});
+    pending_changes_.push_back({0, time, removes, std::nullopt});
   }
   Removals settle_changes();
 
@@ -71,6 +83,7 @@ class EdgeSink {
     storage::EdgeKey edge;
     double time;
     bool removes;
+    std::optional<Weight> weight;
   };
 
   void flush();
@@ -78,16 +91,18 @@ class EdgeSink {
   void for_each_edge(std::span<const StoreNumber> ends, const Take& take) const;
   void note_first_edges();
   void number_integers(StoreNumber* numbers);
-  void keep(storage::EdgeKey edge);
+  void keep(storage::EdgeKey edge, std::optional<Weight> weight);
   void drop_repeats_if_many();
 
   std::optional<IdKind> kind_;
   bool undirected_ = false;
   std::vector<RawId> pending_;
+  std::vector<Weight> pending_weights_;
   NamePool names_;
   IdTable table_;
   Buffer<StoreNumber> by_small_id_;  // One more than the number, or 0 if table_ must be asked.
   Buffer<storage::EdgeKey> edges_;
+  Buffer<Weight> weights_;
   FlatMap sampled_;  // A fixed share of the distinct edges, which tells how many there are.
   std::size_t distinct_ = 0;  // When repeats were last dropped.
   std::uint64_t dropped_repeats_ = 0;
@@ -95,6 +110,7 @@ class EdgeSink {
   std::vector<Change> pending_changes_;
   std::vector<Change> changes_;
   std::vector<Edge> first_edges_;
+  std::vector<Weight> first_weights_;
 };
 
 }  // namespace gspdb::io

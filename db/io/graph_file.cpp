@@ -50,6 +50,10 @@ bool GraphFile::is_told_layout() const {
          !read.target_column.empty();
 }
 
+void GraphFile::refuse_weights(std::string_view format) const {
+  if (keeps_weights()) throw BadInput{fmt::format("weights are wanted, and {} has none", format)};
+}
+
 void GraphFile::warn(const LineTally& tally, std::string_view what, std::string_view advice) {
   if (tally.lines == 0) return;
   warn(fmt::format("{} line(s) {}, the first being line {} with {}; {}", tally.lines, what,
@@ -97,7 +101,11 @@ FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& si
   std::optional<TableLayout> own_table;
   GraphFile file(text, options, sink, first_table != nullptr ? *first_table : own_table);
   try {
-    format_of(file).read(file);
+    const FormatReader& reader = format_of(file);
+    if (&reader != &kEdgeList && !options.read.weight_column.empty()) {
+      throw BadInput{"this format has no columns to choose from; --weighted keeps its own weights"};
+    }
+    reader.read(file);
   } catch (const BadInput& problem) {
     throw text.error(0, problem);
   }

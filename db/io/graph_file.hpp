@@ -37,6 +37,9 @@ class GraphFile {
   EdgeSink& sink() { return sink_; }
   FileReport& report() { return report_; }
   [[nodiscard]] bool appends() const { return options_.mode == LoadMode::append; }
+  [[nodiscard]] bool keeps_weights() const { return options_.weighted; }
+  // Throws BadInput if weights are to be kept, since `format` has none.
+  void refuse_weights(std::string_view format) const;
   // Of the same load; nothing until a file has been read as a table.
   std::optional<TableLayout>& first_table() { return first_table_; }
   // Whether the user has said how the rows are laid out.

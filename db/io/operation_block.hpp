@@ -49,6 +49,9 @@ struct OperationBlock {
   std::vector<RawOperation> operations;
   std::vector<std::size_t> batch_ends;  // Rising strictly.
   NamePool names;
+  std::vector<Cost> weights;         // For a weighted database, one for each operation.
+  bool has_node_operations = false;  // See is_about_node().
+  bool has_ignored_weights = false;  // For a database without weights.
 };
 
 }  // namespace gspdb::io

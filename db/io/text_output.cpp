@@ -4,6 +4,7 @@
 
 #include "db/io/fields.hpp"
 #include "db/io/table/preamble.hpp"
+#include "db/io/weight_text.hpp"
 #include "db/support/quoting.hpp"
 
 namespace gspdb::io {
@@ -49,6 +50,8 @@ void AnswerText::add_long_distance(Distance distance) {
   add_long_line({digits.data(), digits.size()});
 }
 
+void AnswerText::add_cost(Cost cost) { add_long_line(rounded_text(cost)); }
+
 void AnswerText::add_path(const Graph& graph, std::span<const Node> path) {
   line_.clear();
   for (const Node node : path) {
@@ -67,6 +70,7 @@ void append_edge(std::string& text, const Graph& graph, Node source, Node target
   append_id(text, graph, source, true);
   text += '\t';
   append_id(text, graph, target, true);
+  if (graph.weighted()) text.append(1, '\t').append(exact_text(graph.weight(source, target)));
   text += '\n';
 }
 

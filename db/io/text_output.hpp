@@ -22,6 +22,7 @@ class AnswerText {
     std::memcpy(&text_[size_], kShortLines[entry].data(), kShortLine + 1);
     size_ += wanted ? kShortLines[entry].back() : 0;
   }
+  void add_cost(Cost cost);
   void add_path(const Graph& graph, std::span<const Node> path);
 
   std::string take() && {

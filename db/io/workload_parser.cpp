@@ -4,7 +4,9 @@
 #include <array>
 
 #include "db/io/table/delimiter.hpp"
+#include "db/io/table/weight_column.hpp"
 #include "db/io/text_source.hpp"
+#include "db/io/weight_text.hpp"
 #include "db/support/operations.hpp"
 #include "db/support/utf8.hpp"
 
@@ -40,6 +42,8 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
   block_.operations.clear();
   block_.batch_ends.clear();
   block_.names.clear();
+  block_.weights.clear();
+  block_.has_ignored_weights = false;
   lines_ = 0;
   problem_.reset();
   const std::size_t size = text.size();
@@ -55,6 +59,15 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
     problem_ = problem;
   }
   bytes_ = size - text.size();
+}
+
+inline void WorkloadParser::keep(RawOperation operation, Cost weight) {
+  if (dialect_->weighted) {
+    const bool asks_cost = operation.kind == OperationKind::distance && !dialect_->counts_hops;
+    if (asks_cost) operation.kind = OperationKind::cost;
+    block_.weights.push_back(weight);
+  }
+  block_.operations.push_back(operation);
 }
 
 // The fast path, for lines such as "Q 1 2". It stops at the first that is anything else.
@@ -80,8 +93,12 @@ void WorkloadParser::parse_plain_lines(std::string_view& text) {
     const char* at = read_id(line + 2, operation.from);
     if (at == nullptr || *at != line[1]) break;
     at = read_id(at + 1, operation.to);
+    std::uint64_t weight = 0;
+    if (at != nullptr && dialect_->weighted && adds_edge(operation.kind)) {
+      at = *at == line[1] ? read_digits(at + 1, weight) : nullptr;
+    }
     if (at == nullptr || !is_line_end(*at)) break;
-    block_.operations.push_back(operation);
+    keep(operation, static_cast<Cost>(weight));
     line = after_line_end(at, end);
   }
   lines_ += block_.operations.size() - before;
@@ -105,6 +122,10 @@ char WorkloadParser::delimiter_of(std::string_view line) const {
         "separate all fields by tabs, or quote the names"};
   }
   if (line.find_first_of(kPunctuation) == std::string_view::npos) return kBlanks;
+  // Any other mark on such a line may be a decimal comma.
+  if (dialect_->weighted && (line.starts_with("A;") || line.starts_with("A|") ||
+                             line.starts_with("a;") || line.starts_with("a|")))
+    return line[1];
   const Cells words = cells_of(line, kBlanks);
   for (const char delimiter : kPunctuation) {
     if (!has(line, delimiter)) continue;
@@ -145,6 +166,20 @@ void WorkloadParser::check_extras(std::size_t first, char delimiter) const {
                  (dialect_->named ? "; put names with spaces in quotes, or use tabs" : "")};
 }
 
+Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) const {
+  if (row_.size() <= place || row_[place].starts_remark()) {
+    throw BadInput{"this database is weighted, so A needs a weight, as in `A 1 2 0.5`"};
+  }
+  const Cost weight = read_weight(row_.text(place));
+  // What follows could be the rest of the weight, or show that a name has a space in it.
+  const bool must_end = delimiter == ',' || (dialect_->named && delimiter == kBlanks);
+  if (must_end && row_.size() > place + 1 && !row_[place + 1].starts_remark()) {
+    throw BadInput{"unexpected " + excerpt(row_.text(place + 1)) +
+                   " after the weight; put a name or a weight that holds the delimiter in quotes"};
+  }
+  return weight;
+}
+
 void WorkloadParser::parse_line(std::string_view line) {
   if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
   const std::string_view content = trim(line);
@@ -163,14 +198,18 @@ void WorkloadParser::parse_line(std::string_view line) {
   if (row_.size() == 1 && ends_batch(row_.text(0))) return end_batch();
   const std::size_t first = starts_with_operation() ? 1 : 0;
   const OperationKind kind = first == 1 ? kind_of(row_.text(0)) : OperationKind::distance;
-  check_extras(first + 2, delimiter);
+  const bool needs_weight = dialect_->weighted && adds_edge(kind);
+  if (!needs_weight) check_extras(first + 2, delimiter);
+  if (adds_edge(kind) && !needs_weight && looks_like_weight(row_.text(first + 2)))
+    block_.has_ignored_weights = true;
   const std::string_view from = row_.text(first);
   if (dialect_->named && delimiter == kBlanks && !from.empty() && is_punctuation(from.back()) &&
       !row_[first].quoted && !dialect_->is_node(from)) {
     throw BadInput{"the name " + excerpt(from) +
                    " ends in a delimiter; if that is meant, quote it"};
   }
-  add(kind, row_.text(first), row_.text(first + 1));
+  add(kind, row_.text(first), row_.text(first + 1),
+      needs_weight && row_.size() > first + 1 ? weight_after_ids(first + 2, delimiter) : 0);
 }
 
 void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable& table) {
@@ -178,17 +217,24 @@ void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable&
   if (row_.size() == 0) return;
   const std::string_view word = table.operation ? row_.text(*table.operation) : "Q";
   if (ends_batch(word)) return end_batch();
-  add(kind_of(word), row_.text(table.ids.source), row_.text(table.ids.target));
+  const OperationKind kind = kind_of(word);
+  const bool needs_weight = dialect_->weighted && adds_edge(kind);
+  if (adds_edge(kind) && !needs_weight && looks_like_weight(row_.text(table.weight)))
+    block_.has_ignored_weights = true;
+  const Cost weight =
+      needs_weight ? WeightReader().read(row_, table.weight, table.width, table.delimiter) : 0;
+  add(kind, row_.text(table.ids.source), row_.text(table.ids.target), weight);
 }
 
-void WorkloadParser::add(OperationKind kind, std::string_view from, std::string_view to) {
+void WorkloadParser::add(OperationKind kind, std::string_view from, std::string_view to,
+                         Cost weight) {
   if (from.empty() || to.empty()) throw BadInput{"expected two node ids, as in `Q 1 2`"};
   const auto read_id = [&](std::string_view text) {
     return dialect_->named ? block_.names.add(names_.decode(text))
                            : read_integer(text, ", and this database has integer ids");
   };
   const RawId source = read_id(from);
-  block_.operations.push_back({source, read_id(to), kind});
+  keep({source, read_id(to), kind}, weight);
 }
 
 }  // namespace gspdb::io

@@ -19,6 +19,8 @@ struct WorkloadTable {
   char delimiter;
   IdColumns ids;
   std::optional<std::size_t> operation;
+  std::size_t weight;  // A row may be too short to have it.
+  std::size_t width;
 };
 
 struct WorkloadDialect {
@@ -27,6 +29,8 @@ struct WorkloadDialect {
   std::optional<WorkloadTable> table;
   // Tells "A b", a query from the node A, from an insertion that lacks its target. Thread-safe.
   std::function<bool(std::string_view)> is_node;
+  bool weighted = false;
+  bool counts_hops = false;  // `Q` asks for a distance, even if the graph is weighted.
 };
 
 // One thread's reusable state, and what it made of the last text.
@@ -49,7 +53,9 @@ class alignas(64) WorkloadParser {
   [[nodiscard]] char delimiter_of(std::string_view line) const;
   [[nodiscard]] bool starts_with_operation() const;
   void check_extras(std::size_t first, char delimiter) const;
-  void add(OperationKind kind, std::string_view from, std::string_view to);
+  [[nodiscard]] Cost weight_after_ids(std::size_t place, char delimiter) const;
+  void add(OperationKind kind, std::string_view from, std::string_view to, Cost weight);
+  void keep(RawOperation operation, Cost weight);
   void end_batch() { block_.batch_ends.push_back(block_.operations.size()); }
 
   const WorkloadDialect* dialect_ = nullptr;

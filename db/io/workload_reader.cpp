@@ -5,6 +5,7 @@
 #include "db/io/formats/foreign.hpp"
 #include "db/io/table/delimiter.hpp"
 #include "db/io/table/header_candidate.hpp"
+#include "db/io/table/weight_column.hpp"
 #include "db/support/operations.hpp"
 
 namespace gspdb::io {
@@ -59,7 +60,12 @@ std::optional<WorkloadTable> table_named_by(std::string_view line, std::string_v
                  dialect.is_node(names[ids->target]))) {
       continue;
     }
-    return WorkloadTable{delimiter, *ids, operation_column(names, next.cells, *ids)};
+    const std::optional<std::size_t> operation = operation_column(names, next.cells, *ids);
+    const std::vector<std::size_t> weights = columns_named_as_weights(names, *ids);
+    std::size_t after_ids = std::max(ids->source, ids->target) + 1;
+    if (after_ids == operation) ++after_ids;
+    return WorkloadTable{delimiter, *ids, operation, weights.empty() ? after_ids : weights[0],
+                         names.size()};
   }
   return std::nullopt;
 }
@@ -112,6 +118,9 @@ void WorkloadReader::drop_returned_batches() {
   if (returned == 0) return;
   block_.operations.erase(block_.operations.begin(),
                           block_.operations.begin() + static_cast<std::ptrdiff_t>(returned));
+  if (dialect_.weighted)
+    block_.weights.erase(block_.weights.begin(),
+                         block_.weights.begin() + static_cast<std::ptrdiff_t>(returned));
   block_.batch_ends.clear();
   if (!dialect_.named) return;
   NamePool kept;
@@ -126,16 +135,21 @@ void WorkloadReader::drop_returned_batches() {
 void WorkloadReader::end_batch() {
   const std::size_t begin = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
   if (std::exchange(in_bad_batch_, false)) block_.operations.resize(begin);
+  if (dialect_.weighted) block_.weights.resize(block_.operations.size());
   if (block_.operations.size() > begin) block_.batch_ends.push_back(block_.operations.size());
 }
 
 void WorkloadReader::append(const OperationBlock& piece) {
   const RawId shift = block_.names.append(piece.names);
+  block_.has_ignored_weights |= piece.has_ignored_weights;
   std::size_t copied = 0;
   const auto copy_up_to = [&](std::size_t end) {
     const std::size_t first = block_.operations.size();
     block_.operations.insert(block_.operations.end(), piece.operations.data() + copied,
                              piece.operations.data() + end);
+    if (dialect_.weighted)
+      block_.weights.insert(block_.weights.end(), piece.weights.data() + copied,
+                            piece.weights.data() + end);
     copied = end;
     if (shift == 0) return;
     for (RawOperation& operation : std::span(block_.operations).subspan(first)) {

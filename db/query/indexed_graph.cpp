@@ -54,12 +54,12 @@ PreparedGraph IndexedGraph::prepare(const Demand& demand, ThreadPool& pool) {
                           demand.queries * meter_.plain_work() + granted, pool};
   for (unsigned rank = 0; rank < followers_.size(); ++rank) {
     const auto& [type, index] = followers_[rank];
-    if (!index || type->metric.value_or(demand.metric) != demand.metric) continue;
+    if (!index) continue;
     const Validity validity = index->catch_up(upcoming);
     if (validity.until <= changing_.moment(0)) continue;  // No query of this window comes so early.
-    prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn};
-    // No query would get past this one, so later indexes need not be repaired.
-    if (type->turn == Turn::guides && validity.until == kForever) break;
+    prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn, type->metric};
+    // With one metric, no query would get past this one, so later indexes need not be repaired.
+    if (type->turn == Turn::guides && validity.until == kForever && !graph().weighted()) break;
   }
   return prepared;
 }

@@ -16,7 +16,7 @@ namespace gspdb {
 struct Demand {
   Strategy strategy = Strategy::automatic;
   std::size_t queries = 1;
-  Metric metric = Metric::hops;
+  bool hops = false;  // See QueryOptions.
 };
 
 // A graph with the indexes that its queries may consult. Valid until the graph changes.
@@ -26,9 +26,13 @@ struct PreparedGraph {
     Validity validity;
     unsigned rank;  // See consulting_order().
     Turn turn;
+    std::optional<Metric> metric;
   };
 
   [[nodiscard]] const Graph& graph() const { return changing.graph(); }
+  [[nodiscard]] Metric metric_of_paths() const {
+    return demand.hops ? Metric::hops : graph().base().metric();
+  }
   [[nodiscard]] std::span<const Use> indexes() const { return {uses.data(), use_count}; }
 
   const ChangingGraph& changing;

@@ -51,6 +51,11 @@ class Planner final : public BuildContext {
 
   [[nodiscard]] Objection is_turned_off(IndexChoice choice) const override {
     if (choice == IndexChoice::never || scope_ == BuildScope::required) return "turned off";
+    const Metric metric = snapshot_->graph.metric();
+    if (choice != IndexChoice::always &&
+        index_types()[building_].metric.value_or(metric) != metric) {
+      return "it counts hops, and queries here follow weights";
+    }
     return std::nullopt;
   }
 
@@ -130,7 +135,9 @@ class Planner final : public BuildContext {
     PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
     leave_out_answering_indexes(prepared);
     Solver solver;
+    Solver hop_counter;  // Its work is no part of the sample.
     solver.attach(prepared);
+    hop_counter.attach(prepared);
     const auto wants_more = [&](std::size_t done) {
       if (count) return done < *count;
       return done < kFewestSamples || (done < kMostSamples && solver.work() < kMostSampleWork);
@@ -139,21 +146,28 @@ class Planner final : public BuildContext {
     QuerySample result;
     double paths = 0;
     double hops = 0;
+    double costs = 0;
     double work_with_path = 0;
     while (wants_more(result.queries.size())) {
       stop_if_interrupted(hooks_);
       const Query ends{draw_node(random), draw_node(random)};
       const std::uint64_t before = solver.work();
-      const Distance distance = solver.solve(OperationKind::distance, ends);
+      const Cost cost = solver.rough_cost(ends);
+      const Distance distance = cost == kAbsent ? kNoPath
+                                : graph.graph().weighted()
+                                    ? hop_counter.solve(OperationKind::distance, ends)
+                                    : static_cast<Distance>(cost);
       result.queries.push_back({ends, distance, solver.work() - before});
       if (distance == kNoPath) continue;
       ++paths;
       hops += distance;
+      costs += cost;
       work_with_path += static_cast<double>(solver.work() - before);
     }
     result.mean_work =
         static_cast<double>(solver.work()) / static_cast<double>(result.queries.size());
     result.mean_distance = hops / std::max(paths, 1.0);
+    result.mean_cost = costs / std::max(paths, 1.0);
     result.mean_work_with_path = work_with_path / std::max(paths, 1.0);
     return result;
   }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cassert>
 
+#include "db/search/cheapest_paths.hpp"
 #include "db/search/path_tracing.hpp"
 
 namespace gspdb {
@@ -32,17 +33,28 @@ Distance Solver::solve(OperationKind kind, const Query& ends, Stamp stamp) {
   strained_by_query_ = 0;
   switch (kind) {
     case OperationKind::distance:
-      return find_path(Wanted::distance, ends, stamp);
+      return find_path(Wanted::distance, Metric::hops, ends, stamp);
+    case OperationKind::cost:
+      return find_path(Wanted::distance, graph().base().metric(), ends, stamp);
     case OperationKind::reachable:
-      return find_path(Wanted::reachability, ends, stamp);
+      return find_path(Wanted::reachability, Metric::hops, ends, stamp);
     case OperationKind::path:
-      return find_path(Wanted::path, ends, stamp);
+      return find_path(Wanted::path, prepared_->metric_of_paths(), ends, stamp);
     case OperationKind::add_edge:
     case OperationKind::remove_edge:
+    case OperationKind::add_node:
+    case OperationKind::remove_edges_of:
       break;
   }
   assert(false && "a change is no query");
   return kNoPath;
+}
+
+Cost Solver::rough_cost(const Query& ends) try {
+  return solve(OperationKind::cost, ends) == kNoPath ? kAbsent : cost();
+} catch (const Error& error) {
+  if (error.code() != ErrorCode::limit) throw;
+  return kAbsent;
 }
 
 // Finds the distance, and returns true, if the ends alone tell it.
@@ -61,15 +73,24 @@ inline bool Solver::settle_at_once(const Query& ends, Distance& result) {
   return true;
 }
 
-Distance Solver::find_path(Wanted wanted, const Query& ends, Stamp stamp) {
+Distance Solver::find_path(Wanted wanted, Metric metric, const Query& ends, Stamp stamp) {
   Distance result = kNoPath;
   if (!settle_at_once(ends, result)) {
-    result =
-        consult_indexes({prepared_->changing, stamp, ends, wanted, prepared_->demand.strategy});
+    const std::uint64_t before = work();
+    result = consult_indexes(
+        {prepared_->changing, stamp, ends, wanted, prepared_->demand.strategy, metric});
+    // The indexes were not chosen for this metric, so newer ones would save it nothing.
+    if (wanted != Wanted::reachability && metric != graph().base().metric())
+      tallied_work_ += work() - before;
   } else if (wanted == Wanted::path && result == 0) {
     workspace_.nodes.push_back(ends.source);
   }
-  assert(result != kSomePath || wanted == Wanted::reachability);
+  if (result != kSomePath) {
+    workspace_.cost = result;
+  } else if (wanted == Wanted::path) {
+    result = static_cast<Distance>(nodes().size() - 1);
+  }
+  assert(result != kSomePath || wanted == Wanted::reachability || metric == Metric::weights);
   assert(wanted != Wanted::path || nodes().size() == (result == kNoPath ? 0 : result + 1));
   return result;
 }
@@ -81,6 +102,7 @@ Distance Solver::consult_indexes(const Question& question) {
   for (const PreparedGraph::Use& use : prepared_->indexes()) {
     if (use.validity.only_for_reachability && question.wanted != Wanted::reachability) continue;
     if (question.moment() >= use.validity.until) continue;
+    if (use.metric.value_or(question.metric) != question.metric) continue;
     if (use.turn == Turn::stands_in && options.filter != nullptr) continue;
     const Offer offer = use.index->consult(question, workspace_);
     if (offer.is_strained) strained_by_query_ |= static_cast<IndexSet>(1U << use.rank);
@@ -91,7 +113,7 @@ Distance Solver::consult_indexes(const Question& question) {
     if (offer.known_path.length != kNoPath) options.known_path = offer.known_path;
   }
   start_search(question, options);
-  return finish_search(question, options, search_.advance(UINT64_MAX));
+  return finish_search(question, options, advance_search(question, UINT64_MAX));
 }
 
 // The two searches take turns, which grow longer, until one finishes. See Referee.
@@ -100,14 +122,16 @@ Distance Solver::race(const Question& question, const SearchOptions& options,
   const Referee::Handicaps handicaps = referee_.next_race();
   const std::uint64_t guided_entry = std::max(guided.price(question), kShortestTurn);
   const std::uint64_t plain_entry = prepared_->plan.needs_no_index() ? kHeadStart : kShortestTurn;
-  const std::uint64_t plain_before = search_.work();
+  const std::uint64_t plain_before = plain_work();
   const std::uint64_t guided_before = workspace_.work;
   bool has_plain_started = false;
   bool has_guided_started = false;
   for (std::uint64_t pace = kShortestTurn;; pace += pace / 2) {
     if (const std::uint64_t allowed = pace / handicaps.plain; allowed >= plain_entry) {
       if (!std::exchange(has_plain_started, true)) start_search(question, options);
-      if (const Distance found = search_.advance(plain_before + allowed); found != kUnfinished) {
+      const Distance found =
+          advance_search(question, allowed - std::min(allowed, plain_work() - plain_before));
+      if (found != kUnfinished) {
         referee_.plain_has_won(handicaps, std::max(guided_entry, workspace_.work - guided_before));
         return finish_search(question, options, found);
       }
@@ -116,7 +140,7 @@ Distance Solver::race(const Question& question, const SearchOptions& options,
       if (!std::exchange(has_guided_started, true)) guided.start(question, workspace_);
       if (const Distance found = guided.advance(question, workspace_, allowed);
           found != kUnfinished) {
-        referee_.guided_has_won(handicaps, search_.work() - plain_before);
+        referee_.guided_has_won(handicaps, plain_work() - plain_before);
         return settle_with_help(stage, found);
       }
     }
@@ -126,17 +150,40 @@ Distance Solver::race(const Question& question, const SearchOptions& options,
 // Each metric has its plain search. Filters serve them all, since they only drop nodes that lie on
 // no path.
 void Solver::start_search(const Question& question, const SearchOptions& options) {
-  switch (prepared_->demand.metric) {
+  switch (question.metric) {
     case Metric::hops:
       return search_.start(question.graph(), question.ends, options);
+    case Metric::weights:
+      return dijkstra_.start(question.graph(), question.ends, options.filter, options.keeps_levels);
   }
+}
+
+// It may spend about this much more work.
+Distance Solver::advance_search(const Question& question, std::uint64_t allowed) {
+  const auto after = [&](std::uint64_t work) {
+    return work + std::min(allowed, UINT64_MAX - work);
+  };
+  if (question.metric == Metric::hops) return search_.advance(after(search_.work()));
+  const Distance found = dijkstra_.advance(after(dijkstra_.work()));
+  if (found == kNoPath && dijkstra_.has_overflowed() &&
+      search_.run(question.graph(), question.ends) != kNoPath) {
+    throw Error(ErrorCode::limit, "the weights along a path add up to more than a number can hold");
+  }
+  workspace_.cost = dijkstra_.cost();
+  return found;
+}
+
+void Solver::trace_path(const Question& question) {
+  if (question.metric == Metric::hops) {
+    return trace_through_layers(question.graph(), search_.layers(), workspace_.nodes);
+  }
+  const auto cost_to_target = [&](Node node) { return dijkstra_.cost_to_target(node); };
+  CheapestPaths(question.graph(), question.ends, cost_to_target).trace(workspace_.nodes);
 }
 
 Distance Solver::finish_search(const Question& question, const SearchOptions& options,
                                Distance distance) {
-  if (question.wanted == Wanted::path && distance != kNoPath) {
-    trace_through_layers(question.graph(), search_.layers(), workspace_.nodes);
-  }
+  if (question.wanted == Wanted::path && distance != kNoPath) trace_path(question);
   const bool is_plain = options.filter == nullptr && options.known_path.length == kNoPath;
   return is_plain ? settle(Stage::search, distance)
                   : settle_with_help(Stage::pruned_search, distance);
@@ -157,7 +204,9 @@ inline bool Solver::look_up(Task& task, Stamp stamp) {
   const PreparedGraph::Use& use = prepared_->uses[0];
   const Question question{prepared_->changing, stamp, task.ends, Wanted::reachability,
                           prepared_->demand.strategy};
-  if (use.turn != Turn::answers || question.moment() >= use.validity.until) return false;
+  if (use.turn != Turn::answers || use.metric == Metric::weights ||
+      question.moment() >= use.validity.until)
+    return false;
   const std::optional<Distance> answer = use.index->consult(question, workspace_).answer;
   if (answer) task.result = settle_with_help(stage_of_index(use.rank), *answer);
   return answer.has_value();
@@ -206,6 +255,7 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
       Task& task = *upcoming.front();
       task.result =
           solve(task.kind, task.ends, first_stamp + static_cast<Stamp>(&task - tasks.data()));
+      list.keep_cost(task, cost());
       task.strained = strained_by_query_;
       strained_ |= strained_by_query_;
       if (traits_of(task.kind).answer == AnswerForm::nodes) list.keep_nodes(task, nodes(), worker);
@@ -216,6 +266,15 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
 std::span<const std::span<const Node>> Solver::shortest_path_layers(const Query& ends) {
   if (search_.run(prepared_->graph(), ends, {.keeps_levels = true}) == kNoPath) return {};
   return search_.layers();
+}
+
+std::vector<Query> Solver::cheapest_path_edges(const Query& ends) {
+  const Question question{prepared_->changing, kLatest,        ends,
+                          Wanted::path,        Strategy::none, Metric::weights};
+  start_search(question, {.keeps_levels = true});
+  if (advance_search(question, UINT64_MAX) == kNoPath) return {};
+  const auto cost_to_target = [&](Node node) { return dijkstra_.cost_to_target(node); };
+  return CheapestPaths(question.graph(), ends, cost_to_target).edges();
 }
 
 }  // namespace gspdb

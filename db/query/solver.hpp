@@ -9,6 +9,7 @@
 #include "db/query/referee.hpp"
 #include "db/query/stages.hpp"
 #include "db/query/tasks.hpp"
+#include "db/search/bidirectional_dijkstra.hpp"
 #include "db/search/bidirectional_search.hpp"
 
 namespace gspdb {
@@ -24,26 +25,34 @@ class alignas(64) Solver {
   [[nodiscard]] const Graph& graph() const { return prepared_->graph(); }
 
   // Answers a query, either of whose ends may be kNoNode. Returns a number, or kNoPath if there is
-  // no answer; for a yes-or-no query, anything but kNoPath is yes. A list is left in nodes().
+  // no answer; for a yes-or-no query, anything but kNoPath is yes. A list is left in nodes(), and
+  // the cost of a path in cost().
   Distance solve(OperationKind kind, const Query& ends, Stamp stamp = kLatest);
-  // Valid until the next query.
+  // Both are valid until the next query.
+  [[nodiscard]] Cost cost() const { return workspace_.cost; }
   [[nodiscard]] std::span<const Node> nodes() const { return workspace_.nodes; }
+
+  // For samples: kAbsent if there is no path, or one whose cost is too large for a number.
+  Cost rough_cost(const Query& ends);
 
   // Answers the queries among `tasks`, which are part of `list` and have consecutive stamps.
   void solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp, unsigned worker);
 
   // The ends must be different nodes. See BidirectionalSearch::layers(); empty without a path.
   std::span<const std::span<const Node>> shortest_path_layers(const Query& ends);
+  // The same with weights. See CheapestPaths::edges().
+  std::vector<Query> cheapest_path_edges(const Query& ends);
 
   // The indexes that any query of solve_all() has strained since attach().
   [[nodiscard]] IndexSet strained() const { return strained_; }
   StageCounts& settled() { return settled_; }
   // Of all queries so far, in edges of a plain search.
-  [[nodiscard]] std::uint64_t work() const { return search_.work() + workspace_.work; }
+  [[nodiscard]] std::uint64_t work() const { return plain_work() + workspace_.work; }
   // Tells the graph's meter what the latest queries have cost.
   void report_work();
 
  private:
+  [[nodiscard]] std::uint64_t plain_work() const { return search_.work() + dijkstra_.work(); }
   Distance settle(Stage stage, Distance distance) {
     settled_.count(stage);
     ++tally_.queries;
@@ -51,7 +60,7 @@ class alignas(64) Solver {
   }
   bool settle_at_once(const Query& ends, Distance& result);
   bool look_up(Task& task, Stamp stamp);
-  Distance find_path(Wanted wanted, const Query& ends, Stamp stamp);
+  Distance find_path(Wanted wanted, Metric metric, const Query& ends, Stamp stamp);
   Distance consult_indexes(const Question& question);
   Distance settle_with_help(Stage stage, Distance distance) {
     ++tally_.helped;
@@ -60,11 +69,14 @@ class alignas(64) Solver {
   Distance race(const Question& question, const SearchOptions& options, const GuidedSearch& guided,
                 Stage stage);
   void start_search(const Question& question, const SearchOptions& options);
+  Distance advance_search(const Question& question, std::uint64_t allowed);
+  void trace_path(const Question& question);
   Distance finish_search(const Question& question, const SearchOptions& options, Distance distance);
   void fetch_ahead(std::span<Task* const> upcoming) const;
 
   const PreparedGraph* prepared_ = nullptr;
   BidirectionalSearch search_;
+  BidirectionalDijkstra dijkstra_;
   Workspace workspace_;
   Referee referee_;
   StageCounts settled_;

@@ -29,11 +29,12 @@ struct Task {
   Distance result = kNoPath;  // See Solver::solve().
 };
 
-// A task has a fixed size, so an answer that is a list of nodes is kept beside it.
+// A task has a fixed size, so a weight, a cost or a list of nodes is kept beside it.
 class TaskList {
  public:
   // Makes room for this many tasks, to be answered by this many threads, and drops all answers.
-  void reset(std::size_t count, unsigned workers) {
+  void reset(std::size_t count, unsigned workers, bool weighted) {
+    costs_.resize(weighted ? count : 0);
     tasks_.resize(count);
     places_.resize(count);
     lists_.resize(workers);
@@ -42,6 +43,17 @@ class TaskList {
 
   std::span<Task> all() { return tasks_; }
   [[nodiscard]] std::span<const Task> all() const { return tasks_; }
+
+  // Only for a weighted graph: by task, the weight of an insertion or the answer to a query.
+  std::span<Cost> costs() { return costs_; }
+  [[nodiscard]] std::span<const Cost> costs() const { return costs_; }
+  // Of a query for a cost or a path, if there is a path.
+  [[nodiscard]] Cost cost(const Task& task) const {
+    return costs_.empty() ? task.result : costs_[position_of(task)];
+  }
+  void keep_cost(const Task& task, Cost cost) {
+    if (!costs_.empty()) costs_[position_of(task)] = cost;
+  }
 
   // Each worker may call this while the others do.
   void keep_nodes(const Task& task, std::span<const Node> nodes, unsigned worker) {
@@ -78,8 +90,9 @@ class TaskList {
   }
 
   Buffer<Task> tasks_;
-  Buffer<Place> places_{0,
-                        Touch::sparse};  // One for each task, but untouched unless it has a list.
+  Buffer<Cost> costs_;
+  // One for each task, but untouched unless it has a list.
+  Buffer<Place> places_{0, Touch::sparse};
   std::vector<WorkerLists> lists_;
 };
 

@@ -25,6 +25,7 @@ class Workspace {
   }
 
   Buffer<Node> nodes;      // The answer to the current query, if that is a list of nodes.
+  Cost cost = 0;           // The answer to the current query, if it follows weights and has a path.
   std::uint64_t work = 0;  // Of the searches in scratch(), in edges of a plain search.
 
  private:

@@ -10,18 +10,24 @@
 
 namespace gspdb {
 
-enum class Effect : std::uint8_t { none, adds_edge, removes_edge };
+enum class Effect : std::uint8_t { none, adds_edge, removes_edge, adds_node, removes_edges_of };
 
 // The form of an operation's answer, which decides how it is printed and returned.
 enum class AnswerForm : std::uint8_t {
   none,       // It is a change.
   yes_or_no,  // Whether there is a path.
   number,
+  cost,
   nodes,  // A list of any length.
 };
 
 struct OperationTraits {
-  char letter = '\0';  // In a workload, in upper case. '\0' for a value that is not in the enum.
+  // False for a value that is not in the enum.
+  [[nodiscard]] constexpr bool exists() const {
+    return effect != Effect::none || answer != AnswerForm::none;
+  }
+
+  char letter = '\0';  // In a workload, in upper case; or '\0' if it has none of its own.
   Effect effect = Effect::none;
   AnswerForm answer = AnswerForm::none;
 };
@@ -39,6 +45,12 @@ constexpr OperationTraits describe_operation(OperationKind kind) {
       return {'A', Effect::adds_edge, AnswerForm::none};
     case OperationKind::remove_edge:
       return {'D', Effect::removes_edge, AnswerForm::none};
+    case OperationKind::cost:
+      return {'\0', Effect::none, AnswerForm::cost};
+    case OperationKind::add_node:
+      return {'\0', Effect::adds_node, AnswerForm::none};
+    case OperationKind::remove_edges_of:
+      return {'\0', Effect::removes_edges_of, AnswerForm::none};
   }
   return {};
 }
@@ -57,6 +69,14 @@ constexpr const OperationTraits& traits_of(OperationKind kind) {
 }
 constexpr bool is_query(OperationKind kind) { return traits_of(kind).effect == Effect::none; }
 constexpr bool adds_edge(OperationKind kind) { return traits_of(kind).effect == Effect::adds_edge; }
+constexpr bool creates_nodes(OperationKind kind) {
+  return adds_edge(kind) || traits_of(kind).effect == Effect::adds_node;
+}
+// Whether it takes one node, and not two.
+constexpr bool is_about_node(OperationKind kind) {
+  return traits_of(kind).effect == Effect::adds_node ||
+         traits_of(kind).effect == Effect::removes_edges_of;
+}
 
 // For each byte, the kind that has it as its letter in either case, or kNoKind.
 inline constexpr std::uint8_t kNoKind = 0xFF;

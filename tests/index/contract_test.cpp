@@ -104,7 +104,7 @@ TEST_F(IndexContract, ASettingOfANewIndexIsSavedAndKept) {
 }
 
 TEST_F(IndexContract, AnIndexOfAnotherMetricIsNotConsulted) {
-  add_toy().metric = static_cast<Metric>(1);
+  add_toy().metric = Metric::weights;
   make(star);
   EXPECT_EQ(queries_settled_by_toy(), 0U);
 }

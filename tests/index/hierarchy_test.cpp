@@ -99,16 +99,17 @@ class HierarchyLife {
     const GraphAt graph(changing_.graph(), stamp);
     const Query ends{any_node(), any_node()};
     if (ends.source == ends.target) return;
-    const std::optional<Distance> distance = climb_.run(hierarchy, changing_.moment(stamp), ends);
+    const std::optional<Length> distance = climb_.run(hierarchy, changing_.moment(stamp), ends);
     ++(distance ? outcome_.answered : outcome_.refused);
     if (!distance) return;
-    ASSERT_EQ(*distance, search_.run(graph, ends, {.keeps_levels = true}));
-    if (*distance == kNoPath) return;
+    const Distance searched = search_.run(graph, ends, {.keeps_levels = true});
+    ASSERT_EQ(*distance, searched == kNoPath ? kInfinite<Length> : searched);
+    if (searched == kNoPath) return;
     Buffer<Node> expected;
     Buffer<Node> path;
     trace_through_layers(graph, search_.layers(), expected);
     trace_downhill(
-        graph, ends.source, *distance, [&](Node node) { return climb_.hops_to_target(node); },
+        graph, ends.source, *distance, [&](Node node) { return climb_.length_to_target(node); },
         path);
     ASSERT_TRUE(std::ranges::equal(path, expected));
   }

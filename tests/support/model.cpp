@@ -16,20 +16,60 @@ std::size_t Model::number_of(const NodeId& id) {
   return numbers_.at(id);
 }
 
-void Model::add(const NodeId& from, const NodeId& to) {
+void Model::add(const NodeId& from, const NodeId& to, Cost weight) {
   const std::size_t source = number_of(from);
   const std::size_t target = number_of(to);
-  out_[source].insert(target);
+  out_[source][target] = weight;
 }
 
 void Model::remove(const NodeId& from, const NodeId& to) {
   if (numbers_.contains(from) && numbers_.contains(to)) out_[numbers_[from]].erase(numbers_[to]);
 }
 
+void Model::remove_edges_of(const NodeId& node) {
+  for (const NodeId& other : nodes_) {
+    remove(node, other);
+    remove(other, node);
+  }
+}
+
+Model Model::among(const std::set<NodeId>& kept) const {
+  Model model;
+  for (const NodeId& node : nodes_) {
+    if (kept.contains(node)) model.add_node(node);
+  }
+  for (const auto& [from, to] : edges()) model.add(from, to, weight(from, to).value());
+  return model;
+}
+
+std::optional<Cost> Model::weight(const NodeId& from, const NodeId& to) const {
+  if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
+  const std::map<std::size_t, Cost>& weights = out_[numbers_.at(from)];
+  return weights.contains(numbers_.at(to)) ? std::optional(weights.at(numbers_.at(to)))
+                                           : std::nullopt;
+}
+
+std::optional<Cost> Model::cost(const NodeId& from, const NodeId& to) const {
+  if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
+  std::vector<bool> is_settled(nodes_.size());
+  std::set<std::pair<Cost, std::size_t>> queue{{0, numbers_.at(from)}};
+  while (!queue.empty()) {
+    const auto [cost, node] = queue.extract(queue.begin()).value();
+    if (nodes_[node] == to) return cost;
+    if (is_settled[node]) continue;
+    is_settled[node] = true;
+    for (const auto& [neighbour, weight] : out_[node]) {
+      if (!is_settled[neighbour]) queue.emplace(cost + weight, neighbour);
+    }
+  }
+  return std::nullopt;
+}
+
 std::vector<Edge> Model::edges() const {
   std::vector<Edge> edges;
   for (std::size_t source = 0; source < out_.size(); ++source) {
-    for (const std::size_t target : out_[source]) edges.push_back({nodes_[source], nodes_[target]});
+    for (const auto& [target, weight] : out_[source])
+      edges.push_back({nodes_[source], nodes_[target]});
   }
   return edges;
 }
@@ -43,7 +83,7 @@ std::optional<std::vector<NodeId>> Model::path(const NodeId& from, const NodeId&
   std::vector<std::size_t> queue{source};
   parent[source] = source;
   for (std::size_t next = 0; next < queue.size() && parent[target] == SIZE_MAX; ++next) {
-    for (const std::size_t neighbour : out_[queue[next]]) {
+    for (const auto& [neighbour, weight] : out_[queue[next]]) {
       if (parent[neighbour] != SIZE_MAX) continue;
       parent[neighbour] = queue[next];
       queue.push_back(neighbour);

@@ -82,6 +82,10 @@ Argument busy_timeout_option(std::chrono::milliseconds& timeout) {
                      });
 }
 
+Argument hops_option(QueryOptions& options) {
+  return flag("--hops", "Count edges, and ignore their weights", options.hops);
+}
+
 Argument threads_option(QueryOptions& options) {
   return number_option(
       "--threads", "N", "Threads for queries (default: the usable cores)", 1, 4096,

@@ -36,6 +36,7 @@ Argument enum_option(std::string name, std::string help, const std::vector<std::
 Argument version_option(std::string name, std::string help, std::optional<Version>& version);
 Argument busy_timeout_option(std::chrono::milliseconds& timeout);
 Argument threads_option(QueryOptions& options);
+Argument hops_option(QueryOptions& options);
 
 // The argument DB, and with it perhaps --at and --busy-timeout.
 struct DatabaseArguments {

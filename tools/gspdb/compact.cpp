@@ -21,6 +21,8 @@ int run(const Compact& compact, Console& console) {
                            counted(report.changes_folded, "change"), info.oldest_version.number(),
                            info.version.number(), bytes_text(report.bytes_before),
                            bytes_text(report.bytes_after)));
+  if (compact.options.drop_isolated)
+    console.note("dropped " + counted(report.nodes_dropped, "isolated node"));
   if (!report.shrunk) {
     console.note(
         "another process has the database open, so free space is kept for reuse; compact "
@@ -39,6 +41,8 @@ Command compact_command() {
           {compact->database.path_argument(),
            version_option("--keep-from", "Forget the versions before this one",
                           compact->options.keep_from),
+           flag("--drop-isolated", "Forget the nodes that have no edge in any retained version",
+                compact->options.drop_isolated),
            busy_timeout_option(compact->database.busy_timeout)},
           [compact](Console& console) { return run(*compact, console); }};
 }

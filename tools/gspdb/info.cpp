@@ -27,6 +27,8 @@ Json as_json(const Info& info) {
   return {{"nodes", info.nodes},
           {"edges", info.edges},
           {"ids", kind_name(info.ids)},
+          {"weighted", info.weighted},
+          {"undirected", info.undirected},
           {"version", info.version.number()},
           {"oldest_version", info.oldest_version.number()},
           {"index_version", info.index_version ? Json(info.index_version->number()) : Json()},
@@ -40,11 +42,12 @@ Json as_json(const Info& info) {
 
 std::string as_text(const Info& info) {
   std::string text = fmt::format(
-      "nodes    {} ({} ids)\nedges    {}\nversion  {} (oldest retained: {})\n"
+      "nodes    {} ({} ids)\nedges    {}{}{}\nversion  {} (oldest retained: {})\n"
       "store    {}, format {}, {} in the log\n",
-      info.nodes, kind_name(info.ids), info.edges, info.version.number(),
-      info.oldest_version.number(), bytes_text(info.store_bytes), info.format,
-      counted(info.log_changes, "change"));
+      info.nodes, kind_name(info.ids), info.edges, info.weighted ? ", weighted" : "",
+      info.undirected ? ", kept undirected and counted in both directions" : "",
+      info.version.number(), info.oldest_version.number(), bytes_text(info.store_bytes),
+      info.format, counted(info.log_changes, "change"));
   if (!info.index_version) return text + "index    none usable; `gspdb index` builds it\n";
   text += fmt::format("index    {}, of version {}\n", bytes_text(info.index_bytes),
                       info.index_version->number());

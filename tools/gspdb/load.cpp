@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <memory>
 
 #include <fmt/format.h>
@@ -29,31 +30,51 @@ char parse_delimiter(const std::string& text) {
   throw UsageError("--delimiter takes one character, or tab, space, comma, semicolon or pipe");
 }
 
-std::string decisions(const FileReport& file) {
+std::string decisions(const FileReport& file, const LoadReport& report) {
+  const char* ignored =
+      report.weighted ? "; other columns ignored" : "; weights and other columns ignored";
   return fmt::format("{}: {}; {}{}{}", file.name, file.format, file.columns,
                      file.undirected ? "; undirected, stored in both directions" : "",
-                     file.ignored_columns ? "; weights and other columns ignored" : "");
+                     file.ignored_columns ? ignored : "");
 }
 
 std::string counts(const LoadReport& report, const Load& load) {
-  const std::string added =
-      load.append && !load.options.preview ? fmt::format(" ({} new)", report.edges_added) : "";
-  return fmt::format("{} with {} ids, {}{}, {} dropped", counted(report.nodes, "node"),
-                     report.ids == IdKind::name ? "name" : "integer", counted(report.edges, "edge"),
-                     added, counted(report.duplicates, "duplicate"));
+  const std::string reweighted =
+      report.weighted ? fmt::format(", {} with a new weight", report.edges_reweighted) : "";
+  const std::string added = load.append && !load.options.preview
+                                ? fmt::format(" ({} new{})", report.edges_added, reweighted)
+                                : "";
+  return fmt::format(
+      "{} with {} ids, {}{}, {} dropped{}", counted(report.nodes, "node"),
+      report.ids == IdKind::name ? "name" : "integer",
+      counted(report.edges, report.weighted ? "weighted edge" : "edge"), added,
+      counted(report.duplicates, "duplicate"),
+      report.weighted && report.duplicates != 0 ? " (the lightest of each edge was kept)" : "");
 }
 
 void describe(const LoadReport& report, const Load& load, Console& console) {
-  for (const FileReport& file : report.files) console.note(decisions(file));
+  for (const FileReport& file : report.files) console.note(decisions(file, report));
   console.warn_of(report);
   console.note(fmt::format("{}: version {}, {}", load.database, report.version.number(),
                            counts(report, load)));
+  if (!report.weighted && std::ranges::any_of(report.files, &FileReport::ignored_columns)) {
+    console.note("to keep weights, load with --weighted or --weight-column");
+  }
+  if (load.options.undirected && !load.options.keep_undirected && !load.append) {
+    console.note(
+        "later changes are one-way; --keep-undirected applies them to both directions too");
+  }
 }
 
 void show_preview(const LoadReport& report, const Load& load, Console& console) {
-  for (const FileReport& file : report.files) console.print(printable(decisions(file)) + '\n');
-  for (const auto& [from, to] : report.first_edges)
-    console.print(fmt::format("  {} -> {}\n", shown(from), shown(to)));
+  for (const FileReport& file : report.files)
+    console.print(printable(decisions(file, report)) + '\n');
+  for (std::size_t index = 0; index < report.first_edges.size(); ++index) {
+    const auto& [from, to] = report.first_edges[index];
+    const std::string weight =
+        report.weighted ? ", weight " + cost_text(report.first_weights[index]) : "";
+    console.print(fmt::format("  {} -> {}{}\n", shown(from), shown(to), weight));
+  }
   if (report.edges + report.duplicates > report.first_edges.size()) console.print("  ...\n");
   console.print(counts(report, load) + "; nothing was stored\n");
   console.flush();
@@ -110,6 +131,10 @@ Command load_command() {
        text_option("--encoding", "NAME", "The code page, such as cp1251 (default: detected)",
                    read.encoding),
        flag("--undirected", "Store every edge in both directions", load->options.undirected),
+       flag("--keep-undirected", "The same, and apply every later change to both too",
+            load->options.keep_undirected),
+       flag("--weighted", "Keep each edge's weight, and follow weights in queries",
+            load->options.weighted),
        enum_option<IdKind>("--ids", "The kind of node id (default: detected)", {"integer", "name"},
                            read.ids),
        {Argument::Form::option, "--delimiter", "CHARACTER",
@@ -119,6 +144,7 @@ Command load_command() {
        flag("--no-header", "The first row is an edge", load->no_header),
        text_option("--source-column", "COLUMN", "A name, or a number from 1", read.source_column),
        text_option("--target-column", "COLUMN", "A name, or a number from 1", read.target_column),
+       text_option("--weight-column", "COLUMN", "Likewise; implies --weighted", read.weight_column),
        busy_timeout_option(load->options.busy_timeout)},
       [load](Console& console) { return run(*load, console); }};
 }

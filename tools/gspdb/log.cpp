@@ -19,11 +19,14 @@ std::string time_text(const VersionInfo& version) {
 }
 
 void print_versions(const Database& database, Console& console) {
-  console.print("version\ttime\tadded\tremoved\tnodes\tedges\n");
+  const bool weighted = database.info().weighted;
+  console.print(fmt::format("version\ttime\tadded\tremoved\tnodes\tedges{}\n",
+                            weighted ? "\treweighted" : ""));
   for (const VersionInfo& version : database.log()) {
-    console.print(fmt::format("{}\t{}\t{}\t{}\t{}\t{}\n", version.version.number(),
+    console.print(fmt::format("{}\t{}\t{}\t{}\t{}\t{}{}\n", version.version.number(),
                               time_text(version), version.edges_added, version.edges_removed,
-                              version.nodes, version.edges));
+                              version.nodes, version.edges,
+                              weighted ? fmt::format("\t{}", version.edges_reweighted) : ""));
   }
 }
 
@@ -35,15 +38,22 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
         fmt::format("no retained version has the edge '{}' -> '{}'", ends[0], ends[1]));
   }
   const std::vector<VersionInfo> versions = database.log();
-  const auto print_event = [&](Version version, std::string_view event) {
+  const auto print_event = [&](Version version, std::string_view event,
+                               std::optional<Cost> weight) {
     const std::uint64_t index = version.number() - versions.front().version.number();
-    console.print(fmt::format("{}\t{}\t{}\n", version.number(),
-                              index < versions.size() ? time_text(versions[index]) : "-", event));
+    console.print(fmt::format("{}\t{}\t{}{}\n", version.number(),
+                              index < versions.size() ? time_text(versions[index]) : "-", event,
+                              weight ? '\t' + cost_text(*weight) : ""));
   };
-  console.print("version\ttime\tevent\n");
-  for (const EdgeLifetime& life : history) {
-    print_event(life.added, "added");
-    if (life.removed) print_event(*life.removed, "removed");
+  console.print(history.front().weight ? "version\ttime\tevent\tweight\n"
+                                       : "version\ttime\tevent\n");
+  const auto goes_on = [&](std::size_t index) {
+    return index + 1 < history.size() && history[index].removed == history[index + 1].added;
+  };
+  for (std::size_t index = 0; index < history.size(); ++index) {
+    const EdgeLifetime& life = history[index];
+    print_event(life.added, index != 0 && goes_on(index - 1) ? "reweighted" : "added", life.weight);
+    if (life.removed && !goes_on(index)) print_event(*life.removed, "removed", life.weight);
   }
 }
 

@@ -34,10 +34,12 @@ void print_stats(const RunReport& report, Console& console) {
 
 void describe_commits(const RunReport& report, Console& console) {
   if (report.versions_committed == 0) return;
+  const std::string weights =
+      report.edges_reweighted == 0 ? "" : ", " + counted(report.edges_reweighted, "new weight");
   console.note(fmt::format(
-      "committed {} (+{} -{} edges), now at version {}; `--at {}` reads the graph as it was",
+      "committed {} (+{} -{} edges{}), now at version {}; `--at {}` reads the graph as it was",
       counted(report.versions_committed, "version"), report.edges_added, report.edges_removed,
-      report.last_version.number(), report.first_version.number()));
+      weights, report.last_version.number(), report.first_version.number()));
 }
 
 int run(Query& query, Console& console) {
@@ -46,10 +48,11 @@ int run(Query& query, Console& console) {
   Input workload = Input::open(query.workload);
   const bool prompts = workload.is_terminal();
   if (prompts) {
-    static_cast<void>(query.options.at ? database.view(*query.options.at) : database.view());
+    const View view = query.options.at ? database.view(*query.options.at) : database.view();
     console.note(
-        "Q u v: distance   R u v: reachable?   P u v: path   A u v: add   D u v: delete   Ctrl-D: "
-        "end");
+        fmt::format("Q u v: distance   R u v: reachable?   P u v: path   A u v{}: add   D u v: "
+                    "delete   Ctrl-D: end",
+                    view.weighted() ? " weight" : ""));
     Console::prompt();
     query.options.on_bad_line = [&](const Error& error) {
       console.fail(error.what());
@@ -82,6 +85,7 @@ Command query_command() {
         [query](const std::string& file) { query->workload = file; }},
        threads_option(options.query),
        query->database.at_option(),
+       hops_option(options.query),
        flag("--dry-run", "Answer as if the changes were made, and store nothing", options.dry_run),
        enum_option<Strategy>("--strategy", "Which indexes to use; the answers are the same",
                              {"auto", "scc", "cc", "none"}, options.query.strategy),

@@ -57,6 +57,7 @@ using namespace nb::literals;
 
 using WithoutGil = nb::call_guard<GilReleased>;
 using IdArray = nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using WeightArray = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 // Sends notices to the logger "gspdb", and lets Ctrl-C raise KeyboardInterrupt.
 Hooks python_hooks();

@@ -34,10 +34,21 @@ bool build_index(Database& database, bool force, std::optional<unsigned> grail_l
   return database.index(options);
 }
 
-template <auto kChange>
-void add_change(WriteBatch& batch, nb::handle source, nb::handle target) {
+void add_edge(WriteBatch& batch, nb::handle source, nb::handle target, std::optional<Cost> weight) {
   NodeId from = node_id(source);
-  (batch.*kChange)(std::move(from), node_id(target));
+  NodeId to = node_id(target);
+  weight ? batch.add_edge(std::move(from), std::move(to), *weight)
+         : batch.add_edge(std::move(from), std::move(to));
+}
+
+void remove_edge(WriteBatch& batch, nb::handle source, nb::handle target) {
+  NodeId from = node_id(source);
+  batch.remove_edge(std::move(from), node_id(target));
+}
+
+template <auto kChange>
+void change_node(WriteBatch& batch, nb::handle node) {
+  (batch.*kChange)(node_id(node));
 }
 
 }  // namespace
@@ -45,9 +56,10 @@ void add_change(WriteBatch& batch, nb::handle source, nb::handle target) {
 void bind_database(nb::module_& module) {
   nb::class_<WriteBatch>(module, "WriteBatch")
       .def(nb::init<>())
-      .def("add_edge", add_change<&WriteBatch::add_edge>, "source"_a.none(), "target"_a.none())
-      .def("remove_edge", add_change<&WriteBatch::remove_edge>, "source"_a.none(),
-           "target"_a.none());
+      .def("add_edge", add_edge, "source"_a.none(), "target"_a.none(), "weight"_a.none())
+      .def("add_node", change_node<&WriteBatch::add_node>, "node"_a.none())
+      .def("remove_edges_of", change_node<&WriteBatch::remove_edges_of>, "node"_a.none())
+      .def("remove_edge", remove_edge, "source"_a.none(), "target"_a.none());
 
   nb::class_<Database>(module, "Database")
       .def(
@@ -68,10 +80,10 @@ void bind_database(nb::module_& module) {
            "label_bytes"_a.none(), WithoutGil())
       .def(
           "compact",
-          [](Database& database, std::optional<Version> keep_from) {
-            return database.compact({keep_from});
+          [](Database& database, std::optional<Version> keep_from, bool drop_isolated) {
+            return database.compact({keep_from, drop_isolated});
           },
-          "keep_from"_a.none(), WithoutGil())
+          "keep_from"_a.none(), "drop_isolated"_a, WithoutGil())
       .def("info", &Database::info, WithoutGil())
       .def("log", nb::overload_cast<>(&Database::log, nb::const_), WithoutGil())
       .def("edge_log",
@@ -89,8 +101,9 @@ void bind_database(nb::module_& module) {
       WithoutGil());
   module.def(
       "create",
-      [](const fs::path& path, const std::string& ids, double busy_timeout) {
-        return Database::create(path, id_kind_named(ids),
+      [](const fs::path& path, const std::string& ids, bool weighted, bool undirected,
+         double busy_timeout) {
+        return Database::create(path, GraphKind{id_kind_named(ids), weighted, undirected},
                                 {false, from_seconds(busy_timeout), python_hooks()});
       },
       WithoutGil());

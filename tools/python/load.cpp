@@ -9,6 +9,7 @@ namespace {
 
 using Path = std::filesystem::path;
 using OptionalText = std::optional<std::string>;
+using OptionalWeights = std::optional<WeightArray>;
 
 LoadMode mode_named(const std::string& name) {
   if (name == "create") return LoadMode::create;
@@ -32,7 +33,8 @@ void construct_load_options(LoadOptions* place, const std::string& mode, bool un
                             std::optional<bool> header, const std::string& source_column,
                             const std::string& target_column, const OptionalText& format,
                             const std::string& encoding, bool skip_missing, double busy_timeout,
-                            bool preview) {
+                            bool preview, bool weighted, const std::string& weight_column,
+                            bool keep_undirected) {
   const ReadOptions read{ids ? std::optional(id_kind_named(*ids)) : std::nullopt,
                          delimiter,
                          header,
@@ -40,9 +42,10 @@ void construct_load_options(LoadOptions* place, const std::string& mode, bool un
                          target_column,
                          format ? std::optional(format_named(*format)) : std::nullopt,
                          encoding,
-                         skip_missing};
-  new (place) LoadOptions{mode_named(mode),           undirected,     read,
-                          from_seconds(busy_timeout), python_hooks(), preview};
+                         skip_missing,
+                         weight_column};
+  new (place) LoadOptions{mode_named(mode), undirected, read,     from_seconds(busy_timeout),
+                          python_hooks(),   preview,    weighted, keep_undirected};
 }
 
 LoadReport load_text(const Path& database, std::string text, std::string name,
@@ -53,16 +56,21 @@ LoadReport load_text(const Path& database, std::string text, std::string name,
 
 // These two are told how many edges were `skipped` before they were called.
 LoadReport load_arrays(const Path& database, const IdArray& sources, const IdArray& targets,
-                       const LoadOptions& options, std::uint64_t skipped) {
+                       const OptionalWeights& weights, const LoadOptions& options,
+                       std::uint64_t skipped) {
   const GilReleased released;
+  const std::span first(sources.data(), sources.size());
+  const std::span second(targets.data(), targets.size());
   LoadReport report =
-      load(database, {sources.data(), sources.size()}, {targets.data(), targets.size()}, options);
+      weights ? load_weighted(database, first, second, {weights->data(), weights->size()}, options)
+              : load(database, first, second, options);
   report.skipped_missing = skipped;
   return report;
 }
 
 LoadReport load_lists(const Path& database, const nb::list& sources, const nb::list& targets,
-                      const LoadOptions& options, std::uint64_t skipped) {
+                      const OptionalWeights& weights, const LoadOptions& options,
+                      std::uint64_t skipped) {
   std::vector<Edge> edges;
   edges.reserve(sources.size());
   for (std::size_t row = 0; row < std::min(sources.size(), targets.size()); ++row) {
@@ -70,7 +78,9 @@ LoadReport load_lists(const Path& database, const nb::list& sources, const nb::l
     edges.push_back({node_id(nb::object(sources[row])), node_id(nb::object(targets[row]))});
   }
   const GilReleased released;
-  LoadReport report = load(database, edges, options);
+  LoadReport report =
+      weights ? load_weighted(database, edges, {weights->data(), weights->size()}, options)
+              : load(database, edges, options);
   report.skipped_missing = skipped;
   return report;
 }
@@ -81,12 +91,15 @@ void bind_loading(nb::module_& module) {
   nb::class_<LoadOptions>(module, "LoadOptions")
       .def("__init__", construct_load_options, "mode"_a, "undirected"_a, "ids"_a.none(),
            "delimiter"_a.none(), "header"_a.none(), "source_column"_a, "target_column"_a,
-           "format"_a.none(), "encoding"_a, "skip_missing"_a, "busy_timeout"_a, "preview"_a);
+           "format"_a.none(), "encoding"_a, "skip_missing"_a, "busy_timeout"_a, "preview"_a,
+           "weighted"_a, "weight_column"_a, "keep_undirected"_a);
   module.def("load_file", nb::overload_cast<const Path&, const Path&, const LoadOptions&>(load),
              WithoutGil());
   module.def("load_text", load_text, WithoutGil());
-  module.def("load_arrays", load_arrays);
-  module.def("load_lists", load_lists);
+  module.def("load_arrays", load_arrays, "database"_a, "sources"_a, "targets"_a, "weights"_a.none(),
+             "options"_a, "skipped"_a);
+  module.def("load_lists", load_lists, "database"_a, "sources"_a, "targets"_a, "weights"_a.none(),
+             "options"_a, "skipped"_a);
 }
 
 }  // namespace gspdb::python

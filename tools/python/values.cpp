@@ -42,6 +42,9 @@ void bind_values(nb::module_& module) {
       .def_ro("edges_added", &LoadReport::edges_added)
       .def_ro("duplicates", &LoadReport::duplicates)
       .def_ro("skipped_missing", &LoadReport::skipped_missing)
+      .def_ro("weighted", &LoadReport::weighted)
+      .def_ro("edges_reweighted", &LoadReport::edges_reweighted)
+      .def_ro("first_weights", &LoadReport::first_weights)
       .def_prop_ro("first_edges", [](const LoadReport& loaded) {
         std::vector<std::pair<NodeId, NodeId>> pairs;
         for (const auto& [from, to] : loaded.first_edges) pairs.emplace_back(from, to);
@@ -58,6 +61,8 @@ void bind_values(nb::module_& module) {
       .def_prop_ro("ids", [](const Info& info) { return name_of(info.ids); })
       .def_ro("nodes", &Info::nodes)
       .def_ro("edges", &Info::edges)
+      .def_ro("weighted", &Info::weighted)
+      .def_ro("undirected", &Info::undirected)
       .def_ro("version", &Info::version)
       .def_ro("oldest_version", &Info::oldest_version)
       .def_ro("log_changes", &Info::log_changes)
@@ -72,15 +77,18 @@ void bind_values(nb::module_& module) {
       .def_ro("nodes", &VersionInfo::nodes)
       .def_ro("edges", &VersionInfo::edges)
       .def_ro("edges_added", &VersionInfo::edges_added)
-      .def_ro("edges_removed", &VersionInfo::edges_removed);
+      .def_ro("edges_removed", &VersionInfo::edges_removed)
+      .def_ro("edges_reweighted", &VersionInfo::edges_reweighted);
   report<EdgeLifetime>(module, "EdgeLifetime", "An edge exists from `added` until `removed`.")
       .def_ro("added", &EdgeLifetime::added)
-      .def_ro("removed", &EdgeLifetime::removed);
+      .def_ro("removed", &EdgeLifetime::removed)
+      .def_ro("weight", &EdgeLifetime::weight);
   report<CompactReport>(module, "CompactReport", "What compact() did.")
       .def_ro("changes_folded", &CompactReport::changes_folded)
       .def_ro("bytes_before", &CompactReport::bytes_before)
       .def_ro("bytes_after", &CompactReport::bytes_after)
-      .def_ro("shrunk", &CompactReport::shrunk);
+      .def_ro("shrunk", &CompactReport::shrunk)
+      .def_ro("nodes_dropped", &CompactReport::nodes_dropped);
 }
 
 }  // namespace gspdb::python

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "tools/python/binding.hpp"
@@ -6,23 +7,31 @@
 namespace gspdb::python {
 namespace {
 
-using Distances = nb::ndarray<nb::numpy, std::int64_t, nb::ndim<1>>;
+// An array of `Number` that owns its memory, with `none` for each length that is not there.
+template <class Number, class Length>
+nb::object to_array(const std::vector<std::optional<Length>>& lengths, Number none) {
+  auto numbers = std::make_unique<std::vector<Number>>();
+  numbers->reserve(lengths.size());
+  for (const auto& length : lengths) numbers->push_back(length ? Number{*length} : none);
+  const nb::capsule owner(numbers.get(), [](void* vector) noexcept {
+    delete static_cast<std::vector<Number>*>(vector);
+  });
+  std::vector<Number>& owned = *numbers.release();
+  return nb::cast(nb::ndarray<nb::numpy, Number, nb::ndim<1>>(owned.data(), {owned.size()}, owner));
+}
 
 template <class Id>
-nb::object distances(const View& view, std::span<const Id> sources, std::span<const Id> targets,
-                     unsigned threads) {
-  auto hops = std::make_unique<std::vector<std::int64_t>>();
-  {
+nb::object lengths(const View& view, std::span<const Id> sources, std::span<const Id> targets,
+                   unsigned threads, bool wants_costs) {
+  const auto without_gil = [](const auto& call) {
     const GilReleased released;
-    const auto found = view.distances(sources, targets, {.threads = threads});
-    hops->reserve(found.size());
-    for (const auto& distance : found) hops->push_back(distance ? std::int64_t{*distance} : -1);
-  }
-  const nb::capsule owner(hops.get(), [](void* vector) noexcept {
-    delete static_cast<std::vector<std::int64_t>*>(vector);
-  });
-  std::vector<std::int64_t>& owned = *hops.release();
-  return nb::cast(Distances(owned.data(), {owned.size()}, owner));
+    return call();
+  };
+  const QueryOptions options{.threads = threads};
+  if (wants_costs)
+    return to_array(without_gil([&] { return view.costs(sources, targets, options); }), HUGE_VAL);
+  return to_array(without_gil([&] { return view.distances(sources, targets, options); }),
+                  std::int64_t{-1});
 }
 
 std::vector<std::vector<NodeId>> components(const View& view, bool weak) {
@@ -49,6 +58,7 @@ auto with_defaults(const View& view, const NodeId& source, const NodeId& target)
 void bind_view(nb::module_& module) {
   nb::class_<View>(module, "View")
       .def("version", &View::version)
+      .def("weighted", &View::weighted)
       .def("node_count", &View::node_count)
       .def("edge_count", &View::edge_count)
       .def(
@@ -63,6 +73,15 @@ void bind_view(nb::module_& module) {
           "source"_a.none(), "target"_a.none())
       .def("distance", on_two_nodes<const View>(with_defaults<&View::distance>), "source"_a.none(),
            "target"_a.none())
+      .def("cost", on_two_nodes<const View>(with_defaults<&View::cost>), "source"_a.none(),
+           "target"_a.none())
+      .def("weight", on_two_nodes<const View>(std::mem_fn(&View::weight)), "source"_a.none(),
+           "target"_a.none())
+      .def("fewest_hops_path",
+           on_two_nodes<const View>([](const View& view, const NodeId& from, const NodeId& to) {
+             return view.shortest_path(from, to, {.hops = true});
+           }),
+           "source"_a.none(), "target"_a.none())
       .def("reachable", on_two_nodes<const View>(with_defaults<&View::reachable>),
            "source"_a.none(), "target"_a.none())
       .def("shortest_path", on_two_nodes<const View>(with_defaults<&View::shortest_path>),
@@ -75,16 +94,18 @@ void bind_view(nb::module_& module) {
             return view.neighbours(id, incoming ? Direction::in : Direction::out);
           },
           "node"_a.none(), "incoming"_a)
-      .def("integer_distances",
-           [](const View& view, const IdArray& sources, const IdArray& targets, unsigned threads) {
-             return distances<std::uint64_t>(view, {sources.data(), sources.size()},
-                                             {targets.data(), targets.size()}, threads);
+      .def("integer_lengths",
+           [](const View& view, const IdArray& sources, const IdArray& targets, unsigned threads,
+              bool wants_costs) {
+             return lengths<std::uint64_t>(view, {sources.data(), sources.size()},
+                                           {targets.data(), targets.size()}, threads, wants_costs);
            })
-      .def(
-          "id_distances",
-          [](const View& view, const nb::list& sources, const nb::list& targets, unsigned threads) {
-            return distances<NodeId>(view, node_ids(sources), node_ids(targets), threads);
-          })
+      .def("id_lengths",
+           [](const View& view, const nb::list& sources, const nb::list& targets, unsigned threads,
+              bool wants_costs) {
+             return lengths<NodeId>(view, node_ids(sources), node_ids(targets), threads,
+                                    wants_costs);
+           })
       .def("components", components, WithoutGil())
       .def("edges", edges, WithoutGil());
 }

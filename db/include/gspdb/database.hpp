@@ -28,6 +28,13 @@ struct OpenOptions {
   Hooks hooks;
 };
 
+/// What a database is made as. It stays so, unless load() replaces it.
+struct GraphKind {
+  IdKind ids = IdKind::integer;
+  bool weighted = false;    ///< Every edge has a weight.
+  bool undirected = false;  ///< Every change applies to both directions.
+};
+
 /// Whether to build an optional index.
 enum class IndexChoice {
   automatic,  ///< Where a sample of queries shows that it pays.
@@ -73,6 +80,8 @@ struct Info {
   std::uint64_t index_bytes = 0;
   std::optional<Version> index_version;  ///< Nothing without a usable saved index.
   std::vector<IndexInfo> indexes;
+  bool weighted = false;    ///< See GraphKind.
+  bool undirected = false;  ///< Likewise.
 };
 
 /// One entry of the history.
@@ -86,17 +95,23 @@ struct VersionInfo {
   std::uint64_t edges = 0;
   std::uint64_t edges_added = 0;
   std::uint64_t edges_removed = 0;
+  std::uint64_t edges_reweighted = 0;
 };
 
-/// One stretch of an edge's life: it exists from `added` up to, but not in, `removed`.
+/// One stretch of an edge's life: it exists from `added` up to, but not in, `removed`. A new
+/// weight ends one stretch and starts the next.
 struct EdgeLifetime {
   Version added;  ///< May be older than the oldest retained version.
   std::optional<Version> removed;
+  std::optional<Cost> weight = std::nullopt;  ///< In a weighted database.
 };
 
 /// Options of Database::compact().
 struct CompactOptions {
   std::optional<Version> keep_from;  ///< Forget the versions before this one. Unset keeps all.
+  /// Forget the nodes that have no edge in any retained version. If there are any, every version
+  /// gets a new fingerprint.
+  bool drop_isolated = false;
 };
 
 /// What Database::compact() did.
@@ -106,6 +121,7 @@ struct CompactReport {
   std::uint64_t bytes_after = 0;
   /// False if another process had the database open. The free space is then reused, not given back.
   bool shrunk = false;
+  std::uint64_t nodes_dropped = 0;
 };
 
 /// An open database. Every member may be called from many threads at once. Any number of handles
@@ -116,6 +132,9 @@ class Database {
  public:
   /// Makes an empty database at version 1. Throws already_exists.
   static Database create(const std::filesystem::path& path, IdKind ids = IdKind::integer,
+                         const OpenOptions& options = {});
+  /// The same for a database with weights, or one that stays undirected.
+  static Database create(const std::filesystem::path& path, const GraphKind& kind,
                          const OpenOptions& options = {});
   /// Throws not_found, not_a_database, damaged or newer_format.
   static Database open(const std::filesystem::path& path, const OpenOptions& options = {});
@@ -174,3 +193,8 @@ class Database {
 };
 
 }  // namespace gspdb
+
+GSPDB_UNPACKS_TO(gspdb::EdgeLifetime, &gspdb::EdgeLifetime::added, &gspdb::EdgeLifetime::removed);
+GSPDB_UNPACKS_TO(gspdb::CompactReport, &gspdb::CompactReport::changes_folded,
+                 &gspdb::CompactReport::bytes_before, &gspdb::CompactReport::bytes_after,
+                 &gspdb::CompactReport::shrunk);

@@ -40,8 +40,9 @@ struct ReadOptions {
   std::string target_column;      ///< Likewise.
   std::optional<GraphFormat> format;
   std::string encoding;  ///< As iconv names it, such as "CP1251". A byte-order mark overrules it.
-  bool skip_missing =
-      false;  ///< Leave out the edges that have an end such as NULL, or an empty one.
+  /// Leave out the edges that have an end such as NULL, or an empty one.
+  bool skip_missing = false;
+  std::string weight_column;  ///< Like `source_column`. It implies LoadOptions::weighted.
 };
 
 /// Options of load().
@@ -53,6 +54,11 @@ struct LoadOptions {
   Hooks hooks;
   /// Read all the input and report on it alone, as if for a new database, and store nothing.
   bool preview = false;
+  /// Keep each edge's weight. Of repeated edges, the lightest is kept. Appending to a weighted
+  /// database implies this, and gives an edge that is stored already the input's weight.
+  bool weighted = false;
+  /// As `undirected`, and every later change applies to both directions too.
+  bool keep_undirected = false;
 };
 
 /// What was decided about one file. The texts are for people, and their wording may change.
@@ -63,8 +69,8 @@ struct FileReport {
   bool undirected = false;            ///< Each edge was stored in both directions.
   bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
   std::vector<std::string> warnings;  ///< Doubts whether it was read as it was meant.
-  /// Of a table, counted from 1: those of the source and the target, and then any that give a row's
-  /// direction or remove its edge.
+  /// Of a table, counted from 1: those of the source, the target and any weight, and then any
+  /// that give a row's direction or remove its edge.
   std::vector<std::size_t> used_columns;
 };
 
@@ -79,6 +85,9 @@ struct LoadReport {
   std::uint64_t duplicates = 0;       ///< Edges that were repeated, or stored already.
   std::uint64_t skipped_missing = 0;  ///< Edges that ReadOptions::skip_missing left out.
   std::vector<Edge> first_edges;      ///< Up to ten, as they were read.
+  bool weighted = false;
+  std::vector<Cost> first_weights;     ///< Of those edges, if the database is weighted.
+  std::uint64_t edges_reweighted = 0;  ///< Stored edges that this load gave another weight.
 };
 
 /// Loads graph files, each up to its end or its line `S`. Throws bad_input, naming file and line.
@@ -96,5 +105,13 @@ LoadReport load(const std::filesystem::path& database, std::span<const Edge> edg
 /// Loads the edges sources[i] -> targets[i]. The two must be equally long.
 LoadReport load(const std::filesystem::path& database, std::span<const std::uint64_t> sources,
                 std::span<const std::uint64_t> targets, const LoadOptions& options = {});
+
+/// As the last two, with a weight for each edge. They imply LoadOptions::weighted.
+LoadReport load_weighted(const std::filesystem::path& database, std::span<const Edge> edges,
+                         std::span<const Cost> weights, const LoadOptions& options = {});
+LoadReport load_weighted(const std::filesystem::path& database,
+                         std::span<const std::uint64_t> sources,
+                         std::span<const std::uint64_t> targets, std::span<const Cost> weights,
+                         const LoadOptions& options = {});
 
 }  // namespace gspdb

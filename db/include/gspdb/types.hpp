@@ -12,6 +12,7 @@
 #include <variant>
 
 #include <gspdb/error.hpp>
+#include <gspdb/unpacking.hpp>
 
 namespace gspdb {
 
@@ -24,6 +25,14 @@ std::string printable(std::string_view text);
 
 /// A number of edges.
 using Distance = std::uint32_t;
+
+/// An edge's weight, or the sum of those along a path. It is finite, and 0 or more. Sums of whole
+/// numbers are exact up to 2^53.
+using Cost = double;
+
+/// A cost as a workload prints it: a whole number in full, and any other without the noise that
+/// adding leaves in its last digits. Thread-safe.
+std::string cost_text(Cost cost);
 
 /// A database holds one kind of node id.
 enum class IdKind { integer, name };
@@ -119,6 +128,11 @@ enum class Strategy {
 struct QueryOptions {
   Strategy strategy = Strategy::automatic;
   unsigned threads = 0;  ///< For many queries at once. 0 means every core the process may use.
+  /// In a weighted database, makes paths and a workload's `Q` count edges and ignore weights.
+  bool hops = false;
 };
 
 }  // namespace gspdb
+
+GSPDB_UNPACKS_TO(gspdb::QueryOptions, &gspdb::QueryOptions::strategy,
+                 &gspdb::QueryOptions::threads);

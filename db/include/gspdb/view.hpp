@@ -54,15 +54,19 @@ class View {
   [[nodiscard]] Version version() const;
   /// The kind of its node ids.
   [[nodiscard]] IdKind id_kind() const;
+  /// Whether its edges have weights. If not, each counts as weighing 1.
+  [[nodiscard]] bool weighted() const;
   /// Nodes stay when their edges are deleted.
   [[nodiscard]] std::uint64_t node_count() const;
   /// Directed edges, self-loops included.
   [[nodiscard]] std::uint64_t edge_count() const;
 
-  /// Whether an edge has mentioned `node` by this version.
+  /// Whether `node` has been added, or mentioned by an edge, by this version.
   [[nodiscard]] bool has_node(const NodeId& node) const;
   /// Whether the edge exists in this version.
   [[nodiscard]] bool has_edge(const NodeId& from, const NodeId& to) const;
+  /// The edge's weight, or nothing if it does not exist.
+  [[nodiscard]] std::optional<Cost> weight(const NodeId& from, const NodeId& to) const;
   /// The other ends of a node's edges, oldest node first.
   [[nodiscard]] std::vector<NodeId> neighbours(const NodeId& node,
                                                Direction direction = Direction::out) const;
@@ -70,15 +74,21 @@ class View {
   /// The fewest edges from `from` to `to`: 0 from a node to itself, nothing without a path.
   [[nodiscard]] std::optional<Distance> distance(const NodeId& from, const NodeId& to,
                                                  const QueryOptions& options = {}) const;
+  /// The least sum of weights along a path, or nothing without one. Throws `limit` if that sum is
+  /// too large for a Cost.
+  [[nodiscard]] std::optional<Cost> cost(const NodeId& from, const NodeId& to,
+                                         const QueryOptions& options = {}) const;
   /// Whether there is a path. Never slower than distance(), and often much faster.
   [[nodiscard]] bool reachable(const NodeId& from, const NodeId& to,
                                const QueryOptions& options = {}) const;
-  /// The nodes of one shortest path, ends included. Of several, it is the one that takes the oldest
-  /// node at each step, so it does not depend on indexes, strategy or threads.
+  /// The nodes of one shortest path, ends included; with weights, of one with the least cost. Of
+  /// several, it is the one that takes the oldest node at each step, and no needless edge of weight
+  /// 0. So it does not depend on indexes, strategy or threads.
   [[nodiscard]] std::optional<std::vector<NodeId>> shortest_path(
       const NodeId& from, const NodeId& to, const QueryOptions& options = {}) const;
   /// Every edge that lies on some shortest path, those nearest to `from` first.
-  [[nodiscard]] std::vector<Edge> shortest_path_edges(const NodeId& from, const NodeId& to) const;
+  [[nodiscard]] std::vector<Edge> shortest_path_edges(const NodeId& from, const NodeId& to,
+                                                      const QueryOptions& options = {}) const;
 
   /// distance(sources[i], targets[i]) for every i, in parallel. The two must be equally long.
   [[nodiscard]] std::vector<std::optional<Distance>> distances(
@@ -88,6 +98,14 @@ class View {
   [[nodiscard]] std::vector<std::optional<Distance>> distances(
       std::span<const NodeId> sources, std::span<const NodeId> targets,
       const QueryOptions& options = {}) const;
+
+  /// The same two for cost().
+  [[nodiscard]] std::vector<std::optional<Cost>> costs(std::span<const std::uint64_t> sources,
+                                                       std::span<const std::uint64_t> targets,
+                                                       const QueryOptions& options = {}) const;
+  [[nodiscard]] std::vector<std::optional<Cost>> costs(std::span<const NodeId> sources,
+                                                       std::span<const NodeId> targets,
+                                                       const QueryOptions& options = {}) const;
 
   // The next three read the saved index. If it is of another version, the first such call on this
   // View computes the components, in linear time.
@@ -102,7 +120,8 @@ class View {
 
   /// Calls `visit(from, to)` for every edge, by the age of `from` and then of `to`.
   void for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const;
-  /// Hands `write` the edges, piece by piece, as a graph file that load() reads back.
+  /// Hands `write` the edges, piece by piece, as a graph file that load() reads back. Any
+  /// weights are its third column.
   void export_edges(const std::function<void(std::string_view)>& write) const;
 
  private:

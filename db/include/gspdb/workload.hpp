@@ -15,26 +15,50 @@
 
 namespace gspdb {
 
-/// The lines Q, R, P, A and D of a workload.
-enum class OperationKind : std::uint8_t { distance, reachable, path, add_edge, remove_edge };
+/// Each query is answered as by the View function of its name, and each change is made as by the
+/// WriteBatch function. In a workload, `Q` is `cost` where there are weights, and else `distance`.
+enum class OperationKind : std::uint8_t {
+  distance,
+  reachable,
+  path,
+  add_edge,
+  remove_edge,
+  cost,
+  add_node,
+  remove_edges_of
+};
 
 /// One query or change.
 struct Operation {
   OperationKind kind;
   NodeId from;
-  NodeId to;
+  NodeId to;                                  ///< Ignored by `add_node` and `remove_edges_of`.
+  std::optional<Cost> weight = std::nullopt;  ///< For `add_edge`.
 };
 
 /// Changes that Database::commit() stores whole or not at all. They apply in order.
 class WriteBatch {
  public:
-  /// Adds the edge and its nodes, unless it exists.
+  /// Adds the edge and its nodes, unless it exists. Only for a database without weights.
   void add_edge(NodeId from, NodeId to) {
     operations_.push_back({OperationKind::add_edge, std::move(from), std::move(to)});
+  }
+  /// Adds the edge and its nodes, or sets its weight. A database without weights ignores the
+  /// weight, and Hooks::notice says so.
+  void add_edge(NodeId from, NodeId to, Cost weight) {
+    operations_.push_back({OperationKind::add_edge, std::move(from), std::move(to), weight});
   }
   /// Removes the edge, if it exists. Its nodes stay.
   void remove_edge(NodeId from, NodeId to) {
     operations_.push_back({OperationKind::remove_edge, std::move(from), std::move(to)});
+  }
+  /// Adds a node with no edge, unless it exists.
+  void add_node(const NodeId& node) {
+    operations_.push_back({OperationKind::add_node, node, node});
+  }
+  /// Removes every edge that leaves or enters the node. The node stays.
+  void remove_edges_of(const NodeId& node) {
+    operations_.push_back({OperationKind::remove_edges_of, node, node});
   }
   /// The changes so far; valid until the next one.
   [[nodiscard]] std::span<const Operation> operations() const noexcept { return operations_; }
@@ -46,8 +70,9 @@ class WriteBatch {
 /// The answer to one query.
 struct Answer {
   bool reachable = false;
-  std::optional<Distance> distance;  ///< For `distance` and `path` queries that have a path.
-  std::vector<NodeId> path;          ///< For `path` queries that have one.
+  std::optional<Distance> distance;         ///< For `distance` and `path` queries that have a path.
+  std::vector<NodeId> path;                 ///< For `path` queries that have one.
+  std::optional<Cost> cost = std::nullopt;  ///< For `cost` and `path` queries that have a path.
 };
 
 /// Options of Database::run() and Database::run_workload().
@@ -88,6 +113,7 @@ struct RunReport {
   std::chrono::duration<double> total_time{};
   /// The edges that its searches read, or the equivalent. Unlike a time, it hardly varies.
   std::uint64_t work = 0;
+  std::uint64_t edges_reweighted = 0;  ///< Summed over the versions committed.
 };
 
 /// The outcome of Database::run().
@@ -97,3 +123,8 @@ struct BatchResult {
 };
 
 }  // namespace gspdb
+
+GSPDB_UNPACKS_TO(gspdb::Operation, &gspdb::Operation::kind, &gspdb::Operation::from,
+                 &gspdb::Operation::to);
+GSPDB_UNPACKS_TO(gspdb::Answer, &gspdb::Answer::reachable, &gspdb::Answer::distance,
+                 &gspdb::Answer::path);

@@ -7,7 +7,7 @@
 namespace gspdb {
 namespace {
 
-using Arcs = std::vector<std::vector<Arc>>;
+using Arcs = std::vector<std::vector<LongArc>>;
 
 // Looks for paths that make a shortcut needless. Missing one costs a shortcut, never an answer.
 class WitnessSearch {
@@ -17,7 +17,7 @@ class WitnessSearch {
 
   // Dijkstra's algorithm from `start`, around `avoided`. It ends when each of `wanted`, which is
   // sorted by length, has been reached within its length or no longer can be.
-  void run(Node start, Node avoided, std::span<const Arc> wanted) {
+  void run(Node start, Node avoided, std::span<const LongArc> wanted) {
     constexpr unsigned kMostSettled = 100;
     for (const Node node : touched_) length_[node] = kNoPath;
     touched_.clear();
@@ -35,7 +35,7 @@ class WitnessSearch {
       if (wanted.empty() || length >= wanted.back().length) return;
       const Distance limit = wanted.back().length;
       ++settled;
-      for (const Arc& arc : arcs_[node]) {
+      for (const LongArc& arc : arcs_[node]) {
         const Distance through = length + arc.length;
         if (through <= limit && through < length_[arc.node] && arc.node != avoided) {
           reach(arc.node, through);
@@ -115,10 +115,10 @@ class Contractor {
   void find_shortcuts(Node node) {
     shortcuts_.clear();
     std::ranges::sort(arcs_[kForward][node], {},
-                      [](Arc arc) { return std::pair(arc.length, arc.node); });
-    for (const Arc& in : arcs_[kBackward][node]) {
+                      [](LongArc arc) { return std::pair(arc.length, arc.node); });
+    for (const LongArc& in : arcs_[kBackward][node]) {
       wanted_ = arcs_[kForward][node];
-      for (Arc& out : wanted_) out.length += in.length;
+      for (LongArc& out : wanted_) out.length += in.length;
       witnesses_.run(in.node, node, wanted_);
       for (const auto [target, length] : wanted_) {
         if (witnesses_.length(target) > length) shortcuts_.push_back({in.node, target, length});
@@ -142,8 +142,8 @@ class Contractor {
            lost_neighbours_[node] + 5 * std::int64_t{depth_[node]};
   }
 
-  static void shorten(std::vector<Arc>& arcs, Arc arc) {
-    const auto found = std::ranges::find(arcs, arc.node, &Arc::node);
+  static void shorten(std::vector<LongArc>& arcs, LongArc arc) {
+    const auto found = std::ranges::find(arcs, arc.node, &LongArc::node);
     if (found == arcs.end()) return arcs.push_back(arc);
     found->length = std::min(found->length, arc.length);
   }
@@ -154,9 +154,9 @@ class Contractor {
       throw GaveUp{"the graph has a densely connected core, which they cannot cover compactly"};
     }
     for (const Side side : kSides) {
-      for (const Arc& arc : arcs_[side][node]) {
+      for (const LongArc& arc : arcs_[side][node]) {
         std::erase_if(arcs_[opposite(side)][arc.node],
-                      [&](const Arc& back) { return back.node == node; });
+                      [&](const LongArc& back) { return back.node == node; });
         depth_[arc.node] = std::max(depth_[arc.node], depth_[node] + 1);
         ++lost_neighbours_[arc.node];
       }
@@ -172,7 +172,7 @@ class Contractor {
   WitnessSearch witnesses_;
   Buffer<std::uint32_t> depth_;
   Buffer<std::uint32_t> lost_neighbours_;
-  std::vector<Arc> wanted_;
+  std::vector<LongArc> wanted_;
   std::vector<Shortcut> shortcuts_;
   std::vector<Node> order_;
   std::uint64_t evaluations_ = 0;

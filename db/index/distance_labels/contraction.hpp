@@ -11,7 +11,7 @@
 
 namespace gspdb {
 
-struct Arc {
+struct LongArc {
   Node node;
   Distance length;
 };
@@ -22,7 +22,7 @@ struct Contraction {
 
   std::vector<Node> by_importance;  // The most important first.
   // For each side and node, the arcs to more important nodes.
-  std::array<std::vector<std::vector<Arc>>, 2> upward;
+  std::array<std::vector<std::vector<LongArc>>, 2> upward;
 };
 
 }  // namespace gspdb

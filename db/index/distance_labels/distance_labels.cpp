@@ -100,7 +100,7 @@ class Labeller {
 
  private:
   [[nodiscard]] std::size_t node_count() const { return contraction_.by_importance.size(); }
-  [[nodiscard]] const std::vector<Arc>& upward(std::uint32_t hub, Side side) const {
+  [[nodiscard]] const std::vector<LongArc>& upward(std::uint32_t hub, Side side) const {
     return contraction_.upward[side][contraction_.by_importance[hub]];
   }
 
@@ -108,7 +108,7 @@ class Labeller {
     Buffer<std::uint32_t> depths(node_count());
     for (std::uint32_t hub = 0; hub < node_count(); ++hub) {
       for (const Side side : kSides) {
-        for (const Arc& arc : upward(hub, side)) {
+        for (const LongArc& arc : upward(hub, side)) {
           depths[hub] = std::max(depths[hub], depths[hub_of_[arc.node]] + 1);
         }
       }
@@ -121,7 +121,7 @@ class Labeller {
       worker.distance_to_hub = Buffer<Distance>::filled(node_count(), kNoPath);
     }
     worker.candidates.clear();
-    for (const Arc& arc : upward(own, side)) {
+    for (const LongArc& arc : upward(own, side)) {
       for (const Entry entry : labels_[side][hub_of_[arc.node]]) {
         Distance& best = worker.distance_to_hub[entry.hub];
         if (best == kNoPath) worker.candidates.push_back(entry.hub);

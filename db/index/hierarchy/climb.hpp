@@ -17,12 +17,15 @@ namespace gspdb {
 template <class Length>
 class Climb {
  public:
-  // The two ends must differ. Gives nothing if a path is too long for the type.
-  GSPDB_CLONED std::optional<Distance> run(const Hierarchy<Length>& hierarchy, Moment moment,
-                                           const Query& ends) {
+  // The two ends must differ. Gives kInfinite without a path, and nothing if one is too long for
+  // the type. It skips the nodes that are as far from one end as the other end is, unless it
+  // `keeps_ties`: those may lie on the path only if an edge weighs nothing.
+  GSPDB_CLONED std::optional<Length> run(const Hierarchy<Length>& hierarchy, Moment moment,
+                                         const Query& ends, bool keeps_ties = false) {
     start(hierarchy, moment);
+    keeps_ties_ = keeps_ties;
     for (const Side side : kSides) plan_way(side, ends.start(side));
-    if (ways_[kForward].empty() || ways_[kBackward].empty()) return kNoPath;
+    if (ways_[kForward].empty() || ways_[kBackward].empty()) return kInfinite<Length>;
     std::size_t shared = 1;
     const auto from_top = [&](Side side, std::size_t count) -> const Step& {
       return ways_[side][ways_[side].size() - count];
@@ -41,12 +44,12 @@ class Climb {
     for (; shared != 0; --shared)
       pass_together(from_top(kForward, shared), from_top(kBackward, shared));
     if (is_too_long_) return std::nullopt;
-    return best_ == kInfinite<Length> ? kNoPath : best_;
+    return best_;
   }
 
   // After a run that found a distance. It is exact for the nodes that lie on a shortest path, and
   // never too low. It is worked out for a whole cell, from its parent's, when first asked for.
-  Distance hops_to_target(Node node) {
+  Length length_to_target(Node node) {
     const CellId home = hierarchy_->tree().home(node);
     return distances_[descend_to(home) + hierarchy_->tree().cell(home).place_of(node)];
   }
@@ -117,7 +120,7 @@ class Climb {
   // An own node's distance is final once the nodes before it have been passed.
   void go_on_from(Side side, const Step& step, std::size_t own) {
     Length* distances = distances_.data() + step.first_distance;
-    if (distances[own] >= best_) return;
+    if (distances[own] >= (keeps_ties_ ? kInfinite<Length> : best_)) return;
     is_too_long_ |= distances[own] > kLongest<Length>;
     relax_row(distances, own, step.lengths + step.cell.row(side, own), step.cell.size());
   }
@@ -164,6 +167,7 @@ class Climb {
   Buffer<Length> distances_;
   FlatMap descended_;  // By cell: the result of descend_to().
   Length best_ = 0;
+  bool keeps_ties_ = false;
   bool is_too_long_ = false;
   std::uint64_t work_ = 0;
 };

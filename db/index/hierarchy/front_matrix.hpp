@@ -24,8 +24,9 @@ class alignas(64) FrontMatrix {
   // Starts on a cell, with the edges that its own nodes have within the front.
   void start(const Cell& cell, GraphAt graph) {
     cell_ = cell;
+    do_weights_fit_ = true;
     work_ = cell.work_to_compute();
-    for (const Side side : kSides) graph.side(side).prefetch_lists(cell.front.first(cell.own));
+    for (const Side side : kSides) prefetch_edges(graph, side);
     stride_ = padded(cell.size());
     matrix_.resize(stride_ * cell.size());
     std::ranges::fill(matrix_, kInfinite<Length>);
@@ -50,7 +51,7 @@ class alignas(64) FrontMatrix {
     }
   }
 
-  // Writes the cell's lengths. Returns false if any is too long for their type.
+  // Writes the cell's lengths. Returns false if any does not fit their type.
   GSPDB_CLONED bool finish(Length* lengths) {
     eliminate();
     const std::size_t size = cell_.size();
@@ -65,26 +66,43 @@ class alignas(64) FrontMatrix {
     }
     // A length that was added to another is still there, unless a shorter one has replaced it. So
     // checking afterwards will do.
-    Length too_long = 0;
-    for (const Length length : matrix_) too_long |= Length{is_too_long(length)};
-    return too_long == 0;
+    Flags too_long = 0;
+    for (const Length length : matrix_) too_long |= Flags{is_too_long(length)};
+    return too_long == 0 && do_weights_fit_;
   }
 
   // Since start(), in edges of a plain search.
   [[nodiscard]] std::uint64_t work() const { return work_; }
 
  private:
+  using Flags = std::conditional_t<std::is_integral_v<Length>, Length, std::uint64_t>;  // As wide.
+
   static constexpr std::uint64_t kWorkPerChild = 20;
 
   Length* row(std::size_t place) { return matrix_.data() + place * stride_; }
 
+  void prefetch_edges(GraphAt graph, Side side) const {
+    const std::span<const Node> own = cell_.front.first(cell_.own);
+    if (!graph.weighted()) return graph.side(side).prefetch_lists(own);
+    const ArcLists& lists = graph.arcs(side).saved();
+    for (const Node node : own) prefetch(lists.bounds_of(node));
+    for (const Node node : own) prefetch(lists.of(node).data());
+  }
+
   void enter_edges(GraphAt graph, Side side, std::size_t own) {
-    graph.for_each(side, cell_.front[own], [&](Node neighbour) {
+    const auto enter = [&](Node neighbour, Length length) {
       ++work_;
       // places_ is never cleared, so it may be left over from another cell.
       const std::size_t place = places_[neighbour];
       if (place >= cell_.size() || cell_.front[place] != neighbour) return;
-      (side == kForward ? row(own)[place] : row(place)[own]) = 1;
+      (side == kForward ? row(own)[place] : row(place)[own]) = length;
+    };
+    const Node node = cell_.front[own];
+    if (!graph.weighted())
+      return graph.for_each(side, node, [&](Node neighbour) { enter(neighbour, 1); });
+    graph.for_each_arc(side, node, kAbsent, [&](Node neighbour, Weight weight) {
+      if (is_length<Length>(weight)) return enter(neighbour, static_cast<Length>(weight));
+      do_weights_fit_ = do_weights_fit_ && neighbour == node;
     });
   }
 
@@ -103,6 +121,7 @@ class alignas(64) FrontMatrix {
   }
 
   Cell cell_{};
+  bool do_weights_fit_ = true;
   std::size_t stride_ = 0;
   std::uint64_t work_ = 0;
   Buffer<Length> matrix_;

@@ -1,8 +1,8 @@
 // A tree of cells with its lengths, kept true while the graph changes.
 //
 // A changed edge changes the lengths of one cell. If that changes the cell's summary, its parent is
-// computed again too, and so on; most changes stop long before the root. Deletions and insertions
-// are handled alike.
+// computed again too, and so on; most changes stop long before the root. Deletions, insertions
+// and new weights are handled alike.
 //
 // The queries of a window run after all of its changes, yet each must see only those before it. So
 // lengths are never overwritten. A cell gets a new "edition" of them for each moment at which they
@@ -30,7 +30,7 @@ class Hierarchy {
   // Both must outlive this.
   Hierarchy(const CellTree& tree, const Length* saved) : tree_(tree), saved_(saved) {}
 
-  // The lengths of all cells, to be saved; or nothing if one is too long for their type.
+  // The lengths of all cells, to be saved; or nothing if one does not fit their type.
   static std::optional<Buffer<Length>> compute_all(const CellTree& tree, const Graph& graph,
                                                    ThreadPool& pool, const Hooks& hooks);
 
@@ -150,9 +150,12 @@ bool Hierarchy<Length>::reshape(const ChangingGraph& graph,
 // windows. Such changes share a stamp here, so that a cell is computed once for all of them.
 template <class Length>
 void Hierarchy<Length>::schedule(const ChangingGraph& graph, const PendingChanges& changes) {
-  std::vector<PastChange> merged(changes.size());
-  std::ranges::merge(changes.insertions, changes.deletions, merged.begin(), {}, &PastChange::moment,
-                     &PastChange::moment);
+  std::vector<PastChange> merged;
+  for (const std::span<const PastChange> list :
+       {changes.insertions, changes.deletions, changes.reweightings}) {
+    const auto first = merged.insert(merged.end(), list.begin(), list.end());
+    std::ranges::inplace_merge(merged, first, {}, &PastChange::moment);
+  }
   Stamp shared = kLatest;
   Stamp later = kLatest;
   std::ranges::reverse(merged);

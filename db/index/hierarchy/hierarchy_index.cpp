@@ -44,14 +44,16 @@ class HierarchyIndex final : public Index {
   void load(const SectionReader& sections, const Snapshot& snapshot) override {
     sections.get("lengths", lengths_);
     if (!is_built()) return;
+    metric_ = snapshot.graph.metric();
     CellTree::sections(tree_,
                        [&](std::string_view name, auto& field) { sections.get(name, field); });
-    SectionReader::require((holds<Narrow>() || holds<Wide>()) && !tree_.cells.empty() &&
+    SectionReader::require((holds<Narrow>() || holds<Wide>() || holds<Real>()) &&
+                           !tree_.cells.empty() &&
                            tree_.homes.size() == snapshot.graph.node_count() &&
                            tree_.places.size() == tree_.fronts.size());
   }
 
-  // The lower end has a shortcut to or from the other, whose length is the edge's.
+  // The lower end has a shortcut to or from the other, which is no longer than the edge.
   [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
     const CellId id = std::max(tree_.homes[source], tree_.homes[target]);
     if (id >= tree_.cells.size()) return false;
@@ -62,18 +64,22 @@ class HierarchyIndex final : public Index {
     const std::size_t index =
         tree_.cells[id].first_length +
         (from < to ? cell.row(kForward, from) + to : cell.row(kBackward, to) + from);
-    const Distance length = holds<Narrow>() ? lengths<Narrow>()[index] : lengths<Wide>()[index];
-    return length == (source == target ? 0 : 1);
+    return with_lengths([&]<class Length>(const Length* lengths) {
+      if (source == target) return lengths[index] == 0;
+      return metric_ == Metric::hops ? lengths[index] == 1 : lengths[index] < kInfinite<Length>;
+    });
   }
 
   [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
-    if (holds<Narrow>()) return std::make_unique<LiveHierarchy<Narrow>>(tree_, lengths<Narrow>());
-    return std::make_unique<LiveHierarchy<Wide>>(tree_, lengths<Wide>());
+    return with_lengths([&]<class Length>(const Length* lengths) -> std::unique_ptr<LiveIndex> {
+      return std::make_unique<LiveHierarchy<Length>>(tree_, lengths);
+    });
   }
 
  private:
   using Narrow = std::uint16_t;
   using Wide = std::uint32_t;
+  using Real = double;
 
   static constexpr Setting<IndexChoice> kChoice{"hierarchy", IndexChoice::automatic};
 
@@ -103,14 +109,17 @@ class HierarchyIndex final : public Index {
       return fmt::format("it would need more than {} shortcuts a node", kMostLengthsPerNode);
     }
     tree_ = std::move(*tree);
-    // Narrow lengths must leave room for the longer queries, and for deletions to lengthen them.
-    const bool may_be_narrow = context.plain_sample().mean_distance < kLongest<Narrow> / 8.0;
-    if ((may_be_narrow && compute<Narrow>(context)) || compute<Wide>(context)) return std::nullopt;
-    return "its paths are too long";
+    metric_ = graph.metric();
+    // A new weight may be far above the others, so weights never get narrow lengths.
+    const bool fits = metric_ == Metric::hops ? compute<Narrow>(context) || compute<Wide>(context)
+                                              : compute<Wide>(context) || compute<Real>(context);
+    return fits ? Objection() : "its paths are too long";
   }
 
   template <class Length>
   bool compute(BuildContext& context) {
+    // The type must leave room for the longer queries, and for deletions to lengthen them.
+    if (context.plain_sample().mean_cost >= kLongest<Length> / 8.0) return false;
     std::optional<Buffer<Length>> lengths = Hierarchy<Length>::compute_all(
         tree_, Graph(context.snapshot().graph), context.pool(), context.hooks());
     if (lengths) lengths_ = Array(std::move(*lengths)).template as<std::byte>();
@@ -122,11 +131,13 @@ class HierarchyIndex final : public Index {
   [[nodiscard]] bool holds() const {
     return lengths_.size() == (tree_.totals.lengths + kLanes) * sizeof(Length);
   }
-  template <class Length>
-  [[nodiscard]] const Length* lengths() const {
-    return reinterpret_cast<const Length*>(lengths_.data());
+  template <class Use>
+  std::invoke_result_t<Use, const Wide*> with_lengths(const Use& use) const {
+    if (holds<Narrow>()) return use(lengths_.as<Narrow>().data());
+    return holds<Wide>() ? use(lengths_.as<Wide>().data()) : use(lengths_.as<Real>().data());
   }
 
+  Metric metric_ = Metric::hops;
   CellTree tree_;
   Array<std::byte> lengths_;
 };
@@ -137,7 +148,6 @@ IndexType hierarchy_index() {
   return {.name = "hierarchy",
           .stage = "hierarchy",
           .turn = Turn::guides,
-          .metric = Metric::hops,
           .scope = BuildScope::lasting,
           .make = make_index<HierarchyIndex>,
           .configure = HierarchyIndex::configure};

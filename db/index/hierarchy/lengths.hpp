@@ -2,11 +2,13 @@
 //
 // Everything that handles lengths takes their type as a parameter. A graph gets the narrowest
 // that is long enough, since twice as many then fit into a vector register and into the cache.
+// Weights that are not whole numbers need `double`.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <type_traits>
 
 namespace gspdb {
 
@@ -17,11 +19,17 @@ inline constexpr Length kInfinite = std::numeric_limits<Length>::max() / 2;
 // A sum with a finite length above this could reach kInfinite, and a path would be lost. Whoever
 // is about to add a length must therefore check it.
 template <class Length>
-inline constexpr Length kLongest = kInfinite<Length> / 2;
+inline constexpr Length kLongest = kInfinite<Length> / (std::is_integral_v<Length> ? 2 : 4);
 
 template <class Length>
 constexpr bool is_too_long(Length length) {
   return length > kLongest<Length> && length != kInfinite<Length>;
+}
+
+// Whether a weight is exactly a length of this type.
+template <class Length>
+constexpr bool is_length(double weight) {
+  return weight <= kLongest<Length> && static_cast<Length>(weight) == weight;
 }
 
 // Rows are handled in whole groups of this many lengths. So a row that is written is padded, and

@@ -10,6 +10,7 @@
 
 #include "db/index/hierarchy/climb.hpp"
 #include "db/index/live_index.hpp"
+#include "db/search/cheapest_paths.hpp"
 #include "db/search/path_tracing.hpp"
 #include "storage/mutex.hpp"
 
@@ -27,7 +28,8 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
     if (taken_in_ == upcoming.graph.change_count()) return {kForever};
     const Lock lock(mutex_);
     if (is_ruined_) return {};
-    const PendingChanges pending = upcoming.graph.changes_after(insertions_, deletions_);
+    const PendingChanges pending =
+        upcoming.graph.changes_after(insertions_, deletions_, reweightings_);
     if (pending.size() == 0) return {kForever};
     credit_ += static_cast<std::int64_t>(upcoming.plain_work / 2);
     const std::uint64_t likely_work =
@@ -44,7 +46,11 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
     return std::clamp<std::size_t>(kLengthsInEditions / largest, 8, 256);
   }
 
-  Offer consult(const Question& /*question*/, Workspace& /*workspace*/) const override {
+  // Its lengths are in the graph's own metric.
+  Offer consult(const Question& question, Workspace& /*workspace*/) const override {
+    if (question.wanted != Wanted::reachability &&
+        question.metric != question.changing.graph().base().metric())
+      return {};
     return {.search = this};
   }
 
@@ -68,13 +74,14 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
     credit_ = std::min<std::int64_t>(0, credit_ - static_cast<std::int64_t>(*work));
     work_per_change_ = (3 * work_per_change_ + *work / pending.size()) / 4;
     // What a graph that stays as it is has once cost is no reason to avoid the hierarchy.
-    upkeep_per_query_ = upcoming.graph.has_open_window() && insertions_ + deletions_ != 0
+    upkeep_per_query_ = upcoming.graph.has_open_window() && taken_in_ != 0
                             ? *work / std::max<std::size_t>(upcoming.queries, 1)
                             : 0;
     upkeep_until_ = upcoming.graph.window_end();
     insertions_ += pending.insertions.size();
     deletions_ += pending.deletions.size();
-    taken_in_ = insertions_ + deletions_;
+    reweightings_ += pending.reweightings.size();
+    taken_in_ = insertions_ + deletions_ + reweightings_;
     return true;
   }
 
@@ -87,15 +94,37 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
   Distance advance(const Question& question, Workspace& workspace,
                    std::uint64_t /*allowed*/) const override {
     auto& climb = workspace.scratch<Climb<Length>>();
-    const Distance distance =
-        climb.run(*hierarchy_, question.moment(), question.ends).value_or(kUnfinished);
-    if (question.wanted == Wanted::path && distance < kUnfinished) {
-      const auto hops_to_target = [&](Node node) { return climb.hops_to_target(node); };
-      trace_downhill(question.graph(), question.ends.source, distance, hops_to_target,
-                     workspace.nodes);
-    }
+    const bool traces_weights =
+        question.wanted == Wanted::path && question.metric == Metric::weights;
+    const std::optional<Length> length =
+        climb.run(*hierarchy_, question.moment(), question.ends, traces_weights);
+    const Distance distance = length ? answer(question, *length, climb, workspace) : kUnfinished;
     workspace.work += climb.work();
     return distance;
+  }
+
+  static Distance answer(const Question& question, Length length, Climb<Length>& climb,
+                         Workspace& workspace) {
+    if (length == kInfinite<Length>) return kNoPath;
+    const bool wants_path = question.wanted == Wanted::path;
+    if (!question.graph().weighted()) {
+      const auto hops = static_cast<Distance>(length);
+      const auto hops_to_target = [&](Node node) {
+        return static_cast<Distance>(climb.length_to_target(node));
+      };
+      if (wants_path)
+        trace_downhill(question.graph(), question.ends.source, hops, hops_to_target,
+                       workspace.nodes);
+      return hops;
+    }
+    const auto cost_to_target = [&](Node node) {
+      const Length rest = climb.length_to_target(node);
+      return rest == kInfinite<Length> ? kAbsent : rest;
+    };
+    if (wants_path)
+      CheapestPaths(question.graph(), question.ends, cost_to_target).trace(workspace.nodes);
+    workspace.cost = length;
+    return kSomePath;
   }
 
   const CellTree::Totals totals_;
@@ -105,10 +134,11 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
   Moment upkeep_until_ = 0;
 
   std::atomic<bool> is_ruined_{false};
-  std::atomic<std::size_t> taken_in_{0};  // Changes of both kinds.
+  std::atomic<std::size_t> taken_in_{0};  // Changes of all kinds.
   Mutex mutex_;
   std::size_t insertions_ GSPDB_GUARDED_BY(mutex_) = 0;
   std::size_t deletions_ GSPDB_GUARDED_BY(mutex_) = 0;
+  std::size_t reweightings_ GSPDB_GUARDED_BY(mutex_) = 0;
   std::int64_t credit_ GSPDB_GUARDED_BY(mutex_) = 0;
   std::uint64_t work_per_change_ GSPDB_GUARDED_BY(mutex_) = kWorkPerChange;
 };

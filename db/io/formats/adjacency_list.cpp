@@ -125,7 +125,10 @@ class AdjacencyReader {
   Row row_;
 };
 
-void read_adjacency_list(GraphFile& file) { AdjacencyReader(file).run(); }
+void read_adjacency_list(GraphFile& file) {
+  file.refuse_weights("an adjacency list");
+  AdjacencyReader(file).run();
+}
 
 }  // namespace
 

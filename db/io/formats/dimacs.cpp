@@ -89,16 +89,20 @@ class DimacsReader {
     const auto node = [&] { return declared_ ? words.node(nodes_) : words.integer(); };
     const std::uint64_t tail = node();
     const std::uint64_t head = node();
-    EdgeSink& sink = file_.sink();
-    sink.add_end(tail);
-    sink.add_end(head);
-    if (is_two_way && !file_.report().undirected && tail != head) {
-      sink.add_end(head);
-      sink.add_end(tail);
-    }
+    const std::optional<Weight> weight =
+        file_.keeps_weights() ? std::optional(weight_in(words)) : std::nullopt;
+    file_.sink().add_edge(tail, head, weight);
+    if (is_two_way && !file_.report().undirected && tail != head)
+      file_.sink().add_edge(head, tail, weight);
     ++edges_;
     two_way_edges_ += is_two_way ? 1 : 0;
     if (!words.done()) file_.report().ignored_columns = true;
+  }
+
+  // In a flow of least cost, the bounds on the flow come first.
+  Weight weight_in(Words& words) const {
+    for (int bounds = problem_ == "min" ? 2 : 0; bounds > 0; --bounds) words.next();
+    return words.weight();
   }
 
   // Some files count each undirected edge twice, and others list it twice.

@@ -6,6 +6,7 @@
 #include "db/io/formats/formats.hpp"
 #include "db/io/id_reader.hpp"
 #include "db/io/table/decoration.hpp"
+#include "db/io/table/weight_column.hpp"
 #include "db/support/limits.hpp"
 
 namespace gspdb::io {
@@ -21,7 +22,8 @@ class EdgeListReader {
         text_(file.text()),
         sink_(file.sink()),
         layout_(TableLayout::detect(file.sample(), file.options(), sink_.kind(),
-                                    file.first_table() ? &*file.first_table() : nullptr)),
+                                    file.first_table() ? &*file.first_table() : nullptr,
+                                    file.keeps_weights())),
         ids_end_(std::max(layout_.columns.source, layout_.columns.target) + 1),
         ids_(file, layout_.delimiter, layout_.stated.is_exported) {}
 
@@ -29,7 +31,7 @@ class EdgeListReader {
     begin();
     for (std::size_t line = 0; line < layout_.skipped_lines; ++line) skip_line();
     const bool plain = layout_.kind == IdKind::integer && layout_.columns == IdColumns() &&
-                       layout_.meaning.columns().empty();
+                       layout_.meaning.columns().empty() && layout_.weight_column.value_or(2) == 2;
     while (!ended_ && (!text_.lines().empty() || file_.read_more())) {
       if (plain) read_plain_rows();
       try {
@@ -39,6 +41,7 @@ class EdgeListReader {
       }
     }
     ids_.finish();
+    if (std::optional<std::string> doubt = weights_.doubt()) file_.warn(std::move(*doubt));
     settle_changes();
     if (rows_ != 0 && two_way_rows_ == rows_) file_.report().undirected = true;
     warn_of_counts();
@@ -52,9 +55,11 @@ class EdgeListReader {
                 layout_.describe_columns(), layout_.stated.is_symmetric);
     FileReport& report = file_.report();
     report.warnings = layout_.warnings;
-    report.used_columns = layout_.meaning.columns();
-    report.used_columns.insert(report.used_columns.begin(),
-                               {layout_.columns.source, layout_.columns.target});
+    report.used_columns = {layout_.columns.source, layout_.columns.target};
+    if (layout_.weight_column) report.used_columns.push_back(*layout_.weight_column);
+    for (const std::size_t column : layout_.meaning.columns()) {
+      if (column != layout_.weight_column) report.used_columns.push_back(column);
+    }
     for (std::size_t& column : report.used_columns) ++column;
     const bool is_empty = layout_.stated.row_lines.empty();
     if (!file_.first_table() && !is_empty) file_.first_table() = layout_;
@@ -126,13 +131,15 @@ class EdgeListReader {
     text_.consume(text_.lines().size() - rest.size(), 1);
   }
 
-  // The fast path. It stops at the first row that is not two plain integers and unquoted extras.
+  // The fast path. It stops at the first row that is not two plain integers, and then unquoted
+  // extras or a whole weight.
   void read_plain_rows() {
     const char* const begin = text_.lines().data();
     const char* const end = begin + text_.lines().size();
     const char delimiter = layout_.delimiter;
     const char other_delimiter = delimiter == kBlanks ? '\t' : delimiter;
     const auto separates = [&](char byte) { return byte == delimiter || byte == other_delimiter; };
+    const bool keeps_weights = file_.keeps_weights();
     const char* row = begin;
     std::uint64_t rows = 0;
     for (; row != end; ++rows) {
@@ -140,11 +147,15 @@ class EdgeListReader {
       std::uint64_t target = 0;
       const char* at = read_digits(row, source);
       if (at == nullptr || !separates(*at) || (at = read_digits(at + 1, target)) == nullptr) break;
-      if (separates(*at) && at[1] != '#' && !is_line_end(at[1])) {
+      std::uint64_t weight = 0;
+      if (keeps_weights) {
+        if (!separates(*at) || (at = read_digits(at + 1, weight)) == nullptr) break;
+      } else if (separates(*at) && at[1] != '#' && !is_line_end(at[1])) {
         while (!is_line_end(*at) && *at != '"') ++at;
         file_.report().ignored_columns = true;
       }
       if (!is_line_end(*at)) break;
+      if (keeps_weights) sink_.announce_weight(static_cast<Weight>(weight));
       sink_.add_end(source);
       sink_.add_end(target);
       row = after_line_end(at, end);
@@ -244,12 +255,18 @@ class EdgeListReader {
     }
     if (layout_.kind == IdKind::name) check_width();
     const Way way = way_of_row();
-    if (way == Way::forward || way == Way::both) add_edge(source, target);
+    if (way == Way::forward || way == Way::both) add_edge(source, target, layout_.weight_column);
     const bool needs_reverse =
-        way == Way::both && !file_.report().undirected && source.text != target.text;
-    if (way == Way::backward || needs_reverse) add_edge(target, source);
+        way == Way::both &&
+        (!file_.report().undirected || reverse_weight_column() != layout_.weight_column) &&
+        source.text != target.text;
+    if (way == Way::backward || needs_reverse) add_edge(target, source, reverse_weight_column());
     const std::size_t used = file_.report().used_columns.size();
-    if (ids_end_ > used || (row_.size() > used && !row_.text(ids_end_).starts_with('#'))) {
+    const Field next = field(layout_.weight_column ? used : ids_end_);
+    const bool has_read_remark =
+        layout_.weight_column && field(*layout_.weight_column).starts_remark();
+    if (ids_end_ > used ||
+        (row_.size() > used && !next.text.starts_with('#') && !has_read_remark)) {
       file_.report().ignored_columns = true;
     }
   }
@@ -264,11 +281,25 @@ class EdgeListReader {
     return way.value_or(Way::forward);
   }
 
-  void add_edge(const Field& source, const Field& target) {
+  // pgRouting gives the way back a cost of its own.
+  [[nodiscard]] std::optional<std::size_t> reverse_weight_column() const {
+    const std::optional<RowMeaning::WayColumn>& way = layout_.meaning.way;
+    return way && way->cost && way->cost == layout_.weight_column ? way->column
+                                                                  : layout_.weight_column;
+  }
+
+  void add_edge(const Field& source, const Field& target,
+                std::optional<std::size_t> weight_column) {
+    std::optional<bool> removes;
     if (const RowMeaning& meaning = layout_.meaning; meaning.changes) {
-      const std::optional<bool> removes = meaning.removes(row_);
+      removes = meaning.removes(row_);
       if (!removes) unknown_meanings_.count(text_.line_number(), row_.text(*meaning.changes));
       sink_.announce_change(removes.value_or(false), meaning.time_of(row_));
+    }
+    if (file_.keeps_weights()) {
+      sink_.announce_weight(removes == true ? 0
+                                            : weights_.read(row_, weight_column.value_or(2),
+                                                            layout_.width, layout_.delimiter));
     }
     ids_.add_edge(source, target);
   }
@@ -311,6 +342,7 @@ class EdgeListReader {
   std::size_t ids_end_;
   Row row_;
   IdReader ids_;
+  WeightReader weights_;
   bool ended_ = false;
   std::uint64_t rows_ = 0;
   std::uint64_t two_way_rows_ = 0;

@@ -48,6 +48,10 @@ void read_matrix_market(GraphFile& file) {
   if (!banner.empty() && !says("coordinate")) {
     throw BadInput{"this Matrix Market file is a dense array; only `coordinate` files list edges"};
   }
+  if (says("pattern")) file.refuse_weights("a pattern matrix");
+  if (file.keeps_weights() && (says("complex") || says("skew"))) {
+    throw BadInput{"the entries of a complex or skew-symmetric matrix cannot be weights"};
+  }
   file.sink().propose_kind(IdKind::integer);
   file.begin("Matrix Market", "row -> column", says("symmetric") || says("hermitian"));
 
@@ -61,8 +65,10 @@ void read_matrix_market(GraphFile& file) {
       return;
     }
     ++entries;
-    file.sink().add_end(words.node(size->nodes));
-    file.sink().add_end(words.node(size->nodes));
+    const std::uint64_t row = words.node(size->nodes);
+    const std::uint64_t column = words.node(size->nodes);
+    file.sink().add_edge(row, column,
+                         file.keeps_weights() ? std::optional(words.weight()) : std::nullopt);
     if (!words.done()) file.report().ignored_columns = true;
   });
   if (!size) throw BadInput{"the Matrix Market file has no size line; is it truncated?"};

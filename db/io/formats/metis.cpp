@@ -7,7 +7,8 @@ namespace {
 
 class MetisParser {
  public:
-  // Calls `edge(node, neighbour)` for each entry, and returns their number.
+  // Calls `edge(node, neighbour, weight)` for each entry, and returns their number. The weight is
+  // text, which is empty if there is none.
   template <class OnEdge>
   std::size_t parse(std::string_view line, const OnEdge& edge) {
     Words words(line);
@@ -17,8 +18,8 @@ class MetisParser {
     for (std::uint64_t weight = 0; weight < node_weights_; ++weight) words.integer();
     std::size_t count = 0;
     for (; !words.done(); ++count) {
-      edge(rows_, words.node(nodes_));
-      if (edge_weights_) words.next();
+      const std::uint64_t neighbour = words.node(nodes_);
+      edge(rows_, neighbour, edge_weights_ ? words.next() : "");
     }
     entries_ += count;
     return count;
@@ -26,7 +27,8 @@ class MetisParser {
 
   [[nodiscard]] bool adds_up() const { return started_ && entries_ == 2 * edges_; }
   void check_total() const { check_count(entries_, 2 * edges_, "METIS neighbours"); }
-  [[nodiscard]] bool has_weights() const { return edge_weights_ || node_weights_ != 0; }
+  [[nodiscard]] bool has_edge_weights() const { return edge_weights_; }
+  [[nodiscard]] bool has_node_weights() const { return node_weights_ != 0; }
   [[nodiscard]] bool has_all_rows() const { return rows_ == nodes_; }
 
  private:
@@ -60,7 +62,8 @@ bool is_metis(const GraphFile& file) {
   std::vector<std::size_t> lengths;
   try {
     for (const std::string& line : file.sample().lines) {
-      const std::size_t length = parser.parse(line, [](std::uint64_t, std::uint64_t) {});
+      const std::size_t length =
+          parser.parse(line, [](std::uint64_t, std::uint64_t, std::string_view) {});
       if (length != 0) lengths.push_back(length);
     }
   } catch (const BadInput&) {
@@ -80,13 +83,16 @@ void read_metis(GraphFile& file) {
   file.begin("METIS", "line number -> neighbours", false);
   MetisParser parser;
   file.for_each_line([&](std::string_view line) {
-    parser.parse(line, [&](std::uint64_t node, std::uint64_t neighbour) {
-      file.sink().add_end(node);
-      file.sink().add_end(neighbour);
+    parser.parse(line, [&](std::uint64_t node, std::uint64_t neighbour, std::string_view weight) {
+      if (!parser.has_edge_weights()) file.refuse_weights("this METIS file");
+      file.sink().add_edge(
+          node, neighbour,
+          file.keeps_weights() ? std::optional(read_weight(weight)) : std::nullopt);
     });
   });
   parser.check_total();
-  file.report().ignored_columns = parser.has_weights();
+  file.report().ignored_columns =
+      parser.has_node_weights() || (parser.has_edge_weights() && !file.keeps_weights());
 }
 
 }  // namespace

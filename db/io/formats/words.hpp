@@ -7,6 +7,7 @@
 
 #include "db/io/byte_source.hpp"
 #include "db/io/table/sample.hpp"
+#include "db/io/weight_text.hpp"
 
 namespace gspdb::io {
 
@@ -25,6 +26,7 @@ class Words {
     if (done()) throw BadInput{"the line has too few numbers"};
     return read_integer(next(), "");
   }
+  Cost weight() { return read_weight(next()); }
   std::uint64_t node(std::uint64_t node_count) {
     const std::uint64_t number = integer();
     if (number >= 1 && number <= node_count) return number;

@@ -184,6 +184,20 @@ bool is_property_name(std::string_view name) {
                     "interaction"});
 }
 
+std::optional<int> weight_rank(std::string_view name) {
+  const std::string letters = letters_of(name);
+  if (is_one_of(letters, {"weight", "weights", "edgeweight", "w", "wt"})) return 0;
+  if (letters == "cost") return 1;
+  const std::initializer_list<std::string_view> measures{
+      "weight",     "cost",    "length",  "len",   "distance", "dist",  "duration",
+      "traveltime", "seconds", "minutes", "hours", "km",       "miles", "meters",
+      "metres",     "lengthm", "latency", "price", "fare"};
+  if (letters != "reversecost" &&
+      (is_one_of(letters, measures) || is_one_of(last_word(name), measures)))
+    return 2;
+  return letters == "value" ? std::optional(3) : std::nullopt;
+}
+
 bool is_thing_name(std::string_view name) {
   return is_one_of(
       without_affixes(letters_of(name)),

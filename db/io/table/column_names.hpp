@@ -37,6 +37,8 @@ bool is_key_name(std::string_view name);
 bool is_time_name(std::string_view name);
 // Whether it names a property of an edge, such as its weight, time or type.
 bool is_property_name(std::string_view name);
+// If weights go by this name: 0 for "weight", and more the less surely it is what a user means.
+std::optional<int> weight_rank(std::string_view name);
 // Whether it names a kind of thing that nodes often are, such as "user" or "gene".
 bool is_thing_name(std::string_view name);
 

@@ -11,6 +11,7 @@
 #include "db/io/table/header_candidate.hpp"
 #include "db/io/table/header_search.hpp"
 #include "db/io/table/shapes.hpp"
+#include "db/io/table/weight_column.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb::io {
@@ -42,10 +43,12 @@ class Detector {
         earlier_(earlier),
         layout_{.stated = Preamble::read(sample), .kind = kind} {}
 
-  TableLayout run() && {
+  TableLayout run(bool keeps_weights) && {
     if (layout_.stated.is_exported) {
       return {.stated = {.format = "gspdb export", .is_exported = true},
               .delimiter = '\t',
+              .weight_column = keeps_weights ? std::optional<std::size_t>(2) : std::nullopt,
+              .width = keeps_weights ? 3U : 2U,
               .kind = layout_.kind.value_or(IdKind::name)};
     }
     if (layout_.stated.is_bipartite && !told_columns()) {
@@ -57,6 +60,7 @@ class Detector {
     if (may_doubt()) refuse_other_shapes(rows_);
     take_header();
     if (!follow_earlier_table()) choose_columns();
+    if (keeps_weights && !layout_.weight_column) choose_weights();
     choose_width_and_kind();
     if (may_doubt()) look_for_other_shapes();
     return std::move(layout_);
@@ -135,6 +139,7 @@ class Detector {
     layout_.header = earlier_->header;
     layout_.columns = earlier_->columns;
     layout_.meaning = earlier_->meaning;
+    layout_.weight_column = earlier_->weight_column;
     if (layout_.meaning.columns().empty()) read_meaning();
     return true;
   }
@@ -171,8 +176,13 @@ class Detector {
     while (first != 0 && first + 2 < layout_.header.size() && is_index_name(layout_.header[first]))
       ++first;
     const RowMeaning meaning = RowMeaning::detect(layout_.header, rows_, std::nullopt);
+    const std::size_t weights = options_.weight_column.empty() || rows_.empty()
+                                    ? SIZE_MAX
+                                    : told_column(options_.weight_column);
     const auto next_from = [&](std::size_t column) {
-      while (column == meaning.changes || (meaning.way && column == meaning.way->column)) ++column;
+      while (column == weights || column == meaning.changes ||
+             (meaning.way && column == meaning.way->column))
+        ++column;
       return column;
     };
     if (sample_.extension == ".sif" && !rows_.empty() && rows_[0].cells.size() > 2) return {0, 2};
@@ -212,6 +222,26 @@ class Detector {
         fmt::format("with --format, every row is an edge as it is written, whatever {} says",
                     describe_column(layout_.header, meaning.columns().front())));
     meaning = {};
+  }
+
+  void choose_weights() {
+    if (rows_.empty() && layout_.header.empty()) return;
+    if (layout_.stated.is_dynamic && options_.weight_column.empty()) {
+      throw BadInput{
+          "weights are wanted, and the third column of a dynamic KONECT graph only adds or removes "
+          "an edge"};
+    }
+    const std::size_t column =
+        options_.weight_column.empty()
+            ? choose_weight_column(layout_.header, rows_, layout_.columns,
+                                   layout_.meaning.columns(), layout_.warnings)
+            : told_column(options_.weight_column);
+    if (column == layout_.columns.source || column == layout_.columns.target) {
+      throw BadInput{
+          describe_column(layout_.header, column) +
+          " cannot hold both ids and weights; pass --source-column and --target-column too"};
+    }
+    layout_.weight_column = column;
   }
 
   void choose_width_and_kind() {
@@ -261,14 +291,17 @@ class Detector {
 }  // namespace
 
 TableLayout TableLayout::detect(const Sample& sample, const ReadOptions& options,
-                                std::optional<IdKind> kind, const TableLayout* earlier) {
-  return Detector(sample, options, kind, earlier).run();
+                                std::optional<IdKind> kind, const TableLayout* earlier,
+                                bool keeps_weights) {
+  return Detector(sample, options, kind, earlier).run(keeps_weights);
 }
 
 std::string TableLayout::describe_columns() const {
-  return fmt::format("{} -> {}{}{}", describe_column(header, columns.source),
-                     describe_column(header, columns.target), header.empty() ? ", no header" : "",
-                     meaning.describe(header));
+  return fmt::format(
+      "{} -> {}{}{}{}", describe_column(header, columns.source),
+      describe_column(header, columns.target), header.empty() ? ", no header" : "",
+      weight_column ? "; weights from " + describe_column(header, *weight_column) : "",
+      meaning.describe(header));
 }
 
 bool is_percent_name_row(std::string_view line, std::size_t fields, const TableLayout& layout) {

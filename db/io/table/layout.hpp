@@ -17,7 +17,8 @@ struct TableLayout {
   // Throws BadInput. `kind` is the kind of id, if that is decided already. `earlier` is the layout
   // of the first table of the same load, or null.
   static TableLayout detect(const Sample& sample, const ReadOptions& options,
-                            std::optional<IdKind> kind, const TableLayout* earlier);
+                            std::optional<IdKind> kind, const TableLayout* earlier,
+                            bool keeps_weights);
 
   // Such as "column 2 (from) -> column 3 (to)".
   [[nodiscard]] std::string describe_columns() const;
@@ -33,6 +34,7 @@ struct TableLayout {
   Cells header;                   // One for each column, or none.
   IdColumns columns;
   RowMeaning meaning;
+  std::optional<std::size_t> weight_column;  // If weights are kept.
   std::size_t width = 2;             // A row of names with more fields has a stray delimiter.
   std::optional<IdKind> kind;        // Nothing if there are no rows.
   bool has_named_targets = false;    // Most are no numbers.

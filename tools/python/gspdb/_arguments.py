@@ -3,6 +3,7 @@
 import operator
 import os
 import reprlib
+from decimal import Decimal
 from numbers import Real
 from typing import Any, Literal, NoReturn
 
@@ -35,6 +36,12 @@ def as_optional_count(name: str, value: Any, bits: int = 64) -> int | None:
 def as_seconds(name: str, value: Any) -> float:
     if not isinstance(value, Real):
         _refuse(name, "a number of seconds", value)
+    return float(value)
+
+
+def as_weight(name: str, value: Any) -> float:
+    if not isinstance(value, Real | Decimal) or isinstance(value, bool):
+        _refuse(name, "a number", value)
     return float(value)
 
 

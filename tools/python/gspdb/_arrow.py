@@ -165,9 +165,13 @@ def _read_array(
     kind = schema.format.decode()
     if kind == "n":
         return np.zeros(count, np.uint64), np.ones(count, bool)
+    if kind.startswith("d:") and kind.split(",")[2:] in ([], ["128"]):
+        halves = _buffer(array, 1, "i8", 2 * start, 2 * count)
+        wholes = halves[1::2] * 2.0**64 + halves[::2].astype(np.uint64)
+        return wholes / 10.0 ** int(kind.split(",")[1]), _nulls(array, start, count)
     if kind not in (*_NUMBERS, "b", "u", "U", "vu") and kind[:3] not in _TIMES:
         raise TypeError(
-            f"the Arrow format {kind!r} is no id; cast it to 64-bit integers or strings"
+            f"the Arrow format {kind!r} is no id or weight; cast it to 64-bit numbers or strings"
         )
     nulls = _nulls(array, start, count)
     if kind == "b":

@@ -1,9 +1,12 @@
-"""Columns of node ids, from whichever library, in the two forms that the compiled module takes."""
+"""Columns of node ids or weights, from whichever library, in the forms that the compiled module takes."""
 
+import reprlib
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -33,11 +36,11 @@ class Cells:
         return len(self.values)
 
     def without(self, dropped: Mask) -> "Cells":
+        missing = None if self.missing is None else self.missing[~dropped]
         if isinstance(self.values, np.ndarray):
-            return Cells(self.values[~dropped])
-        return Cells(
-            [value for value, drops in zip(self.values, dropped, strict=True) if not drops]
-        )
+            return Cells(self.values[~dropped], missing)
+        kept = [value for value, drops in zip(self.values, dropped, strict=True) if not drops]
+        return Cells(kept, missing)
 
     def require_complete(self, name: str, advice: str = "") -> None:
         if self.missing is not None and self.missing.any():
@@ -63,6 +66,19 @@ class Cells:
         return np.ascontiguousarray(
             values.view(np.uint64) if values.dtype == np.int64 else values, np.uint64
         )
+
+    def weights(self) -> NDArray[np.float64]:
+        """Their range is checked later."""
+        values = self.values
+        if self.missing is not None and self.missing.any():
+            raise Error(f"the edge at index {self.missing.argmax()} has no weight", "bad_input")
+        if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+            return np.ascontiguousarray(values, np.float64)
+        wrong = {k for k in set(map(type, values)) if not issubclass(k, Real | Decimal) or k in (bool, np.timedelta64)}
+        if wrong:
+            place = next(place for place, value in enumerate(values) if type(value) in wrong)
+            raise Error(f"the edge at index {place} has the weight {reprlib.repr(values[place])}, which is not a number", "bad_input")
+        return np.array(values, np.float64)
 
 
 _FLOATS = (float, np.floating)

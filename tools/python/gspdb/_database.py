@@ -12,6 +12,7 @@ from ._arguments import (
     as_path,
     as_seconds,
     as_text,
+    as_weight,
 )
 from ._errors import Error
 from ._view import NodeId, Queries, View
@@ -84,9 +85,12 @@ class Database(Queries):
             as_optional_count("label_bytes", label_bytes),
         )
 
-    def compact(self, *, keep_from: int | None = None) -> _core.CompactReport:
-        """Fold the change log, refresh the index, and forget the versions before keep_from."""
-        return self._open().compact(as_optional_count("keep_from", keep_from))
+    def compact(self, *, keep_from: int | None = None, drop_isolated: bool = False) -> _core.CompactReport:
+        """Fold the change log, refresh the index, and forget the versions before keep_from.
+
+        With drop_isolated, also forget the nodes that have no edge in any retained version.
+        """
+        return self._open().compact(as_optional_count("keep_from", keep_from), as_flag("drop_isolated", drop_isolated))
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -133,13 +137,21 @@ class Batch:
         if exception_type is None:
             self.version = self._database._open().commit(changes)
 
-    def add_edge(self, source: NodeId, target: NodeId) -> None:
-        """Add the edge and its nodes, unless it exists."""
-        self._pending().add_edge(source, target)
+    def add_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
+        """Add the edge and its nodes, or set its weight. A weighted database needs the weight."""
+        self._pending().add_edge(source, target, None if weight is None else as_weight("weight", weight))
 
     def remove_edge(self, source: NodeId, target: NodeId) -> None:
         """Remove the edge, if it exists. Its nodes stay."""
         self._pending().remove_edge(source, target)
+
+    def add_node(self, node: NodeId) -> None:
+        """Add a node with no edge, unless it exists."""
+        self._pending().add_node(node)
+
+    def remove_edges_of(self, node: NodeId) -> None:
+        """Remove every edge that leaves or enters the node. The node stays."""
+        self._pending().remove_edges_of(node)
 
 
 def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> Database:
@@ -148,7 +160,8 @@ def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> D
     return Database(_core.open(as_path("path", path), as_flag("read_only", read_only), timeout))
 
 
-def create(path: Path, *, ids: IdKind = "integer", busy_timeout: float = 5.0) -> Database:
-    """Make an empty database, and open it."""
+def create(path: Path, *, ids: IdKind = "integer", weighted: bool = False, undirected: bool = False, busy_timeout: float = 5.0) -> Database:
+    """Make an empty database, and open it. If undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
-    return Database(_core.create(as_path("path", path), as_text("ids", ids), timeout))
+    features = as_flag("weighted", weighted), as_flag("undirected", undirected)
+    return Database(_core.create(as_path("path", path), as_text("ids", ids), *features, timeout))

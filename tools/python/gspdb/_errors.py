@@ -13,10 +13,11 @@ _KEYWORDS = [
     (r"--(append|replace)\b", r'mode="\1"'),
     (r"--(ids|format) (name|integer|adjacency-list|matrix-market)\b", r'\1="\2"'),
     (r"--source-column (\d+) --target-column (\d+)", r"source_column=\1, target_column=\2"),
-    (r"--(source|target)-column\b", r"\1_column="),
+    (r"--(source|target|weight)-column\b", r"\1_column="),
     (r"--no-header\b", "header=False"),
     (r"--skip-missing\b", "skip_missing=True"),
-    (r"--(header|undirected)\b", r"\1=True"),
+    (r"--keep-undirected\b", "keep_undirected=True"),
+    (r"--(header|undirected|weighted)\b", r"\1=True"),
     (r"--(ids|format|delimiter|encoding)\b", r"\1="),
 ]
 

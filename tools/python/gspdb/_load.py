@@ -32,6 +32,9 @@ class _Options:
     skip_missing: bool = False
     busy_timeout: float = 0
     preview: bool = False
+    weighted: bool = False
+    weight_column: str = ""
+    keep_undirected: bool = False
 
     @property
     def has_chosen_columns(self) -> bool:
@@ -46,13 +49,17 @@ def load(
     edges: Any,
     targets: Column | None = None,
     *,
+    weights: Column | None = None,
     mode: Literal["create", "append", "replace"] = "create",
     undirected: bool = False,
+    keep_undirected: bool = False,
+    weighted: bool = False,
     ids: IdKind | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
     source_column: str | int = "",
     target_column: str | int = "",
+    weight_column: str | int = "",
     format: Format | None = None,
     encoding: str = "",
     skip_missing: bool = False,
@@ -63,11 +70,16 @@ def load(
 
     `edges` is a graph file or a folder of parts; a DataFrame or any Arrow table; a NetworkX or
     igraph graph; a SciPy sparse matrix; or an array or iterable with a row for each edge. With
-    `targets`, it is the column of sources. The keywords are the options of `gspdb load`; column
-    numbers count from 1. A doubt about the input is issued as a warning.
+    `targets`, it is the column of sources, and `weights` may be a third. The other keywords are
+    the options of `gspdb load`; column numbers count from 1, and for a graph, `weight_column` names
+    an attribute. A doubt about the input is issued as a warning.
     """
     if delimiter is not None and len(as_text("delimiter", delimiter).encode()) != 1:
         raise TypeError(f"delimiter must be one ASCII character, not {delimiter!r}")
+    if weights is not None and targets is None:
+        raise TypeError("weights= goes with targets; otherwise pass weighted=True or weight_column=")
+    database = as_path("database", database)
+    is_weighted = as_flag("weighted", weighted) or weight_column != "" or weights is not None
     options = _Options(
         as_text("mode", mode),
         as_flag("undirected", undirected),
@@ -81,18 +93,23 @@ def load(
         as_flag("skip_missing", skip_missing),
         as_seconds("busy_timeout", busy_timeout),
         as_flag("preview", preview),
+        is_weighted or (mode == "append" and not preview and _has_weights(database)),
+        as_text("weight_column", str(weight_column)),
+        as_flag("keep_undirected", keep_undirected),
     )
-    loader = _Loader(as_path("database", database), options)
+    loader = _Loader(database, options)
+    attribute = (options.weight_column or "weight") if options.weighted else None
     if isinstance(edges, str | os.PathLike):
         if targets is not None:
             raise TypeError("a file has its own targets")
         report = loader.load_file(as_path("edges", edges))
     elif targets is not None:
-        report = loader.load_ends(Ends(cells_of(edges), cells_of(targets)))
+        third = None if weights is None else cells_of(weights)
+        report = loader.load_ends(Ends(cells_of(edges), cells_of(targets), weights=third))
     elif isinstance(
-        source := read_edges(edges, has_chosen_columns=options.has_chosen_columns), Table
+        source := read_edges(edges, has_chosen_columns=options.has_chosen_columns, weight=attribute), Table
     ):
-        report = loader.load_table(source, source_column, target_column)
+        report = loader.load_table(source, source_column, target_column, weight_column)
     else:
         report = loader.load_ends(source)
     if options.has_chosen_columns and not loader.has_read_columns:
@@ -100,6 +117,14 @@ def load(
     for doubt in loader.doubts:
         warnings.warn(with_keywords(doubt), stacklevel=2)
     return report
+
+
+def _has_weights(database: str) -> bool:
+    """If it cannot be opened, loading says why."""
+    try:
+        return _core.open(database, True, 0).info().weighted
+    except Error:
+        return False
 
 
 class _Loader:
@@ -120,29 +145,31 @@ class _Loader:
     def load_ends(self, ends: Ends) -> _core.LoadReport:
         if ends.doubt:
             self.doubts.append(ends.doubt)
-        if ends.should_be_undirected and not self._options.undirected:
+        if ends.should_be_undirected and not (self._options.undirected or self._options.keep_undirected):
             self.doubts.append(
                 "an undirected graph's edges were stored one way; load the graph itself"
             )
-        first, second = self._ids_of(ends)
+        kept = self._without_missing(ends)
+        first, second = _ids_of(kept)
+        third = None if kept.weights is None else kept.weights.weights()
         options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
         skipped = len(ends.sources) - len(first)
         if isinstance(first, list) or isinstance(second, list):
-            return _core.load_lists(self._database, list(first), list(second), options, skipped)
-        return _core.load_arrays(self._database, first, second, options, skipped)
+            return _core.load_lists(self._database, list(first), list(second), third, options, skipped)
+        return _core.load_arrays(self._database, first, second, third, options, skipped)
 
-    def _ids_of(self, ends: Ends) -> tuple[Ids, Ids]:
-        sources, targets = ends.sources, ends.targets
-        if len(sources) != len(targets):
+    def _without_missing(self, ends: Ends) -> Ends:
+        if len(ends.sources) != len(ends.targets):
             raise Error("there must be as many sources as targets", "invalid_argument")
-        if self._options.skip_missing:
-            dropped = _missing_or_empty(sources) | _missing_or_empty(targets)
-            sources, targets = sources.without(dropped), targets.without(dropped)
-        for name, cells in (("sources", sources), ("targets", targets)):
-            cells.require_complete(name, "; skip_missing=True leaves such edges out")
-        return sources.ids(takes_floats=True), targets.ids(takes_floats=True)
+        if ends.weights is not None and len(ends.weights) != len(ends.sources):
+            raise Error("there must be as many weights as edges", "invalid_argument")
+        if not self._options.skip_missing:
+            return ends
+        dropped = _missing_or_empty(ends.sources) | _missing_or_empty(ends.targets)
+        weights = None if ends.weights is None else ends.weights.without(dropped)
+        return Ends(ends.sources.without(dropped), ends.targets.without(dropped), weights=weights)
 
-    def load_table(self, table: Table, source: str | int, target: str | int) -> _core.LoadReport:
+    def load_table(self, table: Table, source: str | int, target: str | int, weight: str | int) -> _core.LoadReport:
         self.has_read_columns = True
         if table.width < 2:
             raise TypeError(f"{table.description} needs a column of sources and one of targets")
@@ -154,6 +181,7 @@ class _Loader:
             encoding="",
             source_column=_column_number(table, source),
             target_column=_column_number(table, target),
+            weight_column=_column_number(table, weight),
         )
         columns = self._choose_columns(table, options)
         ends = Ends(table.read(columns[0], None), table.read(columns[1], None))
@@ -162,11 +190,12 @@ class _Loader:
         )
         if is_replacing and table.labels is not None and len(ends.sources) == 0:
             raise Error("the table has no rows, so the database was not replaced", "bad_input")
-        if len(columns) == 2:
+        if len(columns) == (3 if options.weighted else 2):
+            ends.weights = table.read(columns[2], None) if options.weighted else None
             return self.load_ends(ends)
         # Further columns give each row's direction or remove its edge, which the library reads.
-        kind = _kind_of(*self._ids_of(ends))
-        compiled = options.compiled(source_column="1", target_column="2", ids=options.ids or kind)
+        kind = _kind_of(*_ids_of(self._without_missing(ends)))
+        compiled = options.compiled(source_column="1", target_column="2", weight_column="3" if options.weighted else "", ids=options.ids or kind)
         return self._note(
             _core.load_text(self._database, table.text(columns), table.description, compiled)
         )
@@ -174,14 +203,14 @@ class _Loader:
     def _choose_columns(self, table: Table, options: _Options) -> list[int]:
         is_told = options.has_chosen_columns
         if table.labels is None and not is_told:
-            if table.width == 2:
+            if table.width == 2 and not options.weighted:
                 return [0, 1]
             self._check_for_two_rows(table)
         sampled = _preview(table.sample(), table.description, options)
         self.doubts += [
             f"{table.description}: {text}"
             for text in sampled.warnings
-            if any(topic in text for topic in ("--source-column", "id spaces", "for nodes"))
+            if any(topic in text for topic in ("--source-column", "--weight-column", "id spaces", "for nodes"))
         ]
         columns = [number - 1 for number in sampled.used_columns]
         if max(columns) >= table.width:
@@ -200,6 +229,12 @@ class _Loader:
         if table.width > 3:
             raise TypeError(doubt)
         self.doubts.append(doubt)
+
+
+def _ids_of(ends: Ends) -> tuple[Ids, Ids]:
+    for name, cells in (("sources", ends.sources), ("targets", ends.targets)):
+        cells.require_complete(name, "; skip_missing=True leaves such edges out")
+    return ends.sources.ids(takes_floats=True), ends.targets.ids(takes_floats=True)
 
 
 def _kind_of(*columns: Ids) -> IdKind:

@@ -21,15 +21,18 @@ class Ends:
     undirected: bool = False
     doubt: str = ""
     should_be_undirected: bool = False  # The user must say so.
+    weights: Cells | None = None
 
 
-def read_edges(edges: Any, *, has_chosen_columns: bool) -> Ends | Table:
+def read_edges(edges: Any, *, has_chosen_columns: bool, weight: str | None) -> Ends | Table:
+    """If weights are wanted, `weight` is the attribute in which a graph has them."""
     if is_instance(edges, "networkx", "Graph"):
-        return _from_pairs(list(edges.edges()), undirected=not edges.is_directed())
+        rows = list(edges.edges(data=weight or False))
+        return _from_pairs(rows, weight, undirected=not edges.is_directed())
     if is_instance(edges, "igraph", "Graph"):
-        return _from_igraph(edges)
+        return _from_igraph(edges, weight)
     if hasattr(type(edges), "tocoo"):
-        return _from_sparse_matrix(edges)
+        return _from_sparse_matrix(edges, weighted=weight is not None)
     if is_instance(edges, "pandas", "DataFrame"):
         return _tables.from_frame(edges)
     if is_arrow(edges) and not is_instance(edges, "pandas", "Series"):
@@ -42,20 +45,26 @@ def read_edges(edges: Any, *, has_chosen_columns: bool) -> Ends | Table:
             return _tables.from_array_of_rows(array)
         if array.size and (array.ndim != 1 or array.dtype != object):
             raise TypeError(f"an array of shape {array.shape} does not have a row for each edge")
-    return _from_rows(edges, has_chosen_columns)
+    return _from_rows(edges, has_chosen_columns, weight)
 
 
-def _from_igraph(graph: Any) -> Ends:
+def _from_igraph(graph: Any, weight: str | None) -> Ends:
     pairs = graph.get_edgelist()
     if "name" in graph.vs.attributes():
         names = graph.vs["name"]
         if len(set(names)) != len(names):
             raise TypeError("several vertices have one name; delete the attribute to load numbers")
         pairs = [(names[source], names[target]) for source, target in pairs]
-    return _from_pairs(pairs, undirected=not graph.is_directed())
+    ends = _from_pairs(pairs, None, undirected=not graph.is_directed())
+    if weight is not None:
+        if pairs and weight not in graph.es.attributes():
+            raise TypeError(f"the edges have no attribute {weight!r}; name theirs with weight_column=")
+        ends.weights = cells_of(graph.es[weight] if pairs else [])
+    return ends
 
 
-def _from_sparse_matrix(matrix: Any) -> Ends:
+def _from_sparse_matrix(matrix: Any, *, weighted: bool) -> Ends:
+    """As in SciPy's own searches, a stored zero is an edge if it is a weight."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise TypeError(
             f"a sparse matrix of shape {matrix.shape} is not square, so its rows and columns are "
@@ -63,15 +72,16 @@ def _from_sparse_matrix(matrix: Any) -> Ends:
         )
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
-    kept = entries.data != 0
+    kept = (entries.data != 0) | weighted
     ends = Ends(cells_of(entries.row[kept]), cells_of(entries.col[kept]))
     ends.targets.missing = entries.data[kept] != entries.data[kept]  # NaN.
+    ends.weights = cells_of(entries.data) if weighted else None
     if not kept.all():
         ends.doubt = f"the matrix stores {(~kept).sum()} zeros, which were not taken for edges"
     return ends
 
 
-def _from_rows(edges: Any, has_chosen_columns: bool) -> Ends | Table:
+def _from_rows(edges: Any, has_chosen_columns: bool, weight: str | None) -> Ends | Table:
     if not hasattr(edges, "__iter__") and not hasattr(edges, "__getitem__"):
         raise TypeError(
             f"edges must be a path, a table, a graph or pairs, not {reprlib.repr(edges)}"
@@ -85,13 +95,14 @@ def _from_rows(edges: Any, has_chosen_columns: bool) -> Ends | Table:
         return _tables.from_dictionaries([row.to_dict() for row in rows])
     if len(kinds) == 1 and hasattr(type(rows[0]), "_fields"):
         return _tables.from_named_tuples(rows)
-    ends = _from_pairs(rows)
+    ends = _from_pairs(rows, weight)
     if type(edges).__module__.startswith("networkx."):
         ends.should_be_undirected = type(edges).__name__.removeprefix("Multi") in (
             "EdgeView",
             "EdgeDataView",
         )
         return ends
+    has_chosen_columns = has_chosen_columns or (weight or "").isdigit()
     return _tables.from_rows(rows) if rows and (has_chosen_columns or _need_judging(rows)) else ends
 
 
@@ -107,7 +118,7 @@ def _need_judging(rows: list[Any]) -> bool:
     return are_numbers and len(rows) in (2, width) and not is_like_edge
 
 
-def _from_pairs(rows: list[Any], *, undirected: bool = False) -> Ends:
+def _from_pairs(rows: list[Any], weight: str | None, *, undirected: bool = False) -> Ends:
     """Weights and attributes may follow the two ids."""
     kinds = set(map(type, rows))
     if not all(map(_may_be_pair, kinds)) or min(map(len, rows), default=2) < 2:
@@ -116,7 +127,16 @@ def _from_pairs(rows: list[Any], *, undirected: bool = False) -> Ends:
             f"edge {place} is the {type(rows[place]).__name__} {reprlib.repr(rows[place])}, not an "
             "ordered pair of node ids"
         )
-    return Ends(cells_of([row[0] for row in rows]), cells_of([row[1] for row in rows]), undirected)
+    ends = Ends(cells_of([row[0] for row in rows]), cells_of([row[1] for row in rows]), undirected)
+    if weight is not None:
+        ends.weights = cells_of([_weight_in(row, weight) for row in rows])
+    return ends
+
+
+def _weight_in(row: Any, attribute: str) -> Any:
+    if isinstance(row[-1], Mapping):
+        return row[-1].get(attribute)
+    return row[2] if len(row) > 2 else None
 
 
 def _may_be_pair(kind: type) -> bool:

@@ -1,9 +1,10 @@
-"""Distances on a Dask cluster. This scales queries: each worker needs the whole graph."""
+"""Distances and costs on a Dask cluster. This scales queries: each worker needs the whole graph."""
 
 import os
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import dask.dataframe as dd
 import pandas as pd
@@ -13,7 +14,7 @@ from ._database import Database, open
 from ._errors import Error
 from ._view import View
 
-__all__ = ["distances"]
+__all__ = ["costs", "distances"]
 
 _opening = threading.Lock()
 
@@ -44,14 +45,36 @@ def distances(
     now. Each worker opens the copy at `worker_path`, in which it expands $VARIABLES, or else at
     `database`. `threads` is for each partition, since Dask already runs one on each core.
     """
-    pairs = pairs[[source, target]]
+    pin = _pin(database, version, worker_path)
+    return _lengths(pairs[[source, target]], pin, threads, ("distance", "int64"))
+
+
+def costs(
+    pairs: dd.DataFrame,
+    database: Path,
+    *,
+    source: str = "source",
+    target: str = "target",
+    version: int | None = None,
+    worker_path: Path | None = None,
+    threads: int = 1,
+) -> dd.Series:
+    """As distances(), with the least sum of weights; infinity for no path."""
+    pin = _pin(database, version, worker_path)
+    return _lengths(pairs[[source, target]], pin, threads, ("cost", "float64"))
+
+
+def _lengths(pairs: dd.DataFrame, pin: _Pin, threads: int, meta: tuple[str, str]) -> dd.Series:
+    result: dd.Series = pairs.map_partitions(_answer, pin, threads, meta[0], meta=meta)
+    return result
+
+
+def _pin(database: Path, version: int | None, worker_path: Path | None) -> _Pin:
     with open(database, read_only=True) as local:
         info = local.info()
         version = info.version if version is None else version
         path = os.fspath(worker_path) if worker_path else os.path.realpath(database)
-        pin = _Pin(path, info.identity, version, _fingerprint(local, version, os.fspath(database)))
-    result: dd.Series = pairs.map_partitions(_answer, pin, threads, meta=("distance", "int64"))
-    return result
+        return _Pin(path, info.identity, version, _fingerprint(local, version, os.fspath(database)))
 
 
 def _fingerprint(database: Database, version: int, where: str) -> int:
@@ -74,8 +97,9 @@ def _view(pin: _Pin) -> View:
         return copy.view(pin.version)
 
 
-def _answer(partition: pd.DataFrame, pin: _Pin, threads: int) -> "pd.Series[int]":
+def _answer(partition: pd.DataFrame, pin: _Pin, threads: int, name: str) -> "pd.Series[Any]":
     with _opening:
         view = _view(pin)
-    hops = view.distances(partition.iloc[:, 0], partition.iloc[:, 1], threads=threads)
-    return pd.Series(hops, index=partition.index, name="distance")
+    answer = view.costs if name == "cost" else view.distances
+    lengths = answer(partition.iloc[:, 0], partition.iloc[:, 1], threads=threads)
+    return pd.Series(lengths, index=partition.index, name=name)

@@ -1,0 +1,36 @@
+// Where the rows of a table have their weights, and reading them from there.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "db/io/table/column_names.hpp"
+#include "db/io/table/sample.hpp"
+
+namespace gspdb::io {
+
+// The columns with a name that weights go by, the likeliest first, but for the two of `ids`.
+std::vector<std::size_t> columns_named_as_weights(const Cells& header, IdColumns ids);
+
+// One with a known name, or else the first after the ids that is not `used`. Adds its doubts to
+// `warnings`. Throws BadInput.
+std::size_t choose_weight_column(const Cells& header, Rows rows, IdColumns ids,
+                                 const std::vector<std::size_t>& used,
+                                 std::vector<std::string>& warnings);
+
+// Reads the weights of one file. It sees to it that they do not mix two ways of writing numbers.
+class WeightReader {
+ public:
+  // `width` is that of a whole row. Throws BadInput.
+  Cost read(const Row& row, std::size_t column, std::size_t width, char delimiter);
+  // A warning about them all, if there is one.
+  [[nodiscard]] std::optional<std::string> doubt() const;
+
+ private:
+  bool has_points_ = false;
+  bool has_sure_commas_ = false;
+  std::string doubtful_comma_;  // The first weight whose comma may separate thousands.
+};
+
+}  // namespace gspdb::io
