@@ -23,6 +23,43 @@ class Damage : public DatabaseTest {
     EXPECT_THAT(open().check(), IsEmpty());
   }
 
+  void expect_altered_snapshot_to_be_rebuilt() {
+    Random random(1);
+    for (int round = 0; round < 40; ++round) {
+      const auto time = last_write_time(snapshot);
+      std::string bytes = read_file(snapshot);
+      bytes[random.below(round % 2 == 0 ? bytes.size() : 4000)] ^= 0x10;
+      write_file(snapshot, bytes);
+      last_write_time(snapshot, time);
+      expect_one_rebuild("damaged");
+    }
+  }
+
+  void expect_altered_store_to_be_noticed() {
+    const auto exported = [&] {
+      std::string text;
+      open(true).view().export_edges([&](std::string_view piece) { text += piece; });
+      return text;
+    };
+    const std::string expected = exported();
+    const std::string sound = read_file(store);
+    std::filesystem::remove(snapshot);
+    int noticed = 0;
+    for (std::size_t at = 0; at < sound.size();
+         at += at % 4096 < (at < 8192 ? 160 : 30) || at % 4096 > 3960 ? 1 : 197) {
+      SCOPED_TRACE(at);
+      std::string bytes = sound;
+      bytes[at] ^= static_cast<char>(1U << (at % 7 + 1));
+      write_file(store, bytes);
+      try {
+        ASSERT_EQ(exported(), expected);
+      } catch (const Error&) {
+        ++noticed;
+      }
+    }
+    EXPECT_GT(noticed, 100);
+  }
+
   std::filesystem::path snapshot;
   std::filesystem::path store;
 };
@@ -37,15 +74,7 @@ TEST_F(Damage, AMissingOrTruncatedSnapshotIsRebuilt) {
 }
 
 TEST_F(Damage, AnAlteredSnapshotIsRebuiltEvenIfItsTimeIsRestored) {
-  Random random(1);
-  for (int round = 0; round < 40; ++round) {
-    const auto time = last_write_time(snapshot);
-    std::string bytes = read_file(snapshot);
-    bytes[random.below(round % 2 == 0 ? bytes.size() : 4000)] ^= 0x10;
-    write_file(snapshot, bytes);
-    last_write_time(snapshot, time);
-    expect_one_rebuild("damaged");
-  }
+  expect_altered_snapshot_to_be_rebuilt();
 }
 
 TEST_F(Damage, AnotherDatabasesSnapshotIsRebuilt) {
@@ -92,23 +121,23 @@ TEST_F(Damage, ATruncatedStoreIsAnErrorAndCanBeReplaced) {
 
 TEST_F(Damage, AnAlteredStoreNeverGivesOtherEdges) {
   open().compact();
-  const std::vector<Edge> expected = edges_of(open().view());
-  const std::string sound = read_file(store);
-  std::filesystem::remove(snapshot);
-  int noticed = 0;
-  for (std::size_t at = 0; at < sound.size();
-       at += at % 4096 < (at < 8192 ? 160 : 30) || at % 4096 > 3960 ? 1 : 197) {
-    SCOPED_TRACE(at);
-    std::string bytes = sound;
-    bytes[at] ^= static_cast<char>(1U << (at % 7 + 1));
-    write_file(store, bytes);
-    try {
-      ASSERT_EQ(edges_of(open(true).view()), expected);
-    } catch (const Error&) {
-      ++noticed;
-    }
+  expect_altered_store_to_be_noticed();
+}
+
+TEST_F(Damage, AnAlteredStoreOrSnapshotNeverGivesOtherWeights) {
+  Random random(1);
+  std::vector<Cost> weights;
+  while (weights.size() < 500) weights.push_back(random.below(1000) / 4.0);
+  load_weighted(path, random_graph(Shape::random, 100, 500, 1), weights,
+                {.mode = LoadMode::replace});
+  {
+    Database database = open();
+    run(database, "A 1 1000 2\nF\nA 1000 1001 0.5\nF\nA 1 1000 3\n");
+    database.index(kEveryIndex);
   }
-  EXPECT_GT(noticed, 100);
+  expect_altered_snapshot_to_be_rebuilt();
+  EXPECT_EQ(open().view().cost(1, 1001), 3.5);
+  expect_altered_store_to_be_noticed();
 }
 
 TEST_F(Damage, ANewerFormatIsRefusedByName) {

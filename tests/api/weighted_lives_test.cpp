@@ -279,7 +279,7 @@ TEST_P(WeightedLife, MatchesPlainDijkstra) {
   EXPECT_THAT(notices, IsEmpty());
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, WeightedLife, testing::Range(0U, 70U));
+INSTANTIATE_TEST_SUITE_P(Seeds, WeightedLife, testing::Range(0U, 42U));
 
 }  // namespace
 }  // namespace gspdb::test

@@ -1,4 +1,4 @@
-// Any bytes are a graph or an Error. The first byte chooses the options.
+// Any bytes are a graph or an Error. The first byte and the length choose the options.
 #include <array>
 #include <cstdlib>
 
@@ -21,6 +21,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   constexpr std::array kNames{"g", "g.graph", "g.adjlist", "g.sif", "g.gr", "g.mtx"};
   const unsigned kind = choice / 16;
   if (kind > 10) options.read.format = static_cast<GraphFormat>(kind - 11);
+  options.weighted = size % 3 == 0;
+  if (size % 12 == 0) options.read.weight_column = "1";
   io::EdgeSink sink(options.read.ids);
   std::optional<io::TableLayout> first_table;
   try {
@@ -39,6 +41,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const io::EdgeList list = std::move(sink).finish();
   for (std::size_t node = 0; list.nodes.named && node < list.nodes.size(); ++node) {
     check_name(list.nodes.name(node));
+  }
+  if (list.weights.size() != (options.weighted ? list.edges.size() : 0)) std::abort();
+  for (const Weight weight : list.weights) {
+    if (!(weight >= 0 && weight < kAbsent)) std::abort();
   }
   for (const storage::EdgeKey edge : list.edges) {
     if (std::max(storage::source_of(edge), storage::target_of(edge)) >= list.nodes.size())

@@ -1,4 +1,4 @@
-// Any bytes are batches or an Error. The first byte chooses the kind of id.
+// Any bytes are batches or an Error. The first byte chooses the kind of id, and of edge.
 #include <cstdlib>
 
 #include "db/io/workload_reader.hpp"
@@ -24,10 +24,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace gspdb;
   if (size == 0) return 0;
   const bool named = data[0] % 2 == 1;
+  const bool weighted = data[0] / 2 % 2 == 1;
   const Input input = Input::from_text({data + 1, data + size});
   ThreadPool pool(1);
   const auto is_node = [](std::string_view name) { return name == "A"; };
-  io::WorkloadReader reader(io::TextSource::of(input), {.named = named, .is_node = is_node}, pool);
+  io::WorkloadReader reader(io::TextSource::of(input),
+                            {.named = named, .is_node = is_node, .weighted = weighted}, pool);
   for (;;) {
     const io::OperationBlock* block = nullptr;
     try {
@@ -36,6 +38,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       if (reader.can_go_on()) continue;
     }
     if (block == nullptr) return 0;
+    if (block->weights.size() != (weighted ? block->operations.size() : 0)) std::abort();
     check_block(*block, named);
   }
 }

@@ -15,6 +15,7 @@ seed graph/mtx '%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 .5\n
 seed graph/dimacs 'c x\np sp 3 2\na 1 2 9\na 2 3 9\n'
 seed graph/metis '3 2 011\n7 2 9\n7 1 9 3 9\n7 2 9\n'
 seed graph/konect '% sym unweighted\n1.0 2e0 {"w": 1}\n'
+seed graph/weights "1 2 {'weight': np.float64(2.5)}\\n2 3 1,250\\n"
 seed graph/pace 'p tw 3 2\n1 2\nc x\n2 3\n'
 seed graph/changes '% sym dynamic\n1 2 +1 10\n2 1 -1 12\n\fop,from,to,time\nadd,1,2,2020-01-01\n'
 seed graph/ways 'id,Source,Target,Type,cost,reverse_cost\n1,a,b,Undirected,1,-1\n\f2,b,NULL,,1,1\n'
@@ -28,7 +29,9 @@ done
 seed workload/plain 'STATIC\nQ 1 2\nA 2 3\nF\n1,2\nd;1;2.0 # c\n'
 printf '1Title\nop,from,to\nQ,"a b",c\nF,,\n' >workload/table
 printf '1Q "a b" c\nA b\nP\ta b\t%%C3\nF\n' >workload/names
-cp "$here/../fixtures/format1.lmdb/snapshot.capnp" snapshot/fixture
+printf '2A 1 2 5\nA;2;3;0,5\nQ 1 3\nF\nA 1 2 1e-3 # c\n' >workload/weights
+printf '3op,weight,from,to\nA,"0,5",a,b\nQ,,a,b\n' >workload/weighted-table
+for format in 1 2; do cp "$here/../fixtures/format$format.lmdb/snapshot.capnp" "snapshot/fixture$format"; done
 
 targets=("${@:3}")
 ((${#targets[@]})) || targets=(graph workload snapshot)

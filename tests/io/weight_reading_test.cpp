@@ -45,8 +45,8 @@ TEST_F(WeightReading, EveryFormatGivesItsWeights) {
   EXPECT_EQ(read("3 2 011\n7 2 4\n7 1 4 3 9\n7 2 9\n", {.read = {.format = GraphFormat::metis}}),
             "1 2 4\n2 1 4\n2 3 9\n3 2 9\n");
   expect_sure("1 2 4\n2 1 6\n3 2 9\n", {"source,target,cost,reverse_cost\n1,2,4,6\n2,3,-1,9\n"});
-  expect_sure("a b 0.5\nb c 2\n",
-              {"a\tb\t0,5\nb\tc\t2\n", "a;b;0,5\nb;c;2\n", "a b 0,5\nb c 2,0\n"});
+  expect_sure("a b 0.5\nb c 2\n", {"a\tb\t0,5\nb\tc\t2\n", "a;b;0,5\nb;c;2\n", "a b 0,5\nb c 2,0\n",
+                                   "von;nach;Dauer\na;b;0,5\nb;c;2,0\n"});
   EXPECT_EQ(read("5 1 2\n6 2 3\n", {.read = {.weight_column = "1"}}), "1 2 5\n2 3 6\n");
   EXPECT_EQ(read("from,to,weight,b\n1,2,3,4\n", {.read = {.weight_column = "b"}}), "1 2 4\n");
 }
@@ -83,6 +83,7 @@ TEST_F(WeightReading, ABadWeightIsRefusedWithItsLine) {
       {"1 2 5\n2 3\n", "g.txt:2: the weight is missing"},
       {"1 2 5\n2 3 # 4\n", "g.txt:2: the weight is missing"},
       {"1 2 {'weight': 1}\n2 3 {}\n", "g.txt:2: the weight is missing"},
+      {"a,b,NA\nc,d,5\n", "g.txt:1: the weight 'NA' marks a missing value"},
       {"a,b,5\nb,c,\n", "g.txt:2: the weight is missing"},
       {"1,2,5\n2,3,NaN\n", "g.txt:2: the weight 'NaN' marks a missing value"},
       {"1,2,5\n2,3,inf\n", "g.txt:2: the weight 'inf' is out of range"},

@@ -101,3 +101,11 @@ def test_names(client, tmp_path):
     pairs = dd.from_pandas(pd.DataFrame({"to": ["d", "a"], "from": ["a", "d"]}), npartitions=2)
     found = gspdb.dask.distances(pairs, tmp_path / "g", source="from", target="to")
     assert found.compute().tolist() == [2, -1]
+
+
+def test_costs_follow_weights_at_the_pinned_version(client, tmp_path):
+    gspdb.load(tmp_path / "w", [(1, 2, 0.5), (2, 3, 2), (1, 3, 9)], weighted=True)
+    pairs = dd.from_pandas(pd.DataFrame({"source": [1, 3], "target": [3, 1]}), npartitions=2)
+    costs = gspdb.dask.costs(pairs, tmp_path / "w")
+    gspdb.load(tmp_path / "w", [(1, 3, 1)], mode="append")
+    assert costs.compute().tolist() == [2.5, np.inf]

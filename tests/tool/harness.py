@@ -49,8 +49,8 @@ def edges(db, *options):
     return {tuple(map(int, line.split())) for line in lines}
 
 
-def edge_list(pairs):
-    return "".join(f"{source} {target}\n" for source, target in pairs)
+def edge_list(rows):
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def temporaries(folder):
@@ -99,3 +99,28 @@ class Model:
             lines.append(f"{kind} {source} {target}")
         lines.append(f"Q {nodes + serial} {nodes + serial}")
         return "\n".join([*lines, "F\n"]), [*answers, "0"]
+
+
+class WeightedModel:
+    """The same, with whole weights. Its edges are triples."""
+
+    def __init__(self, triples):
+        self.weights = {(source, target): weight for source, target, weight in triples}
+
+    def edges(self):
+        return {(*edge, weight) for edge, weight in self.weights.items()}
+
+    def random_batch(self, random, nodes, size, serial):
+        lines, known = [], sorted(self.weights)
+        for _ in range(size):
+            edge = random.choice(known)
+            if random.randrange(3):
+                self.weights[edge] = random.randrange(100)
+                lines.append(f"A {edge[0]} {edge[1]} {self.weights[edge]}")
+            else:
+                self.weights.pop(edge, None)
+                lines.append(f"D {edge[0]} {edge[1]}")
+        # One edge has a new weight in each batch.
+        self.weights[nodes, nodes + 1] = serial
+        lines += [f"A {nodes} {nodes + 1} {serial}", f"Q {nodes} {nodes + 1}"]
+        return "\n".join([*lines, "F\n"]), [str(serial)]

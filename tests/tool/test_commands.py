@@ -258,3 +258,61 @@ def test_help_has_examples_and_the_manuals_have_every_option():
         assert re.search(f"Example:\n.*gspdb {name}", text)
         for word in [name, *re.findall(r"--[a-z-]+", text)]:
             assert all(word in manual for manual in manuals), word
+
+
+def test_every_command_knows_weights(tmp_path):
+    db, text = tmp_path / "g", "1 2 0.1\n2 3 0.2\n1 3 9\n1 2 4\n"
+    assert "--weighted" in run("load", "-", "--db", db, stdin=text).stderr
+    assert "1 -> 2, weight 0.1" in run("load", "-", "--preview", "--weighted", stdin=text).stdout
+    loaded = run("load", "-", "--db", db, "--replace", "--weight-column", 3, stdin=text)
+    assert "1 duplicate dropped (the lightest" in loaded.stderr
+    assert "1 new weight" in run("query", db, stdin="A 2 3 20\n").stderr
+    for options, nodes, summary in (
+        (["--at", 1], "1 -> 2 -> 3\n", "2 hops, cost 0.3\n"),
+        (["--at", 1, "--hops"], "1 -> 3\n", "1 hop, cost 9\n"),
+        ([], "1 -> 3\n", "1 hop, cost 9\n"),
+    ):
+        done = run("path", db, 1, 3, *options)
+        assert (done.stdout, done.stderr) == (nodes, summary)
+    assert '[label="9"]' in run("path", db, 1, 3, "--dot").stdout
+    run("compact", db)
+    run("backup", db, tmp_path / "copy")
+    assert run("export", tmp_path / "copy", "--at", 1).stdout == "1\t2\t0.1\n1\t3\t9\n2\t3\t0.2\n"
+    events = [line.split("\t")[2:] for line in run("log", db, 2, 3).stdout.splitlines()]
+    assert events == [["event", "weight"], ["added", "0.2"], ["reweighted", "20"]]
+
+
+def test_a_drawing_that_is_cut_gets_out_of_free_cycles(tmp_path):
+    clique = [(source, target, 0) for source in range(2, 8) for target in range(2, 8)]
+    run(
+        "load",
+        "-",
+        "--db",
+        tmp_path / "g",
+        "--weighted",
+        stdin=edge_list([(1, 2, 1), *clique, (7, 9, 1)]),
+    )
+    drawing = run("path", tmp_path / "g", 1, 9, "--dot", "--max-edges", 3).stdout
+    assert drawing.count("->") == 3
+    assert "-> n1" in drawing
+
+
+def test_only_keep_undirected_lasts(tmp_path):
+    for option, back in (("--undirected", "-1"), ("--keep-undirected", "2")):
+        db = tmp_path / option
+        loaded = run("load", "-", "--db", db, option, stdin="3 4\n")
+        assert ("later changes are one-way" in loaded.stderr) == (back == "-1")
+        assert run("query", db, stdin="A 4 5\nQ 5 3\n").stdout.strip() == back
+        assert info(db)["undirected"] == (back == "2")
+
+
+def test_a_running_query_stays_right_when_nodes_are_dropped(db):
+    with start("query", db) as running:
+        assert ask(running, "A 3 4\nD 1 2\nQ 1 1\nF\n") == ["0"]
+        assert (
+            "dropped 1 isolated node"
+            in run("compact", db, "--keep-from", 2, "--drop-isolated").stderr
+        )
+        assert ask(running, "Q 1 1\nA 4 5\nQ 2 5\nF\n", 2) == ["-1", "3"]
+    assert edges(db) == {(2, 3), (3, 4), (4, 5)}
+    run("check", db)

@@ -11,10 +11,11 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from harness import TOOL, Model, ask, edge_list, edges, info, run, start, temporaries
+from harness import TOOL, Model, WeightedModel, ask, edge_list, edges, info, run, start, temporaries
 
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
+WEIGHTED = ["weighted load", "weighted append", "weighted query", "weighted dropping"]
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Case:
         assert printed == durable[: len(printed)]
         if state is not None:
             run("check", self.db)
-        run("load", "-", "--db", self.db, "--append", stdin="1 1\n")
+        run("load", "-", "--db", self.db, "--append", stdin="1 1 1\n")
         if self.words[0] != "backup":
             assert not temporaries(self.db.parent)
         return stored
@@ -58,8 +59,14 @@ def make_case(name, folder, size=2000):
         [(rng.randrange(NODES), rng.randrange(NODES)) for _ in range(size)] for _ in "12"
     )
     seed, db, file = folder / "seed", folder / "work" / "g", folder / "input.txt"
-    model = Model(first)
-    run("load", "-", "--db", seed, stdin=edge_list(first))
+    model, options = Model(first), ()
+    if name in WEIGHTED:
+        name, options = name.removeprefix("weighted "), ("--weighted",)
+        first, other = (
+            [(*edge, rng.randrange(100)) for edge in sorted(set(pairs))] for pairs in (first, other)
+        )
+        model = WeightedModel(first)
+    run("load", "-", "--db", seed, *options, stdin=edge_list(first))
     run("query", seed, stdin=model.random_batch(rng, NODES, 50, 0)[0])
     before = (2, model.edges())
     if name == "query":
@@ -73,17 +80,21 @@ def make_case(name, folder, size=2000):
         file.write_text(text)
         return Case(folder, ("query", db, file), states, tuple(answers))
     file.write_text(edge_list(other))
+    appended = set({row[:2]: row for row in [*before[1], *other]}.values())
+    if name == "dropping":
+        run("query", seed, stdin="A 900 901 1\nD 900 901\n")
     return Case(
         folder,
         *{
-            "load": (("load", file, "--db", db), [None, (1, set(other))]),
+            "load": (("load", file, "--db", db, *options), [None, (1, set(other))]),
             "append": (
                 ("load", file, "--db", db, "--append"),
-                [before, (3, before[1] | set(other))],
+                [before, (3, appended)],
             ),
             "replace": (("load", file, "--db", db, "--replace"), [before, (1, set(other))]),
             "index": (("index", db), [before]),
             "compact": (("compact", db, "--keep-from", 2), [before]),
+            "dropping": (("compact", db, "--drop-isolated"), [(3, before[1])]),
             "backup": (("backup", seed, db), [None, before]),
         }[name],
     )
@@ -136,7 +147,7 @@ def test_a_process_killed_while_opening_does_not_mislead_the_next(db, commits):
 
 
 @pytest.mark.parametrize("kind", ["kill", "fail"])
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED)
 def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
     case = make_case(name, tmp_path)
     for at in count(1):
@@ -179,7 +190,7 @@ def run_and_kill(case, delay):
     return process.returncode == -9, time.monotonic() - began, output
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", [*COMMANDS, "weighted query"])
 def test_kills_at_random_moments(tmp_path, name):
     """Most of a command's time goes to reading, when a kill proves nothing, so these come later."""
     case = make_case(name, tmp_path, size=30_000)
@@ -210,7 +221,7 @@ def test_each_answer_is_printed_after_its_own_batch_is_durable(tmp_path):
             return
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED)
 def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
     done, calls = run_with_fault(make_case(name, tmp_path), "fail", 0)
     assert done.returncode == 0

@@ -209,3 +209,18 @@ def test_a_database_of_format_1_opens_whole(tmp_path):
             assert done.stderr == "" or attempt == "from the store alone"
         run("check", db)
         (db / "snapshot.capnp").unlink()
+
+
+def test_a_database_of_format_2_opens_whole(tmp_path):
+    db = shutil.copytree(ROOT / "tests/fixtures/format2.lmdb", tmp_path / "g")
+    facts = info(db)
+    keys = ("format", "weighted", "undirected", "oldest_version", "index_version", "version")
+    assert [facts[key] for key in keys] == [2, True, True, 2, 4, 6]
+    expected = {2: "0.3 7.3", 3: "2.6 9.6", 4: "5000000000 5000000007", 5: "4 11", 6: "4 7.5"}
+    for attempt in ("from the saved index", "from the store alone"):
+        for version, answers in expected.items():
+            done = run("query", db, "--at", version, stdin="Q Ash Café\nQ Elm Ash\n")
+            assert done.stdout.split() == answers.split(), attempt
+            assert done.stderr == "" or attempt == "from the store alone"
+        run("check", db)
+        (db / "snapshot.capnp").unlink()

@@ -73,3 +73,16 @@ def test_course(tmp_path):
     expect_answers(
         tmp_path / "g", course / "tinyWorkload_FINAL.txt", course / "tinyWorkload_RESULTS.txt"
     )
+
+
+@pytest.mark.parametrize(("name", "source"), [("directed", 1), ("undirected", 2)])
+def test_the_distances_that_graphalytics_publishes(tmp_path, name, source):
+    stem = DATA / "graphalytics" / f"example-{name}"
+    options = ["--keep-undirected"] if name == "undirected" else []
+    run("load", f"{stem}.e", "--db", tmp_path / "g", "--weighted", *options)
+    for kind, metric in (("SSSP", []), ("BFS", ["--hops"])):
+        rows = [line.split() for line in Path(f"{stem}-{kind}").read_text().splitlines()]
+        queries = "".join(f"Q {source} {node}\n" for node, _ in rows)
+        found = run("query", tmp_path / "g", *metric, stdin=queries).stdout.split()
+        expected = [-1 if float(length) > 1e18 else float(length) for _, length in rows]
+        assert list(map(float, found)) == pytest.approx(expected, rel=1e-12)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "db/io/table/column_names.hpp"
+#include "db/io/weight_text.hpp"
 
 namespace gspdb::io {
 
@@ -30,7 +31,10 @@ bool HeaderCandidate::has_unnamed_index() const {
   return row_[0].empty() && row_.filled() >= 2 && is_number(below_[0][0]);
 }
 
-bool HeaderCandidate::has_no_number() const { return std::ranges::none_of(row_.cells, is_number); }
+bool HeaderCandidate::has_no_number() const {
+  return std::ranges::none_of(row_.cells, is_number) &&
+         std::ranges::none_of(row_.cells, looks_like_weight);
+}
 
 bool HeaderCandidate::has_numbers_below(std::size_t column) const {
   return is_number_column(below_, column) && is_number(below_[0][column]);
@@ -48,7 +52,10 @@ bool HeaderCandidate::is_word_over_later_numbers() const {
   if (below_.empty() || below_[0].cells.size() != row_.cells.size() || !has_no_number())
     return false;
   for (std::size_t column = 2; column < row_.cells.size(); ++column) {
-    if (!row_[column].empty() && has_numbers_below(column)) return true;
+    const auto has_weight = [&](const SampleRow& row) { return looks_like_weight(row[column]); };
+    const bool is_word = !row_[column].empty() && !marks_missing_value(row_[column]) &&
+                         !is_one_of(row_[column], {"inf", "infinity"});
+    if (is_word && has_weight(below_[0]) && mostly(below_, has_weight)) return true;
   }
   return false;
 }

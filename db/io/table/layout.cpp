@@ -252,7 +252,8 @@ class Detector {
       shortest = std::min(shortest, row.cells.size());
       ids.push_back({std::string(row[source]), std::string(row[target])});
     }
-    layout_.width = std::max({shortest, layout_.header.size(), source + 1, target + 1});
+    layout_.width = std::max({shortest, layout_.header.size(), source + 1, target + 1,
+                              layout_.weight_column.value_or(0) + 1});
     layout_.has_named_targets = !is_number_column(rows_, target);
     if (!layout_.kind && !ids.empty()) layout_.kind = kind_of_ids(ids);
   }

@@ -39,8 +39,13 @@ def as_seconds(name: str, value: Any) -> float:
     return float(value)
 
 
+def is_weight_type(kind: type) -> bool:
+    """NumPy calls a duration a number, but its unit would be lost."""
+    return not issubclass(kind, bool | np.timedelta64) and issubclass(kind, Real | Decimal)
+
+
 def as_weight(name: str, value: Any) -> float:
-    if not isinstance(value, Real | Decimal) or isinstance(value, bool):
+    if not is_weight_type(type(value)):
         _refuse(name, "a number", value)
     return float(value)
 

@@ -1,17 +1,16 @@
-"""Columns of node ids or weights, from whichever library, in the forms that the compiled module takes."""
+"""Columns of ids or weights, from any library, in the forms that the compiled module takes."""
 
 import reprlib
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arguments import is_weight_type
 from ._arrow import ArrowData, Mask, Values, is_arrow
 from ._errors import Error, is_missing
 
@@ -74,10 +73,13 @@ class Cells:
             raise Error(f"the edge at index {self.missing.argmax()} has no weight", "bad_input")
         if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
             return np.ascontiguousarray(values, np.float64)
-        wrong = {k for k in set(map(type, values)) if not issubclass(k, Real | Decimal) or k in (bool, np.timedelta64)}
+        wrong = {kind for kind in set(map(type, values)) if not is_weight_type(kind)}
         if wrong:
             place = next(place for place, value in enumerate(values) if type(value) in wrong)
-            raise Error(f"the edge at index {place} has the weight {reprlib.repr(values[place])}, which is not a number", "bad_input")
+            raise Error(
+                f"the weight at index {place} is {reprlib.repr(values[place])}, and not a number",
+                "bad_input",
+            )
         return np.array(values, np.float64)
 
 

@@ -85,12 +85,16 @@ class Database(Queries):
             as_optional_count("label_bytes", label_bytes),
         )
 
-    def compact(self, *, keep_from: int | None = None, drop_isolated: bool = False) -> _core.CompactReport:
+    def compact(
+        self, *, keep_from: int | None = None, drop_isolated: bool = False
+    ) -> _core.CompactReport:
         """Fold the change log, refresh the index, and forget the versions before keep_from.
 
         With drop_isolated, also forget the nodes that have no edge in any retained version.
         """
-        return self._open().compact(as_optional_count("keep_from", keep_from), as_flag("drop_isolated", drop_isolated))
+        return self._open().compact(
+            as_optional_count("keep_from", keep_from), as_flag("drop_isolated", drop_isolated)
+        )
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -139,7 +143,9 @@ class Batch:
 
     def add_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
         """Add the edge and its nodes, or set its weight. A weighted database needs the weight."""
-        self._pending().add_edge(source, target, None if weight is None else as_weight("weight", weight))
+        self._pending().add_edge(
+            source, target, None if weight is None else as_weight("weight", weight)
+        )
 
     def remove_edge(self, source: NodeId, target: NodeId) -> None:
         """Remove the edge, if it exists. Its nodes stay."""
@@ -160,7 +166,14 @@ def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> D
     return Database(_core.open(as_path("path", path), as_flag("read_only", read_only), timeout))
 
 
-def create(path: Path, *, ids: IdKind = "integer", weighted: bool = False, undirected: bool = False, busy_timeout: float = 5.0) -> Database:
+def create(
+    path: Path,
+    *,
+    ids: IdKind = "integer",
+    weighted: bool = False,
+    undirected: bool = False,
+    busy_timeout: float = 5.0,
+) -> Database:
     """Make an empty database, and open it. If undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
     features = as_flag("weighted", weighted), as_flag("undirected", undirected)

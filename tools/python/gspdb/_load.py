@@ -77,7 +77,9 @@ def load(
     if delimiter is not None and len(as_text("delimiter", delimiter).encode()) != 1:
         raise TypeError(f"delimiter must be one ASCII character, not {delimiter!r}")
     if weights is not None and targets is None:
-        raise TypeError("weights= goes with targets; otherwise pass weighted=True or weight_column=")
+        raise TypeError(
+            "weights= goes with targets; otherwise pass weighted=True or weight_column="
+        )
     database = as_path("database", database)
     is_weighted = as_flag("weighted", weighted) or weight_column != "" or weights is not None
     options = _Options(
@@ -107,7 +109,10 @@ def load(
         third = None if weights is None else cells_of(weights)
         report = loader.load_ends(Ends(cells_of(edges), cells_of(targets), weights=third))
     elif isinstance(
-        source := read_edges(edges, has_chosen_columns=options.has_chosen_columns, weight=attribute), Table
+        source := read_edges(
+            edges, has_chosen_columns=options.has_chosen_columns, weight=attribute
+        ),
+        Table,
     ):
         report = loader.load_table(source, source_column, target_column, weight_column)
     else:
@@ -145,7 +150,9 @@ class _Loader:
     def load_ends(self, ends: Ends) -> _core.LoadReport:
         if ends.doubt:
             self.doubts.append(ends.doubt)
-        if ends.should_be_undirected and not (self._options.undirected or self._options.keep_undirected):
+        if ends.should_be_undirected and not (
+            self._options.undirected or self._options.keep_undirected
+        ):
             self.doubts.append(
                 "an undirected graph's edges were stored one way; load the graph itself"
             )
@@ -155,7 +162,9 @@ class _Loader:
         options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
         skipped = len(ends.sources) - len(first)
         if isinstance(first, list) or isinstance(second, list):
-            return _core.load_lists(self._database, list(first), list(second), third, options, skipped)
+            return _core.load_lists(
+                self._database, list(first), list(second), third, options, skipped
+            )
         return _core.load_arrays(self._database, first, second, third, options, skipped)
 
     def _without_missing(self, ends: Ends) -> Ends:
@@ -169,7 +178,9 @@ class _Loader:
         weights = None if ends.weights is None else ends.weights.without(dropped)
         return Ends(ends.sources.without(dropped), ends.targets.without(dropped), weights=weights)
 
-    def load_table(self, table: Table, source: str | int, target: str | int, weight: str | int) -> _core.LoadReport:
+    def load_table(
+        self, table: Table, source: str | int, target: str | int, weight: str | int
+    ) -> _core.LoadReport:
         self.has_read_columns = True
         if table.width < 2:
             raise TypeError(f"{table.description} needs a column of sources and one of targets")
@@ -195,7 +206,12 @@ class _Loader:
             return self.load_ends(ends)
         # Further columns give each row's direction or remove its edge, which the library reads.
         kind = _kind_of(*_ids_of(self._without_missing(ends)))
-        compiled = options.compiled(source_column="1", target_column="2", weight_column="3" if options.weighted else "", ids=options.ids or kind)
+        compiled = options.compiled(
+            source_column="1",
+            target_column="2",
+            weight_column="3" if options.weighted else "",
+            ids=options.ids or kind,
+        )
         return self._note(
             _core.load_text(self._database, table.text(columns), table.description, compiled)
         )
@@ -210,7 +226,10 @@ class _Loader:
         self.doubts += [
             f"{table.description}: {text}"
             for text in sampled.warnings
-            if any(topic in text for topic in ("--source-column", "--weight-column", "id spaces", "for nodes"))
+            if any(
+                topic in text
+                for topic in ("--source-column", "--weight-column", "id spaces", "for nodes")
+            )
         ]
         columns = [number - 1 for number in sampled.used_columns]
         if max(columns) >= table.width:

@@ -58,7 +58,9 @@ def _from_igraph(graph: Any, weight: str | None) -> Ends:
     ends = _from_pairs(pairs, None, undirected=not graph.is_directed())
     if weight is not None:
         if pairs and weight not in graph.es.attributes():
-            raise TypeError(f"the edges have no attribute {weight!r}; name theirs with weight_column=")
+            raise TypeError(
+                f"the edges have no attribute {weight!r}; name theirs with weight_column="
+            )
         ends.weights = cells_of(graph.es[weight] if pairs else [])
     return ends
 
@@ -87,7 +89,9 @@ def _from_rows(edges: Any, has_chosen_columns: bool, weight: str | None) -> Ends
             f"edges must be a path, a table, a graph or pairs, not {reprlib.repr(edges)}"
         )
     # A generator may change and yield one object again and again.
-    rows: list[Any] = [row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges]
+    rows: list[Any] = [
+        row.copy() if isinstance(row, list | dict | np.ndarray) else row for row in edges
+    ]
     kinds = set(map(type, rows))
     if rows and all(issubclass(kind, Mapping) for kind in kinds):
         return _tables.from_dictionaries(rows)

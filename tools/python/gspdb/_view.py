@@ -69,8 +69,10 @@ class Queries(ABC):
         """Whether there is a path."""
         return self._graph().reachable(source, target)
 
-    def shortest_path(self, source: NodeId, target: NodeId, *, hops: bool = False) -> list[NodeId] | None:
-        """The nodes of one shortest path, ends included, or None. It follows weights, unless hops."""
+    def shortest_path(
+        self, source: NodeId, target: NodeId, *, hops: bool = False
+    ) -> list[NodeId] | None:
+        """The nodes of one shortest path, ends included, or None. `hops` ignores weights."""
         if as_flag("hops", hops):
             return self._graph().fewest_hops_path(source, target)
         return self._graph().shortest_path(source, target)
