@@ -33,6 +33,7 @@ std::size_t IndexedGraph::most_changes_in_window() const {
 void IndexedGraph::merge_lists_if_it_pays(ThreadPool& pool) {
   Graph& graph = changing_.graph();
   const std::uint64_t size = graph.base().edge_count() + graph.node_limit();
+  if (graph.weighted()) return;  // Its searches read arcs instead.
   if (meter_.total_work() < kWorkPerMergedEntry * size || changing_.change_count() == 0 ||
       has_merged_lists_ || has_merged_lists_.exchange(true)) {
     return;

@@ -24,7 +24,10 @@ CellId GrowingTree::cell_of_edge(Node source, Node target) const {
 }
 
 std::uint64_t GrowingTree::work_to_climb(Node node) const {
-  if (new_lengths_ <= saved_.totals.lengths / 256) return saved_.totals.work_to_climb;
+  // So few new lengths can make a climb dearer by only about a thousand edges.
+  constexpr std::uint64_t kHarmlessLengths = 1U << 16U;
+  if (new_lengths_ <= std::max(saved_.totals.lengths / 256, kHarmlessLengths))
+    return saved_.totals.work_to_climb;
   std::uint64_t work = 0;
   for (CellId id = home(node); id != kNoCell; id = cell(id).parent)
     work += cell(id).work_to_climb();

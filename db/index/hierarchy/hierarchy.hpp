@@ -12,13 +12,13 @@
 #include <algorithm>
 #include <atomic>
 #include <cassert>
-#include <memory>
 #include <optional>
 #include <vector>
 
 #include "db/graph/changing_graph.hpp"
 #include "db/index/hierarchy/front_matrix.hpp"
 #include "db/index/hierarchy/growing_tree.hpp"
+#include "db/index/hierarchy/length_pool.hpp"
 #include "db/support/hooks.hpp"
 
 namespace gspdb {
@@ -39,7 +39,7 @@ class Hierarchy {
     if (id < history_of_.size() && history_of_[id] != 0) {
       const History& history = histories_[history_of_[id] - 1];
       for (auto edition = history.rbegin(); edition != history.rend(); ++edition) {
-        if (edition->from <= moment) return edition->lengths.get();
+        if (edition->from <= moment) return edition->lengths.data();
       }
     }
     return saved_ + tree_.saved().cells[id].first_length;
@@ -54,7 +54,7 @@ class Hierarchy {
  private:
   struct Edition {
     Moment from;
-    std::unique_ptr<Length[]> lengths;
+    std::span<Length> lengths;
   };
   using History = std::vector<Edition>;  // The oldest first.
 
@@ -65,7 +65,7 @@ class Hierarchy {
     bool is_reshaped = false;  // If so, its earlier lengths have another layout.
     bool fits = false;
     std::uint64_t work = 0;
-    std::unique_ptr<Length[]> lengths;
+    std::span<Length> lengths;
   };
 
   bool compute(CellId id, GraphAt graph, Moment moment, unsigned worker, Length* result) {
@@ -87,6 +87,7 @@ class Hierarchy {
   const Length* saved_;
   Buffer<std::uint32_t> history_of_{0, Touch::sparse};  // By cell: one more than an index, or 0.
   std::vector<History> histories_;
+  LengthPool<Length> memory_;
   std::vector<CellId> with_old_editions_;
 
   std::vector<std::vector<Job>> jobs_;         // By depth.
@@ -121,6 +122,8 @@ std::optional<std::uint64_t> Hierarchy<Length>::update(const ChangingGraph& grap
                                                        ThreadPool& pool) {
   for (const CellId id : std::exchange(with_old_editions_, {})) {
     History& editions = history(id);
+    for (const Edition& old : std::span(editions).first(editions.size() - 1))
+      memory_.give_back(old.lengths);
     editions.erase(editions.begin(), editions.end() - 1);
   }
   if (!reshape(graph, changes.insertions)) return std::nullopt;
@@ -187,14 +190,12 @@ bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& j
   std::ranges::sort(
       jobs, {}, [](const Job& job) { return std::tuple(job.cell, job.stamp, !job.is_reshaped); });
   jobs.erase(std::unique(jobs.begin(), jobs.end(), same), jobs.end());
+  for (Job& job : jobs) job.lengths = memory_.take(tree_.cell(job.cell).length_count());
   const std::size_t grain = 1 + jobs.size() / (std::size_t{16} * pool.size());
   pool.for_ranges(jobs.size(), grain, [&](std::size_t begin, std::size_t end, unsigned worker) {
     for (Job& job : std::span(jobs).subspan(begin, end - begin)) {
-      const std::size_t count = tree_.cell(job.cell).length_count();
-      job.lengths = std::make_unique_for_overwrite<Length[]>(count + kLanes);
-      std::fill_n(job.lengths.get() + count, kLanes, 0);
       job.fits = compute(job.cell, {graph.graph(), job.stamp}, graph.moment(job.stamp), worker,
-                         job.lengths.get());
+                         job.lengths.data());
       job.work = matrices_[worker].work();
     }
   });
@@ -210,18 +211,18 @@ void Hierarchy<Length>::keep(Job& job, Moment from) {
   const Cell cell = tree_.cell(job.cell);
   work_ += job.work;
   const auto differs = [&](std::size_t begin, std::size_t end) {
-    const Length* result = job.lengths.get();
+    const Length* result = job.lengths.data();
     return job.is_reshaped ||
            !std::equal(result + begin, result + end, lengths(job.cell, from) + begin);
   };
   if (cell.boundary() != 0 && differs(cell.summary(), cell.length_count())) {
     add_job({cell.parent, job.stamp});
   } else if (!differs(0, cell.summary())) {
-    return;
+    return memory_.give_back(job.lengths);
   }
   History& editions = history(job.cell);
   assert(editions.empty() || editions.back().from <= from);
-  editions.push_back({from, std::move(job.lengths)});
+  editions.push_back({from, job.lengths});
   if (editions.size() == 2) with_old_editions_.push_back(job.cell);
 }
 
