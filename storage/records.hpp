@@ -29,7 +29,7 @@ struct Features {
 using Weight = double;
 inline constexpr Weight kAbsent = std::numeric_limits<Weight>::infinity();
 
-// The store numbers nodes from 0 in the order of their creation, and never renumbers them.
+// The store numbers nodes from 0 in the order of their creation.
 // An edge is its two ends' numbers in one word, so that edges sort by source and then target.
 using EdgeKey = std::uint64_t;
 
