@@ -18,6 +18,7 @@ unit 5-io 'db/io/*.cpp' tests/fuzz/fuzz_graph.cpp
 unit 6-storage 'storage/*.cpp'
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
 unit 8-rest tools/bench/reference.cpp tests/tool/faults.cpp
+unit 9-weighted tools/bench/reference_weighted.cpp
 unit 9-example 'examples/*.cpp'
 
 nanobind=$("$1" -m nanobind --include_dir)

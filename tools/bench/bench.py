@@ -28,7 +28,7 @@ def parse_options() -> argparse.Namespace:
         "--snap",
         type=Path,
         default=Path(),
-        help=f"the folder of {', '.join(DOWNLOADS.values())}",
+        help=f"the folder of {', '.join(dict.fromkeys(DOWNLOADS.values()))}",
     )
     add("--seed", type=int, default=1, help="for graphs that the suite does not have yet")
     add("--scale", type=float, default=1.0, help="their size")
@@ -51,7 +51,7 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> None:
     options = parse_options()
-    targets = ["gspdb_tool", "gspdb_reference", "gspdb_latency"]
+    targets = ["gspdb_tool", "gspdb_reference", "gspdb_reference_weighted", "gspdb_latency"]
     subprocess.run(
         ["cmake", "--build", options.build, "--target", *targets], stdout=sys.stderr, check=True
     )

@@ -1,4 +1,4 @@
-"""The benchmark's graphs: four that are generated, two from SNAP, and real roads."""
+"""The benchmark's graphs: four that are generated, and five from real ones, two with weights."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -65,6 +65,8 @@ DOWNLOADS = {
     "slashdot": "soc-Slashdot0902.txt.gz",
     "gnutella": "p2p-Gnutella31.txt.gz",
     "newyork": "NY.gr.xz",
+    "bremen": "bremen_time.gr.xz",
+    "slashdot-w": "soc-Slashdot0902.txt.gz",
 }
 
 # The operations in each of a graph's workloads.
@@ -76,18 +78,27 @@ OPERATIONS = {
     "citation": 20_000,
     "road": 5_000,
     "newyork": 5_000,
+    "bremen": 10_000,
+    "slashdot-w": 20_000,
 }
 
 
 def make_graph(name: str, rng: Generator, scale: float, snap: Path) -> Array:
-    """Return distinct edges among nodes numbered in random order, so that ids tell nothing."""
+    """Return distinct edges among nodes numbered in random order, so that ids tell nothing.
+
+    A weighted graph has a third column.
+    """
     if name in GENERATED:
         edges = GENERATED[name](rng, scale)
     elif name == "newyork":
         streets = np.loadtxt(snap / DOWNLOADS[name], dtype=np.int64, skiprows=1)
         edges = np.concatenate([streets, streets[:, ::-1]])
     else:
-        edges = np.loadtxt(snap / DOWNLOADS[name], dtype=np.int64, usecols=(0, 1))
-    ids, inverse = np.unique(edges, return_inverse=True)
+        columns = (1, 2, 3) if name == "bremen" else (0, 1)
+        edges = np.loadtxt(snap / DOWNLOADS[name], dtype=np.int64, usecols=columns)
+    if name == "slashdot-w":
+        edges = np.column_stack([edges, rng.integers(1, 101, len(edges))])
+    ids, inverse = np.unique(edges[:, :2], return_inverse=True)
     dense = rng.permutation(len(ids))[inverse.reshape(-1, 2)]
-    return np.column_stack(np.divmod(np.unique(dense[:, 0] * len(ids) + dense[:, 1]), len(ids)))
+    keys, first = np.unique(dense[:, 0] * len(ids) + dense[:, 1], return_index=True)
+    return np.column_stack([*np.divmod(keys, len(ids)), edges[first, 2:]])

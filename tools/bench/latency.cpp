@@ -29,20 +29,20 @@ int main(int argc, char** argv) {
     targets.push_back(target);
   }
   const gspdb::View view = gspdb::Database::open(argv[1]).view();
-  std::vector<std::optional<gspdb::Distance>> all = view.distances(sources, targets);  // Warms up.
+  std::vector<std::optional<gspdb::Cost>> all = view.costs(sources, targets);  // Warms up.
   std::vector<double> batches(5);
-  for (double& batch : batches) batch = seconds_of([&] { all = view.distances(sources, targets); });
+  for (double& batch : batches) batch = seconds_of([&] { all = view.costs(sources, targets); });
   std::ranges::sort(batches);
 
   std::vector<double> singles(std::min<std::size_t>(sources.size(), 100'000));
   for (std::size_t pair = 0; pair < singles.size(); ++pair) {
-    std::optional<gspdb::Distance> single;
-    singles[pair] = seconds_of([&] { single = view.distance(sources[pair], targets[pair]); });
+    std::optional<gspdb::Cost> single;
+    singles[pair] = seconds_of([&] { single = view.cost(sources[pair], targets[pair]); });
     if (single != all[pair]) return 1;
   }
   std::ranges::sort(singles);
   std::cout << std::reduce(singles.begin(), singles.end()) / static_cast<double>(singles.size())
             << ' ' << singles.at(singles.size() / 2) << ' ' << singles.at(singles.size() * 99 / 100)
             << ' ' << batches[2] << '\n';
-  for (const auto& distance : all) std::cout << (distance ? std::int64_t{*distance} : -1) << '\n';
+  for (const auto& cost : all) std::cout << static_cast<std::int64_t>(cost.value_or(-1)) << '\n';
 }

@@ -11,6 +11,7 @@ from statistics import median
 import numpy as np
 from graphs import Array
 from race import timed
+from workloads import is_weighted
 
 Query = Callable[[int, int], int]  # Gives -1 for no path.
 
@@ -29,6 +30,10 @@ class Latency:
     median: float
     p99: float
     batch: float | None = None
+
+
+def whole_length(length: float | None) -> int:
+    return -1 if length is None or length > 1e18 else int(length)
 
 
 def networkx_query(edges: Array, nodes: int) -> Query:
@@ -61,17 +66,28 @@ def igraph_query(edges: Array, nodes: int) -> Query:
 def networkit_query(edges: Array, nodes: int) -> Query:
     import networkit
 
-    graph = networkit.Graph(nodes, directed=True)
-    graph.addEdges(tuple(np.ascontiguousarray(edges.T, dtype=np.uint64)))
+    weighted = edges.shape[1] == 3
+    graph = networkit.Graph(nodes, weighted=weighted, directed=True)
+    ends = tuple(np.ascontiguousarray(edges[:, :2].T, dtype=np.uint64))
+    graph.addEdges((edges[:, 2].astype(float), ends) if weighted else ends)
+    solvers = networkit.distance
+    solver = solvers.BidirectionalDijkstra if weighted else solvers.BidirectionalBFS
 
     def query(source: int, target: int) -> int:
         # A new one each time: in NetworKit 11.3, one that is used again gives wrong distances.
-        search = networkit.distance.BidirectionalBFS(graph, source, target, False)
+        search = solver(graph, source, target, False)
         search.run()
-        hops = search.getDistance()
-        return -1 if hops > nodes else int(hops)
+        return whole_length(search.getDistance())
 
     return query
+
+
+def scipy_query(edges: Array, nodes: int) -> Query:
+    """SciPy has no search between two nodes, so this one goes on to all the others."""
+    from scipy.sparse import csgraph, csr_matrix
+
+    graph = csr_matrix((edges[:, 2].astype(float), (edges[:, 0], edges[:, 1])), (nodes, nodes))
+    return lambda source, target: whole_length(csgraph.dijkstra(graph, indices=source)[target])
 
 
 def kuzu_query(edges: Array, nodes: int) -> Query:
@@ -134,16 +150,15 @@ def time_python(db: Path, pairs: Array, expected: Array) -> Latency:
     times = []
     for _ in range(6):
         start = time.perf_counter()
-        found = view.distances(sources, targets)
+        found = (view.costs if view.weighted else view.distances)(sources, targets)
         times.append(time.perf_counter() - start)
-    if not np.array_equal(found, expected):
+    if not np.array_equal(np.where(found == np.inf, -1, found), expected):
         raise SystemExit("the Python package gives wrong answers")
 
-    def query(source: int, target: int) -> int:
-        hops = view.distance(source, target)
-        return -1 if hops is None else hops
-
-    latency = time_singles("gspdb", query, pairs, expected)
+    length = view.cost if view.weighted else view.distance
+    latency = time_singles(
+        "gspdb", lambda source, target: whole_length(length(source, target)), pairs, expected
+    )
     latency.batch = median(times[1:])
     return latency
 
@@ -155,18 +170,20 @@ def compare(build: Path, folder: Path, db: Path) -> dict[str, Latency]:
         text = (folder / file).read_bytes().translate(None, letters)
         return np.fromstring(text, dtype=np.int64, sep=" ")
 
-    edges = numbers("graph.txt", b"S").reshape(-1, 2)
+    weighted = is_weighted(folder)
+    edges = numbers("graph.txt", b"S").reshape(-1, 3 if weighted else 2)
     pairs = numbers("static.txt", b"STATICQF").reshape(-1, 2)
     expected = numbers("static.expected")
-    nodes = int(max(edges.max(), pairs.max())) + 1
+    nodes = int(max(edges[:, :2].max(), pairs.max())) + 1
     results = {"gspdb, C++": time_cpp(build, db, pairs, expected)}
     if importlib.util.find_spec("gspdb"):
         results["gspdb, Python"] = time_python(db, pairs, expected)
     for name, make_query, can_run in [
         ("NetworKit", networkit_query, True),
-        ("NetworkX", networkx_query, len(edges) <= MOST_NETWORKX_EDGES),
-        ("igraph", igraph_query, True),
-        ("Kuzu", kuzu_query, expected.max() <= MOST_KUZU_HOPS),
+        ("NetworkX", networkx_query, not weighted and len(edges) <= MOST_NETWORKX_EDGES),
+        ("SciPy", scipy_query, weighted),
+        ("igraph", igraph_query, not weighted),
+        ("Kuzu", kuzu_query, not weighted and expected.max() <= MOST_KUZU_HOPS),
     ]:
         if can_run and importlib.util.find_spec(name.lower()):
             results[name] = time_singles(name, make_query(edges, nodes), pairs, expected)

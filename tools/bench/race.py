@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
-from workloads import KINDS
+from workloads import KINDS, is_weighted
 
 
 @dataclass
@@ -97,7 +97,8 @@ def run_query(tool: Path, db: Path, workload: Path, *options: object) -> Run:
 
 
 def prepare(tool: Path, folder: Path, db: Path) -> GraphResult:
-    load = timed_with_memory(tool, "load", "--quiet", folder / "graph.txt", "--db", db)
+    options = ["--weighted"] if is_weighted(folder) else []
+    load = timed_with_memory(tool, "load", "--quiet", folder / "graph.txt", "--db", db, *options)
     index = timed_with_memory(tool, "index", "--quiet", db)
     queries = (folder / "static.txt").read_bytes().split(b"\n", 22)[1:22]
     return GraphResult(
@@ -112,7 +113,8 @@ def prepare(tool: Path, folder: Path, db: Path) -> GraphResult:
 
 def race(build: Path, folder: Path, db: Path, runs: int, patience: float) -> GraphResult:
     """Leave the indexed graph at `db`, and the right answers beside each workload."""
-    tool, reference = build / "gspdb", build / "tools/bench/gspdb_reference"
+    name = "gspdb_reference_weighted" if is_weighted(folder) else "gspdb_reference"
+    tool, reference = build / "gspdb", build / "tools/bench" / name
     result = prepare(tool, folder, db)
     prepare_times: list[float] = []
     for kind in KINDS:
@@ -130,7 +132,7 @@ def race(build: Path, folder: Path, db: Path, runs: int, patience: float) -> Gra
             raise SystemExit(f"wrong answers on {workload}")
         workload.with_suffix(".expected").write_bytes(theirs[0].output)
         times = [median(run.seconds for run in group) for group in (theirs, ours, alone)]
-        operations = workload.read_bytes().count(b" ") // 2
+        operations = sum(b" " in line for line in workload.read_bytes().splitlines())
         peak = max(run.peak_bytes for run in ours)
         result.races[kind] = Race(
             operations, times[0], times[1], times[2], times[0] / times[1], peak

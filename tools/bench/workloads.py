@@ -10,6 +10,11 @@ KINDS = ("static", "insert", "mixed")
 BATCH = 1000
 
 
+def is_weighted(folder: Path) -> bool:
+    with (folder / "graph.txt").open() as lines:
+        return len(lines.readline().split()) == 3
+
+
 def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> None:
     """Insertions are edges held out of graph.txt, so that the graph keeps its character."""
     order = rng.permutation(len(edges))
@@ -20,19 +25,24 @@ def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> N
     mixes = [(1, 0, 0), (1 - share, share, 0), (0.6, 0.2, 0.2)]
     for kind, mix in zip(KINDS, mixes, strict=True):
         letters = rng.choice(list("QAD"), operations, p=mix).tolist()
-        lines = workload_lines(letters, int(edges.max()) + 1, initial, held_out, rng)
+        lines = workload_lines(letters, int(edges[:, :2].max()) + 1, initial, held_out, rng)
         first = "STATIC" if kind == "static" else "DYNAMIC"
         (folder / f"{kind}.txt").write_text("\n".join([first, *lines, ""]))
     with (folder / "graph.txt").open("w") as out:
         for part in np.array_split(initial, 1 + len(initial) // 1_000_000):
-            out.write("%d %d\n" * len(part) % tuple(part.ravel().tolist()))
+            row = " ".join(["%d"] * edges.shape[1]) + "\n"
+            out.write(row * len(part) % tuple(part.ravel().tolist()))
         out.write("S\n")
 
 
 def workload_lines(
     letters: list[str], nodes: int, initial: Array, held_out: Array, rng: Generator
 ) -> list[str]:
-    """A deleted edge may come back. With no absent edge left, an insertion is a random pair."""
+    """A deleted edge may come back. With no absent edge left, an insertion is a random pair.
+
+    With weights it is a new weight instead, and so is every other insertion among deletions.
+    """
+    has_weights, has_deletions = initial.shape[1] == 3, "D" in letters
     pairs = rng.integers(0, nodes, (len(letters), 2)).tolist()
     victims = initial[rng.integers(0, len(initial), len(letters))].tolist()
     picks = rng.random(len(letters)).tolist()
@@ -42,11 +52,15 @@ def workload_lines(
         if letter == "D":
             pair = victims[step]
             absent.append(pair)
+            pair = pair[:2]
+        elif letter == "A" and has_weights and (not absent or (has_deletions and step % 2 == 0)):
+            source, target, weight = victims[step]
+            pair = [source, target, round(weight * (0.5 + 2 * picks[step]))]
         elif letter == "A" and absent:
             at = int(picks[step] * len(absent))
             pair, absent[at] = absent[at], absent[-1]
             absent.pop()
-        lines.append(f"{letter} {pair[0]} {pair[1]}")
+        lines.append(" ".join([letter, *map(str, pair)]))
         if (step + 1) % BATCH == 0 or step + 1 == len(letters):
             lines.append("F")
     return lines
