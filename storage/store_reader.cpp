@@ -68,7 +68,7 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
 }
 
 void StoreReader::scan_log(std::uint64_t from, std::uint64_t to,
-                           const std::function<void(const LogEntry&)>& visit) const {
+                           const std::function<void(const WeightedLogEntry&)>& visit) const {
   if (from >= to) return;
   EdgeRun run;
   std::uint64_t entries = 0;
@@ -77,7 +77,7 @@ void StoreReader::scan_log(std::uint64_t from, std::uint64_t to,
     if (key.number <= from) return true;
     const bool added = decode_log(record, weighted(), run);
     for (std::size_t index = 0; index < run.edges.size(); ++index) {
-      visit({run.edges[index], run.sorted().weight(index), key.number & INT64_MAX, added});
+      visit({{run.edges[index], key.number & INT64_MAX, added}, run.sorted().weight(index)});
     }
     entries += run.edges.size();
     return true;
@@ -88,10 +88,10 @@ void StoreReader::scan_log(std::uint64_t from, std::uint64_t to,
 }
 
 // Visits the lifetimes that the edge table and the log up to `version` give together.
-template <class Visit>
+template <class Entry, class Visit>
 void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit) const {
-  std::vector<LogEntry> log;
-  scan_log(header_.folded_version, version, [&](const LogEntry& entry) { log.push_back(entry); });
+  std::vector<Entry> log;
+  scan_log(header_.folded_version, version, [&](const Entry& entry) { log.push_back(entry); });
   // Within a version, an edge loses its old weight before it gets its new one.
   std::ranges::sort(log, {}, [](const LogEntry& entry) {
     return std::tuple(entry.edge, std::uint64_t{entry.version}, bool{entry.added});
@@ -106,9 +106,11 @@ void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit
   };
   const auto visit_log_before = [&](EdgeKey limit) {
     while (next != log.end() && next->edge < limit) {
-      const LogEntry entry = *next++;
+      const Entry entry = *next++;
       if (!entry.added) transaction_.fail_damaged("the log removes an edge that does not exist");
-      end_if_removed(entry.edge, {entry.version, kNever}, entry.weight);
+      Weight weight = 1;
+      if constexpr (std::is_same_v<Entry, WeightedLogEntry>) weight = entry.weight;
+      end_if_removed(entry.edge, {entry.version, kNever}, weight);
     }
   };
   scan_edge_table([&](const EdgeRun& run) {
@@ -121,7 +123,7 @@ void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit
 }
 
 void StoreReader::lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const {
-  merge_table_with_log(header_.version, visit);
+  lifetimes_up_to(header_.version, visit);
 }
 
 void StoreReader::edges(std::uint64_t version,
@@ -139,7 +141,7 @@ void StoreReader::edges(std::uint64_t version,
     visit(piece.sorted());
     piece.clear();
   };
-  merge_table_with_log(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
+  lifetimes_up_to(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
     if (!life.covers(version)) return;
     if (std::max(source_of(edge), target_of(edge)) >= expected.nodes) fail();
     piece.edges.push_back(edge);
@@ -169,7 +171,7 @@ std::vector<Change> StoreReader::changes(std::uint64_t from, std::uint64_t to) c
     });
   }
   scan_log(std::max(older, table_end), newer,
-           [&](const LogEntry& entry) { note(entry.edge, entry.added, entry.weight); });
+           [&](const WeightedLogEntry& entry) { note(entry.edge, entry.added, entry.weight); });
   if (to < from) std::ranges::reverse(changes);
   if (weighted()) keep_last_of_each_edge(changes);
   return changes;

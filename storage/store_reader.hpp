@@ -49,19 +49,27 @@ class StoreReader {
   void lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const;
 
  private:
+  // A whole log may be held in memory, so only a weighted one has room for weights.
   struct LogEntry {
     EdgeKey edge;
-    Weight weight;
     std::uint64_t version : 63;
     bool added : 1;
+  };
+  struct WeightedLogEntry : LogEntry {
+    Weight weight;
   };
 
   void scan_edge_table(const std::function<void(const EdgeRun&)>& visit) const;
   // The entries of the versions after `from`, up to and including `to`.
   void scan_log(std::uint64_t from, std::uint64_t to,
-                const std::function<void(const LogEntry&)>& visit) const;
-  template <class Visit>
+                const std::function<void(const WeightedLogEntry&)>& visit) const;
+  template <class Entry, class Visit>
   void merge_table_with_log(std::uint64_t version, const Visit& visit) const;
+  template <class Visit>
+  void lifetimes_up_to(std::uint64_t version, const Visit& visit) const {
+    weighted() ? merge_table_with_log<WeightedLogEntry>(version, visit)
+               : merge_table_with_log<LogEntry>(version, visit);
+  }
 
   const Transaction& transaction_;
   Header header_;

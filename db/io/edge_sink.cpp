@@ -52,19 +52,16 @@ void EdgeSink::flush() {
     number_integers(numbers.data());
   }
   const std::span<const StoreNumber> ends(numbers.data(), pending_.size());
-  const bool has_weights = !pending_weights_.empty();
-  assert(!has_weights || 2 * pending_weights_.size() == ends.size());
-  const auto weight_of = [&](std::size_t row) {
-    return has_weights ? std::optional(pending_weights_[row]) : std::nullopt;
-  };
+  assert(!has_weights_ || 2 * pending_weights_.size() == ends.size());
+  const auto weight_of = [&](std::size_t row) { return has_weights_ ? pending_weights_[row] : 1; };
   if (pending_changes_.empty()) {
     for_each_edge(ends,
                   [&](storage::EdgeKey edge, std::size_t row) { keep(edge, weight_of(row)); });
   } else {
     assert(2 * pending_changes_.size() == ends.size());
     for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t row) {
-      changes_.push_back(
-          {edge, pending_changes_[row].time, pending_changes_[row].removes, weight_of(row)});
+      const Change& change = pending_changes_[row];
+      changes_.push_back({edge, change.time, change.removes() ? kAbsent : weight_of(row)});
     });
     pending_changes_.clear();
   }
@@ -101,9 +98,9 @@ void EdgeSink::number_integers(StoreNumber* numbers) {
   }
 }
 
-inline void EdgeSink::keep(storage::EdgeKey edge, std::optional<Weight> weight) {
+inline void EdgeSink::keep(storage::EdgeKey edge, Weight weight) {
   edges_.push_back(edge);
-  if (weight) weights_.push_back(*weight);
+  if (has_weights_) weights_.push_back(weight);
   if (mix_bits(edge) % kEdgesPerSample == 0) sampled_[edge] = 1;
 }
 
@@ -129,7 +126,7 @@ EdgeSink::Removals EdgeSink::settle_changes() {
   for (auto change = changes_.begin(); change != changes_.end();) {
     const auto next = std::find_if(change, changes_.end(),
                                    [&](const Change& other) { return other.edge != change->edge; });
-    if (std::prev(next)->removes) {
+    if (std::prev(next)->removes()) {
       removed.push_back(change->edge);
       was_added.push_back(!std::ranges::all_of(change, next, &Change::removes));
     } else {

@@ -55,7 +55,10 @@ class EdgeSink {
   }
 
   // Must come before every edge, or before none.
-  void announce_weight(Weight weight) { pending_weights_.push_back(weight); }
+  void announce_weight(Weight weight) {
+    has_weights_ = true;
+    pending_weights_.push_back(weight);
+  }
 
   void add_edge(std::uint64_t source, std::uint64_t target, std::optional<Weight> weight) {
     if (weight) announce_weight(*weight);
@@ -69,7 +72,7 @@ class EdgeSink {
   // must follow the last: it keeps the edges whose latest change adds them, and drops the others,
   // from earlier files too.
   void announce_change(bool removes, double time) {
-    pending_changes_.push_back({0, time, removes, std::nullopt});
+    pending_changes_.push_back({0, time, removes ? kAbsent : 1});
   }
   Removals settle_changes();
 
@@ -80,10 +83,11 @@ class EdgeSink {
   static constexpr std::size_t kPendingEnds = 4096;
 
   struct Change {
+    [[nodiscard]] bool removes() const { return weight == kAbsent; }
+
     storage::EdgeKey edge;
     double time;
-    bool removes;
-    std::optional<Weight> weight;
+    Weight weight;
   };
 
   void flush();
@@ -91,11 +95,12 @@ class EdgeSink {
   void for_each_edge(std::span<const StoreNumber> ends, const Take& take) const;
   void note_first_edges();
   void number_integers(StoreNumber* numbers);
-  void keep(storage::EdgeKey edge, std::optional<Weight> weight);
+  void keep(storage::EdgeKey edge, Weight weight);
   void drop_repeats_if_many();
 
   std::optional<IdKind> kind_;
   bool undirected_ = false;
+  bool has_weights_ = false;
   std::vector<RawId> pending_;
   std::vector<Weight> pending_weights_;
   NamePool names_;

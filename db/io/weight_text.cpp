@@ -52,10 +52,18 @@ bool looks_like_weight(std::string_view text) {
   return number && std::isfinite(*number);
 }
 
-bool may_group_thousands(std::string_view text) {
-  const std::size_t comma = text.find(',');
-  return comma >= 1 && comma <= 3 && text.size() == comma + 4 && text[0] != '0' &&
-         text.find_first_not_of("0123456789,") == std::string_view::npos;
+bool may_be_one_number(std::string_view first, std::string_view second) {
+  const auto is_digits = [](std::string_view text) {
+    return text.find_first_not_of("0123456789") == std::string_view::npos;
+  };
+  return !first.empty() && first.size() <= 3 && first[0] != '0' && second.size() == 3 &&
+         is_digits(first) && is_digits(second);
+}
+
+bool may_group_thousands(std::string_view text, char mark) {
+  const std::size_t place = text.find(mark);
+  return place != std::string_view::npos &&
+         may_be_one_number(text.substr(0, place), text.substr(place + 1));
 }
 
 Cost checked_weight(Cost weight, std::string_view item, std::size_t index) {

@@ -15,8 +15,10 @@ Cost read_weight(std::string_view text);
 // Whether it is a number that read_weight() would take, or would refuse only for its sign.
 bool looks_like_weight(std::string_view text);
 
-// Whether its comma may as well separate thousands, as in 1,250.
-bool may_group_thousands(std::string_view text);
+// Whether the mark in it may as well separate thousands, as in 1,250.
+bool may_group_thousands(std::string_view text, char mark);
+// Whether the two fields may be one number, as in 1 250.
+bool may_be_one_number(std::string_view first, std::string_view second);
 
 // For a weight that a program gives. Throws invalid_argument, naming the `item` at this index.
 Cost checked_weight(Cost weight, std::string_view item, std::size_t index);

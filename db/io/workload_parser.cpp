@@ -172,7 +172,10 @@ Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) const {
   }
   const Cost weight = read_weight(row_.text(place));
   // What follows could be the rest of the weight, or show that a name has a space in it.
-  const bool must_end = delimiter == ',' || (dialect_->named && delimiter == kBlanks);
+  const bool must_end =
+      delimiter == ',' ||
+      (delimiter == kBlanks &&
+       (dialect_->named || may_be_one_number(row_.text(place), row_.text(place + 1))));
   if (must_end && row_.size() > place + 1 && !row_[place + 1].starts_remark()) {
     throw BadInput{"unexpected " + excerpt(row_.text(place + 1)) +
                    " after the weight; put a name or a weight that holds the delimiter in quotes"};

@@ -6,6 +6,7 @@
 
 #include "db/search/cheapest_paths.hpp"
 #include "db/search/path_tracing.hpp"
+#include "db/support/utf8.hpp"
 
 namespace gspdb {
 namespace {
@@ -167,7 +168,10 @@ Distance Solver::advance_search(const Question& question, std::uint64_t allowed)
   const Distance found = dijkstra_.advance(after(dijkstra_.work()));
   if (found == kNoPath && dijkstra_.has_overflowed() &&
       search_.run(question.graph(), question.ends) != kNoPath) {
-    throw Error(ErrorCode::limit, "the weights along a path add up to more than a number can hold");
+    const auto name = [&](Node node) { return excerpt(graph().node_id(node).to_string()); };
+    throw Error(ErrorCode::limit, "the weights from " + name(question.ends.source) + " to " +
+                                      name(question.ends.target) +
+                                      " add up to more than a number can hold");
   }
   workspace_.cost = dijkstra_.cost();
   return found;

@@ -66,6 +66,15 @@ inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
   std::push_heap(queue.begin(), queue.end(), kIsDearer);
 }
 
+inline BidirectionalDijkstra::Entry BidirectionalDijkstra::pop(Side side) {
+  std::vector<Entry>& queue = fronts_[side].queue;
+  const Entry entry = queue.front();
+  prefetch(graph_->arcs(side).saved().of(entry.node).data());
+  std::pop_heap(queue.begin(), queue.end(), kIsDearer);
+  queue.pop_back();
+  return entry;
+}
+
 // Queues the next arc that improves a label.
 inline void BidirectionalDijkstra::go_on(Side side, std::uint32_t scan) {
   const ArcOverlay& arcs = graph_->arcs(side);
@@ -96,11 +105,7 @@ void BidirectionalDijkstra::settle(Side side, Node node, Cost cost) {
 
 inline void BidirectionalDijkstra::step(Side side) {
   work_ += kWorkPerStep;
-  std::vector<Entry>& queue = fronts_[side].queue;
-  const Entry entry = queue.front();
-  prefetch(graph_->arcs(side).saved().of(entry.node).data());
-  std::pop_heap(queue.begin(), queue.end(), kIsDearer);
-  queue.pop_back();
+  const Entry entry = pop(side);
   if (entry.scan != kNoScan) go_on(side, entry.scan);
   if (entry.cost == label(side, entry.node)) settle(side, entry.node, entry.cost);
 }
@@ -150,21 +155,26 @@ void BidirectionalDijkstra::look_across(Side side, Cost radius) {
 }
 
 // Every cheapest path has a node with both its labels exact. Those before it have only the forward
-// one so far.
+// one so far, so the backward search goes on from there, along the arcs that account for that
+// label. The arc that set a label always passes that test, however the sums were rounded.
 void BidirectionalDijkstra::spread_costs_to_target() {
-  std::vector<Node> waiting;
-  std::ranges::copy_if(labelled_, std::back_inserter(waiting),
-                       [&](Node node) { return is_on_cheapest_path(node); });
-  while (!waiting.empty()) {
-    const Node node = waiting.back();
-    waiting.pop_back();
-    const Cost rest = label(kBackward, node);
-    graph_->for_each_arc(kBackward, node, limit_ - rest, [&](Node before, Weight weight) {
+  const Cost slack = rounding_slack(best_);
+  fronts_[kBackward].queue.clear();
+  for (const Node node : labelled_) {
+    if (label(kForward, node) + cost_to_target(node) <= best_ + slack)
+      push(kBackward, {cost_to_target(node), node, kNoScan});
+  }
+  for (FlatMap done; !fronts_[kBackward].queue.empty();) {
+    const Node node = pop(kBackward).node;
+    if (std::exchange(done[node], 1) != 0) continue;
+    const Cost most = label(kForward, node) + slack;
+    graph_->for_each_arc(kBackward, node, most, [&](Node before, Weight weight) {
       ++work_;
-      const Cost longer = rest + weight;
-      if (label(kForward, before) + longer >= limit_ || longer >= label(kBackward, before)) return;
-      if (!is_on_cheapest_path(before)) waiting.push_back(before);
-      set_label(kBackward, before, longer);
+      const Cost so_far = label(kForward, before);
+      if (so_far == kAbsent || so_far + weight > most) return;
+      const Cost rest = std::min(cost_to_target(before), cost_to_target(node) + weight);
+      set_label(kBackward, before, rest);
+      push(kBackward, {rest, before, kNoScan});
     });
   }
 }

@@ -66,12 +66,10 @@ class BidirectionalDijkstra {
   [[nodiscard]] Cost label(Side side, Node node) const {
     return std::bit_cast<Cost>(labels_[node][side] ^ kFlippedBits);
   }
-  [[nodiscard]] bool is_on_cheapest_path(Node node) const {
-    return label(kForward, node) + label(kBackward, node) < limit_;
-  }
   void set_label(Side side, Node node, Cost cost);
   bool improve(Side side, Node node, Cost cost);
   void push(Side side, const Entry& entry);
+  Entry pop(Side side);
   void step(Side side);
   void settle(Side side, Node node, Cost cost);
   void go_on(Side side, std::uint32_t scan);

@@ -56,6 +56,7 @@ class CheapestPaths {
         if (std::exchange(seen_[step.node], 1) == 0) nodes.push_back(step.node);
       }
     }
+    drop_edges_that_lead_nowhere(edges);
     std::ranges::stable_sort(edges, std::greater(),
                              [&](const Query& edge) { return cost_to_target_(edge.source); });
     return edges;
@@ -84,6 +85,22 @@ class CheapestPaths {
       return graph_.is_older(one.node, other.node);
     });
     return steps_;
+  }
+
+  // A free arc may lead to a node whose only way on is back through the source.
+  void drop_edges_that_lead_nowhere(std::vector<Query>& edges) {
+    std::vector<Query> by_target = edges;
+    std::ranges::sort(by_target, {}, &Query::target);
+    seen_.clear();
+    seen_[ends_.target] = 1;
+    for (std::vector<Node> waiting{ends_.target}; !waiting.empty();) {
+      const Node node = waiting.back();
+      waiting.pop_back();
+      for (const Query& edge : std::ranges::equal_range(by_target, node, {}, &Query::target)) {
+        if (std::exchange(seen_[edge.source], 1) == 0) waiting.push_back(edge.source);
+      }
+    }
+    std::erase_if(edges, [&](const Query& edge) { return seen_.find(edge.target) == nullptr; });
   }
 
   bool try_to_trace(Buffer<Node>& path) {

@@ -37,6 +37,7 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
       case Weights::tenths:
         return random.below(8) / 10.0;
       case Weights::any_fraction:
+        if (random.below(16) == 0) return 1e15;
         return std::ldexp(random.below(1U << 30U) / 3.0, -static_cast<int>(random.below(40)));
       case Weights::huge:
         return 0x1p42 * random.below(4) + random.below(3);

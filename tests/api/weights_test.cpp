@@ -65,6 +65,24 @@ TEST_F(Weighted, TiesGoToTheOldestNodeAndNeverRoundFreeCycles) {
   }
 }
 
+TEST_F(Weighted, RoundingNeverMakesAPathTakeADearerWay) {
+  for (const auto& [first, steps] :
+       {std::pair("4e15", 4U), {"1e15", 11}, {"1e13", 799}, {"0.3", 20'000}}) {
+    std::string text = fmt::format("0 {} 8e15\n0 1 {}\n", steps + 1, first);
+    for (unsigned node = 1; node <= steps; ++node)
+      text += fmt::format("{} {} 0.3\n", node, node + 1);
+    const View view = from_text(text, {.hierarchy = IndexChoice::always}).view();
+    for (const Strategy strategy : {Strategy::none, Strategy::automatic}) {
+      EXPECT_EQ(view.shortest_path(0, steps + 1, {strategy}).value().size(), steps + 2) << first;
+    }
+  }
+}
+
+TEST_F(Weighted, AFreeCycleThroughTheSourceIsOnNoPath) {
+  EXPECT_THAT(from_text("1 3 5\n1 4 0\n4 1 0\n").view().shortest_path_edges(1, 3),
+              ElementsAre(Edge{1, 3}));
+}
+
 TEST_F(Weighted, ANewWeightIsAChangeWithAHistory) {
   Database database = from_text("1 2 5\n");
   run(database,

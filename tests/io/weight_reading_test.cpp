@@ -37,7 +37,7 @@ TEST_F(WeightReading, EveryFormatGivesItsWeights) {
        "1;2;0,5\n2;3;1,2e3\n", "1,2,\"0,5\"\n2,3,1200\n", "weight,to,from\n5e-1,2,1\n1200,3,2\n",
        "from,to,road,length_km\n1,2,A1,0.5\n2,3,A2,1200\n",
        "from,to,km,Weight\n1,2,9,0.5\n2,3,9,1200\n", "from,to,toll\n1,2,0.5\n2,3,1200\n",
-       "1 2 {'weight': 0.5}\n2 3 {'colour': 'red', 'weight': np.int64(1200), 'n': 1}\n",
+       "1 2 {'weight': 0.5}\n2 3 {'via': {'weight': 9}, 'weight': np.int64(1200), 'n': 1}\n",
        "% asym posweighted\n1 2 0.5 1200000000\n2 3 1200 1200000001\n",
        "p sp 3 2\na 1 2 0.5\na 2 3 1200\n", "p min 3 2\na 1 2 0 9 0.5\na 2 3 0 9 1200\n",
        "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 0.5\n2 3 1.2e3\n",
@@ -47,13 +47,17 @@ TEST_F(WeightReading, EveryFormatGivesItsWeights) {
   expect_sure("1 2 4\n2 1 6\n3 2 9\n", {"source,target,cost,reverse_cost\n1,2,4,6\n2,3,-1,9\n"});
   expect_sure("a b 0.5\nb c 2\n", {"a\tb\t0,5\nb\tc\t2\n", "a;b;0,5\nb;c;2\n", "a b 0,5\nb c 2,0\n",
                                    "von;nach;Dauer\na;b;0,5\nb;c;2,0\n"});
+  EXPECT_EQ(read("source,target,cost,reverse_cost,s,reverse_s\n1,2,4,6,7,8\n",
+                 {.read = {.weight_column = "s"}}),
+            "1 2 7\n2 1 8\n");
   EXPECT_EQ(read("5 1 2\n6 2 3\n", {.read = {.weight_column = "1"}}), "1 2 5\n2 3 6\n");
   EXPECT_EQ(read("from,to,weight,b\n1,2,3,4\n", {.read = {.weight_column = "b"}}), "1 2 4\n");
 }
 
 TEST_F(WeightReading, ADoubtIsAWarning) {
-  for (const char* text : {"from,to,km,minutes\n1,2,1.25,4\n", "from,to,lanes,speed\n1,2,1.25,4\n",
-                           "1,2,\"1,250\"\n"}) {
+  for (const char* text :
+       {"from,to,km,minutes\n1,2,1.25,4\n", "from,to,lanes,speed\n1,2,1.25,4\n", "1,2,\"1,250\"\n",
+        "1;2;1.250\n", "from,to,time,toll_cost\n1,2,9,1.25\n"}) {
     EXPECT_EQ(read(text), "1 2 1.25\n");
     EXPECT_EQ(loaded.files.at(0).warnings.size(), 1U) << text;
   }
@@ -90,6 +94,9 @@ TEST_F(WeightReading, ABadWeightIsRefusedWithItsLine) {
       {"1,2,5\n2,3,1e999\n", "g.txt:2: the weight '1e999' is out of range"},
       {"1,2,5\n2,3,5km\n", "g.txt:2: the weight '5km' is not a number"},
       {"1;2;5\n2;3;1.234,5\n", "g.txt:2: the weight '1.234,5' is not a number"},
+      {"from,to,km\na,b,1,5\nb,c,2,25\n", "g.txt:2: the line has 4 fields"},
+      {"1 2 980\n2 3 1 250\n", "g.txt:2: the line has 4 fields"},
+      {"1,2,5\n2,3,#DIV/0!\n", "g.txt:2: the weight '#DIV/0!' is not a number"},
       {"1,2,5\n2,3,0,5\n", "g.txt:2: the line has 4 fields"},
       {"1\t2\t0.5\n2\t3\t1,250\n", "g.txt:2: some weights have a point"},
       {"p sp 3 2\na 1 2 5\na 2 3\n", "g.txt:3: the weight is missing"},
@@ -116,7 +123,7 @@ TEST_F(WeightReading, AWorkloadSetsWeightsInEveryDialect) {
     }
     EXPECT_EQ(run(database, "op,weight,from,to\nA,0.5,1,2\nQ,,1,2\n", {.dry_run = true}), "0.5\n");
     for (const char* line :
-         {"A 1 2", "A 1 2 -1", "A 1 2 x", "A 1 2 nan", "A,1,2,0,5", "A 1 2 # 5"}) {
+         {"A 1 2", "A 1 2 -1", "A 1 2 x", "A 1 2 nan", "A,1,2,0,5", "A 1 2 1 250", "A 1 2 # 5"}) {
       const std::string workload = "A 1 2 4\nF\nA 1 2 3\n" + std::string(line) + '\n';
       EXPECT_THAT(error_of(ErrorCode::bad_input, [&] { run(database, workload); }),
                   testing::ContainsRegex("w.txt:4: .*weight.*at version 2"));

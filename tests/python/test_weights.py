@@ -1,5 +1,6 @@
 """Weights, databases that stay undirected, and changes to nodes."""
 
+import logging
 import math
 from decimal import Decimal
 
@@ -102,3 +103,31 @@ def test_nodes_come_and_go_in_an_undirected_database(tmp_path):
     before = db.view()
     assert db.compact(drop_isolated=True).nodes_dropped == 3
     assert (before.has_node("alone"), db.has_node("alone")) == (True, False)
+
+
+def test_what_only_looks_like_a_weight_is_none(tmp_path):
+    def edges_of(source, **options):
+        gspdb.load(tmp_path / "g", source, mode="replace", **options)
+        return set(gspdb.open(tmp_path / "g").edges())
+
+    roads = (
+        "from (values (1, 2, 3.5, -1.0), (2, 3, -1.0, 4.5)) t(source, target, cost, reverse_cost)"
+    )
+    assert edges_of(duckdb.sql(roads), weighted=True) == {(1, 2), (3, 2)}
+    blocks = scipy.sparse.csr_array([[0, 2], [0, 0]]).tobsr((2, 2))
+    assert edges_of(blocks, weighted=True) == {(0, 1)}
+    with pytest.raises(gspdb.Error, match=r"at index 0 .* '-1.25' is negative"):
+        edges_of(duckdb.sql("select 1 as src, 2 as dst, -1.25 as weight"), weighted=True)
+    with pytest.raises(gspdb.Error, match="in column 3, the Arrow format"):
+        edges_of(duckdb.sql("select 1 as src, 2 as dst, interval 1 day as weight"), weighted=True)
+    with pytest.raises(TypeError, match="keys"):
+        edges_of(networkx_graph("weight").edges, weighted=True)
+    with pytest.raises(TypeError, match="column of numbers"):
+        gspdb.load(tmp_path / "g", [1], [2], weights={1: 5})
+
+
+def test_ignored_weights_get_a_notice(tmp_path, caplog):
+    caplog.set_level(logging.INFO, "gspdb")
+    for source in ([(1, 2)], TRIPLES, pd.DataFrame(COLUMNS), networkx_graph("weight")):
+        gspdb.load(tmp_path / "g", source, mode="replace")
+    assert caplog.text.count("weighted=True") == 3

@@ -82,11 +82,7 @@ std::vector<Edge> whole_paths_within(const std::vector<Edge>& edges, const NodeI
   for (const Edge& edge : edges) {
     if (!drawn.contains(edge.from)) continue;
     std::vector<const Edge*> branch{&edge};
-    while (!drawn.contains(branch.back()->to) && onward.contains(branch.back()->to))
-      branch.push_back(onward.at(branch.back()->to));
-    // Only a way on to the target counts as one.
-    if (!drawn.contains(branch.back()->to) || (kept.empty() && branch.back()->to != target))
-      continue;
+    while (!drawn.contains(branch.back()->to)) branch.push_back(onward.at(branch.back()->to));
     if (kept.contains(&edge) || kept.size() + branch.size() > most_edges) continue;
     for (const Edge* step : branch) {
       kept.insert(step);

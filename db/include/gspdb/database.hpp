@@ -195,6 +195,10 @@ class Database {
 }  // namespace gspdb
 
 GSPDB_UNPACKS_TO(gspdb::EdgeLifetime, &gspdb::EdgeLifetime::added, &gspdb::EdgeLifetime::removed);
+GSPDB_UNPACKS_TO(gspdb::VersionInfo, &gspdb::VersionInfo::version, &gspdb::VersionInfo::time,
+                 &gspdb::VersionInfo::fingerprint, &gspdb::VersionInfo::nodes,
+                 &gspdb::VersionInfo::edges, &gspdb::VersionInfo::edges_added,
+                 &gspdb::VersionInfo::edges_removed);
 GSPDB_UNPACKS_TO(gspdb::CompactReport, &gspdb::CompactReport::changes_folded,
                  &gspdb::CompactReport::bytes_before, &gspdb::CompactReport::bytes_after,
                  &gspdb::CompactReport::shrunk);

@@ -56,7 +56,7 @@ class View {
   [[nodiscard]] IdKind id_kind() const;
   /// Whether its edges have weights. If not, each counts as weighing 1.
   [[nodiscard]] bool weighted() const;
-  /// Nodes stay when their edges are deleted.
+  /// Nodes stay when their edges are deleted, until CompactOptions::drop_isolated.
   [[nodiscard]] std::uint64_t node_count() const;
   /// Directed edges, self-loops included.
   [[nodiscard]] std::uint64_t edge_count() const;

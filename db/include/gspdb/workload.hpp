@@ -70,9 +70,11 @@ class WriteBatch {
 /// The answer to one query.
 struct Answer {
   bool reachable = false;
-  std::optional<Distance> distance;         ///< For `distance` and `path` queries that have a path.
-  std::vector<NodeId> path;                 ///< For `path` queries that have one.
-  std::optional<Cost> cost = std::nullopt;  ///< For `cost` and `path` queries that have a path.
+  std::optional<Distance> distance;  ///< For `distance` and `path` queries that have a path.
+  std::vector<NodeId> path;          ///< For `path` queries that have one.
+  /// For `cost` and `path` queries that have a path. With QueryOptions::hops, a path costs 1 an
+  /// edge.
+  std::optional<Cost> cost = std::nullopt;
 };
 
 /// Options of Database::run() and Database::run_workload().

@@ -258,9 +258,9 @@ class EdgeListReader {
     if (way == Way::forward || way == Way::both) add_edge(source, target, layout_.weight_column);
     const bool needs_reverse =
         way == Way::both &&
-        (!file_.report().undirected || reverse_weight_column() != layout_.weight_column) &&
+        (!file_.report().undirected || reverse_weight_column_ != layout_.weight_column) &&
         source.text != target.text;
-    if (way == Way::backward || needs_reverse) add_edge(target, source, reverse_weight_column());
+    if (way == Way::backward || needs_reverse) add_edge(target, source, reverse_weight_column_);
     const std::size_t used = file_.report().used_columns.size();
     const Field next = field(layout_.weight_column ? used : ids_end_);
     const bool has_read_remark =
@@ -282,10 +282,12 @@ class EdgeListReader {
   }
 
   // pgRouting gives the way back a cost of its own.
-  [[nodiscard]] std::optional<std::size_t> reverse_weight_column() const {
+  [[nodiscard]] std::optional<std::size_t> find_reverse_weight_column() const {
     const std::optional<RowMeaning::WayColumn>& way = layout_.meaning.way;
-    return way && way->cost && way->cost == layout_.weight_column ? way->column
-                                                                  : layout_.weight_column;
+    if (!way || !layout_.weight_column) return layout_.weight_column;
+    if (way->cost == layout_.weight_column) return way->column;
+    return reverse_of_column(layout_.header, *layout_.weight_column)
+        .value_or(*layout_.weight_column);
   }
 
   void add_edge(const Field& source, const Field& target,
@@ -297,9 +299,12 @@ class EdgeListReader {
       sink_.announce_change(removes.value_or(false), meaning.time_of(row_));
     }
     if (file_.keeps_weights()) {
-      sink_.announce_weight(removes == true ? 0
-                                            : weights_.read(row_, weight_column.value_or(2),
-                                                            layout_.width, layout_.delimiter));
+      sink_.announce_weight(
+          removes == true
+              ? 0
+              : weights_.read(row_, weight_column.value_or(2),
+                              layout_.header.empty() ? layout_.width : layout_.header.size(),
+                              layout_.delimiter));
     }
     ids_.add_edge(source, target);
   }
@@ -339,6 +344,7 @@ class EdgeListReader {
   TextSource& text_;
   EdgeSink& sink_;
   TableLayout layout_;
+  std::optional<std::size_t> reverse_weight_column_ = find_reverse_weight_column();
   std::size_t ids_end_;
   Row row_;
   IdReader ids_;

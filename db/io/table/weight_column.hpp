@@ -19,6 +19,9 @@ std::size_t choose_weight_column(const Cells& header, Rows rows, IdColumns ids,
                                  const std::vector<std::size_t>& used,
                                  std::vector<std::string>& warnings);
 
+// The column of the way back, if pgRouting's `reverse_` stands before this one's name there.
+std::optional<std::size_t> reverse_of_column(const Cells& header, std::size_t column);
+
 // Reads the weights of one file. It sees to it that they do not mix two ways of writing numbers.
 class WeightReader {
  public:
@@ -28,9 +31,17 @@ class WeightReader {
   [[nodiscard]] std::optional<std::string> doubt() const;
 
  private:
-  bool has_points_ = false;
-  bool has_sure_commas_ = false;
-  std::string doubtful_comma_;  // The first weight whose comma may separate thousands.
+  // How the weights so far have used a point, or a comma.
+  struct MarkUse {
+    void note(std::string_view text, char mark, bool may_group);
+    [[nodiscard]] bool is_seen() const { return is_decimal || !doubtful.empty(); }
+
+    bool is_decimal = false;
+    std::string doubtful;  // The first weight in which it may separate thousands.
+  };
+
+  MarkUse point_;
+  MarkUse comma_;
 };
 
 }  // namespace gspdb::io

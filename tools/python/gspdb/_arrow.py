@@ -166,8 +166,9 @@ def _read_array(
     if kind == "n":
         return np.zeros(count, np.uint64), np.ones(count, bool)
     if kind.startswith("d:") and kind.split(",")[2:] in ([], ["128"]):
-        halves = _buffer(array, 1, "i8", 2 * start, 2 * count)
-        wholes = halves[1::2] * 2.0**64 + halves[::2].astype(np.uint64)
+        low, high = _buffer(array, 1, "i8", 2 * start, 2 * count).reshape(-1, 2).T
+        # Taking the low half as signed keeps a small negative number exact.
+        wholes = (high + (low < 0)) * 2.0**64 + low
         return wholes / 10.0 ** int(kind.split(",")[1]), _nulls(array, start, count)
     if kind not in (*_NUMBERS, "b", "u", "U", "vu") and kind[:3] not in _TIMES:
         raise TypeError(

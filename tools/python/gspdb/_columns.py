@@ -66,21 +66,33 @@ class Cells:
             values.view(np.uint64) if values.dtype == np.int64 else values, np.uint64
         )
 
-    def weights(self) -> NDArray[np.float64]:
-        """Their range is checked later."""
+    def weights(self, sources: Ids, targets: Ids) -> NDArray[np.float64]:
+        """Check them, and name the edge of the first that is wrong."""
+
+        def refuse(is_wrong: Any, flaw: str) -> None:
+            if np.any(is_wrong):
+                place = int(np.argmax(is_wrong))
+                cause = flaw.format(reprlib.repr(np.array(self.values[place], object).tolist()))
+                raise Error(
+                    f"the edge {sources[place]} -> {targets[place]} has {cause}", "bad_input"
+                )
+
         values = self.values
-        if self.missing is not None and self.missing.any():
-            raise Error(f"the edge at index {self.missing.argmax()} has no weight", "bad_input")
-        if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
-            return np.ascontiguousarray(values, np.float64)
-        wrong = {kind for kind in set(map(type, values)) if not is_weight_type(kind)}
-        if wrong:
-            place = next(place for place, value in enumerate(values) if type(value) in wrong)
-            raise Error(
-                f"the weight at index {place} is {reprlib.repr(values[place])}, and not a number",
-                "bad_input",
+        refuse(
+            self.missing, "no weight; weight_column= names the column or attribute that has them"
+        )
+        if isinstance(values, list) or values.dtype.kind not in "iuf":
+            wrong = {kind for kind in set(map(type, values)) if not is_weight_type(kind)}
+            refuse(
+                bool(wrong) and [type(value) in wrong for value in values],
+                "the weight {}, which is not a number",
             )
-        return np.array(values, np.float64)
+        weights = np.ascontiguousarray(values, np.float64)
+        refuse(
+            ~(np.isfinite(weights) & (weights >= 0)),
+            "the weight {}; a weight is a finite number, 0 or more",
+        )
+        return weights
 
 
 _FLOATS = (float, np.floating)

@@ -1,8 +1,9 @@
 """Bulk loading."""
 
 import os
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ import numpy as np
 from . import _core
 from ._arguments import IdKind, Path, as_flag, as_optional_text, as_path, as_seconds, as_text
 from ._columns import Cells, Column, Ids, cells_of
-from ._errors import Error, refuse_node, with_keywords
+from ._errors import Error, log_notice, refuse_node, with_keywords
 from ._sources import Ends, read_edges
 from ._tables import SAMPLE_ROWS, Table
 
@@ -80,6 +81,8 @@ def load(
         raise TypeError(
             "weights= goes with targets; otherwise pass weighted=True or weight_column="
         )
+    if isinstance(weights, Mapping | str):
+        raise TypeError("weights must be a column of numbers; weight_column= takes a name")
     database = as_path("database", database)
     is_weighted = as_flag("weighted", weighted) or weight_column != "" or weights is not None
     options = _Options(
@@ -119,6 +122,10 @@ def load(
         report = loader.load_ends(source)
     if options.has_chosen_columns and not loader.has_read_columns:
         loader.doubts.append("source_column and target_column were ignored, as there is no table")
+    if not options.weighted and (
+        loader.has_other_columns or any(file.ignored_columns for file in report.files)
+    ):
+        log_notice("any weights were ignored; weighted=True or weight_column= keeps them")
     for doubt in loader.doubts:
         warnings.warn(with_keywords(doubt), stacklevel=2)
     return report
@@ -138,6 +145,7 @@ class _Loader:
         self._options = options
         self.doubts: list[str] = []
         self.has_read_columns = False
+        self.has_other_columns = False
 
     def _note(self, report: _core.LoadReport) -> _core.LoadReport:
         self.doubts += [f"{file.name}: {text}" for file in report.files for text in file.warnings]
@@ -148,6 +156,7 @@ class _Loader:
         return self._note(_core.load_file(self._database, file, self._options.compiled()))
 
     def load_ends(self, ends: Ends) -> _core.LoadReport:
+        self.has_other_columns |= ends.may_have_weights
         if ends.doubt:
             self.doubts.append(ends.doubt)
         if ends.should_be_undirected and not (
@@ -158,7 +167,7 @@ class _Loader:
             )
         kept = self._without_missing(ends)
         first, second = _ids_of(kept)
-        third = None if kept.weights is None else kept.weights.weights()
+        third = None if kept.weights is None else kept.weights.weights(first, second)
         options = self._options.compiled(undirected=self._options.undirected or ends.undirected)
         skipped = len(ends.sources) - len(first)
         if isinstance(first, list) or isinstance(second, list):
@@ -195,6 +204,7 @@ class _Loader:
             weight_column=_column_number(table, weight),
         )
         columns = self._choose_columns(table, options)
+        self.has_other_columns = table.width > len(columns)
         ends = Ends(table.read(columns[0], None), table.read(columns[1], None))
         is_replacing = (
             options.mode == "replace" and not options.preview and os.path.lexists(self._database)
@@ -222,7 +232,10 @@ class _Loader:
             if table.width == 2 and not options.weighted:
                 return [0, 1]
             self._check_for_two_rows(table)
-        sampled = _preview(table.sample(), table.description, options)
+        try:
+            sampled = _preview(table.sample(), table.description, options)
+        except Error as error:
+            raise Error(_in_terms_of(table, str(error)), error.code) from None
         self.doubts += [
             f"{table.description}: {text}"
             for text in sampled.warnings
@@ -291,6 +304,16 @@ def _preview(text: str, name: str, options: _Options) -> _core.FileReport:
     except Error:
         pass
     return attempt("name")
+
+
+def _in_terms_of(table: Table, message: str) -> str:
+    """A bad weight is at an index, and not on a line of the sample."""
+    found = re.fullmatch(r".*:(\d+): (the weight .*)", message)
+    if not found:
+        return message
+    index = int(found[1]) - (1 if table.labels is None else 2)
+    causes = table.unreadable_columns() if found[2].endswith("missing") else []
+    return "; ".join([f"at index {index} of {table.description}, {found[2]}", *causes])
 
 
 def _column_number(table: Table, wanted: str | int) -> str:

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Number
 from typing import Any
 
@@ -22,13 +23,16 @@ class Ends:
     doubt: str = ""
     should_be_undirected: bool = False  # The user must say so.
     weights: Cells | None = None
+    may_have_weights: bool = False  # That were not asked for.
 
 
 def read_edges(edges: Any, *, has_chosen_columns: bool, weight: str | None) -> Ends | Table:
     """If weights are wanted, `weight` is the attribute in which a graph has them."""
     if is_instance(edges, "networkx", "Graph"):
         rows = list(edges.edges(data=weight or False))
-        return _from_pairs(rows, weight, undirected=not edges.is_directed())
+        ends = _from_pairs(rows, weight, undirected=not edges.is_directed())
+        ends.may_have_weights = any(data for *_, data in islice(edges.edges(data=True), 1))
+        return ends
     if is_instance(edges, "igraph", "Graph"):
         return _from_igraph(edges, weight)
     if hasattr(type(edges), "tocoo"):
@@ -56,6 +60,7 @@ def _from_igraph(graph: Any, weight: str | None) -> Ends:
             raise TypeError("several vertices have one name; delete the attribute to load numbers")
         pairs = [(names[source], names[target]) for source, target in pairs]
     ends = _from_pairs(pairs, None, undirected=not graph.is_directed())
+    ends.may_have_weights = bool(graph.es.attributes())
     if weight is not None:
         if pairs and weight not in graph.es.attributes():
             raise TypeError(
@@ -74,10 +79,13 @@ def _from_sparse_matrix(matrix: Any, *, weighted: bool) -> Ends:
         )
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
+    if weighted and matrix.format in ("bsr", "dia"):  # Their zeros only fill blocks and diagonals.
+        entries.eliminate_zeros()
     kept = (entries.data != 0) | weighted
     ends = Ends(cells_of(entries.row[kept]), cells_of(entries.col[kept]))
     ends.targets.missing = entries.data[kept] != entries.data[kept]  # NaN.
     ends.weights = cells_of(entries.data) if weighted else None
+    ends.may_have_weights = bool((entries.data != 1).any())
     if not kept.all():
         ends.doubt = f"the matrix stores {(~kept).sum()} zeros, which were not taken for edges"
     return ends
@@ -101,6 +109,14 @@ def _from_rows(edges: Any, has_chosen_columns: bool, weight: str | None) -> Ends
         return _tables.from_named_tuples(rows)
     ends = _from_pairs(rows, weight)
     if type(edges).__module__.startswith("networkx."):
+        if (
+            weight
+            and "Multi" in type(edges).__name__
+            and not all(isinstance(row[-1], Mapping) for row in rows)
+        ):
+            raise TypeError(
+                "a multigraph's keys cannot be told from weights; load the graph itself"
+            )
         ends.should_be_undirected = type(edges).__name__.removeprefix("Multi") in (
             "EdgeView",
             "EdgeDataView",
@@ -132,6 +148,7 @@ def _from_pairs(rows: list[Any], weight: str | None, *, undirected: bool = False
             "ordered pair of node ids"
         )
     ends = Ends(cells_of([row[0] for row in rows]), cells_of([row[1] for row in rows]), undirected)
+    ends.may_have_weights = bool(rows) and len(rows[0]) > 2
     if weight is not None:
         ends.weights = cells_of([_weight_in(row, weight) for row in rows])
     return ends

@@ -24,6 +24,16 @@ class Table:
     def sample(self) -> str:
         return self.text(range(min(self.width, _SAMPLE_COLUMNS)), SAMPLE_ROWS).replace("\r", " ")
 
+    def unreadable_columns(self) -> list[str]:
+        """Why each column that a sample leaves out cannot be read."""
+        reasons = []
+        for column in range(min(self.width, _SAMPLE_COLUMNS)):
+            try:
+                self.read(column, 1)
+            except TypeError as error:
+                reasons.append(f"in column {column + 1}, {error}")
+        return reasons
+
     def header(self, columns: Sequence[int]) -> str:
         labels = [_quoted(" ".join(str((self.labels or [])[c]).split())) for c in columns]
         return ",".join(labels) + "\n"

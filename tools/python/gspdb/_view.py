@@ -37,7 +37,7 @@ class Queries(ABC):
 
     @property
     def node_count(self) -> int:
-        """Nodes stay when their edges are deleted."""
+        """Nodes stay when their edges are deleted, until compact(drop_isolated=True)."""
         return self._graph().node_count()
 
     @property
