@@ -56,7 +56,8 @@ Window WindowCutter::cut_any(std::span<Task> tasks, std::size_t room, const Task
   std::size_t queries = 0;
   bool has_insertion = false;
   for (; stamp < tasks.size() && changes_.size() < room; ++stamp) {
-    const auto [source, target] = tasks[stamp].ends;
+    const Node source = tasks[stamp].ends.source;
+    const Node target = tasks[stamp].ends.target;
     const Effect effect = traits_of(tasks[stamp].kind).effect;
     queries += effect == Effect::none ? 1 : 0;
     if (effect == Effect::none || effect == Effect::adds_node || tasks[stamp].has_unknown_end())

@@ -29,6 +29,11 @@ bool has(std::string_view text, char byte) { return text.find(byte) != std::stri
 
 bool is_punctuation(char byte) { return byte == ',' || byte == ';' || byte == '|'; }
 
+// An insertion whose fields are separated by another mark.
+bool may_have_decimal_comma(std::string_view line) {
+  return is_one_of(line.substr(0, 2), {"a;", "a|"});
+}
+
 // The end of a name that needs no second look: printable ASCII with no quote in it.
 const char* plain_name_end(const char* at) {
   while (*at > '"' && *at < '\x7F') ++at;
@@ -122,10 +127,7 @@ char WorkloadParser::delimiter_of(std::string_view line) const {
         "separate all fields by tabs, or quote the names"};
   }
   if (line.find_first_of(kPunctuation) == std::string_view::npos) return kBlanks;
-  // Any other mark on such a line may be a decimal comma.
-  if (dialect_->weighted && (line.starts_with("A;") || line.starts_with("A|") ||
-                             line.starts_with("a;") || line.starts_with("a|")))
-    return line[1];
+  if (dialect_->weighted && may_have_decimal_comma(line)) return line[1];
   const Cells words = cells_of(line, kBlanks);
   for (const char delimiter : kPunctuation) {
     if (!has(line, delimiter)) continue;

@@ -96,8 +96,9 @@ class CheapestPaths {
     for (std::vector<Node> waiting{ends_.target}; !waiting.empty();) {
       const Node node = waiting.back();
       waiting.pop_back();
-      for (const Query& edge : std::ranges::equal_range(by_target, node, {}, &Query::target)) {
-        if (std::exchange(seen_[edge.source], 1) == 0) waiting.push_back(edge.source);
+      auto edge = std::ranges::lower_bound(by_target, node, {}, &Query::target);
+      for (; edge != by_target.end() && edge->target == node; ++edge) {
+        if (std::exchange(seen_[edge->source], 1) == 0) waiting.push_back(edge->source);
       }
     }
     std::erase_if(edges, [&](const Query& edge) { return seen_.find(edge.target) == nullptr; });
