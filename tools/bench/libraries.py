@@ -75,7 +75,8 @@ def networkit_query(edges: Array, nodes: int) -> Query:
 
     def query(source: int, target: int) -> int:
         # A new one each time: in NetworKit 11.3, one that is used again gives wrong distances.
-        search = solver(graph, source, target, False)
+        # Its Dijkstra crashes unless it stores the path.
+        search = solver(graph, source, target, weighted)
         search.run()
         return whole_length(search.getDistance())
 
