@@ -9,7 +9,8 @@ std::string show_attributes(nb::handle self) {
   std::string fields;
   for (const nb::handle key : self.type().attr("__dict__")) {
     const auto name = nb::cast<std::string>(key);
-    if (name.starts_with('_')) continue;
+    // Without weights, a lifetime looks as it did in the first release.
+    if (name.starts_with('_') || (name == "weight" && self.attr(key).is_none())) continue;
     fields += (fields.empty() ? "" : ", ") + name + "=" + nb::repr(self.attr(key)).c_str();
   }
   return nb::cast<std::string>(self.type().attr("__name__")) + "(" + fields + ")";
