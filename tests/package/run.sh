@@ -64,7 +64,7 @@ case $1 in
     python_package "$(echo gspdb-*manylinux*.whl)[test]"
     # It may take from the system only what every Linux has.
     ldd venv/lib/*/site-packages/gspdb/_core*.so >needed
-    expect "$(grep -cvE 'gspdb\.libs/|linux-vdso|ld-linux|lib(c|m|z|gcc_s|stdc\+\+)\.so' needed)" 0
+    expect "$(grep -cvE 'gspdb\.libs/|linux-vdso|ld-linux|lib(c|m|z|pthread|gcc_s|stdc\+\+)\.so' needed)" 0
     ;;
   python-git) python_package "gspdb[test] @ git+file://$root" ;;
   *) exit 2 ;;
