@@ -14,6 +14,8 @@ add_library(gspdb_db OBJECT
   api/guarded.cpp
   api/input.cpp
   api/load.cpp
+  api/nodes.cpp
+  api/paths.cpp
   api/run.cpp
   api/types.cpp
   api/view.cpp
@@ -33,6 +35,7 @@ add_library(gspdb_db OBJECT
   execute/rebuild_schedule.cpp
   execute/session.cpp
   execute/slicer.cpp
+  execute/unknown_nodes.cpp
   execute/window_cutter.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
@@ -41,6 +44,7 @@ add_library(gspdb_db OBJECT
   graph/changing_graph.cpp
   graph/graph.cpp
   graph/id_table.cpp
+  graph/name_search.cpp
   graph/overlay.cpp
   index/index_list.cpp
   index/packed_sections.cpp
@@ -63,6 +67,7 @@ add_library(gspdb_db OBJECT
   io/graph_file.cpp
   io/id_reader.cpp
   io/id_text.cpp
+  io/node_list.cpp
   io/part_files.cpp
   io/table/column_choice.cpp
   io/table/column_names.cpp
@@ -87,6 +92,15 @@ add_library(gspdb_db OBJECT
   query/solver.cpp
   query/stages.cpp
   query/work_meter.cpp
+  routes/all_paths.cpp
+  routes/best_paths.cpp
+  routes/bit_search.cpp
+  routes/level_search.cpp
+  routes/matrix.cpp
+  routes/pair_search.cpp
+  routes/path_count.cpp
+  routes/reach.cpp
+  routes/route_graph.cpp
   search/bidirectional_dijkstra.cpp
   search/bidirectional_search.cpp
   search/list_scan.cpp

@@ -13,6 +13,7 @@ add_executable(gspdb_tests
   api/database_test.cpp
   api/hosts_test.cpp
   api/lives_test.cpp
+  api/questions_test.cpp
   api/weighted_lives_test.cpp
   api/weights_test.cpp
   execute/committer_test.cpp
@@ -35,6 +36,7 @@ add_executable(gspdb_tests
   storage/poison_test.cpp
   support/fixture.cpp
   support/model.cpp
+  support/questions.cpp
   support/thread_pool_test.cpp)
 gspdb_test_target(gspdb_tests)
 set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 10)

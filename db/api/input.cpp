@@ -20,6 +20,15 @@ Input Input::from_text(std::string text, std::string name) {
   });
 }
 
+Input Input::from_prompt(std::function<std::optional<std::string>()> next_line, std::string name) {
+  return guarded([&] {
+    return io::TextSource::open([&](io::SourceInfo& info) {
+      info.name = std::move(name);
+      return io::open_prompt(std::move(next_line), info);
+    });
+  });
+}
+
 Input::Input(std::unique_ptr<io::TextSource> source) : source_(std::move(source)) {}
 Input::Input(Input&& other) noexcept = default;
 Input& Input::operator=(Input&& other) noexcept = default;

@@ -6,6 +6,8 @@
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
 #include "db/execute/session.hpp"
+#include "db/execute/unknown_nodes.hpp"
+#include "db/graph/name_search.hpp"
 #include "db/io/text_output.hpp"
 #include "db/io/weight_text.hpp"
 #include "db/io/workload_reader.hpp"
@@ -98,6 +100,51 @@ std::string to_text(const TaskList& tasks, const Graph& graph, ThreadPool& pool)
   return text;
 }
 
+void answer_as_text(Session& session, const io::OperationBlock& block) {
+  session.run(block, [&](const TaskList& tasks, const Graph& graph) {
+    return to_text(tasks, graph, session.pool());
+  });
+}
+
+std::optional<UnknownNode> first_unknown_node(const io::OperationBlock& block, Session& session) {
+  session.look_for_commits();
+  const std::vector<UnknownNode> unknown = find_unknown_nodes(block, session.graph());
+  const auto first = std::ranges::find(unknown, false, &UnknownNode::is_made);
+  return first == unknown.end() ? std::nullopt : std::optional(*first);
+}
+
+// An unknown node makes its line a bad one: the batches before are run, and its own is dropped.
+void answer_strictly(Session& session, io::OperationBlock block, const io::TextSource& text,
+                     const RunOptions& options) {
+  while (const std::optional<UnknownNode> unknown = first_unknown_node(block, session)) {
+    const auto bad_end = std::ranges::upper_bound(block.batch_ends, unknown->position);
+    if (bad_end != block.batch_ends.begin()) answer_as_text(session, block.part(0, bad_end[-1]));
+    const Error error = text.error(block.lines[unknown->position],
+                                   {describe_unknown_node(session.graph(), unknown->id)});
+    if (!options.on_bad_line) throw Error(error);
+    session.drain();
+    options.on_bad_line(error);
+    block = block.part(*bad_end, block.batch_ends.back());
+    if (block.batch_ends.empty()) return;
+  }
+  answer_as_text(session, block);
+}
+
+// A person who mistypes a name should not take "no path" for the answer, or make a node unawares.
+void answer_with_notices(Session& session, const io::OperationBlock& block, const Hooks& hooks) {
+  if (block.batch_ends.empty()) return answer_as_text(session, block);
+  for (std::size_t begin = 0; const std::size_t end : block.batch_ends) {
+    const io::OperationBlock line = block.part(std::exchange(begin, end), end);
+    session.drain();
+    session.look_for_commits();
+    for (const UnknownNode& unknown : find_unknown_nodes(line, session.graph())) {
+      give_notice(hooks, unknown.is_made ? "new node " + excerpt(unknown.id.to_string())
+                                         : describe_unknown_node(session.graph(), unknown.id));
+    }
+    answer_as_text(session, line);
+  }
+}
+
 void run_all(Session& session, io::TextSource& text, const RunOptions& options,
              const Hooks& hooks) {
   // The sender may be waiting for the answers so far.
@@ -109,7 +156,8 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
   const io::WorkloadDialect dialect{.named = session.graph().named(),
                                     .is_node = is_node,
                                     .weighted = session.graph().weighted(),
-                                    .counts_hops = options.query.hops};
+                                    .counts_hops = options.query.hops,
+                                    .keeps_lines = options.query.strict};
   io::WorkloadReader reader(text, dialect, session.pool());
   for (;;) {
     const io::OperationBlock* block = nullptr;
@@ -122,9 +170,13 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
       continue;
     }
     if (block == nullptr) return session.replace_outgrown_snapshot();
-    session.run(*block, [&](const TaskList& tasks, const Graph& graph) {
-      return to_text(tasks, graph, session.pool());
-    });
+    if (options.query.strict) {
+      answer_strictly(session, *block, text, options);
+    } else if (text.info().is_terminal) {
+      answer_with_notices(session, *block, hooks);
+    } else {
+      answer_as_text(session, *block);
+    }
   }
 }
 
@@ -157,7 +209,14 @@ BatchResult Database::run(std::span<const Operation> batch, const RunOptions& op
       }
       return std::string();
     };
-    session.run(to_block(batch, session.graph()), collect);
+    const io::OperationBlock block = to_block(batch, session.graph());
+    if (const auto unknown =
+            options.query.strict ? first_unknown_node(block, session) : std::nullopt) {
+      throw Error(ErrorCode::not_found,
+                  fmt::format("operation {}: {}", unknown->position,
+                              describe_unknown_node(session.graph(), unknown->id)));
+    }
+    session.run(block, collect);
     result.report = session.finish();
     return result;
   });

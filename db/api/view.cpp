@@ -4,6 +4,7 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
+#include "db/graph/name_search.hpp"
 #include "db/io/text_output.hpp"
 #include "db/query/parallel_queries.hpp"
 
@@ -20,7 +21,10 @@ auto with_solver(HandleContext& context, FrozenGraph& frozen, const NodeId& from
                  const QueryOptions& options, const Use& use) {
   return guarded([&] {
     FrozenGraph& graph = frozen.best_for(1, context.hooks);
-    const Query query{graph.graph().find(from), graph.graph().find(to)};
+    const auto find = [&](const NodeId& id) {
+      return options.strict ? known_node(graph.graph(), id) : graph.graph().find(id);
+    };
+    const Query query{find(from), find(to)};
     ThreadPool this_thread(1);
     SolverPool::Loan solvers(context.solvers, 1);
     Solver& solver = solvers.all().front();
@@ -61,6 +65,13 @@ std::vector<std::optional<Length>> solve_pairs(HandleContext& context, FrozenGra
                                    kWantsCosts ? OperationKind::cost : OperationKind::distance};
       });
     });
+    if (options.strict) {
+      const auto unknown = std::ranges::find_if(tasks, &Task::has_unknown_end);
+      if (unknown != tasks.end()) {
+        const auto [source, target] = pair_at(first + (unknown - tasks.begin()));
+        known_node(graph.graph(), unknown->ends.source == kNoNode ? source : target);  // Throws.
+      }
+    }
     solve_in_parallel(prepared, list, tasks, solvers.all(), pool, context.hooks);
     for (const Task& task : tasks) {
       lengths.push_back(task.result == kNoPath
@@ -215,7 +226,8 @@ std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const
 std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to,
                                             const QueryOptions& options) const {
   return with_solver(
-      *impl().context, *impl().frozen, from, to, {Strategy::none},
+      *impl().context, *impl().frozen, from, to,
+      {.strategy = Strategy::none, .strict = options.strict},
       [&](Solver& solver, const Query& query) -> std::vector<Edge> {
         if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
           return {};

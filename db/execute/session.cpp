@@ -73,6 +73,12 @@ void Session::begin_changes() {
   catch_up();
 }
 
+void Session::look_for_commits() {
+  if (options_.at || has_dry_changes_ || committer_.holds_lock()) return;
+  committer_.deliver();
+  catch_up();
+}
+
 void Session::run(const io::OperationBlock& block, const Collect& collect) {
   stop_if_interrupted(engine_.hooks());
   committer_.deliver();
@@ -89,9 +95,8 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
     const Slice slice = slicer_.cut(block, done);
     if (slice.has_changes()) {
       begin_changes();
-    } else if (done == 0 && !options_.at && !has_dry_changes_ && !committer_.holds_lock()) {
-      committer_.deliver();
-      catch_up();
+    } else if (done == 0) {
+      look_for_commits();
     }
     run_slice(block, slice, collect);
     done = slice.end;

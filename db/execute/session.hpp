@@ -27,6 +27,9 @@ class Session {
   // Changes with each call of run().
   [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
 
+  // Takes in what other writers have committed, if the run reads the latest version. run() does so
+  // itself.
+  void look_for_commits();
   void run(const io::OperationBlock& block, const Collect& collect);
   // Waits for the commits, and writes their answers.
   void drain() { committer_.drain(); }

@@ -123,6 +123,17 @@ class alignas(64) Overlay {
     for_each_searchable(node, stamp, visit);
     for_each_unhidden(base_.dead_ends(base_index(node)), visit);
   }
+  // Whether `test` holds for a neighbour, at the first of which it stops. No window may be open.
+  template <class Test>
+  [[nodiscard]] bool any_of(Node node, const Test& test) const {
+    for (const auto list : {base_.through(base_index(node)), base_.dead_ends(base_index(node))}) {
+      for (const Node& neighbour : list) {
+        if (has_changes_ && hidden_.test(&neighbour - base_.targets.data())) continue;
+        if (test(neighbour)) return true;
+      }
+    }
+    return has_changes_ && added_.any(node) && std::ranges::any_of(added_.of(node), test);
+  }
   // Visits every neighbour that the node has at any stamp up to `stamp`, and perhaps others.
   template <class Visit>
   void for_each_possible(Node node, Stamp stamp, const Visit& visit) const {

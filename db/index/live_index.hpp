@@ -10,6 +10,7 @@
 
 #include "db/graph/changing_graph.hpp"
 #include "db/graph/graph_at.hpp"
+#include "db/search/distance_table.hpp"
 #include "db/search/frontier_filter.hpp"
 #include "db/search/known_path.hpp"
 #include "db/search/workspace.hpp"
@@ -58,6 +59,25 @@ class GuidedSearch {
   ~GuidedSearch() = default;
 };
 
+// An index that fills in a whole table, in the graph's own metric, for less than its pairs cost.
+class TableIndex {
+ public:
+  struct Request {
+    Moment moment;
+    Cost limit;  // Longer distances are left out.
+    ThreadPool& pool;
+    const Hooks& hooks;
+  };
+
+  // In edges of a plain search.
+  [[nodiscard]] virtual double price(const DistanceTable& table) const = 0;
+  // Returns false if it cannot do all. The cells that it has written are right all the same.
+  [[nodiscard]] virtual bool fill(const DistanceTable& table, const Request& request) const = 0;
+
+ protected:
+  ~TableIndex() = default;
+};
+
 // What an index offers a query: one of the first four, or nothing.
 struct Offer {
   // The distance or kNoPath; or kSomePath, if only reachability is wanted. If a path is wanted and
@@ -104,6 +124,9 @@ class LiveIndex {
   // before the second. Either of its ends may be kNoNode.
   virtual void prefetch(const Query& /*ends*/) const {}
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;
+
+  // Optional. It holds for the same moments as consult() does.
+  [[nodiscard]] virtual const TableIndex* tables() const { return nullptr; }
 
   // Optional, for an index that changes wear out. After a batch in which it was strained, it is
   // asked whether it wants to be rebuilt. If so, that is done before the next window opens.

@@ -83,7 +83,37 @@ class MemorySource final : public ByteSource {
   SourceInfo& info_;
 };
 
+class PromptSource final : public ByteSource {
+ public:
+  PromptSource(std::function<std::optional<std::string>()> next_line, SourceInfo& info)
+      : next_line_(std::move(next_line)), info_(info) {
+    info.is_terminal = true;
+  }
+
+  std::size_t read(std::span<char> into) override {
+    if (unread_.empty() && next_line_) {
+      if (info_.while_waiting) info_.while_waiting();
+      const std::optional<std::string> line = next_line_();
+      if (line) unread_ = *line + '\n';
+      if (!line) next_line_ = nullptr;
+    }
+    const std::size_t count = unread_.copy(into.data(), into.size());
+    unread_.erase(0, count);
+    return count;
+  }
+
+ private:
+  std::function<std::optional<std::string>()> next_line_;  // Null after the end.
+  SourceInfo& info_;
+  std::string unread_;
+};
+
 }  // namespace
+
+std::unique_ptr<ByteSource> open_prompt(std::function<std::optional<std::string>()> next_line,
+                                        SourceInfo& info) {
+  return std::make_unique<PromptSource>(std::move(next_line), info);
+}
 
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, SourceInfo& info) {
   return std::make_unique<FileSource>(path, info);

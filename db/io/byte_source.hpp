@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -42,9 +43,11 @@ struct SourceInfo {
   std::function<void()> while_waiting;  // Called before any wait, and during it. May throw.
 };
 
-// Both fill in `info`, which must outlive the source. "-" is standard input.
+// All three fill in `info`, which must outlive the source. "-" is standard input.
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, SourceInfo& info);
 std::unique_ptr<ByteSource> open_text(std::string text, SourceInfo& info);
+std::unique_ptr<ByteSource> open_prompt(std::function<std::optional<std::string>()> next_line,
+                                        SourceInfo& info);
 
 // Shows the first bytes of a source without consuming them.
 class PeekableSource final : public ByteSource {

@@ -46,12 +46,27 @@ struct RawOperation {
 
 // Batches that arrived together. Operations after the last batch's end belong to an unfinished one.
 struct OperationBlock {
+  // The whole batches from the operation `begin` up to `end`, as a block of their own.
+  [[nodiscard]] OperationBlock part(std::size_t begin, std::size_t end) const {
+    const auto part_of = [&]<class Item>(const std::vector<Item>& items) {
+      return items.empty() ? items : std::vector<Item>(items.data() + begin, items.data() + end);
+    };
+    OperationBlock block{
+        part_of(operations), {}, names, part_of(weights), has_node_operations, has_ignored_weights,
+        part_of(lines)};
+    for (const std::size_t batch_end : batch_ends) {
+      if (batch_end > begin && batch_end <= end) block.batch_ends.push_back(batch_end - begin);
+    }
+    return block;
+  }
+
   std::vector<RawOperation> operations;
   std::vector<std::size_t> batch_ends;  // Rising strictly.
   NamePool names;
   std::vector<Cost> weights;         // For a weighted database, one for each operation.
   bool has_node_operations = false;  // See is_about_node().
   bool has_ignored_weights = false;  // For a database without weights.
+  std::vector<std::uint64_t> lines;  // If the dialect keeps them, one for each operation.
 };
 
 }  // namespace gspdb::io

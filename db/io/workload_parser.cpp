@@ -48,13 +48,15 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
   block_.batch_ends.clear();
   block_.names.clear();
   block_.weights.clear();
+  block_.lines.clear();
   block_.has_ignored_weights = false;
   lines_ = 0;
   problem_.reset();
   const std::size_t size = text.size();
   try {
     while (!text.empty()) {
-      if (!dialect.table && !dialect.each_line_is_a_batch) parse_plain_lines(text);
+      if (!dialect.table && !dialect.each_line_is_a_batch && !dialect.keeps_lines)
+        parse_plain_lines(text);
       if (text.empty()) break;
       ++lines_;
       parse_line(take_line(text));
@@ -240,6 +242,7 @@ void WorkloadParser::add(OperationKind kind, std::string_view from, std::string_
   };
   const RawId source = read_id(from);
   keep({source, read_id(to), kind}, weight);
+  if (dialect_->keeps_lines) block_.lines.push_back(lines_);
 }
 
 }  // namespace gspdb::io

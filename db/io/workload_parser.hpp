@@ -31,6 +31,7 @@ struct WorkloadDialect {
   std::function<bool(std::string_view)> is_node;
   bool weighted = false;
   bool counts_hops = false;  // `Q` asks for a distance, even if the graph is weighted.
+  bool keeps_lines = false;  // A parser numbers them from 1 in each text.
 };
 
 // One thread's reusable state, and what it made of the last text.

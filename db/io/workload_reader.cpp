@@ -116,11 +116,12 @@ void WorkloadReader::read_preamble() {
 void WorkloadReader::drop_returned_batches() {
   const std::size_t returned = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
   if (returned == 0) return;
-  block_.operations.erase(block_.operations.begin(),
-                          block_.operations.begin() + static_cast<std::ptrdiff_t>(returned));
-  if (dialect_.weighted)
-    block_.weights.erase(block_.weights.begin(),
-                         block_.weights.begin() + static_cast<std::ptrdiff_t>(returned));
+  const auto drop_from = [&](auto& items) {
+    items.erase(items.begin(), items.begin() + static_cast<std::ptrdiff_t>(returned));
+  };
+  drop_from(block_.operations);
+  if (dialect_.weighted) drop_from(block_.weights);
+  if (dialect_.keeps_lines) drop_from(block_.lines);
   block_.batch_ends.clear();
   if (!dialect_.named) return;
   NamePool kept;
@@ -136,6 +137,7 @@ void WorkloadReader::end_batch() {
   const std::size_t begin = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
   if (std::exchange(in_bad_batch_, false)) block_.operations.resize(begin);
   if (dialect_.weighted) block_.weights.resize(block_.operations.size());
+  if (dialect_.keeps_lines) block_.lines.resize(block_.operations.size());
   if (block_.operations.size() > begin) block_.batch_ends.push_back(block_.operations.size());
 }
 
@@ -150,6 +152,8 @@ void WorkloadReader::append(const OperationBlock& piece) {
     if (dialect_.weighted)
       block_.weights.insert(block_.weights.end(), piece.weights.data() + copied,
                             piece.weights.data() + end);
+    for (; dialect_.keeps_lines && copied < end; ++copied)
+      block_.lines.push_back(text_.line_number() - 1 + piece.lines[copied]);
     copied = end;
     if (shift == 0) return;
     for (RawOperation& operation : std::span(block_.operations).subspan(first)) {

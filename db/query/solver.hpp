@@ -43,6 +43,12 @@ class alignas(64) Solver {
   // The same with weights. See CheapestPaths::edges().
   std::vector<Query> cheapest_path_edges(const Query& ends);
 
+  // For searches that are not the solver's own. See Workspace.
+  template <class Scratch>
+  Scratch& scratch() {
+    return workspace_.scratch<Scratch>();
+  }
+
   // The indexes that any query of solve_all() has strained since attach().
   [[nodiscard]] IndexSet strained() const { return strained_; }
   StageCounts& settled() { return settled_; }

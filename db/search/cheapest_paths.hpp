@@ -24,10 +24,11 @@ inline Cost rounding_slack(Cost total) {
 
 // `CostToTarget` gives a node's cost to the target. That must be exact for the nodes on cheapest
 // paths, and not too low for others. There must be a path between the two ends, which must differ.
-template <class CostToTarget>
+// `Arcs` is a GraphAt or a RouteGraph. It and `cost_to_target` must outlive this.
+template <class Arcs, class CostToTarget>
 class CheapestPaths {
  public:
-  CheapestPaths(GraphAt graph, const Query& ends, const CostToTarget& cost_to_target)
+  CheapestPaths(const Arcs& graph, const Query& ends, const CostToTarget& cost_to_target)
       : graph_(graph),
         ends_(ends),
         cost_to_target_(cost_to_target),
@@ -47,6 +48,7 @@ class CheapestPaths {
   std::vector<Query> edges() {
     std::vector<Query> edges;
     std::vector<Node> nodes{ends_.source};
+    seen_.clear();
     seen_[ends_.source] = 1;
     for (std::size_t next = 0; next < nodes.size(); ++next) {
       if (nodes[next] == ends_.target) continue;
@@ -84,6 +86,9 @@ class CheapestPaths {
     std::ranges::sort(steps_, [&](const Step& one, const Step& other) {
       return graph_.is_older(one.node, other.node);
     });
+    // Where direction is ignored, an edge and its opposite are the same step.
+    const auto is_same = [](const Step& one, const Step& other) { return one.node == other.node; };
+    steps_.erase(std::unique(steps_.begin(), steps_.end(), is_same), steps_.end());
     return steps_;
   }
 
@@ -141,7 +146,7 @@ class CheapestPaths {
     return false;
   }
 
-  GraphAt graph_;
+  const Arcs& graph_;
   Query ends_;
   const CostToTarget& cost_to_target_;
   Cost slack_;

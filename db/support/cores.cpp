@@ -1,6 +1,7 @@
 #include "db/support/cores.hpp"
 
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <climits>
@@ -36,12 +37,12 @@ unsigned count_cores() {
   return std::max(std::min(cores, cpu_quota("/").value_or(cores)), 1U);
 }
 
-}  // namespace
-
+// Calls `visit(directory, is_version_1)` for the process's control group and those above it.
+//
 // Each line is "number:controllers:path", with no controllers in version 2. A container may have
 // its own group mounted as the top one, so the search goes all the way up.
-std::optional<unsigned> cpu_quota(const fs::path& root) {
-  unsigned cores = UINT_MAX;
+template <class Visit>
+void for_each_group(const fs::path& root, const std::string& controller, const Visit& visit) {
   std::ifstream groups(root / "proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     std::istringstream fields(line.substr(line.find(':') + 1));
@@ -49,16 +50,36 @@ std::optional<unsigned> cpu_quota(const fs::path& root) {
     std::string path;
     std::getline(std::getline(fields, controllers, ':'), path);
     const bool is_version_1 = !controllers.empty();
-    if (is_version_1 && (',' + controllers + ',').find(",cpu,") == std::string::npos) continue;
+    if (is_version_1 && (',' + controllers + ',').find(',' + controller + ',') == std::string::npos)
+      continue;
     const fs::path all = root / "sys/fs/cgroup";
     std::error_code ignored;
-    const fs::path top = all / (fs::exists(all / controllers, ignored) ? controllers : "cpu");
+    const fs::path top = all / (fs::exists(all / controllers, ignored) ? controllers : controller);
     for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
-      cores = std::min(cores, quota_of(top / group, is_version_1));
+      visit(top / group, is_version_1);
       if (group.empty()) break;
     }
   }
+}
+
+}  // namespace
+
+std::optional<unsigned> cpu_quota(const fs::path& root) {
+  unsigned cores = UINT_MAX;
+  for_each_group(root, "cpu", [&](const fs::path& group, bool is_version_1) {
+    cores = std::min(cores, quota_of(group, is_version_1));
+  });
   return cores == UINT_MAX ? std::nullopt : std::optional(cores);
+}
+
+std::uint64_t usable_memory(const fs::path& root) {
+  auto bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  for_each_group(root, "memory", [&](const fs::path& group, bool is_version_1) {
+    std::uint64_t limit = 0;
+    std::ifstream(group / (is_version_1 ? "memory.limit_in_bytes" : "memory.max")) >> limit;
+    if (limit != 0) bytes = std::min(bytes, limit);
+  });
+  return bytes;
 }
 
 unsigned usable_cores() {

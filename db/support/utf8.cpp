@@ -1,5 +1,8 @@
 #include "db/support/utf8.hpp"
 
+#include <clocale>
+#include <cwctype>
+
 #include <fmt/format.h>
 
 #include <gspdb/types.hpp>
@@ -47,6 +50,25 @@ bool is_utf8(std::string_view text) {
     text.remove_prefix(length);
   }
   return true;
+}
+
+void fold_name(std::string_view text, std::u32string& letters) {
+  // The program's own locale must not matter. Without this one, only ASCII has cases.
+  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  letters.clear();
+  while (!text.empty()) {
+    const std::size_t length = std::max<std::size_t>(character_length(text), 1);
+    char32_t letter = static_cast<unsigned char>(text[0]);
+    if (length > 1) letter &= 0x7FU >> length;
+    for (const char byte : text.substr(1, length - 1))
+      letter = letter << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+    // By way of upper case, so that Greek's two lower sigmas are alike.
+    if (letter >= 0x80 && unicode != nullptr)
+      letter = towlower_l(towupper_l(letter, unicode), unicode);
+    letters += letter == '_' || letter == '-' ? U' ' : letter;
+    text.remove_prefix(length);
+  }
 }
 
 std::string printable(std::string_view text) {

@@ -3,7 +3,7 @@
 
 #include "db/graph/changing_graph.hpp"
 #include "db/support/operations.hpp"
-#include "tests/support/fixture.hpp"
+#include "tests/support/questions.hpp"
 
 namespace gspdb::test {
 namespace {
@@ -223,6 +223,11 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
       expect_cheapest(found.value_or(std::vector<NodeId>()), ends, model);
       ASSERT_EQ(view.shortest_path(ends.from, ends.to, {kStrategies[1 + random.below(3)]}), found);
     }
+    const Cost scale = weights == Weights::any_fraction     ? 0
+                       : weights == Weights::tenths         ? 10
+                       : weights == Weights::whole_at_first ? 2
+                                                            : 1;
+    expect_questions_match(view, model, {is_undirected, scale}, random);
   }
 
   Version retained_version() { return Version(oldest + random.below(history.size() - oldest)); }

@@ -8,6 +8,7 @@
 #include <gspdb/error.hpp>
 #include <gspdb/input.hpp>
 #include <gspdb/load.hpp>
+#include <gspdb/paths.hpp>
 #include <gspdb/types.hpp>
 #include <gspdb/view.hpp>
 #include <gspdb/workload.hpp>

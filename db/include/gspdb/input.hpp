@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace gspdb {
@@ -20,12 +22,17 @@ class Input {
   static Input open(const std::filesystem::path& path);
   /// Reads from memory. Errors call it `name`.
   static Input from_text(std::string text, std::string name = "text");
+  /// For a prompt: reads what a person types. `next_line` gives a line without its line end, or
+  /// nothing at the end. It is called once the earlier lines are answered, and may use Views.
+  static Input from_prompt(std::function<std::optional<std::string>()> next_line,
+                           std::string name = "prompt");
 
   Input(Input&& other) noexcept;
   Input& operator=(Input&& other) noexcept;
   ~Input();
 
-  /// True if a person is typing. Each line of a workload is then a batch.
+  /// True if a person is typing. Each line of a workload is then a batch, and Hooks::notice
+  /// tells of unknown and new nodes.
   [[nodiscard]] bool is_terminal() const;
 
  private:

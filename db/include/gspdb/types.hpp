@@ -130,6 +130,9 @@ struct QueryOptions {
   unsigned threads = 0;  ///< For many queries at once. 0 means every core the process may use.
   /// In a weighted database, makes paths and a workload's `Q` count edges and ignore weights.
   bool hops = false;
+  /// Makes an unknown node an error that suggests near names: not_found, or in a workload a bad
+  /// line. Changes that add a node or an edge still make new nodes.
+  bool strict = false;
 };
 
 }  // namespace gspdb

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include <gspdb/input.hpp>
+#include <gspdb/paths.hpp>
 #include <gspdb/types.hpp>
 
 namespace gspdb {
@@ -21,6 +23,15 @@ enum class Connectivity { strong, weak };
 
 /// What components and GRAIL labels alone can say about a path. `no` and `yes` are certain.
 enum class Verdict { no, maybe, yes };
+
+/// A node, and how many edges leave and enter it.
+struct NodeInfo {
+  NodeId node;
+  std::uint64_t out_degree = 0;
+  std::uint64_t in_degree = 0;
+
+  friend bool operator==(const NodeInfo&, const NodeInfo&) = default;
+};
 
 /// The components of one version, numbered from 0 by falling size. Immutable and cheap to copy;
 /// may be shared between threads and outlive its View.
@@ -45,7 +56,8 @@ class Components {
 
 /// The graph at one version. It never changes, whatever is committed, indexed or compacted
 /// meanwhile, and it blocks nobody. Cheap to copy; may be shared between threads and outlive its
-/// Database. An id of the wrong kind throws invalid_argument; an unknown node has no paths.
+/// Database. An id of the wrong kind throws invalid_argument; an unknown node has no paths,
+/// unless QueryOptions::strict or a function says otherwise.
 /// If its queries lose more time on a stale index than a new one takes, one of them builds that in
 /// memory, and Hooks::notice says so.
 class View {
@@ -63,6 +75,14 @@ class View {
 
   /// Whether `node` has been added, or mentioned by an edge, by this version.
   [[nodiscard]] bool has_node(const NodeId& node) const;
+  /// Throws not_found unless has_node(). The message suggests names that differ only in case, in
+  /// spaces for underscores or by a typo.
+  void require_node(const NodeId& node) const;
+  /// The nodes whose id holds `text`, oldest first. Case does not matter, and a space, a hyphen and
+  /// an underscore are all alike.
+  [[nodiscard]] std::vector<NodeInfo> nodes(std::string_view text = {}) const;
+  /// Reads a file with one node on each line. Throws bad_input, with the line, for an unknown one.
+  [[nodiscard]] std::vector<NodeId> read_nodes(Input& list) const;
   /// Whether the edge exists in this version.
   [[nodiscard]] bool has_edge(const NodeId& from, const NodeId& to) const;
   /// The edge's weight, or nothing if it does not exist.
@@ -106,6 +126,27 @@ class View {
   [[nodiscard]] std::vector<std::optional<Cost>> costs(std::span<const NodeId> sources,
                                                        std::span<const NodeId> targets,
                                                        const QueryOptions& options = {}) const;
+
+  // For the next five an unknown node, also among the options, is an error as in require_node().
+
+  /// What the sources reach. With PathOptions::max, it takes time only for what it visits.
+  [[nodiscard]] Reach reach(std::span<const NodeId> sources, const PathOptions& options = {}) const;
+  /// The distance from each source to each target, row after row, with infinity for no path. Throws
+  /// `limit` at once if that would not fit in memory.
+  [[nodiscard]] std::vector<Cost> distance_matrix(std::span<const NodeId> sources,
+                                                  std::span<const NodeId> targets,
+                                                  const PathOptions& options = {}) const;
+  /// The same in little memory: calls `visit(index of the source, its row)` for each, in order.
+  void for_each_distance_row(std::span<const NodeId> sources, std::span<const NodeId> targets,
+                             const std::function<void(std::size_t, std::span<const Cost>)>& visit,
+                             const PathOptions& options = {}) const;
+  /// Every shortest path. Of two, the one that first takes an older node comes first.
+  [[nodiscard]] Paths all_shortest_paths(const NodeId& from, const NodeId& to,
+                                         const PathOptions& options = {}) const;
+  /// The `k` shortest paths, or all if there are fewer, shortest first. The first is chosen as by
+  /// shortest_path().
+  [[nodiscard]] Paths k_shortest_paths(const NodeId& from, const NodeId& to, std::uint64_t k,
+                                       const PathOptions& options = {}) const;
 
   // The next three read the saved index. If it is of another version, the first such call on this
   // View computes the components, in linear time.

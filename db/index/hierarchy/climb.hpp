@@ -13,6 +13,18 @@
 
 namespace gspdb {
 
+// One end's whole climb, kept so that it can be met with many others.
+template <class Length>
+struct Ascent {
+  struct Passed {
+    CellId id;
+    std::uint32_t end;  // Of its part of `distances`.
+  };
+
+  std::vector<Passed> cells;      // From the root down.
+  std::vector<Length> distances;  // To or from the own nodes of those cells.
+};
+
 // One thread's reusable scratch space.
 template <class Length>
 class Climb {
@@ -45,6 +57,24 @@ class Climb {
       pass_together(from_top(kForward, shared), from_top(kBackward, shared));
     if (is_too_long_) return std::nullopt;
     return best_;
+  }
+
+  // Climbs from one end alone. Returns false if a length is too long for the type.
+  GSPDB_CLONED bool ascend(const Hierarchy<Length>& hierarchy, Moment moment, Side side, Node end,
+                           Ascent<Length>& ascent) {
+    start(hierarchy, moment);
+    plan_way(side, end);
+    const std::vector<Step>& way = ways_[side];
+    if (!way.empty()) distances_[way.front().first_distance + way.front().cell.place_of(end)] = 0;
+    for (const Step& step : way) pass_alone(side, step);
+    ascent.cells.clear();
+    ascent.distances.clear();
+    for (auto step = way.rbegin(); step != way.rend(); ++step) {
+      const Length* own = distances_.data() + step->first_distance;
+      ascent.distances.insert(ascent.distances.end(), own, own + step->cell.own);
+      ascent.cells.push_back({step->id, static_cast<std::uint32_t>(ascent.distances.size())});
+    }
+    return !is_too_long_;
   }
 
   // After a run that found a distance. It is exact for the nodes that lie on a shortest path, and

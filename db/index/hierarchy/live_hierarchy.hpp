@@ -9,6 +9,7 @@
 #include <cassert>
 
 #include "db/index/hierarchy/climb.hpp"
+#include "db/index/hierarchy/table.hpp"
 #include "db/index/live_index.hpp"
 #include "db/search/cheapest_paths.hpp"
 #include "db/search/path_tracing.hpp"
@@ -17,7 +18,7 @@
 namespace gspdb {
 
 template <class Length>
-class LiveHierarchy final : public LiveIndex, GuidedSearch {
+class LiveHierarchy final : public LiveIndex, GuidedSearch, TableIndex {
  public:
   // Both must outlive this.
   LiveHierarchy(const CellTree& tree, const Length* lengths)
@@ -53,6 +54,7 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
       return {};
     return {.search = this};
   }
+  [[nodiscard]] const TableIndex* tables() const override { return this; }
 
  private:
   // A first guess, in edges of a plain search.
@@ -89,6 +91,13 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch {
     const GrowingTree& tree = hierarchy_->tree();
     return tree.work_to_climb(question.ends.source) + tree.work_to_climb(question.ends.target) +
            (question.moment() < upkeep_until_ ? upkeep_per_query_ : 0);
+  }
+
+  [[nodiscard]] double price(const DistanceTable& table) const override {
+    return price_of_table(totals_, table);
+  }
+  [[nodiscard]] bool fill(const DistanceTable& table, const Request& request) const override {
+    return fill_table(*hierarchy_, table, request);
   }
 
   Distance advance(const Question& question, Workspace& workspace,

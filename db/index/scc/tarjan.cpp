@@ -87,4 +87,11 @@ Partition find_strong_components(const BaseGraph& graph) {
   return {counts, std::move(component_of)};
 }
 
+Partition find_strong_components(const Adjacency& edges) {
+  Buffer<Component> component_of(edges.node_count());
+  Partition::Counts counts;
+  Tarjan(edges, edges.node_count(), component_of, counts).run();
+  return {counts, std::move(component_of)};
+}
+
 }  // namespace gspdb

@@ -9,5 +9,7 @@ namespace gspdb {
 
 // Components are numbered in reverse topological order: no edge leads to a higher number.
 Partition find_strong_components(const BaseGraph& graph);
+// The same for lists that have only through nodes.
+Partition find_strong_components(const Adjacency& edges);
 
 }  // namespace gspdb
