@@ -52,7 +52,7 @@ if(GSPDB_BUILD_TOOL)
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes processes public_data tutorial)
+  foreach(topic commands crashes processes public_data questions tutorial)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

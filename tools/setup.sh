@@ -2,9 +2,9 @@
 # Installs the Debian packages that are missing for building and testing, and any given as arguments.
 set -euo pipefail
 
-packages=(g++ make cmake pkg-config capnproto libcapnp-dev liblmdb-dev libcli11-dev libfmt-dev
-  libhwy-dev libxxhash-dev nlohmann-json3-dev zlib1g-dev libbz2-dev liblzma-dev libzstd-dev
-  libgtest-dev libgmock-dev python3-pytest "$@")
+packages=(g++ make cmake pkg-config capnproto libcapnp-dev liblmdb-dev libcli11-dev libedit-dev
+  libfmt-dev libhwy-dev libxxhash-dev nlohmann-json3-dev zlib1g-dev libbz2-dev liblzma-dev
+  libzstd-dev libgtest-dev libgmock-dev python3-pytest "$@")
 missing=()
 for package in "${packages[@]}"; do
   if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then

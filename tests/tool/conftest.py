@@ -2,6 +2,11 @@ import pytest
 from harness import run
 
 
+@pytest.fixture(autouse=True)
+def own_prompt_history(tmp_path, monkeypatch):
+    monkeypatch.setenv("GSPDB_HISTORY", str(tmp_path / "history"))
+
+
 @pytest.fixture
 def db(tmp_path):
     """An indexed database of the path 1 -> 2 -> 3."""

@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import subprocess
 from collections import deque
 from pathlib import Path
@@ -38,6 +39,14 @@ def ask(process, text, answers=1):
     process.stdin.write(text)
     process.stdin.flush()
     return [process.stdout.readline().strip() for _ in range(answers)]
+
+
+def read_until(terminal, text):
+    seen = b""
+    while text not in seen:
+        assert select.select([terminal], [], [], 60)[0], seen
+        seen += os.read(terminal, 4096)
+    return seen
 
 
 def info(db):

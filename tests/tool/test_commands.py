@@ -12,9 +12,9 @@ import shutil
 import subprocess
 
 import pytest
-from harness import ROOT, ask, edge_list, edges, info, run, start
+from harness import ROOT, TOOL, ask, edge_list, edges, info, read_until, run, start
 
-COMMANDS = re.findall(r"^  ([a-z]+) +[A-Z]", run("--help").stdout, re.MULTILINE)
+COMMANDS = re.findall(r"^  ([a-z]+) {2,}[a-zA-Z]", run("--help").stdout, re.MULTILINE)
 
 
 def zstd(data):
@@ -211,14 +211,6 @@ def test_contest_answers_each_batch_before_the_next(tmp_path, keeps):
     assert edges(tmp_path / "g") == {(2, 3), (3, 4)} if keeps else not list(tmp_path.iterdir())
 
 
-def read_until(terminal, text):
-    seen = b""
-    while text not in seen:
-        assert select.select([terminal], [], [], 60)[0], seen
-        seen += os.read(terminal, 4096)
-    return seen
-
-
 def test_a_terminal_gets_a_prompt_and_no_raw_control_characters(tmp_path):
     db = tmp_path / "g"
     run("load", "-", "--db", db, stdin="a x\x1by\nx\x1by b\n")
@@ -247,7 +239,7 @@ def test_progress_shows_on_a_terminal_only(tmp_path):
 
 
 def test_help_has_examples_and_the_manuals_have_every_option():
-    assert len(COMMANDS) == 12
+    assert len(COMMANDS) == 15
     assert re.fullmatch(r"gspdb \d+\.\d+\.\d+\n", run("--version").stdout)
     manuals = [
         (ROOT / "docs/commands.md").read_text(),
@@ -258,6 +250,27 @@ def test_help_has_examples_and_the_manuals_have_every_option():
         assert re.search(f"Example:\n.*gspdb {name}", text)
         for word in [name, *re.findall(r"--[a-z-]+", text)]:
             assert all(word in manual for manual in manuals), word
+        assert re.search(f"^[#| ]+`{name} ", manuals[0], re.MULTILINE), name
+        assert re.search(f"^\\.TP\n\\.BI? {name}\\b", manuals[1], re.MULTILINE), name
+
+
+def test_the_completion_knows_every_command_and_option():
+    def complete(*words):
+        script = """source "$1"; COMP_WORDS=("${@:2}"); COMP_CWORD=$(($# - 2))
+                    _gspdb "$2"; echo "${COMPREPLY[@]}" """
+        line = ["bash", "-c", script, "bash", ROOT / "tools/gspdb/completion.bash", TOOL, *words]
+        return set(subprocess.check_output(line, text=True).split())
+
+    files = {
+        path.stem
+        for path in (ROOT / "tools/gspdb").glob("*.cpp")
+        if "_command() {" in path.read_text()
+    }
+    assert complete("help", "") == set(COMMANDS) == files
+    assert complete("") == {*COMMANDS, "help", "--help", "--version"}
+    for name in COMMANDS:
+        options = re.findall(r"^  (?:-.,)?(--[a-z-]+)", run(name, "--help").stdout, re.MULTILINE)
+        assert complete(name, "--") >= set(options) >= {"--help", "--quiet"}
 
 
 def test_every_command_knows_weights(tmp_path):

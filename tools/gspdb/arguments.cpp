@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -15,6 +16,8 @@ Number parse_number(const std::string& option, const std::string& text, Number l
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, number);
   if (error == std::errc() && stop == end && number >= least && number <= most) return number;
+  if (std::isinf(most))
+    throw UsageError(fmt::format("{} takes a number, {} or more, not '{}'", option, least, text));
   throw UsageError(
       fmt::format("{} takes a number from {} to {}, not '{}'", option, least, most, text));
 }

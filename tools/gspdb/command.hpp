@@ -23,7 +23,8 @@ struct UsageError : std::runtime_error {
 };
 
 struct Argument {
-  enum class Form { flag, option, required, optional, one_or_more };
+  // The first four have a name with dashes. Two of those may be given any number of times.
+  enum class Form { flag, option, repeated, repeated_pair, required, optional, one_or_more };
 
   Form form;
   std::string name;        // "--name" for a flag or an option, "NAME" otherwise.
@@ -40,6 +41,9 @@ struct Command {
   std::string example;
   std::vector<Argument> arguments;
   std::function<int(Console&)> run;
+  // If so, the summary starts with "List ", and `gspdb --help` shows the rest of it under a heading
+  // of its own. Programs count the lines of the first group, so that cannot grow.
+  bool is_listing = false;
 };
 
 Command backup_command();
@@ -52,7 +56,10 @@ Command index_command();
 Command info_command();
 Command load_command();
 Command log_command();
+Command matrix_command();
+Command nodes_command();
 Command path_command();
 Command query_command();
+Command reach_command();
 
 }  // namespace gspdb::tool

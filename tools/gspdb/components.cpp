@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "tools/gspdb/arguments.hpp"
-#include "tools/gspdb/text.hpp"
+#include "tools/gspdb/table.hpp"
 
 namespace gspdb::tool {
 namespace {
@@ -12,23 +12,31 @@ struct ComponentsArguments {
   DatabaseArguments database;
   bool weak = false;
   bool summary = false;
+  Format format = Format::plain;
 };
 
 int run(const ComponentsArguments& arguments, Console& console) {
   const View view = arguments.database.view(console);
   const Components components =
       view.components(arguments.weak ? Connectivity::weak : Connectivity::strong);
+  if (arguments.summary && arguments.format == Format::csv) {
+    Table(console, Format::csv, {"components", "largest", "nodes"})
+        .number(components.count())
+        .number(components.count() == 0 ? 0 : components.size(0))
+        .number(view.node_count())
+        .end_row();
+    return 0;
+  }
   if (arguments.summary) {
     console.print(fmt::format("{} components: {}\nnodes in the largest: {}\nnodes in all: {}\n",
                               arguments.weak ? "weak" : "strong", components.count(),
                               components.count() == 0 ? 0 : components.size(0), view.node_count()));
     return 0;
   }
+  Table table(console, arguments.format, {"node", "component"});
   for (std::size_t component = 0; component < components.count(); ++component) {
-    for (const NodeId& node : components.nodes(component)) {
-      console.print(fmt::format(
-          "{}\t{}\n", console.output_is_terminal() ? shown(node) : field(node), component));
-    }
+    for (const NodeId& node : components.nodes(component))
+      table.node(node).number(component).end_row();
   }
   return 0;
 }
@@ -42,7 +50,8 @@ Command components_command() {
           "gspdb components g.lmdb --weak --summary",
           {arguments->database.path_argument(), arguments->database.at_option(),
            flag("--weak", "Weakly connected components instead", arguments->weak),
-           flag("--summary", "Only their number and the size of the largest", arguments->summary)},
+           flag("--summary", "Only their number and the size of the largest", arguments->summary),
+           csv_flag(arguments->format)},
           [arguments](Console& console) { return run(*arguments, console); }};
 }
 

@@ -140,8 +140,6 @@ void Console::warn_of(const LoadReport& report) {
     tell("skipped " + counted(report.skipped_missing, "edge") + " with a missing end");
 }
 
-void Console::prompt() { write_error("gspdb> "); }
-
 void Console::clear_progress() {
   if (std::exchange(shows_progress_, false)) write_error("\r\x1B[K");
 }

@@ -38,7 +38,6 @@ class Console {
   void fail(std::string_view line);
   // Tells the doubts about a load, and what it left out.
   void warn_of(const LoadReport& report);
-  static void prompt();
 
   [[nodiscard]] bool output_is_terminal() const { return output_is_terminal_; }
 

@@ -1,20 +1,46 @@
 #include <memory>
 
+#include <fmt/format.h>
+
 #include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/table.hpp"
 
 namespace gspdb::tool {
+namespace {
+
+struct Export {
+  DatabaseArguments database;
+  Format format = Format::plain;
+};
+
+int run(const Export& arguments, Console& console) {
+  const View view = arguments.database.view(console);
+  if (arguments.format == Format::plain) {
+    view.export_edges([&](std::string_view text) { console.print(text); });
+    return 0;
+  }
+  std::vector<std::string> columns{"source", "target"};
+  if (view.weighted()) columns.emplace_back("weight");
+  Table table(console, arguments.format, columns);
+  view.for_each_edge([&](const NodeId& from, const NodeId& to) {
+    table.node(from).node(to);
+    // Unlike a sum, a weight has no noise to be rounded off.
+    if (view.weighted()) table.word(fmt::format("{}", view.weight(from, to).value_or(0)));
+    table.end_row();
+  });
+  return 0;
+}
+
+}  // namespace
 
 Command export_command() {
-  const auto database = std::make_shared<DatabaseArguments>();
-  return {
-      "export",
-      "Print the edges as a graph file that load reads back",
-      "gspdb export g.lmdb --at 1 | gzip > first.tsv.gz",
-      {database->path_argument(), database->at_option()},
-      [database](Console& console) {
-        database->view(console).export_edges([&](std::string_view text) { console.print(text); });
-        return 0;
-      }};
+  const auto arguments = std::make_shared<Export>();
+  return {"export",
+          "Print the edges as a graph file that load reads back",
+          "gspdb export g.lmdb --at 1 | gzip > first.tsv.gz",
+          {arguments->database.path_argument(), arguments->database.at_option(),
+           csv_flag(arguments->format)},
+          [arguments](Console& console) { return run(*arguments, console); }};
 }
 
 }  // namespace gspdb::tool

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include <nlohmann/json.hpp>
+
+#include <gspdb/types.hpp>
 
 namespace gspdb::tool {
 
@@ -12,6 +15,18 @@ using Json = nlohmann::ordered_json;  // Keys stay in the order in which they ar
 // Indented, with a line end. Bytes that are not UTF-8 are replaced, rather than being an error.
 inline std::string json_text(const Json& value) {
   return value.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+// Long results are streamed, so they are put together from these pieces.
+inline std::string json_id(const NodeId& id) {
+  return id.kind() == IdKind::integer
+             ? id.to_string()
+             : Json(id.name()).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+inline std::string json_ids(const std::vector<NodeId>& ids) {
+  std::string text = "[";
+  for (const NodeId& id : ids) text += (&id == ids.data() ? "" : ", ") + json_id(id);
+  return text + "]";
 }
 
 }  // namespace gspdb::tool

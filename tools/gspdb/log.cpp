@@ -3,7 +3,7 @@
 #include <fmt/chrono.h>
 
 #include "tools/gspdb/arguments.hpp"
-#include "tools/gspdb/text.hpp"
+#include "tools/gspdb/table.hpp"
 
 namespace gspdb::tool {
 namespace {
@@ -11,6 +11,7 @@ namespace {
 struct Log {
   DatabaseArguments database;
   std::vector<std::string> ends;
+  Format format = Format::plain;
 };
 
 std::string time_text(const VersionInfo& version) {
@@ -18,19 +19,24 @@ std::string time_text(const VersionInfo& version) {
                      fmt::gmtime(std::chrono::system_clock::to_time_t(version.time)));
 }
 
-void print_versions(const Database& database, Console& console) {
+void print_versions(const Database& database, Format format, Console& console) {
   const bool weighted = database.info().weighted;
-  console.print(fmt::format("version\ttime\tadded\tremoved\tnodes\tedges{}\n",
-                            weighted ? "\treweighted" : ""));
+  std::vector<std::string> columns{"version", "time", "added", "removed", "nodes", "edges"};
+  if (weighted) columns.emplace_back("reweighted");
+  Table table(console, format, columns, Table::Header::shown);
   for (const VersionInfo& version : database.log()) {
-    console.print(fmt::format("{}\t{}\t{}\t{}\t{}\t{}{}\n", version.version.number(),
-                              time_text(version), version.edges_added, version.edges_removed,
-                              version.nodes, version.edges,
-                              weighted ? fmt::format("\t{}", version.edges_reweighted) : ""));
+    table.number(version.version.number()).word(time_text(version));
+    table.number(version.edges_added)
+        .number(version.edges_removed)
+        .number(version.nodes)
+        .number(version.edges);
+    if (weighted) table.number(version.edges_reweighted);
+    table.end_row();
   }
 }
 
-void print_edge(const Database& database, const std::vector<std::string>& ends, Console& console) {
+void print_edge(const Database& database, const std::vector<std::string>& ends, Format format,
+                Console& console) {
   const IdKind kind = database.info().ids;
   const auto history = database.log(NodeId::parse(ends[0], kind), NodeId::parse(ends[1], kind));
   if (history.empty()) {
@@ -38,15 +44,18 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
         fmt::format("no retained version has the edge '{}' -> '{}'", ends[0], ends[1]));
   }
   const std::vector<VersionInfo> versions = database.log();
+  std::vector<std::string> columns{"version", "time", "event"};
+  if (history.front().weight) columns.emplace_back("weight");
+  Table table(console, format, columns, Table::Header::shown);
   const auto print_event = [&](Version version, std::string_view event,
                                std::optional<Cost> weight) {
     const std::uint64_t index = version.number() - versions.front().version.number();
-    console.print(fmt::format("{}\t{}\t{}{}\n", version.number(),
-                              index < versions.size() ? time_text(versions[index]) : "-", event,
-                              weight ? '\t' + cost_text(*weight) : ""));
+    table.number(version.number())
+        .word(index < versions.size() ? time_text(versions[index]) : "-")
+        .word(event);
+    if (weight) table.cost(*weight);
+    table.end_row();
   };
-  console.print(history.front().weight ? "version\ttime\tevent\tweight\n"
-                                       : "version\ttime\tevent\n");
   const auto goes_on = [&](std::size_t index) {
     return index + 1 < history.size() && history[index].removed == history[index + 1].added;
   };
@@ -60,7 +69,8 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
 int run(const Log& log, Console& console) {
   if (log.ends.size() == 1) throw UsageError("give both FROM and TO, or neither");
   const Database database = log.database.open(console);
-  log.ends.empty() ? print_versions(database, console) : print_edge(database, log.ends, console);
+  log.ends.empty() ? print_versions(database, log.format, console)
+                   : print_edge(database, log.ends, log.format, console);
   return 0;
 }
 
@@ -74,7 +84,8 @@ Command log_command() {
           "gspdb log g.lmdb 3 4",
           {log->database.path_argument(),
            {Argument::Form::optional, "FROM", "", "The edge's source", add_end},
-           {Argument::Form::optional, "TO", "", "The edge's target", add_end}},
+           {Argument::Form::optional, "TO", "", "The edge's target", add_end},
+           csv_flag(log->format)},
           [log](Console& console) { return run(*log, console); }};
 }
 

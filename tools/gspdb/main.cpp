@@ -7,6 +7,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "db/support/spelling.hpp"
 #include "tools/gspdb/command.hpp"
 
 namespace gspdb::tool {
@@ -30,44 +31,99 @@ void add_argument(CLI::App& parser, const Argument& argument) {
   option->type_name(argument.value_name);
   option->required(argument.form == Form::required || argument.form == Form::one_or_more);
   if (argument.form == Form::one_or_more) option->expected(1, -1)->allow_extra_args();
+  if (argument.form == Form::repeated || argument.form == Form::repeated_pair)
+    option->type_size(argument.form == Form::repeated ? 1 : 2)->take_all();
 }
 
-// Returns the command that was asked for, or null if the help or the version was.
-const Command* parse(int argc, char** argv, const std::vector<Command>& commands,
-                     Console& console) {
+// Such as " (did you mean 'path'?)", or empty. A word that is cut short counts as one typo.
+template <class Named>
+std::string suggestion_for(const std::string& typed, const std::vector<Named>& known) {
+  const std::string word = CLI::detail::to_lower(typed);
+  std::pair<std::size_t, std::string> best{SIZE_MAX, ""};
+  for (const Named& each : known) {
+    const bool is_cut_short = word.size() >= 3 && each.name.starts_with(word);
+    const std::size_t typos =
+        typos_between<char>(word, each.name).value_or(is_cut_short ? 1 : SIZE_MAX);
+    if (typos < best.first) best = {typos, " (did you mean '" + each.name + "'?)"};
+  }
+  return best.second;
+}
+
+const Command* command_named(const std::string& name, const std::vector<Command>& commands) {
+  const auto found = std::ranges::find(commands, name, &Command::name);
+  return found == commands.end() ? nullptr : &*found;
+}
+
+// The arguments after the program's name, with `help COMMAND` turned into `COMMAND --help`.
+std::vector<std::string> words_of(int argc, char** argv, const std::vector<Command>& commands) {
+  std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+  if (words.empty() || words[0] != "help") return words;
+  if (words.size() == 1 || words[1] == "help" || words[1].starts_with('-')) return {"--help"};
+  if (command_named(words[1], commands) == nullptr) return {words[1]};
+  return {words[1], "--help"};
+}
+
+void add_command(CLI::App& parser, const Command& command) {
+  parser.footer("Example:\n  " + command.example);
+  for (const Argument& argument : command.arguments) add_argument(parser, argument);
+  if (!command.is_listing) return;
+  parser.group("Subcommands that list");
+  parser.description(command.summary.substr(command.summary.find(' ') + 1));
+  parser.preparse_callback([&](std::size_t) { parser.description(command.summary); });
+}
+
+// Sets `chosen` to the command that was named, also if its arguments are wrong. Returns false if
+// only the help or the version was asked for.
+bool parse(std::vector<std::string> words, const std::vector<Command>& commands,
+           const Command*& chosen, Console& console) {
   CLI::App app("gspdb: an embedded graph database for shortest-path queries.", "gspdb");
   app.set_version_flag("--version", "gspdb " + std::string(release()));
   app.footer(
       "Start with:\n  gspdb load edges.txt --db g.lmdb\n  gspdb path g.lmdb 1 3\n\n"
-      "`gspdb COMMAND --help` shows a command's options and an example.");
+      "`gspdb help COMMAND` shows a command's options and an example.");
   const auto add_quiet = [&](CLI::App& parser) {
     parser.add_flag_callback(
         "-q,--quiet", [&] { console.set_quiet(); }, "Print only results and errors");
   };
   add_quiet(app);
   app.require_subcommand(0, 1);
-  const Command* chosen = nullptr;
   for (const Command& command : commands) {
     CLI::App& parser = *app.add_subcommand(command.name, command.summary);
-    parser.footer("Example:\n  " + command.example);
-    for (const Argument& argument : command.arguments) add_argument(parser, argument);
+    add_command(parser, command);
     add_quiet(parser);
-    parser.callback([&chosen, &command] { chosen = &command; });
   }
+  const auto note_choice = [&] {
+    if (!app.get_subcommands().empty())
+      chosen = command_named(app.get_subcommands().front()->get_name(), commands);
+  };
+  std::optional<std::string> problem;
   try {
-    app.parse(argc, argv);
+    std::ranges::reverse(words);  // As CLI11 wants them.
+    app.parse(words);
   } catch (const CLI::Success& request) {
     std::ostringstream text;
     app.exit(request, text, text);
     console.print(text.str());
-    return nullptr;
+    return false;
   } catch (const CLI::ParseError& error) {
-    if (!app.get_subcommands().empty()) throw UsageError(error.what());
+    problem = error.what();
+  } catch (const UsageError&) {
+    note_choice();
+    throw;
   }
-  if (chosen != nullptr) return chosen;
-  const std::vector<std::string> unknown = app.remaining();
-  throw UsageError(unknown.empty() ? "a command is required"
-                                   : "unknown command or option '" + unknown.front() + "'");
+  note_choice();
+  const std::vector<std::string> unknown = app.remaining(true);
+  if (chosen == nullptr) {
+    throw UsageError(unknown.empty() ? "a command is required"
+                                     : "unknown command or option '" + unknown.front() + "'" +
+                                           suggestion_for(unknown.front(), commands));
+  }
+  if (!problem) return true;
+  const auto option = std::ranges::find_if(
+      unknown, [](const std::string& word) { return word.size() > 2 && word.starts_with("--"); });
+  if (option == unknown.end()) throw UsageError(*problem);
+  const std::string name = option->substr(0, option->find('='));
+  throw UsageError("unknown option '" + name + "'" + suggestion_for(name, chosen->arguments));
 }
 
 // Were one of them closed, a file of the database could take its number and be written to.
@@ -81,17 +137,21 @@ int run(int argc, char** argv) {
   occupy_standard_descriptors();
   install_signal_handlers();
   Console console;
+  std::vector<Command> commands;
+  const Command* command = nullptr;
   try {
-    const std::vector commands{load_command(),  index_command(),      query_command(),
-                               path_command(),  components_command(), info_command(),
-                               log_command(),   export_command(),     compact_command(),
-                               check_command(), backup_command(),     contest_command()};
-    const Command* command = parse(argc, argv, commands, console);
-    const int status = command == nullptr ? 0 : command->run(console);
+    commands = {load_command(),       index_command(),  query_command(),  path_command(),
+                components_command(), info_command(),   log_command(),    export_command(),
+                compact_command(),    check_command(),  backup_command(), contest_command(),
+                reach_command(),      matrix_command(), nodes_command()};
+    const int status = parse(words_of(argc, argv, commands), commands, command, console)
+                           ? command->run(console)
+                           : 0;
     console.flush();
     return status;
   } catch (const UsageError& error) {
-    console.fail(std::string(error.what()) + "; see `gspdb --help`");
+    console.fail(std::string(error.what()) + "; see `gspdb " +
+                 (command == nullptr ? "" : command->name + " ") + "--help`");
     return kWrongUsage;
   } catch (const OutputClosed&) {
     // As with `| head`: the reader has what it wanted, and needs no message.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/prompt.hpp"
 #include "tools/gspdb/text.hpp"
 
 namespace gspdb::tool {
@@ -46,25 +47,15 @@ int run(Query& query, Console& console) {
   query.options.at = query.database.at;
   Database database = query.database.open(console);
   Input workload = Input::open(query.workload);
-  const bool prompts = workload.is_terminal();
-  if (prompts) {
-    const View view = query.options.at ? database.view(*query.options.at) : database.view();
-    console.note(
-        fmt::format("Q u v: distance   R u v: reachable?   P u v: path   A u v{}: add   D u v: "
-                    "delete   Ctrl-D: end",
-                    view.weighted() ? " weight" : ""));
-    Console::prompt();
-    query.options.on_bad_line = [&](const Error& error) {
-      console.fail(error.what());
-      Console::prompt();
+  if (workload.is_terminal()) {
+    const auto view = [&] {
+      return query.options.at ? database.view(*query.options.at) : database.view();
     };
+    workload = open_prompt(query.workload, view, console);
+    query.options.on_bad_line = [&](const Error& error) { console.fail(error.what()); };
   }
-  const auto write = [&](std::string_view answers) {
-    console.write(answers);
-    if (prompts) Console::prompt();
-  };
+  const auto write = [&](std::string_view answers) { console.write(answers); };
   const RunReport report = database.run_workload(workload, write, query.options);
-  if (prompts) console.tell("");
   describe_commits(report, console);
   if (query.stats) print_stats(report, console);
   return 0;
@@ -86,6 +77,8 @@ Command query_command() {
        threads_option(options.query),
        query->database.at_option(),
        hops_option(options.query),
+       flag("--strict", "Make an unknown node an error, unless the line adds it",
+            options.query.strict),
        flag("--dry-run", "Answer as if the changes were made, and store nothing", options.dry_run),
        enum_option<Strategy>("--strategy", "Which indexes to use; the answers are the same",
                              {"auto", "scc", "cc", "none"}, options.query.strategy),

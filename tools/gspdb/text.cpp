@@ -4,8 +4,6 @@
 
 #include <fmt/format.h>
 
-#include "db/support/quoting.hpp"
-
 namespace gspdb::tool {
 
 std::string grouped(std::uint64_t number) {
@@ -27,11 +25,5 @@ std::string bytes_text(std::uint64_t bytes) {
 }
 
 std::string shown(const NodeId& id) { return printable(id.to_string()); }
-
-std::string field(const NodeId& id) {
-  std::string text;
-  append_field(text, id.to_string());
-  return text;
-}
 
 }  // namespace gspdb::tool

@@ -15,7 +15,5 @@ std::string bytes_text(std::uint64_t bytes);                       // "1.2 MB"
 
 // For a person to read.
 std::string shown(const NodeId& id);
-// As a field of a tab-separated row, in CSV's quotes if it needs them.
-std::string field(const NodeId& id);
 
 }  // namespace gspdb::tool

@@ -1,0 +1,116 @@
+#include "tools/gspdb/drawing.hpp"
+
+#include <map>
+#include <set>
+
+#include <fmt/format.h>
+
+#include "tools/gspdb/path_arguments.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+// Graphviz reads backslashes and entities in a label, and cannot lay out an endless one.
+std::string dot_label(const NodeId& id) {
+  constexpr std::size_t kLongestLabel = 200;
+  std::string name = id.to_string();
+  if (name.size() > kLongestLabel) {
+    std::size_t end = kLongestLabel;
+    while ((static_cast<unsigned char>(name[end]) & 0xC0U) == 0x80) --end;  // Between characters.
+    name = name.substr(0, end) + "...";
+  }
+  std::string label;
+  for (const char byte : printable(name)) {
+    if (byte == '"' || byte == '\\') label += '\\';
+    label += byte == '&' ? "&amp;" : std::string(1, byte);
+  }
+  return label;
+}
+
+// For each node, its first edge that leads nearer to the target. Edges that weigh nothing may also
+// lead in circles.
+std::map<NodeId, const Edge*> edges_onward(const std::vector<Edge>& edges, const NodeId& target) {
+  std::multimap<NodeId, const Edge*> entering;
+  for (const Edge& edge : edges) entering.emplace(edge.to, &edge);
+  std::map<NodeId, const Edge*> onward;
+  for (std::vector<NodeId> level{target}; !level.empty();) {
+    std::map<NodeId, const Edge*> found;
+    for (const NodeId& node : level) {
+      for (auto [entry, end] = entering.equal_range(node); entry != end; ++entry) {
+        const Edge* edge = entry->second;
+        if (onward.contains(edge->from)) continue;
+        const Edge*& first = found.emplace(edge->from, edge).first->second;
+        first = std::min(first, edge);
+      }
+    }
+    level.clear();
+    for (const auto& [node, edge] : found) level.push_back(node);
+    onward.merge(found);
+  }
+  return onward;
+}
+
+// Keeps whole paths, as many as fit. `edges` has those nearest to the source first, so each edge
+// starts at a node that a kept edge reaches, or is skipped.
+std::vector<Edge> whole_paths_within(const std::vector<Edge>& edges, const NodeId& target,
+                                     std::size_t most_edges) {
+  const std::map<NodeId, const Edge*> onward = edges_onward(edges, target);
+  std::set<NodeId> drawn{edges.front().from, target};
+  std::set<const Edge*> kept;
+  for (const Edge& edge : edges) {
+    if (!drawn.contains(edge.from)) continue;
+    std::vector<const Edge*> branch{&edge};
+    while (!drawn.contains(branch.back()->to)) branch.push_back(onward.at(branch.back()->to));
+    if (kept.contains(&edge) || kept.size() + branch.size() > most_edges) continue;
+    for (const Edge* step : branch) {
+      kept.insert(step);
+      drawn.insert(step->to);
+    }
+  }
+  std::vector<Edge> result;
+  for (const Edge* edge : kept) result.push_back(*edge);
+  return result;
+}
+
+std::string attributes_of(const Drawing& drawing, const Edge& step) {
+  const Cost weight = weight_of_step(drawing.view, drawing.options, step);
+  const bool is_against = (drawing.options.reverse && !drawing.options.ignore_direction) ||
+                          drawing.view.weight(step.from, step.to) != weight;
+  std::string text = is_against ? "dir=back" : "";
+  if (drawing.view.weighted())
+    text += fmt::format("{}label=\"{}\"", text.empty() ? "" : ", ", cost_text(weight));
+  return text.empty() ? text : " [" + text + "]";
+}
+
+}  // namespace
+
+void draw(const Drawing& drawing, std::vector<Edge> steps, Console& console) {
+  console.print(
+      "digraph shortest_paths {\n  rankdir=LR;\n  node [shape=box, style=rounded, "
+      "fontname=\"sans-serif\"];\n");
+  if (steps.size() > drawing.most_edges) {
+    const std::size_t all = steps.size();
+    steps = whole_paths_within(steps, drawing.ends.to, drawing.most_edges);
+    const std::string cut =
+        fmt::format("drawn: {} of the {} edges on shortest paths", steps.size(), all);
+    console.print(fmt::format("  label=\"{}\";\n", cut));
+    console.note(cut + "; --max-edges raises the cap");
+  }
+  std::map<NodeId, std::size_t> numbers;
+  const auto number_of = [&](const NodeId& id, std::string_view style = "") {
+    const auto [entry, is_new] = numbers.emplace(id, numbers.size());
+    if (is_new)
+      console.print(fmt::format("  n{} [label=\"{}\"{}];\n", entry->second, dot_label(id), style));
+    return entry->second;
+  };
+  for (const NodeId& end : {drawing.ends.from, drawing.ends.to})
+    number_of(end, ", style=\"rounded,filled\", fillcolor=lightblue");
+  for (const Edge& step : steps) {
+    const std::size_t from = number_of(step.from);
+    const std::size_t to = number_of(step.to);
+    console.print(fmt::format("  n{} -> n{}{};\n", from, to, attributes_of(drawing, step)));
+  }
+  console.print("}\n");
+}
+
+}  // namespace gspdb::tool

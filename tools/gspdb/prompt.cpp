@@ -1,0 +1,140 @@
+#include "tools/gspdb/prompt.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <memory>
+
+#include <fmt/format.h>
+
+#include "db/support/quoting.hpp"
+#include "tools/gspdb/line_editor.hpp"
+#include "tools/gspdb/text.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+// NOLINTBEGIN(concurrency-mt-unsafe): nothing changes the environment.
+std::string history_file() {
+  if (const char* chosen = std::getenv("GSPDB_HISTORY")) return chosen;
+  const char* home = std::getenv("HOME");
+  return home == nullptr ? "" : std::string(home) + "/.gspdb_history";
+}
+// NOLINTEND(concurrency-mt-unsafe)
+
+void print_help(bool weighted, Console& console) {
+  for (const char* line :
+       {"Q u v    the distance from u to v, or -1", "R u v    1 if there is a path, else 0",
+        "P u v    one shortest path",
+        weighted ? "A u v w  add the edge with the weight w, or set its weight"
+                 : "A u v    add the edge",
+        "D u v    delete the edge", "quit     end, as Ctrl-D does", "",
+        "Put a name with spaces in double quotes. Tab completes a name, the arrows and",
+        "Ctrl-R bring back earlier lines, and Ctrl-C clears the line."}) {
+    console.tell(line);
+  }
+}
+
+// The word that the cursor is in.
+struct Word {
+  std::size_t start = 0;
+  std::string text;  // Without its quotes.
+};
+
+Word last_word(std::string_view line) {
+  Word word;
+  bool is_quoted = false;
+  for (std::size_t index = 0; index < line.size(); ++index) {
+    if (line[index] == '"') {
+      if (!is_quoted && index > word.start && line[index - 1] == '"') word.text += '"';
+      is_quoted = !is_quoted;
+    } else if (!is_quoted && (line[index] == ' ' || line[index] == '\t')) {
+      word = {index + 1};
+    } else {
+      word.text += line[index];
+    }
+  }
+  return word;
+}
+
+// The names that start with the text; or if none does, those that hold it in any case.
+std::vector<std::string> names_like(const View& view, const std::string& text) {
+  std::vector<std::string> names;
+  for (const NodeInfo& each : view.nodes(text)) {
+    if (std::string name = each.node.to_string(); name == printable(name))
+      names.push_back(std::move(name));
+  }
+  const auto starts_otherwise = [&](const std::string& name) { return !name.starts_with(text); };
+  if (!std::ranges::all_of(names, starts_otherwise)) std::erase_if(names, starts_otherwise);
+  std::ranges::sort(names);
+  return names;
+}
+
+// Only a whole name gets its closing quote.
+std::string as_typed(std::string_view name, bool is_whole) {
+  if (name.find_first_of(" \",;|#%") == std::string_view::npos)
+    return std::string(name) + (is_whole ? " " : "");
+  std::string text;
+  append_quoted(text, name);
+  is_whole ? text.push_back(' ') : text.pop_back();
+  return text;
+}
+
+Completion complete_name(const View& view, std::string_view line) {
+  constexpr std::size_t kMostListed = 30;
+  const Word word = last_word(line);
+  if (word.text.empty() && view.node_count() > kMostListed) return {};
+  const std::vector<std::string> names = names_like(view, word.text);
+  if (names.empty()) return {};
+  Completion completion{line.size() - word.start};
+  if (names.size() == 1) return {completion.replaced_bytes, as_typed(names[0], true)};
+
+  auto shared = static_cast<std::size_t>(std::ranges::mismatch(names.front(), names.back()).in1 -
+                                         names.front().begin());
+  while ((static_cast<unsigned char>(names.front()[shared]) & 0xC0U) == 0x80)
+    --shared;  // Between characters.
+  if (shared >= word.text.size())
+    completion.replacement = as_typed(names.front().substr(0, shared), false);
+  if (shared > word.text.size()) return completion;
+  for (std::size_t index = 0; index < std::min(names.size(), kMostListed); ++index)
+    completion.list += as_typed(names[index], true) + " ";
+  if (names.size() > kMostListed)
+    completion.list += fmt::format("and {} more", grouped(names.size() - kMostListed));
+  return completion;
+}
+
+bool is_one_of(std::string_view line, std::initializer_list<std::string_view> words) {
+  std::string word;
+  for (const char byte : line) {
+    if (byte != ' ' && byte != '\t')
+      word += byte >= 'A' && byte <= 'Z' ? static_cast<char>(byte - 'A' + 'a') : byte;
+  }
+  // "he lp" is a query between two nodes.
+  const bool is_one_word =
+      line.find_last_not_of(" \t") + 1 - line.find_first_not_of(" \t") == word.size();
+  return is_one_word && std::ranges::find(words, word) != words.end();
+}
+
+}  // namespace
+
+Input open_prompt(const std::string& terminal, std::function<View()> view, Console& console) {
+  const bool weighted = view().weighted();
+  console.note(
+      fmt::format("Q u v: distance   P u v: path   A u v{}: add   D u v: delete   help   quit",
+                  weighted ? " w" : ""));
+  const auto must_stop = console.hooks().interrupted;
+  const auto editor = std::make_shared<LineEditor>(LineEditor::Settings{
+      terminal, history_file(),
+      [view = std::move(view)](std::string_view line) { return complete_name(view(), line); },
+      must_stop});
+  return Input::from_prompt(
+      [editor, weighted, must_stop, &console]() -> std::optional<std::string> {
+        std::optional<std::string> line = editor->read_line();
+        if (must_stop()) throw Error(ErrorCode::interrupted, "interrupted");
+        if (!line || is_one_of(*line, {"quit", "exit", "q", "\\q", ".quit"})) return std::nullopt;
+        if (!is_one_of(*line, {"help", "h", "?", ".help"})) return line;
+        print_help(weighted, console);
+        return "";
+      });
+}
+
+}  // namespace gspdb::tool

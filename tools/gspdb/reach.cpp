@@ -1,0 +1,42 @@
+#include <memory>
+
+#include "tools/gspdb/path_arguments.hpp"
+#include "tools/gspdb/table.hpp"
+
+namespace gspdb::tool {
+namespace {
+
+struct ReachArguments {
+  PathArguments paths;
+  std::vector<std::string> nodes;
+  Format format = Format::plain;
+};
+
+int run(const ReachArguments& arguments, Console& console) {
+  const View view = arguments.paths.database.view(console);
+  std::vector<NodeId> sources;
+  for (const std::string& node : arguments.nodes) sources.push_back(existing_node(view, node));
+  const Reach reach = view.reach(sources, arguments.paths.options_for(view, console));
+  Table table(console, arguments.format, {"node", "distance"});
+  for (std::size_t index = 0; index < reach.size(); ++index)
+    table.node(reach.node(index)).cost(reach.distances()[index]).end_row();
+  table.end();
+  return 0;
+}
+
+}  // namespace
+
+Command reach_command() {
+  const auto reach = std::make_shared<ReachArguments>();
+  return {"reach",
+          "List what some nodes reach, with distances, nearest first",
+          "gspdb reach g.lmdb 3 --reverse --max 2",
+          reach->paths.after({{Argument::Form::one_or_more, "NODE", "", "Where to start",
+                               [reach](const std::string& node) { reach->nodes.push_back(node); }},
+                              csv_flag(reach->format),
+                              json_flag(reach->format)}),
+          [reach](Console& console) { return run(*reach, console); },
+          true};
+}
+
+}  // namespace gspdb::tool
