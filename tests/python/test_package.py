@@ -216,9 +216,10 @@ def test_ctrl_c_interrupts_a_call_that_would_take_hours(path):
     assert view.distance(5, 7) == 2
 
 
-def test_the_readme_example_runs(tmp_path):
-    readme = (Path(__file__).parents[2] / "README.md").read_text()
-    (example,) = re.findall(r"```python\n(.*?)```", readme, re.DOTALL)
+@pytest.mark.parametrize("page", ["README.md", "docs/questions.md"])
+def test_the_documented_example_runs(tmp_path, page):
+    text = (Path(__file__).parents[2] / page).read_text()
+    (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     done = subprocess.run(
         [sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True, check=True
     )

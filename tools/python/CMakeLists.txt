@@ -1,7 +1,8 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core database.cpp interpreter.cpp load.cpp module.cpp values.cpp view.cpp)
+nanobind_add_module(_core database.cpp interpreter.cpp load.cpp module.cpp paths.cpp values.cpp
+                    view.cpp)
 gspdb_source_target(_core)
 target_include_directories(_core SYSTEM PRIVATE ${NB_DIR}/include ${Python_INCLUDE_DIRS})
 target_link_libraries(_core PRIVATE gspdb_static)

@@ -8,8 +8,10 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <memory>
 #include <optional>
 
 #include <gspdb/gspdb.hpp>
@@ -77,12 +79,30 @@ auto on_two_nodes(Call call) {
   };
 }
 
+template <class Call>
+auto without_gil(const Call& call) {
+  const GilReleased released;
+  return call();
+}
+
+// A NumPy array that takes the numbers over.
+template <class Number>
+nb::object to_array(std::vector<Number> values) {
+  auto numbers = std::make_unique<std::vector<Number>>(std::move(values));
+  const nb::capsule owner(numbers.get(), [](void* vector) noexcept {
+    delete static_cast<std::vector<Number>*>(vector);
+  });
+  std::vector<Number>& owned = *numbers.release();
+  return nb::cast(nb::ndarray<nb::numpy, Number, nb::ndim<1>>(owned.data(), {owned.size()}, owner));
+}
+
 std::chrono::milliseconds from_seconds(double seconds);
 IdKind id_kind_named(const std::string& name);
 inline std::string name_of(IdKind kind) { return kind == IdKind::name ? "name" : "integer"; }
 
 void bind_values(nb::module_& module);
 void bind_view(nb::module_& module);
+void bind_paths(nb::module_& module);
 void bind_database(nb::module_& module);
 void bind_loading(nb::module_& module);
 

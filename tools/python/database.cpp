@@ -1,3 +1,4 @@
+#include "db/support/operations.hpp"
 #include "tools/python/binding.hpp"
 
 namespace gspdb::python {
@@ -34,32 +35,58 @@ bool build_index(Database& database, bool force, std::optional<unsigned> grail_l
   return database.index(options);
 }
 
-void add_edge(WriteBatch& batch, nb::handle source, nb::handle target, std::optional<Cost> weight) {
+// Changes and queries, which run in the order in which they were added.
+struct Workload {
+  std::vector<Operation> operations;
+};
+
+void add_operation(Workload& workload, OperationKind kind, nb::handle source, nb::handle target,
+                   std::optional<Cost> weight) {
   NodeId from = node_id(source);
   NodeId to = node_id(target);
-  weight ? batch.add_edge(std::move(from), std::move(to), *weight)
-         : batch.add_edge(std::move(from), std::move(to));
+  workload.operations.push_back({kind, std::move(from), std::move(to), weight});
 }
 
-void remove_edge(WriteBatch& batch, nb::handle source, nb::handle target) {
-  NodeId from = node_id(source);
-  batch.remove_edge(std::move(from), node_id(target));
+// As the View's function of the same name gives it.
+nb::object answer_to(OperationKind kind, const Answer& answer) {
+  if (kind == OperationKind::reachable) return nb::cast(answer.reachable);
+  if (!answer.reachable) return nb::none();
+  if (kind == OperationKind::path) return nb::cast(answer.path);
+  return kind == OperationKind::cost ? nb::cast(answer.cost) : nb::cast(answer.distance);
 }
 
-template <auto kChange>
-void change_node(WriteBatch& batch, nb::handle node) {
-  (batch.*kChange)(node_id(node));
+// Gives the answers, and the version after them.
+std::pair<nb::list, Version> run_batch(Database& database, Workload& workload,
+                                       std::optional<Version> at, bool dry_run, bool strict,
+                                       bool hops, unsigned threads) {
+  // Other threads may go on adding.
+  const std::vector<Operation> operations = std::exchange(workload.operations, {});
+  const RunOptions options{
+      .query = {.threads = threads, .hops = hops, .strict = strict}, .at = at, .dry_run = dry_run};
+  const BatchResult result = without_gil([&] { return database.run(operations, options); });
+  nb::list answers;
+  auto answer = result.answers.begin();
+  for (const Operation& operation : operations) {
+    if (is_query(operation.kind)) answers.append(answer_to(operation.kind, *answer++));
+  }
+  return {answers, result.report.last_version};
 }
 
 }  // namespace
 
 void bind_database(nb::module_& module) {
-  nb::class_<WriteBatch>(module, "WriteBatch")
+  nb::enum_<OperationKind>(module, "OperationKind")
+      .value("distance", OperationKind::distance)
+      .value("cost", OperationKind::cost)
+      .value("reachable", OperationKind::reachable)
+      .value("path", OperationKind::path)
+      .value("add_edge", OperationKind::add_edge)
+      .value("remove_edge", OperationKind::remove_edge)
+      .value("add_node", OperationKind::add_node)
+      .value("remove_edges_of", OperationKind::remove_edges_of);
+  nb::class_<Workload>(module, "Workload")
       .def(nb::init<>())
-      .def("add_edge", add_edge, "source"_a.none(), "target"_a.none(), "weight"_a.none())
-      .def("add_node", change_node<&WriteBatch::add_node>, "node"_a.none())
-      .def("remove_edges_of", change_node<&WriteBatch::remove_edges_of>, "node"_a.none())
-      .def("remove_edge", remove_edge, "source"_a.none(), "target"_a.none());
+      .def("add", add_operation, "kind"_a, "source"_a.none(), "target"_a.none(), "weight"_a.none());
 
   nb::class_<Database>(module, "Database")
       .def(
@@ -68,12 +95,8 @@ void bind_database(nb::module_& module) {
             return version ? database.view(*version) : database.view();
           },
           "version"_a.none(), WithoutGil())
-      .def("commit",
-           [](Database& database, WriteBatch& batch) {
-             const WriteBatch taken = std::exchange(batch, {});  // Other threads may go on adding.
-             const GilReleased released;
-             return database.commit(taken);
-           })
+      .def("run", run_batch, "workload"_a, "at"_a.none(), "dry_run"_a, "strict"_a, "hops"_a,
+           "threads"_a)
       .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
            "reachability_hubs"_a.none(), "hub_distances"_a.none(), "hierarchy"_a.none(),
            "landmarks"_a.none(), "distance_labels"_a.none(), "label_seconds"_a.none(),

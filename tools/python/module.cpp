@@ -96,6 +96,7 @@ NB_MODULE(_core, module) {
   module.attr("release") = std::string(gspdb::release());
   bind_values(module);
   bind_view(module);
+  bind_paths(module);
   bind_database(module);
   bind_loading(module);
 }

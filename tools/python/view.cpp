@@ -1,36 +1,26 @@
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 #include "tools/python/binding.hpp"
 
 namespace gspdb::python {
 namespace {
 
-// An array of `Number` that owns its memory, with `none` for each length that is not there.
+// With `none` for each length that is not there.
 template <class Number, class Length>
-nb::object to_array(const std::vector<std::optional<Length>>& lengths, Number none) {
-  auto numbers = std::make_unique<std::vector<Number>>();
-  numbers->reserve(lengths.size());
-  for (const auto& length : lengths) numbers->push_back(length ? Number{*length} : none);
-  const nb::capsule owner(numbers.get(), [](void* vector) noexcept {
-    delete static_cast<std::vector<Number>*>(vector);
-  });
-  std::vector<Number>& owned = *numbers.release();
-  return nb::cast(nb::ndarray<nb::numpy, Number, nb::ndim<1>>(owned.data(), {owned.size()}, owner));
+nb::object array_of(const std::vector<std::optional<Length>>& lengths, Number none) {
+  std::vector<Number> numbers;
+  numbers.reserve(lengths.size());
+  for (const auto& length : lengths) numbers.push_back(length ? Number{*length} : none);
+  return to_array(std::move(numbers));
 }
 
 template <class Id>
 nb::object lengths(const View& view, std::span<const Id> sources, std::span<const Id> targets,
-                   unsigned threads, bool wants_costs) {
-  const auto without_gil = [](const auto& call) {
-    const GilReleased released;
-    return call();
-  };
-  const QueryOptions options{.threads = threads};
+                   const QueryOptions& options, bool wants_costs) {
   if (wants_costs)
-    return to_array(without_gil([&] { return view.costs(sources, targets, options); }), HUGE_VAL);
-  return to_array(without_gil([&] { return view.distances(sources, targets, options); }),
+    return array_of(without_gil([&] { return view.costs(sources, targets, options); }), HUGE_VAL);
+  return array_of(without_gil([&] { return view.distances(sources, targets, options); }),
                   std::int64_t{-1});
 }
 
@@ -45,6 +35,22 @@ std::vector<std::pair<NodeId, NodeId>> edges(const View& view) {
   std::vector<std::pair<NodeId, NodeId>> pairs;
   view.for_each_edge([&](const NodeId& from, const NodeId& to) { pairs.emplace_back(from, to); });
   return pairs;
+}
+
+std::vector<Cost> edge_weights(const View& view) {
+  std::vector<Cost> weights;
+  view.for_each_edge([&](const NodeId& from, const NodeId& to) {
+    weights.push_back(view.weight(from, to).value_or(1));
+  });
+  return weights;
+}
+
+std::vector<std::tuple<NodeId, std::uint64_t, std::uint64_t>> degrees(const View& view,
+                                                                      const std::string& text) {
+  std::vector<std::tuple<NodeId, std::uint64_t, std::uint64_t>> rows;
+  for (NodeInfo& each : view.nodes(text))
+    rows.emplace_back(std::move(each.node), each.out_degree, each.in_degree);
+  return rows;
 }
 
 // Binds a query that takes two nodes and options.
@@ -77,11 +83,6 @@ void bind_view(nb::module_& module) {
            "target"_a.none())
       .def("weight", on_two_nodes<const View>(std::mem_fn(&View::weight)), "source"_a.none(),
            "target"_a.none())
-      .def("fewest_hops_path",
-           on_two_nodes<const View>([](const View& view, const NodeId& from, const NodeId& to) {
-             return view.shortest_path(from, to, {.hops = true});
-           }),
-           "source"_a.none(), "target"_a.none())
       .def("reachable", on_two_nodes<const View>(with_defaults<&View::reachable>),
            "source"_a.none(), "target"_a.none())
       .def("shortest_path", on_two_nodes<const View>(with_defaults<&View::shortest_path>),
@@ -96,16 +97,27 @@ void bind_view(nb::module_& module) {
           "node"_a.none(), "incoming"_a)
       .def("integer_lengths",
            [](const View& view, const IdArray& sources, const IdArray& targets, unsigned threads,
-              bool wants_costs) {
+              bool strict, bool wants_costs) {
              return lengths<std::uint64_t>(view, {sources.data(), sources.size()},
-                                           {targets.data(), targets.size()}, threads, wants_costs);
+                                           {targets.data(), targets.size()},
+                                           {.threads = threads, .strict = strict}, wants_costs);
            })
       .def("id_lengths",
            [](const View& view, const nb::list& sources, const nb::list& targets, unsigned threads,
-              bool wants_costs) {
-             return lengths<NodeId>(view, node_ids(sources), node_ids(targets), threads,
-                                    wants_costs);
+              bool strict, bool wants_costs) {
+             return lengths<NodeId>(view, node_ids(sources), node_ids(targets),
+                                    {.threads = threads, .strict = strict}, wants_costs);
            })
+      .def("has_names", [](const View& view) { return view.id_kind() == IdKind::name; })
+      .def(
+          "require_node",
+          [](const View& view, nb::handle node) {
+            const NodeId id = node_id(node);
+            without_gil([&] { view.require_node(id); });
+          },
+          "node"_a.none())
+      .def("degrees", degrees, WithoutGil())
+      .def("edge_weights", edge_weights, WithoutGil())
       .def("components", components, WithoutGil())
       .def("edges", edges, WithoutGil());
 }

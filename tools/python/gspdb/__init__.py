@@ -13,6 +13,7 @@ from ._core import release as __version__
 from ._database import Batch, Database, create, open
 from ._errors import Error
 from ._load import load
+from ._paths import FoundPath, PathOptions, Paths, Reach
 from ._view import View
 
 __all__ = [
@@ -22,9 +23,13 @@ __all__ = [
     "EdgeLifetime",
     "Error",
     "FileReport",
+    "FoundPath",
     "IndexInfo",
     "Info",
     "LoadReport",
+    "PathOptions",
+    "Paths",
+    "Reach",
     "VersionInfo",
     "View",
     "__version__",

@@ -10,6 +10,7 @@ from typing import Any, Literal, NoReturn
 import numpy as np
 
 Path = str | os.PathLike[str]
+NodeId = int | str
 IdKind = Literal["integer", "name"]
 
 

@@ -138,6 +138,12 @@ def cells_of(column: Any) -> Cells:
     )
 
 
+def query_ids(name: str, column: Column) -> Ids:
+    cells = cells_of(column)
+    cells.require_complete(name)
+    return cells.ids(takes_floats=False)
+
+
 def from_array(values: Values, missing: Mask | None = None) -> Cells:
     if values.dtype.kind in "OUT":
         cells = _from_list(values.tolist())

@@ -1,11 +1,13 @@
 """Opening, changing and maintaining a database."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from . import _core
 from ._arguments import (
     IdKind,
+    NodeId,
     Path,
+    as_count,
     as_flag,
     as_optional_count,
     as_optional_text,
@@ -15,16 +17,25 @@ from ._arguments import (
     as_weight,
 )
 from ._errors import Error
-from ._view import NodeId, Queries, View
+from ._view import Queries, View
 
+_Kind = _core.OperationKind
 IndexChoice = Literal["auto", "always", "never"]
 
 
 class Database(Queries):
     """An open database, from open() or create(). Each query sees the latest version."""
 
-    def __init__(self, database: _core.Database) -> None:
+    def __init__(self, database: _core.Database, path: str = "") -> None:
         self._database: _core.Database | None = database
+        self._path = path
+
+    def __repr__(self) -> str:
+        try:
+            state = self._summary()
+        except Error as error:
+            state = str(error)
+        return f"<gspdb.Database {self._path!r}: {state}>"
 
     def _open(self) -> _core.Database:
         database = self._database
@@ -49,10 +60,24 @@ class Database(Queries):
         """The latest version, or any retained one. Many single queries are quicker on a View."""
         return View(self._open().view(as_optional_count("version", version)))
 
-    def batch(self) -> "Batch":
-        """Changes for a `with` block: committed on exit, dropped on an exception."""
+    def batch(
+        self,
+        *,
+        dry_run: bool = False,
+        version: int | None = None,
+        strict: bool = False,
+        hops: bool = False,
+        threads: int = 0,
+    ) -> "Batch":
+        """Changes and queries for a `with` block: run on exit, dropped on an exception.
+
+        With dry_run, the queries see the changes and nothing is stored; such a batch may start from
+        any retained version. The other keywords are those of single queries.
+        """
         self._open()
-        return Batch(self)
+        return Batch(
+            self, dry_run=dry_run, version=version, strict=strict, hops=hops, threads=threads
+        )
 
     def index(
         self,
@@ -118,52 +143,94 @@ class Database(Queries):
 
 
 class Batch:
-    """Changes that are stored whole or not at all. After the `with` block, `version` has them."""
+    """Changes that are stored whole or not at all, and queries that each see the changes before.
 
-    def __init__(self, database: Database) -> None:
+    After the `with` block, `version` has the changes and `answers` has one for each query, as the
+    Database's method of the name after `ask_` gives it.
+    """
+
+    def __init__(
+        self,
+        database: Database,
+        *,
+        dry_run: bool = False,
+        version: int | None = None,
+        strict: bool = False,
+        hops: bool = False,
+        threads: int = 0,
+    ) -> None:
         self._database = database
-        self._changes: _core.WriteBatch | None = None
+        self._options = (
+            as_optional_count("version", version),
+            as_flag("dry_run", dry_run),
+            as_flag("strict", strict),
+            as_flag("hops", hops),
+            as_count("threads", threads, 32),
+        )
+        self._workload: _core.Workload | None = None
         self.version: int | None = None
+        self.answers: list[Any] = []
 
-    def _pending(self) -> _core.WriteBatch:
-        if self._changes is None:
+    def _pending(self) -> _core.Workload:
+        if self._workload is None:
             raise Error("a batch takes changes only inside its `with` block", "unusable")
-        return self._changes
+        return self._workload
 
     def __enter__(self) -> "Batch":
-        if self._changes is not None:
+        if self._workload is not None:
             raise Error("the batch is already in a `with` block", "unusable")
-        self._changes = _core.WriteBatch()
+        self._workload, self.answers = _core.Workload(), []
         return self
 
     def __exit__(self, exception_type: object, *details: object) -> None:
-        changes, self._changes = self._pending(), None
+        workload, self._workload = self._pending(), None
         if exception_type is None:
-            self.version = self._database._open().commit(changes)
+            self.answers, self.version = self._database._open().run(workload, *self._options)
+
+    def __repr__(self) -> str:
+        if self._workload is not None or self.version is None:
+            return "<gspdb.Batch: not run yet>"
+        return f"<gspdb.Batch: version {self.version}, {len(self.answers):,} answers>"
 
     def add_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
         """Add the edge and its nodes, or set its weight. A weighted database needs the weight."""
-        self._pending().add_edge(
-            source, target, None if weight is None else as_weight("weight", weight)
-        )
+        weight = None if weight is None else as_weight("weight", weight)
+        self._pending().add(_Kind.add_edge, source, target, weight)
 
     def remove_edge(self, source: NodeId, target: NodeId) -> None:
         """Remove the edge, if it exists. Its nodes stay."""
-        self._pending().remove_edge(source, target)
+        self._pending().add(_Kind.remove_edge, source, target, None)
 
     def add_node(self, node: NodeId) -> None:
         """Add a node with no edge, unless it exists."""
-        self._pending().add_node(node)
+        self._pending().add(_Kind.add_node, node, node, None)
 
     def remove_edges_of(self, node: NodeId) -> None:
         """Remove every edge that leaves or enters the node. The node stays."""
-        self._pending().remove_edges_of(node)
+        self._pending().add(_Kind.remove_edges_of, node, node, None)
+
+    def ask_distance(self, source: NodeId, target: NodeId) -> None:
+        """Ask for the fewest edges from source to target."""
+        self._pending().add(_Kind.distance, source, target, None)
+
+    def ask_cost(self, source: NodeId, target: NodeId) -> None:
+        """Ask for the least sum of weights from source to target."""
+        self._pending().add(_Kind.cost, source, target, None)
+
+    def ask_reachable(self, source: NodeId, target: NodeId) -> None:
+        """Ask whether there is a path."""
+        self._pending().add(_Kind.reachable, source, target, None)
+
+    def ask_shortest_path(self, source: NodeId, target: NodeId) -> None:
+        """Ask for the nodes of one shortest path."""
+        self._pending().add(_Kind.path, source, target, None)
 
 
 def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> Database:
     """Open a database. A writer waits busy_timeout seconds for another."""
     timeout = as_seconds("busy_timeout", busy_timeout)
-    return Database(_core.open(as_path("path", path), as_flag("read_only", read_only), timeout))
+    path = as_path("path", path)
+    return Database(_core.open(path, as_flag("read_only", read_only), timeout), path)
 
 
 def create(
@@ -177,4 +244,5 @@ def create(
     """Make an empty database, and open it. If undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
     features = as_flag("weighted", weighted), as_flag("undirected", undirected)
-    return Database(_core.create(as_path("path", path), as_text("ids", ids), *features, timeout))
+    path = as_path("path", path)
+    return Database(_core.create(path, as_text("ids", ids), *features, timeout), path)

@@ -14,6 +14,8 @@ _KEYWORDS = [
     (r"--(ids|format) (name|integer|adjacency-list|matrix-market)\b", r'\1="\2"'),
     (r"--source-column (\d+) --target-column (\d+)", r"source_column=\1, target_column=\2"),
     (r"--(source|target|weight)-column\b", r"\1_column="),
+    (r"with --at\b", "with version="),
+    (r"--dry-run\b", "dry_run=True"),
     (r"--no-header\b", "header=False"),
     (r"--skip-missing\b", "skip_missing=True"),
     (r"--keep-undirected\b", "keep_undirected=True"),

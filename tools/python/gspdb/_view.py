@@ -1,26 +1,38 @@
 """Queries, which a View and a Database both answer."""
 
 from abc import ABC, abstractmethod
-from typing import cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import as_count, as_flag
-from ._columns import Column, Ids, cells_of
+from ._arguments import NodeId, as_count, as_flag, as_text
+from ._columns import Column, query_ids
+from ._paths import (
+    FoundPath,
+    PathOptions,
+    Paths,
+    Reach,
+    compile_options,
+    node_list,
+    one_or_many,
+    reach_of,
+)
 
-NodeId = int | str
-
-
-def _query_ids(name: str, column: Column) -> Ids:
-    cells = cells_of(column)
-    cells.require_complete(name)
-    return cells.ids(takes_floats=False)
+if TYPE_CHECKING:
+    import networkx
+    import pandas
+    from typing_extensions import Unpack
 
 
 class Queries(ABC):
-    """Each method may be called from many threads. An unknown node has no paths."""
+    """Each method may be called from many threads.
+
+    To a method that takes `strict`, an unknown node has no paths unless that is given. Otherwise it
+    raises Error with the code "not_found", which suggests near names. `options` are `max`,
+    `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see PathOptions.
+    """
 
     @abstractmethod
     def _graph(self) -> _core.View: ...
@@ -49,6 +61,22 @@ class Queries(ABC):
         """Whether the node has been added, or an edge has mentioned it."""
         return self._graph().has_node(node)
 
+    def __contains__(self, node: object) -> bool:
+        """As has_node(), but False for what cannot be an id of this graph."""
+        graph = self._graph()
+        try:
+            return isinstance(node, str) == graph.has_names() and graph.has_node(node)
+        except TypeError:
+            return False
+
+    def nodes(self, text: str = "") -> list[NodeId]:
+        """Every node, or those whose id holds the text in any case; oldest first."""
+        return [node for node, _, _ in self._graph().degrees(as_text("text", text))]
+
+    def degrees(self, text: str = "") -> dict[NodeId, tuple[int, int]]:
+        """For each of nodes(text), how many edges leave it and how many enter it."""
+        return {row[0]: row[1:] for row in self._graph().degrees(as_text("text", text))}
+
     def has_edge(self, source: NodeId, target: NodeId) -> bool:
         """Whether the edge exists."""
         return self._graph().has_edge(source, target)
@@ -57,44 +85,117 @@ class Queries(ABC):
         """The edge's weight, or None if it does not exist."""
         return self._graph().weight(source, target)
 
-    def distance(self, source: NodeId, target: NodeId) -> int | None:
+    def _graph_with(self, source: NodeId, target: NodeId, strict: bool) -> _core.View:
+        graph = self._graph()
+        if as_flag("strict", strict):
+            graph.require_node(source)
+            graph.require_node(target)
+        return graph
+
+    # A single query takes less than a microsecond, so these spare it a call unless it is strict.
+
+    def distance(self, source: NodeId, target: NodeId, *, strict: bool = False) -> int | None:
         """The fewest edges from source to target, or None when there is no path."""
-        return self._graph().distance(source, target)
+        graph = self._graph_with(source, target, strict) if strict else self._graph()
+        return graph.distance(source, target)
 
-    def cost(self, source: NodeId, target: NodeId) -> float | None:
+    def cost(self, source: NodeId, target: NodeId, *, strict: bool = False) -> float | None:
         """The least sum of weights from source to target, or None when there is no path."""
-        return self._graph().cost(source, target)
+        graph = self._graph_with(source, target, strict) if strict else self._graph()
+        return graph.cost(source, target)
 
-    def reachable(self, source: NodeId, target: NodeId) -> bool:
+    def reachable(self, source: NodeId, target: NodeId, *, strict: bool = False) -> bool:
         """Whether there is a path."""
-        return self._graph().reachable(source, target)
+        graph = self._graph_with(source, target, strict) if strict else self._graph()
+        return graph.reachable(source, target)
 
     def shortest_path(
-        self, source: NodeId, target: NodeId, *, hops: bool = False
+        self,
+        source: NodeId,
+        target: NodeId,
+        *,
+        strict: bool = False,
+        **options: "Unpack[PathOptions]",
     ) -> list[NodeId] | None:
-        """The nodes of one shortest path, ends included, or None. `hops` ignores weights."""
-        if as_flag("hops", hops):
-            return self._graph().fewest_hops_path(source, target)
-        return self._graph().shortest_path(source, target)
+        """The nodes of one shortest path, ends included, or None."""
+        graph = self._graph_with(source, target, strict) if strict else self._graph()
+        if not options:
+            return graph.shortest_path(source, target)
+        compiled = compile_options(options)
+        if not all([graph.has_node(source), graph.has_node(target)]):
+            return None
+        found = _core.find_paths(graph, source, target, 1, compiled).next()
+        return None if found is None else found[0]
 
-    def distances(self, sources: Column, targets: Column, *, threads: int = 0) -> NDArray[np.int64]:
+    def all_shortest_paths(
+        self, source: NodeId, target: NodeId, **options: "Unpack[PathOptions]"
+    ) -> Paths:
+        """An iterator over every shortest path. Its count() gives their number."""
+        paths = _core.find_paths(self._graph(), source, target, None, compile_options(options))
+        return Paths(paths, f"the shortest paths from {source!r} to {target!r}")
+
+    def k_shortest_paths(
+        self, source: NodeId, target: NodeId, k: int, **options: "Unpack[PathOptions]"
+    ) -> list[FoundPath]:
+        """The k shortest paths that repeat no node, or all if there are fewer; shortest first."""
+        k = as_count("k", k)
+        return list(
+            Paths(_core.find_paths(self._graph(), source, target, k, compile_options(options)), "")
+        )
+
+    def distances_from(self, source: NodeId | Column, **options: "Unpack[PathOptions]") -> Reach:
+        """The nodes that one source reaches, or any of several, and their distances.
+
+        >>> nodes, distances = db.distances_from("libssl3", reverse=True, max=2)
+        """
+        sources = one_or_many("sources", source)
+        return reach_of(*_core.reach(self._graph(), sources, compile_options(options)))
+
+    def distance_matrix(
+        self,
+        sources: Column,
+        targets: Column,
+        *,
+        threads: int = 0,
+        **options: "Unpack[PathOptions]",
+    ) -> NDArray[np.float64]:
+        """A row for each source and a column for each target, with infinity for no path."""
+        rows, columns = node_list("sources", sources), node_list("targets", targets)
+        cells = _core.distance_matrix(
+            self._graph(), rows, columns, compile_options(options, threads)
+        )
+        return cast("NDArray[np.float64]", cells).reshape(len(rows), len(columns))
+
+    def distances(
+        self, sources: Column, targets: Column, *, threads: int = 0, strict: bool = False
+    ) -> NDArray[np.int64]:
         """The distance of each pair, -1 for no path. Uses every core unless told otherwise."""
-        return cast("NDArray[np.int64]", self._lengths(sources, targets, threads, costs=False))
+        return cast(
+            "NDArray[np.int64]", self._lengths(sources, targets, threads, strict, costs=False)
+        )
 
-    def costs(self, sources: Column, targets: Column, *, threads: int = 0) -> NDArray[np.float64]:
+    def costs(
+        self, sources: Column, targets: Column, *, threads: int = 0, strict: bool = False
+    ) -> NDArray[np.float64]:
         """As distances(), for cost(). It is infinity where there is no path."""
-        return cast("NDArray[np.float64]", self._lengths(sources, targets, threads, costs=True))
+        return cast(
+            "NDArray[np.float64]", self._lengths(sources, targets, threads, strict, costs=True)
+        )
 
-    def _lengths(self, sources: Column, targets: Column, threads: int, *, costs: bool) -> object:
-        first, second = _query_ids("sources", sources), _query_ids("targets", targets)
-        threads = as_count("threads", threads, 32)
+    def _lengths(
+        self, sources: Column, targets: Column, threads: int, strict: bool, *, costs: bool
+    ) -> object:
+        first, second = query_ids("sources", sources), query_ids("targets", targets)
+        how = as_count("threads", threads, 32), as_flag("strict", strict), costs
         if isinstance(first, list) or isinstance(second, list):
-            return self._graph().id_lengths(list(first), list(second), threads, costs)
-        return self._graph().integer_lengths(first, second, threads, costs)
+            return self._graph().id_lengths(list(first), list(second), *how)
+        return self._graph().integer_lengths(first, second, *how)
 
     def neighbours(self, node: NodeId, *, incoming: bool = False) -> list[NodeId]:
         """The other ends of the edges that leave the node, or that enter it; oldest first."""
         return self._graph().neighbours(node, as_flag("incoming", incoming))
+
+    neighbors = neighbours
 
     def components(self, *, weak: bool = False) -> list[list[NodeId]]:
         """The strongly or weakly connected components, largest first."""
@@ -103,6 +204,32 @@ class Queries(ABC):
     def edges(self) -> list[tuple[NodeId, NodeId]]:
         """Every edge."""
         return self._graph().edges()
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """The edges, in the columns source, target and, if there are weights, weight."""
+        import pandas
+
+        graph = self._graph()
+        table = pandas.DataFrame(graph.edges(), columns=["source", "target"])
+        return table.assign(weight=graph.edge_weights()) if graph.weighted() else table
+
+    def to_networkx(self) -> "networkx.DiGraph[Any]":
+        """A copy of the graph, with any weights in the attribute `weight`."""
+        import networkx
+
+        graph, copy = self._graph(), networkx.DiGraph()
+        copy.add_nodes_from(node for node, _, _ in graph.degrees(""))
+        if graph.weighted():
+            weighted = zip(graph.edges(), graph.edge_weights(), strict=True)
+            copy.add_weighted_edges_from((*edge, weight) for edge, weight in weighted)
+        else:
+            copy.add_edges_from(graph.edges())
+        return copy
+
+    def _summary(self) -> str:
+        graph = self._graph()
+        size = f"{graph.node_count():,} nodes, {graph.edge_count():,} edges"
+        return f"version {graph.version()}, {size}" + (", weighted" if graph.weighted() else "")
 
 
 class View(Queries):
@@ -113,3 +240,6 @@ class View(Queries):
 
     def _graph(self) -> _core.View:
         return self._view
+
+    def __repr__(self) -> str:
+        return f"<gspdb.View: {self._summary()}>"

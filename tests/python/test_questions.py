@@ -1,0 +1,140 @@
+"""Reach, matrices, lists of paths, names and mixed batches, with NetworkX as the oracle."""
+
+import itertools
+import math
+import os
+import random
+import signal
+import threading
+
+import gspdb
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def roads(tmp_path):
+    edges = [("New_York", "Boston", 3), ("Boston", "Portland", 1.5), ("New_York", "Portland", 9)]
+    gspdb.load(tmp_path / "g", edges, weighted=True)
+    with gspdb.open(tmp_path / "g") as database:
+        yield database
+
+
+def random_options(rng, graph):
+    """Keywords for gspdb, and the graph that they leave for NetworkX."""
+    options, left = {}, graph.copy()
+    if rng.random() < 0.3:
+        options["hops"] = True
+        nx.set_edge_attributes(left, 1, "weight")
+    if rng.random() < 0.3:
+        options["avoid_edges"] = rng.sample(sorted(graph.edges), 5)
+        left.remove_edges_from(options["avoid_edges"])
+    if rng.random() < 0.3:
+        options["avoid"] = rng.choice(sorted(graph))
+        left.remove_node(options["avoid"])
+    if rng.random() < 0.3:
+        options["reverse"], left = True, left.reverse()
+    return options, left
+
+
+@pytest.mark.parametrize("name", [int, "n{}".format])
+def test_answers_match_networkx(tmp_path, name):
+    rng = random.Random(1)
+    graph = nx.relabel_nodes(nx.gnm_random_graph(25, 80, 1, directed=True), name)
+    nx.set_edge_attributes(graph, {edge: rng.randint(1, 3) for edge in graph.edges}, "weight")
+    gspdb.load(tmp_path / "g", graph, weighted=True)
+    view = gspdb.open(tmp_path / "g").view()
+    assert nx.utils.graphs_equal(view.to_networkx(), graph)
+    for _ in range(40):
+        options, left = random_options(rng, graph)
+        nodes = sorted(left)
+        source = rng.choice(nodes)
+        lengths = nx.single_source_dijkstra_path_length(left, source)
+        assert view.distances_from(source, **options).to_dict() == lengths
+        matrix = view.distance_matrix(nodes, nodes, max=4, **options)
+        expected = nx.floyd_warshall_numpy(left, nodes)
+        assert np.array_equal(matrix, np.where(expected <= 4, expected, np.inf))
+        ends = source, rng.choice(sorted(lengths))
+        shortest = sorted(nx.all_shortest_paths(left, *ends, "weight"))
+        assert sorted(view.all_shortest_paths(*ends, **options)) == shortest
+        assert view.all_shortest_paths(*ends, **options).count() == len(shortest)
+        assert view.shortest_path(*ends, **options) in shortest
+        best = itertools.islice(nx.shortest_simple_paths(left, *ends, "weight"), 6)
+        assert [path.distance for path in view.k_shortest_paths(*ends, 6, **options)] == [
+            nx.path_weight(left, path, "weight") for path in best
+        ]
+
+
+def test_the_graph_is_a_container_and_converts(roads):
+    assert roads.nodes() == ["New_York", "Boston", "Portland"]
+    assert roads.degrees("new y") == {"New_York": (2, 0)}
+    assert ["Boston" in roads, "boston" in roads, 7 in roads, None in roads] == [1, 0, 0, 0]
+    assert roads.neighbors("Boston") == ["Portland"]
+    assert repr(roads.view()) == "<gspdb.View: version 1, 3 nodes, 3 edges, weighted>"
+    assert roads.to_pandas().iloc[-1].to_dict() == {
+        "source": "Boston",
+        "target": "Portland",
+        "weight": 1.5,
+    }
+    reached = roads.distances_from(pd.Series(["Boston"]), ignore_direction=True).to_pandas()
+    assert reached.to_dict() == {"Boston": 0, "Portland": 1.5, "New_York": 3}
+    assert roads.distance_matrix([], ["Boston"]).shape == (0, 1)
+
+
+def test_mistakes_are_errors(roads):
+    assert roads.distance("new york", "Boston") is None
+    for call in (
+        lambda: roads.distance("new york", "Boston", strict=True),
+        lambda: roads.costs(["new york"], ["Boston"], strict=True),
+        lambda: roads.distances_from("new york"),
+        lambda: roads.distance_matrix(["Boston"], ["new york"]),
+        lambda: roads.k_shortest_paths("Boston", "Portland", 2, avoid="new york"),
+    ):
+        with pytest.raises(gspdb.Error, match=r"did you mean 'New_York'\?"):
+            call()
+    with pytest.raises(TypeError, match="'cutoff'; the options are max"):
+        roads.distances_from("Boston", cutoff=2)
+    with pytest.raises(TypeError, match="is no pair"):
+        roads.distances_from("Boston", avoid_edges=("Boston", "Portland"))
+    with pytest.raises(gspdb.Error, match="GB"):
+        roads.distance_matrix(["Boston"] * 10**6, ["Boston"] * 10**6)
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_a_batch_mixes_changes_and_queries(roads, dry_run):
+    with roads.batch(dry_run=dry_run) as batch:
+        batch.ask_cost("New_York", "Portland")
+        batch.remove_edge("Boston", "Portland")
+        batch.ask_shortest_path("New_York", "Portland")
+        batch.ask_reachable("Boston", "Portland")
+        batch.ask_distance("Boston", "Portland")
+    assert batch.answers == [4.5, ["New_York", "Portland"], False, None]
+    assert roads.has_edge("Boston", "Portland") == dry_run
+    with roads.batch(dry_run=True, version=1) as batch:
+        batch.ask_distance("Boston", "Portland")
+    assert batch.answers == [1]
+
+
+def test_a_strict_batch_with_an_unknown_node_stores_nothing(roads):
+    with pytest.raises(gspdb.Error, match="'Boston'"), roads.batch(strict=True) as batch:
+        batch.add_edge("Portland", "Bangor", 2)
+        batch.ask_cost("Bostn", "Bangor")
+    assert "Bangor" not in roads
+
+
+def test_paths_are_lazy_and_ctrl_c_stops_long_calls(tmp_path):
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(120, 120))
+    gspdb.load(tmp_path / "g", grid)
+    view, nodes = gspdb.open(tmp_path / "g").view(), np.arange(14400)
+    paths = view.all_shortest_paths(0, 14399)
+    assert (next(paths).distance, paths.count()) == (238, math.comb(238, 119))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    for call in (
+        lambda: view.k_shortest_paths(0, 14399, 10**9),
+        lambda: [view.distance_matrix(nodes[:2000], nodes, avoid=1).size for _ in range(10**4)],
+    ):
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with pytest.raises(KeyboardInterrupt):
+            call()
