@@ -1,19 +1,26 @@
 #!/usr/bin/env bash
-# Why does one installed Debian package need another? Prints a shortest chain of dependencies, and
-# draws all of them.
+# Asks about the dependencies among the installed Debian packages.
 # usage: examples/debian-packages.sh [PACKAGE [DEPENDENCY [PICTURE.svg]]]
+#          Why does one need the other? Prints a shortest chain, and draws all of them.
+#        examples/debian-packages.sh --affected LIBRARY [OPTION OF gspdb reach...]
+#          What is affected if it is broken? Prints each package, and how many steps away it is.
 set -euo pipefail
 gspdb=${GSPDB:-$(dirname "$0")/../build/gspdb}
-package=${1:-cmake} dependency=${2:-libffi8} picture=${3:-why.svg}
 scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
+db=$scratch/packages.lmdb
 
 # A line "package dependency" for each alternative, without its version or architecture.
 dpkg-query -W -f '${Package}, ${Pre-Depends}, ${Depends}\n' |
   sed -E 's/\([^)]*\)|:[a-z0-9]+//g; s/[,|]/ /g' |
   awk '{ for (i = 2; i <= NF; i++) print $1, $i }' |
-  "$gspdb" load - --db "$scratch/packages.lmdb"
+  "$gspdb" load - --db "$db"
 
-"$gspdb" path "$scratch/packages.lmdb" "$package" "$dependency"
-"$gspdb" path "$scratch/packages.lmdb" "$package" "$dependency" --dot | dot -Tsvg -o "$picture"
-echo "Drew $picture"
+if [[ ${1:-} == --affected ]]; then
+  "$gspdb" reach "$db" --reverse "${@:2}"
+else
+  package=${1:-cmake} dependency=${2:-libffi8} picture=${3:-why.svg}
+  "$gspdb" path "$db" "$package" "$dependency"
+  "$gspdb" path "$db" "$package" "$dependency" --dot | dot -Tsvg -o "$picture"
+  echo "Drew $picture"
+fi

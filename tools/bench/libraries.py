@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
 from graphs import Array
@@ -63,13 +64,20 @@ def igraph_query(edges: Array, nodes: int) -> Query:
     return query
 
 
-def networkit_query(edges: Array, nodes: int) -> Query:
+def networkit_graph(edges: Array, nodes: int) -> Any:
     import networkit
 
     weighted = edges.shape[1] == 3
     graph = networkit.Graph(nodes, weighted=weighted, directed=True)
     ends = tuple(np.ascontiguousarray(edges[:, :2].T, dtype=np.uint64))
     graph.addEdges((edges[:, 2].astype(float), ends) if weighted else ends)
+    return graph
+
+
+def networkit_query(edges: Array, nodes: int) -> Query:
+    import networkit
+
+    graph, weighted = networkit_graph(edges, nodes), edges.shape[1] == 3
     solvers = networkit.distance
     solver = solvers.BidirectionalDijkstra if weighted else solvers.BidirectionalBFS
 
@@ -164,17 +172,19 @@ def time_python(db: Path, pairs: Array, expected: Array) -> Latency:
     return latency
 
 
+def read_numbers(file: Path, letters: bytes = b"") -> Array:
+    return np.fromstring(file.read_bytes().translate(None, letters), dtype=np.int64, sep=" ")
+
+
+def read_edges(folder: Path) -> Array:
+    return read_numbers(folder / "graph.txt", b"S").reshape(-1, 3 if is_weighted(folder) else 2)
+
+
 def compare(build: Path, folder: Path, db: Path) -> dict[str, Latency]:
     """Run the static workload's pairs through every library."""
-
-    def numbers(file: str, letters: bytes = b"") -> Array:
-        text = (folder / file).read_bytes().translate(None, letters)
-        return np.fromstring(text, dtype=np.int64, sep=" ")
-
-    weighted = is_weighted(folder)
-    edges = numbers("graph.txt", b"S").reshape(-1, 3 if weighted else 2)
-    pairs = numbers("static.txt", b"STATICQF").reshape(-1, 2)
-    expected = numbers("static.expected")
+    weighted, edges = is_weighted(folder), read_edges(folder)
+    pairs = read_numbers(folder / "static.txt", b"STATICQF").reshape(-1, 2)
+    expected = read_numbers(folder / "static.expected")
     nodes = int(max(edges[:, :2].max(), pairs.max())) + 1
     results = {"gspdb, C++": time_cpp(build, db, pairs, expected)}
     if importlib.util.find_spec("gspdb"):
