@@ -50,7 +50,7 @@ class Ball {
     const Cost so_far = cost(node);
     skip();
     graph_->for_each_arc(side_, node, graph_->limit() - so_far, [&](Node onward, Weight weight) {
-      ++work_;
+      work_ += graph_->counts_hops() ? 1 : kWorkPerArc;
       const Cost sum = add_costs(so_far, weight);
       if (improve(onward, sum)) on_label(onward, sum);
     });
@@ -61,12 +61,13 @@ class Ball {
   // Settles next() without following its edges.
   void skip() {
     ++settled_;
-    work_ += graph_->counts_hops() ? kWorkPerQueued : kWorkPerHeaped;
+    work_ += kWorkPerQueued;
     if (graph_->counts_hops()) return;
     // An entry whose node has since got a lower cost must never be left on top.
     do {
       std::pop_heap(heap_.begin(), heap_.end(), IsDearer());
       heap_.pop_back();
+      work_ += kWorkPerHeaped;
     } while (!heap_.empty() && heap_.front().cost != cost(heap_.front().node));
   }
 
@@ -74,7 +75,8 @@ class Ball {
   [[nodiscard]] std::uint64_t work() const { return work_; }
 
   static constexpr std::uint64_t kWorkPerQueued = 8;
-  static constexpr std::uint64_t kWorkPerHeaped = 48;
+  static constexpr std::uint64_t kWorkPerHeaped = 40;
+  static constexpr std::uint64_t kWorkPerArc = 4;
 
  private:
   // A cost is stored with these bits flipped, so that untouched memory means kAbsent.

@@ -16,7 +16,9 @@ namespace {
 constexpr double kNoPrice = std::numeric_limits<double>::infinity();
 
 // The constants below were fitted to measured times.
-constexpr double kWorkPerPair = 20;    // Besides its search.
+constexpr double kWorkPerPair = 100;  // Besides its search.
+// A pair's search reads edges and labels here and there, and a small sample misses the slow ones.
+constexpr double kWorkPerPairEdge = 2;
 constexpr double kWorkPerBitEdge = 2;  // A BitSearch's edge moves a whole cache line.
 
 // What one search from a row to its columns has cost.
@@ -97,8 +99,9 @@ class MatrixFiller {
       graph_.counts_hops() ? solver.solve(OperationKind::distance, ends) : solver.rough_cost(ends);
     } while (++samples < most_samples && spent() < allowed);
     solver.report_work();
-    price(MatrixMethod::pairs) = static_cast<double>(stored_.size()) *
-                                 (kWorkPerPair + spent() / static_cast<double>(samples));
+    price(MatrixMethod::pairs) =
+        static_cast<double>(stored_.size()) *
+        (kWorkPerPair + kWorkPerPairEdge * spent() / static_cast<double>(samples));
   }
 
   // The trial sweeps fill in their rows. They go on until they have read about as much as a few
@@ -111,12 +114,14 @@ class MatrixFiller {
     const double enough = forced_matrix_method ? 1 : whole_sweep() * std::min(rows / 128, 2.0);
     Random random(1);
     Sweep sum;
+    std::uint64_t widest = 0;
     double done = 0;
     for (; !open_rows_.empty() && static_cast<double>(sum.top_down_work) < enough; ++done) {
       std::swap(open_rows_[any_index(open_rows_.size(), random)], open_rows_.back());
       const Sweep sweep = sweep_row(open_rows_.back(), 0, allowed - static_cast<double>(sum.work));
       sum = {sweep.is_finished, sum.work + sweep.work, sum.top_down_work + sweep.top_down_work,
              std::max(sum.levels, sweep.levels)};
+      widest = std::max(widest, sweep.top_down_work);
       if (!sweep.is_finished) break;
       open_rows_.pop_back();
     }
@@ -127,16 +132,18 @@ class MatrixFiller {
     }
     price(MatrixMethod::sweeps) = rows_left * static_cast<double>(sum.work) / done;
     if (graph_.counts_hops() && rows_left != 0)
-      price_bits(rows_left * static_cast<double>(sum.top_down_work) / done, sum.levels);
+      price_bits(rows_left * static_cast<double>(sum.top_down_work) / done,
+                 static_cast<double>(widest * sum.levels));
   }
 
   // A band reads a node's edges once for each level in which some source comes to it. That is in
-  // about half of the levels, or once for each source if those are fewer.
-  void price_bits(double top_down_work, std::size_t levels) {
+  // about half of the levels, or once for each source if those are fewer. The widest sweep stands
+  // for all that a band reaches.
+  void price_bits(double top_down_work, double widest_times_levels) {
     // Every thread takes as long as one that has a band.
     const auto bands =
         static_cast<double>(std::max<std::size_t>(band_count(), context_.pool.size()));
-    const double shared = bands * whole_sweep() * static_cast<double>(levels) / 2;
+    const double shared = bands * widest_times_levels / 2;
     price(MatrixMethod::bits) =
         bands * whole_sweep() + kWorkPerBitEdge * std::min(shared, top_down_work);
   }
