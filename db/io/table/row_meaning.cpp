@@ -161,13 +161,13 @@ std::optional<bool> RowMeaning::removes(const Row& row) const {
 
 // An ISO time is put in order by its digits, down to the second.
 double RowMeaning::time_of(const Row& row) const {
-  constexpr std::size_t kDigits = 14;
+  constexpr std::size_t kTimeDigits = 14;
   const std::string_view text = time ? row.text(*time) : "";
   if (const std::optional<double> number = number_in(text)) return *number;
   if (!is_time(text) || text.find_first_of("-/") != 4) return 0;
   std::string digits(text);
   std::erase_if(digits, [](char byte) { return byte < '0' || byte > '9'; });
-  digits.resize(kDigits, '0');
+  digits.resize(kTimeDigits, '0');
   return number_in(digits).value_or(0);
 }
 
