@@ -25,7 +25,7 @@ struct Branch {
   std::size_t parent;  // The listed path that it follows.
   std::size_t fork;    // A position in that.
   Cost cost_to_fork;
-  Nodes taken;  // Where listed paths go from the fork.
+  Nodes taken;  // Where listed paths go from the fork, sorted.
   Nodes best;   // From after the fork on. Empty until it is solved.
 };
 
@@ -122,8 +122,9 @@ class BestPaths final : public PathSource {
   void for_each_step(Node node, Cost so_far, std::span<const Node> taken, const Visit& visit) {
     graph_.for_each_arc(kForward, node, graph_.limit() - so_far, [&](Node next, Weight weight) {
       ++work_;
+      poll_.step();
       const Cost rest = estimate(next);
-      if (rest == kAbsent || std::ranges::find(taken, next) != taken.end()) return;
+      if (rest == kAbsent || std::ranges::binary_search(taken, next)) return;
       const Cost cost = add_costs(so_far, weight);
       visit(next, cost, add_costs(cost, rest));
     });
@@ -137,7 +138,7 @@ class BestPaths final : public PathSource {
       if (fork >= latest_fork_) {
         Branch branch{kAbsent, 0,      listed_.size() - 1,
                       fork,    so_far, fork == latest_fork_ ? latest_taken_ : Nodes()};
-        branch.taken.push_back(path[fork + 1]);
+        branch.taken.insert(std::ranges::upper_bound(branch.taken, path[fork + 1]), path[fork + 1]);
         for_each_step(path[fork], so_far, branch.taken,
                       [&](Node, Cost, Cost bound) { branch.cost = std::min(branch.cost, bound); });
         wait(std::move(branch));
@@ -148,10 +149,14 @@ class BestPaths final : public PathSource {
   }
 
   void solve(Branch branch) {
+    // The more the A* costs, the more it pays to sharpen its estimates. In the end they rule out
+    // every node that does not lead to the target.
+    for (; !to_target_.is_whole() && to_target_.work() < all_work_; poll_.step()) to_target_.grow();
     const std::span<const Node> stem = stem_of(branch);
     for (const Node node : stem) graph_.avoid(node);
     const std::uint32_t end = search_from_fork(branch);
     for (const Node node : stem) graph_.allow(node);
+    all_work_ += work_ + Ball::kWorkPerHeaped * labels_.size();
     if (end == 0) return;
     branch.cost = labels_[end].cost;
     for (std::uint32_t index = end; index != 0; index = labels_[index].before)
@@ -213,6 +218,7 @@ class BestPaths final : public PathSource {
   FlatMap label_of_;  // By node: the index of its cheapest label.
   Ball still_leading_;
   std::uint64_t work_ = 0;
+  std::uint64_t all_work_ = 0;  // Of every A* so far.
 };
 
 }  // namespace

@@ -22,6 +22,11 @@ std::optional<std::size_t> typos_between(std::basic_string_view<Letter> typed,
   if (typed == word) return 0;
   if (most == 0 || typed.size() > word.size() + most || word.size() > typed.size() + most)
     return std::nullopt;
+  // Names often share a long start or end, which holds no typo.
+  while (!typed.empty() && !word.empty() && typed.front() == word.front())
+    typed.remove_prefix(1), word.remove_prefix(1);
+  while (!typed.empty() && !word.empty() && typed.back() == word.back())
+    typed.remove_suffix(1), word.remove_suffix(1);
   // Three rows of the usual table, in turn.
   std::array<std::array<std::uint16_t, kLongest + 3>, 3> rows;
   std::iota(rows[0].begin(), rows[0].begin() + word.size() + 1, 0);
