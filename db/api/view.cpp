@@ -123,30 +123,6 @@ void for_each_edge_by_age(const Graph& graph, const Hooks& hooks, const Visit& v
   }
 }
 
-std::vector<Edge> edges_between_layers(const Graph& graph,
-                                       std::span<const std::span<const Node>> layers) {
-  const auto by_age = [&](std::span<const Node> layer) {
-    std::vector<StoreNumber> numbers;
-    for (const Node node : layer) numbers.push_back(graph.store_number(node));
-    std::ranges::sort(numbers);
-    return numbers;
-  };
-  std::vector<Edge> edges;
-  std::vector<StoreNumber> targets;
-  for (std::size_t step = 0; step + 1 < layers.size(); ++step) {
-    const std::vector<StoreNumber> next = by_age(layers[step + 1]);
-    for (const StoreNumber source : by_age(layers[step])) {
-      sorted_neighbours(graph, graph.node_of(source), kForward, targets);
-      for (const StoreNumber target : targets) {
-        if (!std::ranges::binary_search(next, target)) continue;
-        edges.push_back(
-            {graph.node_id(graph.node_of(source)), graph.node_id(graph.node_of(target))});
-      }
-    }
-  }
-  return edges;
-}
-
 }  // namespace
 
 const View::Impl& View::impl() const {
@@ -225,21 +201,10 @@ std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const
 
 std::vector<Edge> View::shortest_path_edges(const NodeId& from, const NodeId& to,
                                             const QueryOptions& options) const {
-  return with_solver(
-      *impl().context, *impl().frozen, from, to,
-      {.strategy = Strategy::none, .strict = options.strict},
-      [&](Solver& solver, const Query& query) -> std::vector<Edge> {
-        if (query.source == kNoNode || query.target == kNoNode || query.source == query.target) {
-          return {};
-        }
-        const Graph& graph = solver.graph();
-        if (options.hops || !graph.weighted())
-          return edges_between_layers(graph, solver.shortest_path_layers(query));
-        std::vector<Edge> edges;
-        for (const auto [source, target] : solver.cheapest_path_edges(query))
-          edges.push_back({graph.node_id(source), graph.node_id(target)});
-        return edges;
-      });
+  const bool has_from = has_node(from);
+  const bool has_to = has_node(to);
+  if (!options.strict && !(has_from && has_to)) return {};
+  return all_shortest_paths(from, to, {.hops = options.hops}).edges();
 }
 
 std::optional<Distance> View::distance_within_component(const NodeId& from,

@@ -267,18 +267,4 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
   }
 }
 
-std::span<const std::span<const Node>> Solver::shortest_path_layers(const Query& ends) {
-  if (search_.run(prepared_->graph(), ends, {.keeps_levels = true}) == kNoPath) return {};
-  return search_.layers();
-}
-
-std::vector<Query> Solver::cheapest_path_edges(const Query& ends) {
-  const Question question{prepared_->changing, kLatest,        ends,
-                          Wanted::path,        Strategy::none, Metric::weights};
-  start_search(question, {.keeps_levels = true});
-  if (advance_search(question, UINT64_MAX) == kNoPath) return {};
-  const auto cost_to_target = [&](Node node) { return dijkstra_.cost_to_target(node); };
-  return CheapestPaths(question.graph(), ends, cost_to_target).edges();
-}
-
 }  // namespace gspdb

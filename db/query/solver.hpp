@@ -38,11 +38,6 @@ class alignas(64) Solver {
   // Answers the queries among `tasks`, which are part of `list` and have consecutive stamps.
   void solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp, unsigned worker);
 
-  // The ends must be different nodes. See BidirectionalSearch::layers(); empty without a path.
-  std::span<const std::span<const Node>> shortest_path_layers(const Query& ends);
-  // The same with weights. See CheapestPaths::edges().
-  std::vector<Query> cheapest_path_edges(const Query& ends);
-
   // For searches that are not the solver's own. See Workspace.
   template <class Scratch>
   Scratch& scratch() {
