@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(gspdb VERSION 1.0.0 LANGUAGES C CXX
+project(gspdb VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Embedded graph database for shortest-path queries")
 
 option(GSPDB_BUILD_TOOL "Build the gspdb command" ${PROJECT_IS_TOP_LEVEL})

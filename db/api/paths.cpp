@@ -188,8 +188,7 @@ void View::for_each_distance_row(
     const std::function<void(std::size_t, std::span<const Cost>)>& visit,
     const PathOptions& options) const {
   guarded([&] {
-    // A band is large enough for searches to share their work, and no larger, so that rows come
-    // soon.
+    // A band is large enough for searches to share their work.
     constexpr std::size_t kCellsInBand = std::size_t{4} << 20;
     constexpr std::size_t kFewestRows = 4;
     const std::size_t width = targets.size();

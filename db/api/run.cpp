@@ -113,12 +113,31 @@ std::optional<UnknownNode> first_unknown_node(const io::OperationBlock& block, S
   return first == unknown.end() ? std::nullopt : std::optional(*first);
 }
 
+// A person who mistypes a name should not take "no path" for the answer, or make a node unawares.
+void answer_with_notices(Session& session, const io::OperationBlock& block, const Hooks& hooks) {
+  if (block.batch_ends.empty()) return answer_as_text(session, block);
+  for (std::size_t begin = 0; const std::size_t end : block.batch_ends) {
+    const io::OperationBlock line = block.part(std::exchange(begin, end), end);
+    session.drain();
+    session.look_for_commits();
+    const std::vector<UnknownNode> unknown = find_unknown_nodes(line, session.graph());
+    for (const UnknownNode& node : unknown) {
+      if (!node.is_made) give_notice(hooks, describe_unknown_node(session.graph(), node.id));
+    }
+    answer_as_text(session, line);
+    for (const UnknownNode& node : unknown) {
+      if (node.is_made) give_notice(hooks, "new node " + excerpt(node.id.to_string()));
+    }
+  }
+}
+
 // An unknown node makes its line a bad one: the batches before are run, and its own is dropped.
+template <class AnswerBlock>
 void answer_strictly(Session& session, io::OperationBlock block, const io::TextSource& text,
-                     const RunOptions& options) {
+                     const RunOptions& options, const AnswerBlock& answer) {
   while (const std::optional<UnknownNode> unknown = first_unknown_node(block, session)) {
     const auto bad_end = std::ranges::upper_bound(block.batch_ends, unknown->position);
-    if (bad_end != block.batch_ends.begin()) answer_as_text(session, block.part(0, bad_end[-1]));
+    if (bad_end != block.batch_ends.begin()) answer(block.part(0, bad_end[-1]));
     const Error error = text.error(block.lines[unknown->position],
                                    {describe_unknown_node(session.graph(), unknown->id)});
     if (!options.on_bad_line) throw Error(error);
@@ -127,22 +146,7 @@ void answer_strictly(Session& session, io::OperationBlock block, const io::TextS
     block = block.part(*bad_end, block.batch_ends.back());
     if (block.batch_ends.empty()) return;
   }
-  answer_as_text(session, block);
-}
-
-// A person who mistypes a name should not take "no path" for the answer, or make a node unawares.
-void answer_with_notices(Session& session, const io::OperationBlock& block, const Hooks& hooks) {
-  if (block.batch_ends.empty()) return answer_as_text(session, block);
-  for (std::size_t begin = 0; const std::size_t end : block.batch_ends) {
-    const io::OperationBlock line = block.part(std::exchange(begin, end), end);
-    session.drain();
-    session.look_for_commits();
-    for (const UnknownNode& unknown : find_unknown_nodes(line, session.graph())) {
-      give_notice(hooks, unknown.is_made ? "new node " + excerpt(unknown.id.to_string())
-                                         : describe_unknown_node(session.graph(), unknown.id));
-    }
-    answer_as_text(session, line);
-  }
+  answer(block);
 }
 
 void run_all(Session& session, io::TextSource& text, const RunOptions& options,
@@ -159,6 +163,10 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
                                     .counts_hops = options.query.hops,
                                     .keeps_lines = options.query.strict};
   io::WorkloadReader reader(text, dialect, session.pool());
+  const auto answer = [&](const io::OperationBlock& block) {
+    text.info().is_terminal ? answer_with_notices(session, block, hooks)
+                            : answer_as_text(session, block);
+  };
   for (;;) {
     const io::OperationBlock* block = nullptr;
     try {
@@ -170,13 +178,7 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
       continue;
     }
     if (block == nullptr) return session.replace_outgrown_snapshot();
-    if (options.query.strict) {
-      answer_strictly(session, *block, text, options);
-    } else if (text.info().is_terminal) {
-      answer_with_notices(session, *block, hooks);
-    } else {
-      answer_as_text(session, *block);
-    }
+    options.query.strict ? answer_strictly(session, *block, text, options, answer) : answer(*block);
   }
 }
 

@@ -26,7 +26,13 @@ class NodeLineReader {
     for (const std::string_view name : {line, content}) {
       if (graph_.named() && is_node(name)) return is_first_ = false, NodeId(name);
     }
-    if (is_filler(content)) return std::nullopt;
+    if (is_filler(content)) {
+      if (graph_.named() && content.starts_with('#') && content.size() > 1 &&
+          content.find(' ') == std::string_view::npos)
+        give_notice(hooks_, fmt::format("{}: took {} for a comment, as it is no node",
+                                        printable(file_), excerpt(content)));
+      return std::nullopt;
+    }
     const std::string cell = only_cell(content);
     if (std::exchange(is_first_, false) && is_heading(cell)) {
       give_notice(hooks_, fmt::format("{}: took {} for a header", printable(file_), excerpt(cell)));
@@ -68,8 +74,9 @@ class NodeLineReader {
       if (cells.size() == 1) return cells[0];
       const bool may_be_one_name =
           graph_.named() && delimiter != '\t' &&
-          (delimiter == kBlanks ||
-           std::ranges::none_of(cells, [&](const std::string& cell) { return is_node(cell); }));
+          (delimiter == kBlanks || std::ranges::none_of(cells, [&](const std::string& cell) {
+             return is_node(cell) || (is_first_ && is_heading(cell));
+           }));
       if (cells.empty() || may_be_one_name ||
           (is_first_ && delimiter == kBlanks && is_heading(content)))
         break;

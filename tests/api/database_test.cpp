@@ -220,6 +220,7 @@ class FiveMillionNodes : public DatabaseTest {
     const std::size_t edges = closed ? kLast + 1 : kLast;
     load(path, std::span(ids).first(edges), std::span(ids).subspan(1, edges));
     Database database = open();
+    // These two would take a minute. What is tested here is that nothing else recurses.
     database.index({.distance_labels = IndexChoice::never, .hierarchy = IndexChoice::never});
     return database;
   }

@@ -188,11 +188,14 @@ TEST_F(Questions, NodeListsAreReadInTheirUsualForms) {
   EXPECT_THAT(
       read_list(names, "\xEF\xBB\xBFnode\r\n# A remark\r\n\r\n\"York\",\r\na,b\r\n#1\r\n Boston"),
       ElementsAre("York", "a,b", "#1", "Boston"));
+  read_list(names, "York\n#2\n");
+  EXPECT_THAT(notices.back(), HasSubstr("took '#2' for a comment"));
   const auto problem = [](const View& view, const std::string& text) {
     return error_of(ErrorCode::bad_input, [&] { read_list(view, text); });
   };
   EXPECT_THAT(problem(names, "Yrok\n"), HasSubstr("list:1: unknown node 'Yrok'; did you mean"));
   EXPECT_THAT(problem(names, "York\nYork\t1\n"), HasSubstr("list:2: expected one node"));
+  EXPECT_THAT(problem(names, "node,size\nYork,1\n"), HasSubstr("list:1: expected one node"));
   EXPECT_THAT(problem(names, "# Nothing\n"), HasSubstr("lists no node"));
   const View numbers = make({{1, 2}}).view();
   EXPECT_THAT(read_list(numbers, "depot\n2\n1 # Again\n2.0\n"), ElementsAre(2, 1, 2));

@@ -88,6 +88,7 @@ def test_mistakes_are_errors(roads):
     for call in (
         lambda: roads.distance("new york", "Boston", strict=True),
         lambda: roads.costs(["new york"], ["Boston"], strict=True),
+        lambda: roads.neighbors("new york", strict=True),
         lambda: roads.distances_from("new york"),
         lambda: roads.distance_matrix(["Boston"], ["new york"]),
         lambda: roads.k_shortest_paths("Boston", "Portland", 2, avoid="new york"),
@@ -96,6 +97,8 @@ def test_mistakes_are_errors(roads):
             call()
     with pytest.raises(TypeError, match="'cutoff'; the options are max"):
         roads.distances_from("Boston", cutoff=2)
+    with pytest.raises(TypeError, match="to_dict"):
+        dict(roads.distances_from("Boston"))
     with pytest.raises(TypeError, match="is no pair"):
         roads.distances_from("Boston", avoid_edges=("Boston", "Portland"))
     with pytest.raises(gspdb.Error, match="GB"):

@@ -188,6 +188,8 @@ def test_the_prompt_completes_warns_and_remembers(roads):
         press(b"\x03", b"^C\r\ngspdb> ")
         press(b"Q Albany Sa\t", b"lem")
         press(b"\n", b"2\r\ngspdb> ")
+        press(b"Q Boston an\t", b"Albany  Portland")  # They only hold it, so the line stays.
+        press(b"\x03", b"^C\r\ngspdb> ")
     assert info(roads)["version"] == 2
     with prompt(roads) as press:
         press(b"\x10\x10\n", b"2\r\ngspdb> ")  # Two lines back, past the `quit`.

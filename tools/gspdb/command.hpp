@@ -42,7 +42,7 @@ struct Command {
   std::vector<Argument> arguments;
   std::function<int(Console&)> run;
   // If so, the summary starts with "List ", and `gspdb --help` shows the rest of it under a heading
-  // of its own. Programs count the lines of the first group, so that cannot grow.
+  // of its own. The first release's tests count the lines of the first group, which cannot grow.
   bool is_listing = false;
 };
 

@@ -73,11 +73,13 @@ LineEditor::LineEditor(Settings settings)
   el_set(editor, EL_PROMPT, prompt_text);
   el_set(editor, EL_HIST, history, history_.get());
   el_wset(editor, EL_GETCFN, on_read);
-  el_set(editor, EL_ADDFN, "complete-name", "Complete a name", on_tab);
+  el_wset(editor, EL_ADDFN, L"complete-name", L"Complete a name", on_tab);  // el_set() would leak.
   el_set(editor, EL_BIND, "^I", "complete-name", nullptr);
   el_set(editor, EL_BIND, "^R", "em-inc-search-prev", nullptr);
   el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", nullptr);
   el_set(editor, EL_BIND, "\\e[3~", "ed-delete-next-char", nullptr);
+  el_set(editor, EL_BIND, "\\e[1;5D", "ed-prev-word", nullptr);  // Ctrl and an arrow.
+  el_set(editor, EL_BIND, "\\e[1;5C", "em-next-word", nullptr);
   el_source(editor, nullptr);  // The user's .editrc.
 }
 

@@ -67,7 +67,7 @@ void add_command(CLI::App& parser, const Command& command) {
   parser.footer("Example:\n  " + command.example);
   for (const Argument& argument : command.arguments) add_argument(parser, argument);
   if (!command.is_listing) return;
-  parser.group("Subcommands that list");
+  parser.group("More subcommands, which list");
   parser.description(command.summary.substr(command.summary.find(' ') + 1));
   parser.preparse_callback([&](std::size_t) { parser.description(command.summary); });
 }

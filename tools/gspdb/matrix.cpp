@@ -47,6 +47,7 @@ void print_table(const Matrix& matrix, Format format, Console& console) {
   table.word("");
   for (const NodeId& target : matrix.targets) table.node(target);
   table.end_row();
+  console.flush();  // The first rows may take a while.
   const auto print_row = [&](std::size_t source, std::span<const Cost> row) {
     table.node(matrix.sources[source]);
     for (const Cost distance : row) table.cost(distance);

@@ -34,7 +34,8 @@ void check_usage(const PathRequest& request) {
 // Says what would make a route, if anything.
 std::string describe_no_route(const PathRequest& request, const View& view, const Edge& ends,
                               PathOptions options) {
-  const std::string text = fmt::format("no route from '{}' to '{}'", request.from, request.to);
+  const std::string text = fmt::format("no route from '{}' to '{}'{}", request.from, request.to,
+                                       options.reverse ? " against the edges" : "");
   const auto shortest = [&](const NodeId& from, const NodeId& to) {
     return view.k_shortest_paths(from, to, 1, options).next();
   };

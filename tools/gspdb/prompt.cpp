@@ -28,10 +28,17 @@ void print_help(bool weighted, Console& console) {
         weighted ? "A u v w  add the edge with the weight w, or set its weight"
                  : "A u v    add the edge",
         "D u v    delete the edge", "quit     end, as Ctrl-D does", "",
+        "`gspdb help`, in the shell, lists the other questions.",
         "Put a name with spaces in double quotes. Tab completes a name, the arrows and",
         "Ctrl-R bring back earlier lines, and Ctrl-C clears the line."}) {
     console.tell(line);
   }
+}
+
+std::string lowered(std::string text) {
+  for (char& byte : text)
+    byte = byte >= 'A' && byte <= 'Z' ? static_cast<char>(byte - 'A' + 'a') : byte;
+  return text;
 }
 
 // The word that the cursor is in.
@@ -47,7 +54,8 @@ Word last_word(std::string_view line) {
     if (line[index] == '"') {
       if (!is_quoted && index > word.start && line[index - 1] == '"') word.text += '"';
       is_quoted = !is_quoted;
-    } else if (!is_quoted && (line[index] == ' ' || line[index] == '\t')) {
+    } else if (!is_quoted &&
+               std::string_view(" \t,;|").find(line[index]) != std::string_view::npos) {
       word = {index + 1};
     } else {
       word.text += line[index];
@@ -92,9 +100,10 @@ Completion complete_name(const View& view, std::string_view line) {
                                          names.front().begin());
   while ((static_cast<unsigned char>(names.front()[shared]) & 0xC0U) == 0x80)
     --shared;  // Between characters.
-  if (shared >= word.text.size())
-    completion.replacement = as_typed(names.front().substr(0, shared), false);
-  if (shared > word.text.size()) return completion;
+  // Names that merely hold the text may share a start that has nothing to do with it.
+  const std::string start = names.front().substr(0, shared);
+  if (shared > word.text.size() && lowered(start).find(lowered(word.text)) != std::string::npos)
+    return {completion.replaced_bytes, as_typed(start, false)};
   for (std::size_t index = 0; index < std::min(names.size(), kMostListed); ++index)
     completion.list += as_typed(names[index], true) + " ";
   if (names.size() > kMostListed)
@@ -103,15 +112,10 @@ Completion complete_name(const View& view, std::string_view line) {
 }
 
 bool is_one_of(std::string_view line, std::initializer_list<std::string_view> words) {
-  std::string word;
-  for (const char byte : line) {
-    if (byte != ' ' && byte != '\t')
-      word += byte >= 'A' && byte <= 'Z' ? static_cast<char>(byte - 'A' + 'a') : byte;
-  }
-  // "he lp" is a query between two nodes.
-  const bool is_one_word =
-      line.find_last_not_of(" \t") + 1 - line.find_first_not_of(" \t") == word.size();
-  return is_one_word && std::ranges::find(words, word) != words.end();
+  const std::size_t first = line.find_first_not_of(" \t");
+  if (first == std::string_view::npos) return false;
+  const std::string word(line.substr(first, line.find_last_not_of(" \t") + 1 - first));
+  return std::ranges::find(words, lowered(word)) != words.end();
 }
 
 }  // namespace
@@ -130,8 +134,9 @@ Input open_prompt(const std::string& terminal, std::function<View()> view, Conso
       [editor, weighted, must_stop, &console]() -> std::optional<std::string> {
         std::optional<std::string> line = editor->read_line();
         if (must_stop()) throw Error(ErrorCode::interrupted, "interrupted");
-        if (!line || is_one_of(*line, {"quit", "exit", "q", "\\q", ".quit"})) return std::nullopt;
-        if (!is_one_of(*line, {"help", "h", "?", ".help"})) return line;
+        if (!line || is_one_of(*line, {"quit", "exit", "\\q", ".quit"})) return std::nullopt;
+        if (!is_one_of(*line, {"help", "h", "?", ".help"}) && !line->starts_with("help "))
+          return line;
         print_help(weighted, console);
         return "";
       });

@@ -17,6 +17,7 @@ int run(const ReachArguments& arguments, Console& console) {
   std::vector<NodeId> sources;
   for (const std::string& node : arguments.nodes) sources.push_back(existing_node(view, node));
   const Reach reach = view.reach(sources, arguments.paths.options_for(view, console));
+  if (reach.size() == 0) console.note("every start is avoided, so nothing is reached");
   Table table(console, arguments.format, {"node", "distance"});
   for (std::size_t index = 0; index < reach.size(); ++index)
     table.node(reach.node(index)).cost(reach.distances()[index]).end_row();

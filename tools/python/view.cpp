@@ -83,6 +83,11 @@ void bind_view(nb::module_& module) {
            "target"_a.none())
       .def("weight", on_two_nodes<const View>(std::mem_fn(&View::weight)), "source"_a.none(),
            "target"_a.none())
+      .def("fewest_hops_path",
+           on_two_nodes<const View>([](const View& view, const NodeId& from, const NodeId& to) {
+             return view.shortest_path(from, to, {.hops = true});
+           }),
+           "source"_a.none(), "target"_a.none())
       .def("reachable", on_two_nodes<const View>(with_defaults<&View::reachable>),
            "source"_a.none(), "target"_a.none())
       .def("shortest_path", on_two_nodes<const View>(with_defaults<&View::shortest_path>),

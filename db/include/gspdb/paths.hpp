@@ -71,6 +71,7 @@ class Paths {
   /// Throws `limit` if cycles of weight 0 give too many paths to count one by one.
   std::string count();
   /// Every step that one of them takes, once. Each starts at the source or where an earlier ends.
+  /// For all shortest paths, it includes any cycles of weight 0 that they touch.
   std::vector<Edge> edges();
 
  private:

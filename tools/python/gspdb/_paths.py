@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,6 +74,13 @@ class Reach(NamedTuple):
     nodes: NDArray[Any]
     distances: NDArray[np.float64]
 
+    def __contains__(self, node: object) -> bool:
+        return node in self.nodes.tolist()
+
+    def keys(self) -> NoReturn:
+        """Without this, dict() would take the two arrays for two pairs."""
+        raise TypeError("this is a pair of arrays; use its to_dict()")
+
     def to_dict(self) -> dict[NodeId, float]:
         """Each node's distance, as NetworkX gives it."""
         return dict(zip(self.nodes.tolist(), self.distances.tolist(), strict=True))
@@ -100,7 +107,10 @@ class FoundPath(list[NodeId]):
 
 
 class Paths(Iterator[FoundPath]):
-    """An iterator, which works out each path when it is asked for."""
+    """An iterator, which works out each path when it is asked for.
+
+    Once a call has failed or been interrupted, the iterator is unusable.
+    """
 
     def __init__(self, paths: _core.Paths, description: str) -> None:
         self._paths, self._description, self._lock = paths, description, threading.Lock()

@@ -29,9 +29,10 @@ if TYPE_CHECKING:
 class Queries(ABC):
     """Each method may be called from many threads.
 
-    To a method that takes `strict`, an unknown node has no paths unless that is given. Otherwise it
-    raises Error with the code "not_found", which suggests near names. `options` are `max`,
-    `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see PathOptions.
+    An unknown node raises Error with the code "not_found", which suggests near names. The exception
+    is the ends of a query that has the keyword `strict`: unless that is True, they have no paths.
+    `options` are `max`, `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see
+    PathOptions.
     """
 
     @abstractmethod
@@ -121,6 +122,9 @@ class Queries(ABC):
         graph = self._graph_with(source, target, strict) if strict else self._graph()
         if not options:
             return graph.shortest_path(source, target)
+        if options.keys() == {"hops"}:
+            hops = as_flag("hops", options["hops"])
+            return (graph.fewest_hops_path if hops else graph.shortest_path)(source, target)
         compiled = compile_options(options)
         if not all([graph.has_node(source), graph.has_node(target)]):
             return None
@@ -191,9 +195,11 @@ class Queries(ABC):
             return self._graph().id_lengths(list(first), list(second), *how)
         return self._graph().integer_lengths(first, second, *how)
 
-    def neighbours(self, node: NodeId, *, incoming: bool = False) -> list[NodeId]:
+    def neighbours(
+        self, node: NodeId, *, incoming: bool = False, strict: bool = False
+    ) -> list[NodeId]:
         """The other ends of the edges that leave the node, or that enter it; oldest first."""
-        return self._graph().neighbours(node, as_flag("incoming", incoming))
+        return self._graph_with(node, node, strict).neighbours(node, as_flag("incoming", incoming))
 
     neighbors = neighbours
 
