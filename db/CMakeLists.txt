@@ -12,14 +12,17 @@ add_library(gspdb_db OBJECT
   api/components.cpp
   api/database.cpp
   api/guarded.cpp
+  api/history.cpp
   api/input.cpp
   api/load.cpp
   api/nodes.cpp
   api/paths.cpp
   api/run.cpp
+  api/time.cpp
   api/types.cpp
   api/view.cpp
   engine/bulk_load.cpp
+  engine/change_reader.cpp
   engine/check.cpp
   engine/engine.cpp
   engine/frozen_graph.cpp
@@ -46,6 +49,9 @@ add_library(gspdb_db OBJECT
   graph/id_table.cpp
   graph/name_search.cpp
   graph/overlay.cpp
+  history/distance_history.cpp
+  history/timed_rows.cpp
+  history/timeline.cpp
   index/index_list.cpp
   index/packed_sections.cpp
   index/piece.cpp
@@ -83,6 +89,8 @@ add_library(gspdb_db OBJECT
   io/table/weight_column.cpp
   io/text_output.cpp
   io/text_source.cpp
+  io/time_column.cpp
+  io/time_text.cpp
   io/weight_text.cpp
   io/workload_parser.cpp
   io/workload_reader.cpp

@@ -15,7 +15,7 @@ struct StoreHeader {
   foldedVersion @5 :UInt64;  # The edge table holds history up to here, and the log the rest.
   edgeRuns @6 :UInt64;
   logChanges @7 :UInt64;
-  features @8 :UInt16;       # From format 2 on: 1 if weighted, and 2 if it stays undirected.
+  features @8 :UInt16;       # From format 2 on: 1 if weighted, 2 if undirected, 4 if timed.
 }
 
 struct VersionRecord {
@@ -41,6 +41,12 @@ struct LongVersionRecord {
   reweighted @7 :UInt64;     # Edges with a new weight, which count as both added and removed.
 }
 
+# Consecutive versions that have a time of the user's, in place of a record for each.
+struct VersionRun {
+  fingerprints @0 :List(UInt64);
+  packed @1 :Data;           # Eight varints for each.
+}
+
 struct NodeRun {
   count @0 :UInt32;
   packed @1 :Data;           # Varints: each integer id, or each name's length.
@@ -55,6 +61,13 @@ struct PackedEdges {
 struct EdgeRun {
   edges @0 :PackedEdges;
   lifetimes @1 :Data;        # For the edges that do not simply exist from version 1 on.
+}
+
+# Edges that a later timed load will remove, unless it renews them.
+struct DeadlineRun {
+  edges @0 :PackedEdges;     # Without weights.
+  unixNanoseconds @1 :List(Int64);
+  isLast @2 :Bool;
 }
 
 struct LogRecord {

@@ -3,6 +3,7 @@
 #include <capnp/message.h>
 #include <capnp/serialize.h>
 
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -19,6 +20,7 @@ static_assert(std::endian::native == std::endian::little, "the formats are littl
 
 constexpr unsigned kWeightedBit = 1;
 constexpr unsigned kUndirectedBit = 2;
+constexpr unsigned kTimedBit = 4;
 
 [[noreturn]] void fail_malformed() {
   throw Failure(Cause::damaged, "the database is damaged: a record of the store is malformed");
@@ -152,8 +154,27 @@ void set_edges(schema::PackedEdges::Builder stored, std::size_t count, const Var
   stored.setPacked(packed.data());
 }
 
+// What a VersionRun packs, each as the step from the version before.
+using VersionNumbers = std::array<std::uint64_t, 8>;
+
+VersionNumbers numbers_of(const VersionRecord& version) {
+  return {static_cast<std::uint64_t>(version.time.value().time_since_epoch().count()),
+          static_cast<std::uint64_t>(version.unix_nanoseconds),
+          version.nodes,
+          version.edges,
+          version.added,
+          version.removed,
+          version.changes_so_far,
+          version.reweighted};
+}
+
+// The low bit is the sign, so that a small step down is a small number too.
+std::uint64_t pack_step(std::uint64_t step) { return (step << 1U) ^ (0 - (step >> 63U)); }
+std::uint64_t unpack_step(std::uint64_t packed) { return (packed >> 1U) ^ (0 - (packed & 1U)); }
+
 void require_known_format(schema::StoreHeader::Reader stored) {
-  const bool has_new_feature = (stored.getFeatures() & ~(kWeightedBit | kUndirectedBit)) != 0;
+  const bool has_new_feature =
+      (stored.getFeatures() & ~(kWeightedBit | kUndirectedBit | kTimedBit)) != 0;
   if (stored.getFormat() <= kStoreFormat && !has_new_feature) return;
   const std::string why = stored.getFormat() > kStoreFormat
                               ? fmt::format("reads up to format {}", kStoreFormat)
@@ -177,7 +198,8 @@ Record encode(const Header& header) {
     stored.setEdgeRuns(header.edge_runs);
     stored.setLogChanges(header.log_changes);
     stored.setFeatures((header.features.weighted ? kWeightedBit : 0) |
-                       (header.features.undirected ? kUndirectedBit : 0));
+                       (header.features.undirected ? kUndirectedBit : 0) |
+                       (header.timed ? kTimedBit : 0));
   });
 }
 
@@ -186,9 +208,16 @@ Header decode_header(std::span<const std::byte> record) {
     require_known_format(stored);
     const Features features{(stored.getFeatures() & kWeightedBit) != 0,
                             (stored.getFeatures() & kUndirectedBit) != 0};
-    return Header{stored.getFormat(),   stored.getIdentity(),      stored.getNamed(),
-                  stored.getVersion(),  stored.getOldestVersion(), stored.getFoldedVersion(),
-                  stored.getEdgeRuns(), stored.getLogChanges(),    features};
+    return Header{stored.getFormat(),
+                  stored.getIdentity(),
+                  stored.getNamed(),
+                  stored.getVersion(),
+                  stored.getOldestVersion(),
+                  stored.getFoldedVersion(),
+                  stored.getEdgeRuns(),
+                  stored.getLogChanges(),
+                  features,
+                  (stored.getFeatures() & kTimedBit) != 0};
   });
 }
 
@@ -220,6 +249,68 @@ VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> r
                          stored.getRemoved(),
                          stored.getChangesSoFar(),
                          stored.getReweighted()};
+  });
+}
+
+Record encode_version_run(std::span<const VersionRecord> versions) {
+  VersionNumbers previous{};
+  VarintWriter packed(versions.size() * previous.size());
+  for (const VersionRecord& version : versions) {
+    const VersionNumbers numbers = numbers_of(version);
+    for (std::size_t field = 0; field < numbers.size(); ++field)
+      packed.put(pack_step(numbers[field] - previous[field]));
+    previous = numbers;
+  }
+  return build<schema::VersionRun>(
+      packed.data().size() + 8 * versions.size(), [&](schema::VersionRun::Builder stored) {
+        auto fingerprints = stored.initFingerprints(static_cast<unsigned>(versions.size()));
+        for (unsigned index = 0; index < versions.size(); ++index)
+          fingerprints.set(index, versions[index].fingerprint);
+        stored.setPacked(packed.data());
+      });
+}
+
+std::vector<VersionRecord> decode_version_run(std::uint64_t first,
+                                              std::span<const std::byte> record) {
+  return parse<schema::VersionRun>(record, [&](schema::VersionRun::Reader stored) {
+    std::vector<VersionRecord> versions;
+    VarintReader packed(stored.getPacked());
+    versions.reserve(std::min<std::size_t>(stored.getFingerprints().size(), record.size()));
+    VersionNumbers numbers{};
+    for (const std::uint64_t fingerprint : stored.getFingerprints()) {
+      for (std::uint64_t& number : numbers) number += unpack_step(packed.get());
+      const auto [time, committed, nodes, edges, added, removed, so_far, reweighted] = numbers;
+      versions.push_back({first + versions.size(), static_cast<std::int64_t>(committed),
+                          fingerprint, nodes, edges, added, removed, so_far, reweighted,
+                          Time(Time::duration(static_cast<std::int64_t>(time)))});
+    }
+    return versions;
+  });
+}
+
+Record encode_deadlines(std::span<const Deadline> deadlines, bool is_last) {
+  std::vector<EdgeKey> edges;
+  for (const Deadline& deadline : deadlines) edges.push_back(deadline.edge);
+  const VarintWriter packed = pack_edges({edges});
+  return build<schema::DeadlineRun>(
+      packed.data().size() + 8 * edges.size(), [&](schema::DeadlineRun::Builder stored) {
+        set_edges(stored.initEdges(), edges.size(), packed);
+        auto times = stored.initUnixNanoseconds(static_cast<unsigned>(edges.size()));
+        for (unsigned index = 0; index < edges.size(); ++index)
+          times.set(index, deadlines[index].time.time_since_epoch().count());
+        stored.setIsLast(is_last);
+      });
+}
+
+bool decode_deadlines(std::span<const std::byte> record, std::vector<Deadline>& deadlines) {
+  return parse<schema::DeadlineRun>(record, [&](schema::DeadlineRun::Reader stored) {
+    EdgeRun run;
+    unpack_edges(stored.getEdges(), false, run);
+    const auto times = stored.getUnixNanoseconds();
+    if (times.size() != run.edges.size()) fail_malformed();
+    for (unsigned index = 0; index < times.size(); ++index)
+      deadlines.push_back({run.edges[index], Time(Time::duration(times[index]))});
+    return stored.getIsLast();
   });
 }
 

@@ -1,9 +1,11 @@
 // What the store holds, as plain values, and the bytes that each is stored as.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -39,6 +41,8 @@ constexpr EdgeKey edge_key(std::uint32_t source, std::uint32_t target) {
 constexpr std::uint32_t source_of(EdgeKey edge) { return static_cast<std::uint32_t>(edge >> 32U); }
 constexpr std::uint32_t target_of(EdgeKey edge) { return static_cast<std::uint32_t>(edge); }
 
+using Time = std::chrono::sys_time<std::chrono::nanoseconds>;
+
 // See StoreHeader and VersionRecord in schema/store.capnp.
 struct Header {
   std::uint32_t format = 1;
@@ -50,9 +54,14 @@ struct Header {
   std::uint64_t edge_runs = 0;
   std::uint64_t log_changes = 0;
   Features features;
+  bool timed = false;  // Some version has a time. Unlike the other features, it may come later.
 };
 
 struct VersionRecord {
+  [[nodiscard]] Time committed() const { return Time(Time::duration(unix_nanoseconds)); }
+  // The time by which it is found.
+  [[nodiscard]] Time as_of() const { return time.value_or(committed()); }
+
   std::uint64_t version = 1;
   std::int64_t unix_nanoseconds = 0;
   std::uint64_t fingerprint = 0;
@@ -62,6 +71,16 @@ struct VersionRecord {
   std::uint64_t removed = 0;
   std::uint64_t changes_so_far = 0;
   std::uint64_t reweighted = 0;
+  // The user's. Once a version has one, every later one has, and none is earlier.
+  std::optional<Time> time;
+};
+
+// When an edge expires.
+struct Deadline {
+  friend bool operator==(const Deadline&, const Deadline&) = default;
+
+  EdgeKey edge;
+  Time time;
 };
 
 // The ids of consecutive nodes.
@@ -133,6 +152,9 @@ using Record = std::vector<std::byte>;
 
 Record encode(const Header& header);
 Record encode(const VersionRecord& version);
+// They are consecutive, and each has a time.
+Record encode_version_run(std::span<const VersionRecord> versions);
+Record encode_deadlines(std::span<const Deadline> deadlines, bool is_last);
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last);
 Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes);
 Record encode_log(SortedEdges edges, bool added);
@@ -140,6 +162,10 @@ Record encode_log(SortedEdges edges, bool added);
 // Throws newer_format.
 Header decode_header(std::span<const std::byte> record);
 VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record);
+std::vector<VersionRecord> decode_version_run(std::uint64_t first,
+                                              std::span<const std::byte> record);
+// Appends to `deadlines`, and returns whether the record is the last.
+bool decode_deadlines(std::span<const std::byte> record, std::vector<Deadline>& deadlines);
 // Appends to `ids`.
 void decode_nodes(std::span<const std::byte> record, IdList& ids);
 void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run);

@@ -9,9 +9,7 @@
 #include "storage/failure.hpp"
 
 namespace gspdb::storage {
-namespace {
 
-// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
 void keep_last_of_each_edge(std::vector<Change>& changes) {
   std::ranges::reverse(changes);
   std::ranges::stable_sort(changes, {}, &Change::edge);
@@ -21,8 +19,6 @@ void keep_last_of_each_edge(std::vector<Change>& changes) {
   changes.erase(std::unique(changes.begin(), changes.end(), same_edge), changes.end());
 }
 
-}  // namespace
-
 StoreReader::StoreReader(const Transaction& transaction) : transaction_(transaction) {
   const std::optional<Bytes> record = transaction.get(Table::meta, {});
   if (!record) transaction.fail_damaged("the store has no header");
@@ -30,6 +26,16 @@ StoreReader::StoreReader(const Transaction& transaction) : transaction_(transact
 }
 
 VersionRecord StoreReader::version(std::uint64_t version) const {
+  const auto is_in_run = [&] {
+    return !last_run_.empty() && version - last_run_.front().version < last_run_.size();
+  };
+  if (header_.timed && !is_in_run()) {
+    transaction_.scan(Table::versions, {version, kVersionRunPart}, [&](Key key, Bytes run) {
+      if (key.part == kVersionRunPart) last_run_ = decode_version_run(key.number, run);
+      return false;
+    });
+  }
+  if (is_in_run()) return last_run_[version - last_run_.front().version];
   const std::optional<Bytes> record = transaction_.get(Table::versions, {version});
   if (!record) transaction_.fail_damaged(fmt::format("version {} has no record", version));
   return decode_version(version, *record);
@@ -122,8 +128,23 @@ void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit
   visit_log_before(UINT64_MAX);
 }
 
-void StoreReader::lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const {
-  lifetimes_up_to(header_.version, visit);
+void StoreReader::lifetimes_up_to(std::uint64_t version, const LifetimeVisitor& visit) const {
+  visit_lifetimes(version, visit);
+}
+
+std::vector<Deadline> StoreReader::deadlines() const {
+  std::vector<Deadline> deadlines;
+  for (std::uint32_t part = 0;; ++part) {
+    const std::optional<Bytes> record = transaction_.get(Table::meta, {kDeadlinesNumber, part});
+    if (!record && part != 0) transaction_.fail_damaged("some deadlines of edges are missing");
+    if (!record || decode_deadlines(*record, deadlines)) break;
+  }
+  const std::uint64_t nodes = latest().nodes;
+  for (const Deadline& deadline : deadlines) {
+    if (std::max(source_of(deadline.edge), target_of(deadline.edge)) >= nodes)
+      transaction_.fail_damaged("an edge has no node");
+  }
+  return deadlines;
 }
 
 void StoreReader::edges(std::uint64_t version,
@@ -141,7 +162,7 @@ void StoreReader::edges(std::uint64_t version,
     visit(piece.sorted());
     piece.clear();
   };
-  lifetimes_up_to(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
+  visit_lifetimes(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
     if (!life.covers(version)) return;
     if (std::max(source_of(edge), target_of(edge)) >= expected.nodes) fail();
     piece.edges.push_back(edge);

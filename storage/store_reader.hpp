@@ -18,8 +18,18 @@ struct Change {
   Weight weight;  // Afterwards.
 };
 
-// Throws `damaged` wherever a record is missing or disagrees with its version's counts. Versions
-// that it is asked about must be retained.
+// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
+void keep_last_of_each_edge(std::vector<Change>& changes);
+
+using LifetimeVisitor = std::function<void(EdgeKey, Lifetime, Weight)>;
+
+// In the table of versions, a key has this part if its value is a run of them.
+inline constexpr std::uint32_t kVersionRunPart = 1;
+// In the meta table, the deadlines have this number.
+inline constexpr std::uint64_t kDeadlinesNumber = 1;
+
+// For one thread. Throws `damaged` wherever a record is missing or disagrees with its version's
+// counts. Versions that it is asked about must be retained.
 class StoreReader {
  public:
   // Throws newer_format.
@@ -46,7 +56,12 @@ class StoreReader {
   [[nodiscard]] std::vector<Change> changes(std::uint64_t from, std::uint64_t to) const;
 
   // Visits every lifetime of every edge, in order of edge and then of time.
-  void lifetimes(const std::function<void(EdgeKey, Lifetime, Weight)>& visit) const;
+  void lifetimes(const LifetimeVisitor& visit) const { lifetimes_up_to(header_.version, visit); }
+  // The same, but it may be unaware of the versions after this one.
+  void lifetimes_up_to(std::uint64_t version, const LifetimeVisitor& visit) const;
+
+  // In order of edge. An edge may have been removed since.
+  [[nodiscard]] std::vector<Deadline> deadlines() const;
 
  private:
   // A whole log may be held in memory, so only a weighted one has room for weights.
@@ -66,13 +81,14 @@ class StoreReader {
   template <class Entry, class Visit>
   void merge_table_with_log(std::uint64_t version, const Visit& visit) const;
   template <class Visit>
-  void lifetimes_up_to(std::uint64_t version, const Visit& visit) const {
+  void visit_lifetimes(std::uint64_t version, const Visit& visit) const {
     weighted() ? merge_table_with_log<WeightedLogEntry>(version, visit)
                : merge_table_with_log<LogEntry>(version, visit);
   }
 
   const Transaction& transaction_;
   Header header_;
+  mutable std::vector<VersionRecord> last_run_;  // The one that was read last.
 };
 
 }  // namespace gspdb::storage

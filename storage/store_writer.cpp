@@ -14,6 +14,8 @@ namespace {
 // Large enough that LMDB's rounding to pages costs little, small enough to stay in cache.
 constexpr std::size_t kRunLength = 32768;
 constexpr std::size_t kRunTextBytes = std::size_t{1} << 20;
+// Finding one version decodes its whole run.
+constexpr std::size_t kVersionsInRun = 48;
 
 std::int64_t now() {
   return std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count();
@@ -74,6 +76,17 @@ class Renumbering {
     version.fingerprint = hash_bytes(&mark_, sizeof mark_, version.fingerprint);
     return version;
   }
+  [[nodiscard]] std::vector<Deadline> of(std::vector<Deadline> deadlines) const {
+    if (kept_below_.empty()) return deadlines;
+    const auto is_dropped = [&](std::size_t node) {
+      return kept_below_[node + 1] == kept_below_[node];
+    };
+    std::erase_if(deadlines, [&](const Deadline& deadline) {
+      return is_dropped(source_of(deadline.edge)) || is_dropped(target_of(deadline.edge));
+    });
+    for (Deadline& deadline : deadlines) deadline.edge = of(deadline.edge);
+    return deadlines;
+  }
   [[nodiscard]] IdList of(IdList ids) const {
     if (kept_below_.empty()) return ids;
     IdList kept{ids.named};
@@ -90,6 +103,15 @@ class Renumbering {
 
 }  // namespace
 
+void Delta::clear() {
+  new_nodes.values.clear();
+  new_nodes.text.clear();
+  added.clear();
+  removed.clear();
+  added_weights.clear();
+  removed_weights.clear();
+}
+
 void StoreUpdate::add(Table table, Key key, Record record) {
   bytes_ += record.size();
   entries_.push_back({table, key, std::move(record)});
@@ -105,24 +127,80 @@ void StoreUpdate::add_nodes(const IdList& ids, std::uint64_t first_number) {
   }
 }
 
-StoreUpdate StoreUpdate::first_version(const IdList& nodes, SortedEdges edges, Features features) {
-  assert(edges.weights.size() == (features.weighted ? edges.keys.size() : 0));
+void StoreUpdate::add_record(const VersionRecord& version) {
+  if (!version.time) return add(Table::versions, {version.version}, encode(version));
+  open_run_.push_back(version);
+  if (open_run_.size() < kVersionsInRun) return;
+  add(Table::versions, {open_run_.front().version, kVersionRunPart}, encode_version_run(open_run_));
+  open_run_.clear();
+}
+
+void StoreUpdate::add_edge_table(
+    const std::function<void(const LifetimeVisitor&)>& for_each_lifetime) {
+  EdgeRun run;
+  std::uint64_t live_edges = 0;
+  const auto flush = [&] {
+    add(Table::edges, {new_header_.edge_runs++}, encode_edge_run(run.sorted(), run.lifetimes));
+    run.clear();
+  };
+  for_each_lifetime([&](EdgeKey edge, Lifetime life, Weight weight) {
+    live_edges += life.removed == kNever ? 1 : 0;
+    run.edges.push_back(edge);
+    if (new_header_.features.weighted) run.weights.push_back(weight);
+    run.lifetimes.push_back(life);
+    if (run.edges.size() == kRunLength) flush();
+  });
+  if (!run.edges.empty()) flush();
+  if (live_edges != latest_.edges) {
+    throw Failure(Cause::damaged,
+                  "the database is damaged: the edges of the latest version do not add up");
+  }
+}
+
+void StoreUpdate::set_deadlines(std::span<const Deadline> deadlines) {
+  std::uint32_t part = 0;
+  do {
+    const std::span<const Deadline> run = deadlines.first(std::min(deadlines.size(), kRunLength));
+    deadlines = deadlines.subspan(run.size());
+    add(Table::meta, {kDeadlinesNumber, part++}, encode_deadlines(run, deadlines.empty()));
+  } while (!deadlines.empty());
+}
+
+StoreUpdate StoreUpdate::begin_history(bool named, Features features) {
   StoreUpdate update;
-  Header header{.format = features.format(),
-                .identity = random_number(),
-                .named = nodes.named,
-                .features = features};
+  update.new_header_ = {.format = features.format(),
+                        .identity = random_number(),
+                        .named = named,
+                        .features = features};
+  update.latest_ = {.version = 0, .fingerprint = update.new_header_.identity};
+  return update;
+}
+
+void StoreUpdate::finish_history(
+    const IdList& nodes, const std::function<void(const LifetimeVisitor&)>& for_each_lifetime) {
+  assert(!follows_ && nodes.size() == latest_.nodes);
+  if (latest_.version == 0) add_version({});
+  new_header_.version = new_header_.folded_version = latest_.version;
+  add_nodes(nodes, 0);
+  add_edge_table(for_each_lifetime);
+}
+
+StoreUpdate StoreUpdate::first_version(const IdList& nodes, SortedEdges edges, Features features,
+                                       std::optional<Time> time) {
+  assert(edges.weights.size() == (features.weighted ? edges.keys.size() : 0));
+  StoreUpdate update = begin_history(nodes.named, features);
   update.latest_ = {.unix_nanoseconds = now(),
-                    .fingerprint = header.identity,
+                    .fingerprint = update.new_header_.identity,
                     .nodes = nodes.size(),
                     .edges = edges.keys.size(),
-                    .added = edges.keys.size()};
-  update.add(Table::versions, {1}, encode(update.latest_));
+                    .added = edges.keys.size(),
+                    .time = time};
+  update.totals_ = {.versions = 1, .added = edges.keys.size()};
+  update.add_record(update.latest_);
   update.add_nodes(nodes, 0);
   for_each_run(edges, [&](SortedEdges run) {
-    update.add(Table::edges, {header.edge_runs++}, encode_edge_run(run, {}));
+    update.add(Table::edges, {update.new_header_.edge_runs++}, encode_edge_run(run, {}));
   });
-  update.new_header_ = header;
   return update;
 }
 
@@ -130,47 +208,40 @@ StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
                               bool drops_isolated,
                               const std::function<void(std::uint64_t)>& progress) {
   StoreUpdate update;
-  Header header = store.header();
+  Header& header = update.new_header_ = store.header();
   header.oldest_version = std::max(header.oldest_version, keep_from);
   header.folded_version = header.version;
   header.edge_runs = header.log_changes = 0;
   const Renumbering numbers =
       drops_isolated ? Renumbering(store, header.oldest_version) : Renumbering();
   update.latest_ = numbers.of(store.latest());
-  for (std::uint64_t version = header.oldest_version; version <= header.version; ++version) {
-    update.add(Table::versions, {version}, encode(numbers.of(store.version(version))));
-  }
+  for (std::uint64_t version = header.oldest_version; version <= header.version; ++version)
+    update.add_record(numbers.of(store.version(version)));
   update.add_nodes(numbers.of(store.nodes(0, store.latest().nodes)), 0);
+  if (const auto deadlines = numbers.of(store.deadlines()); !deadlines.empty())
+    update.set_deadlines(deadlines);
 
-  EdgeRun run;
+  std::uint64_t seen = 0;
   std::uint64_t live_edges = 0;
-  const auto flush = [&] {
-    update.add(Table::edges, {header.edge_runs++}, encode_edge_run(run.sorted(), run.lifetimes));
-    run.clear();
-    progress(live_edges);
-  };
-  store.lifetimes([&](EdgeKey edge, Lifetime life, Weight weight) {
-    if (life.removed <= header.oldest_version) return;
-    live_edges += life.removed == kNever ? 1 : 0;
-    run.edges.push_back(numbers.of(edge));
-    if (store.weighted()) run.weights.push_back(weight);
-    run.lifetimes.push_back(life);
-    if (run.edges.size() == kRunLength) flush();
+  update.add_edge_table([&](const LifetimeVisitor& visit) {
+    store.lifetimes([&](EdgeKey edge, Lifetime life, Weight weight) {
+      if (++seen % kRunLength == 0) progress(live_edges);
+      live_edges += life.removed == kNever ? 1 : 0;
+      if (life.removed > header.oldest_version) visit(numbers.of(edge), life, weight);
+    });
   });
-  if (!run.edges.empty()) flush();
-  if (live_edges != update.latest_.edges) {
-    store.transaction().fail_damaged("the edges of the latest version do not add up");
-  }
-  update.new_header_ = header;
+  progress(live_edges);
   return update;
 }
 
-void StoreUpdate::add_version(const Delta& delta) {
-  assert(follows_ && !delta.empty());
-  assert(delta.removed.size() <= latest_.edges);
-  add_nodes(delta.new_nodes, latest_.nodes);
+void StoreUpdate::add_version(const Delta& delta, std::optional<Time> time) {
+  assert(!delta.empty() || latest_.version == 0);
+  assert(delta.removed.size() <= latest_.edges && (!time || time >= latest_.time));
+  if (follows_) add_nodes(delta.new_nodes, latest_.nodes);
   ++latest_.version;
   latest_.unix_nanoseconds = now();
+  if (latest_.time && !time) time = std::max(*latest_.time, latest_.committed());
+  latest_.time = time;
   latest_.fingerprint = chain(chain(latest_.fingerprint, delta.added), delta.removed);
   latest_.fingerprint =
       chain(chain(latest_.fingerprint, delta.new_nodes.values), delta.new_nodes.text);
@@ -181,10 +252,16 @@ void StoreUpdate::add_version(const Delta& delta) {
   latest_.removed = delta.removed.size();
   latest_.reweighted = count_reweighted(delta);
   latest_.edges += latest_.added - latest_.removed;
-  latest_.changes_so_far += latest_.added + latest_.removed;
-  add(Table::versions, {latest_.version}, encode(latest_));
+  if (latest_.version != 1) latest_.changes_so_far += latest_.added + latest_.removed;
+  totals_ = {totals_.versions + 1, totals_.added + latest_.added - latest_.reweighted,
+             totals_.removed + latest_.removed - latest_.reweighted,
+             totals_.reweighted + latest_.reweighted};
+  add_record(latest_);
+  if (follows_) add_log(delta);
+}
 
-  // Removals come first, since an edge that gets a new weight is among both.
+// Removals come first, since an edge that gets a new weight is among both.
+void StoreUpdate::add_log(const Delta& delta) {
   std::uint32_t part = 0;
   for (const bool added : {false, true}) {
     const SortedEdges edges = added ? SortedEdges{delta.added, delta.added_weights}
@@ -209,7 +286,15 @@ void StoreUpdate::apply(Transaction& transaction) const {
     for (const Table table : kTables) transaction.clear(table);
     header = new_header_;
   }
-  for (const Entry& entry : entries_) transaction.append(entry.table, entry.key, entry.record);
+  header.timed = latest_.time.has_value();
+  if (header.timed) header.format = std::max(header.format, 2U);
+  for (const auto& [table, key, record] : entries_)
+    table == Table::meta ? transaction.put(table, key, record)
+                         : transaction.append(table, key, record);
+  if (!open_run_.empty()) {
+    transaction.append(Table::versions, {open_run_.front().version, kVersionRunPart},
+                       encode_version_run(open_run_));
+  }
   transaction.put(Table::meta, {}, encode(header));
 }
 

@@ -1,5 +1,6 @@
-// The three ways in which the store changes: a first version, later versions, and folding the log.
-// Each is prepared as records beforehand, so that its transaction is short and can be run again.
+// The ways in which the store changes: a first version or history, later versions, and folding the
+// log. Each is prepared as records beforehand, so that its transaction is short and can be run
+// again.
 #pragma once
 
 #include <cstddef>
@@ -26,13 +27,21 @@ struct Delta {
   [[nodiscard]] bool empty() const {
     return new_nodes.size() == 0 && added.empty() && removed.empty();
   }
+  void clear();
 };
 
 // Records to be written in one transaction.
 class StoreUpdate {
  public:
   // Replaces everything by a new database. The edges are sorted, and each stands once.
-  static StoreUpdate first_version(const IdList& nodes, SortedEdges edges, Features features = {});
+  static StoreUpdate first_version(const IdList& nodes, SortedEdges edges, Features features = {},
+                                   std::optional<Time> time = {});
+
+  // The same for one whose versions come from add_version(), and go straight into the edge table.
+  // finish_history() must follow them, with all the nodes and the lifetimes in order.
+  static StoreUpdate begin_history(bool named, Features features);
+  void finish_history(const IdList& nodes,
+                      const std::function<void(const LifetimeVisitor&)>& for_each_lifetime);
 
   // Moves the log into the edge table, and forgets the versions before `keep_from`. If it drops
   // a node, the others get new numbers and every version a new fingerprint, so that no snapshot or
@@ -42,10 +51,23 @@ class StoreUpdate {
 
   // Starts from `latest`, for add_version() to follow on.
   explicit StoreUpdate(const VersionRecord& latest) : follows_(latest), latest_(latest) {}
-  void add_version(const Delta& delta);
+  // The time must not precede the latest version's. If only that has one, the clock gives it.
+  void add_version(const Delta& delta, std::optional<Time> time = {});
+  // Replaces those of the store. They are sorted by edge.
+  void set_deadlines(std::span<const Deadline> deadlines);
+
+  // What the versions that were added have changed, together.
+  struct Totals {
+    std::uint64_t versions = 0;
+    std::uint64_t added = 0;  // These two leave out the edges that only got a new weight.
+    std::uint64_t removed = 0;
+    std::uint64_t reweighted = 0;
+  };
+  [[nodiscard]] const Totals& totals() const { return totals_; }
+  [[nodiscard]] bool has_log() const { return follows_.has_value(); }
 
   [[nodiscard]] const VersionRecord& latest() const { return latest_; }
-  [[nodiscard]] bool empty() const { return entries_.empty(); }
+  [[nodiscard]] bool empty() const { return entries_.empty() && open_run_.empty(); }
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
   // Throws `busy` rather than fork history if the store is not at the version that this follows.
@@ -61,11 +83,16 @@ class StoreUpdate {
   StoreUpdate() = default;
   void add(Table table, Key key, Record record);
   void add_nodes(const IdList& ids, std::uint64_t first_number);
+  void add_record(const VersionRecord& version);
+  void add_log(const Delta& delta);
+  void add_edge_table(const std::function<void(const LifetimeVisitor&)>& for_each_lifetime);
 
   std::optional<VersionRecord> follows_;  // Unset where every table is rewritten,
   Header new_header_;                     // under this header.
   VersionRecord latest_;
   std::vector<Entry> entries_;
+  std::vector<VersionRecord> open_run_;  // Timed versions that are in no entry yet.
+  Totals totals_;
   std::size_t bytes_ = 0;
 };
 

@@ -14,6 +14,8 @@ add_executable(gspdb_tests
   api/hosts_test.cpp
   api/lives_test.cpp
   api/questions_test.cpp
+  api/time_test.cpp
+  api/timed_lives_test.cpp
   api/weighted_lives_test.cpp
   api/weights_test.cpp
   execute/committer_test.cpp
@@ -52,7 +54,7 @@ if(GSPDB_BUILD_TOOL)
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes processes public_data questions tutorial)
+  foreach(topic commands crashes processes public_data questions time tutorial)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

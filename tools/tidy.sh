@@ -14,7 +14,7 @@ unit 3-engine 'db/api/*.cpp' 'db/engine/*.cpp' 'db/execute/*.cpp' 'db/support/*.
   tests/fuzz/fuzz_snapshot.cpp
 unit 4-search 'db/graph/*.cpp' 'db/index/*.cpp' 'db/query/*.cpp' 'db/search/*.cpp' \
   tests/fuzz/fuzz_workload.cpp
-unit 4-routes 'db/routes/*.cpp'
+unit 4-routes 'db/routes/*.cpp' 'db/history/*.cpp'
 unit 5-io 'db/io/*.cpp' tests/fuzz/fuzz_graph.cpp
 unit 6-storage 'storage/*.cpp'
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp

@@ -130,7 +130,10 @@ Info Database::info() const {
               .store_bytes = impl().directory().store_bytes(),
               .index_bytes = snapshot_bytes(impl().directory()),
               .weighted = header.features.weighted,
-              .undirected = header.features.undirected};
+              .undirected = header.features.undirected,
+              .timed = header.timed,
+              .time = store.latest().as_of(),
+              .oldest_time = store.version(header.oldest_version).as_of()};
       if (!found.is_saved || found.flaw(store)) return;
       info.index_version = Version(found.snapshot->origin.version);
       info.indexes = found.snapshot->describe();
@@ -146,12 +149,11 @@ std::vector<VersionInfo> Database::log() const {
       for (auto number = store.header().oldest_version; number <= store.header().version;
            ++number) {
         const storage::VersionRecord record = store.version(number);
-        const auto time = std::chrono::duration_cast<std::chrono::system_clock::duration>(
-            std::chrono::nanoseconds(record.unix_nanoseconds));
-        versions.push_back({Version(number), std::chrono::system_clock::time_point(time),
+        versions.push_back({Version(number),
+                            std::chrono::floor<std::chrono::system_clock::duration>(record.as_of()),
                             record.fingerprint, record.nodes, record.edges,
                             record.added - record.reweighted, record.removed - record.reweighted,
-                            record.reweighted});
+                            record.reweighted, record.committed()});
       }
     });
     return versions;

@@ -26,6 +26,8 @@ LoadReport load_given(const std::filesystem::path& database, std::size_t count,
   if (weights && weights->size() != count) {
     throw Error(ErrorCode::invalid_argument, "there must be as many weights as edges");
   }
+  if (!options.read.time_column.empty())
+    throw Error(ErrorCode::invalid_argument, "only a file has a column of times");
   options.weighted = options.weighted || weights;
   return bulk_load(database, options, [&](io::EdgeSink& sink, const LoadOptions& complete) {
     if (complete.weighted && !weights && count != 0) {
@@ -85,6 +87,8 @@ std::vector<FileReport> read_all(std::span<Input> files, const LoadOptions& opti
     }
     for (const std::filesystem::path& part : io::part_files(info.name)) read(Input::open(part));
   }
+  if (std::optional<std::string> doubt = sink.settle_times())
+    reports.front().warnings.push_back(std::move(*doubt));
   return reports;
 }
 

@@ -198,7 +198,7 @@ Error with_version(const Error& error, Engine& engine) {
 }  // namespace
 
 Version Database::commit(const WriteBatch& changes) {
-  return run(changes.operations()).report.last_version;
+  return run(changes.operations(), {.time = changes.time()}).report.last_version;
 }
 
 BatchResult Database::run(std::span<const Operation> batch, const RunOptions& options) {

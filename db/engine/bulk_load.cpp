@@ -4,7 +4,9 @@
 
 #include <fmt/format.h>
 
+#include "db/engine/stored_versions.hpp"
 #include "db/graph/adjacency.hpp"
+#include "db/history/timed_rows.hpp"
 #include "db/io/edge_sorting.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/directory.hpp"
@@ -36,8 +38,9 @@ IdList adopt_store_numbers(io::EdgeList& list, const StoreReader& store) {
   return created;
 }
 
-// Fills the delta with the edges that the store lacks, or has with another weight.
-void compare_with_store(storage::SortedEdges given, const StoreReader& store,
+// Fills the delta with the edges that the store lacks, or has with another weight; and if it
+// `removes_rest`, with those that only the store has.
+void compare_with_store(storage::SortedEdges given, const StoreReader& store, bool removes_rest,
                         storage::Delta& delta) {
   std::size_t next = 0;
   const auto take = [&] {
@@ -48,17 +51,32 @@ void compare_with_store(storage::SortedEdges given, const StoreReader& store,
   store.edges(store.header().version, [&](storage::SortedEdges stored) {
     for (std::size_t index = 0; index < stored.keys.size(); ++index) {
       while (next < given.keys.size() && given.keys[next] < stored.keys[index]) take();
-      if (next == given.keys.size() || given.keys[next] != stored.keys[index]) continue;
-      if (given.weight(next) == stored.weight(index)) {
+      const bool is_given = next < given.keys.size() && given.keys[next] == stored.keys[index];
+      if (is_given && given.weight(next) == stored.weight(index)) {
         ++next;
-        continue;
+      } else if (is_given || removes_rest) {
+        delta.removed.push_back(stored.keys[index]);
+        if (store.weighted()) delta.removed_weights.push_back(stored.weights[index]);
+        if (is_given) take();
       }
-      delta.removed.push_back(stored.keys[index]);
-      delta.removed_weights.push_back(stored.weights[index]);
-      take();
     }
   });
   while (next < given.keys.size()) take();
+}
+
+void check_time_options(const LoadOptions& options) {
+  const auto require = [](bool holds, const char* otherwise) {
+    if (!holds) throw Error(ErrorCode::invalid_argument, otherwise);
+  };
+  const bool has_column = !options.read.time_column.empty();
+  require(has_column || !(options.every || options.expire || options.read.time_format),
+          "without --time-column there is no use for --every, --expire or --time-format");
+  require(!has_column || !options.time, "give --time or --time-column, not both");
+  require(!has_column || options.mode != LoadMode::sync,
+          "a sync makes one version, so it takes --time and not --time-column");
+  for (const auto& length : {options.every, options.expire})
+    require(!length || length->count() > 0, "a length of time must be more than 0");
+  require_time_after({}, options.time);
 }
 
 class Loader {
@@ -71,10 +89,10 @@ class Loader {
         exists_(!options.preview && Directory::holds_store(path)) {
     if (!exists_) return;
     if (options.mode == LoadMode::create) {
-      throw Error(ErrorCode::already_exists,
-                  path.string() +
-                      " already holds a database; use --append to add to it, or "
-                      "--replace to start again");
+      throw Error(ErrorCode::already_exists, path.string() +
+                                                 " already holds a database; use --append to add "
+                                                 "to it, --sync to make it equal to the input, or "
+                                                 "--replace to start again");
     }
     try {
       directory_ = Directory::open(path);
@@ -86,18 +104,17 @@ class Loader {
   }
 
   // The options, with what the database that is appended to implies.
-  LoadOptions complete_options() {
-    LoadOptions options = options_;
+  const LoadOptions& complete_options() {
     if (appends()) {
       directory_->read([&](const StoreReader& store) {
-        if (options.read.ids) require_kind(store, *options.read.ids == IdKind::name);
+        if (options_.read.ids) require_kind(store, *options_.read.ids == IdKind::name);
         kind_ = store.header().named ? IdKind::name : IdKind::integer;
         adopt_features(store.header().features);
       });
     }
-    options.weighted = features_.weighted;
-    options.undirected = options.undirected || features_.undirected;
-    return options;
+    options_.weighted = features_.weighted;
+    options_.undirected = options_.undirected || features_.undirected;
+    return options_;
   }
   // Nothing if the input is to decide.
   [[nodiscard]] std::optional<IdKind> required_kind() const { return kind_; }
@@ -109,17 +126,31 @@ class Loader {
                       .first_edges = std::move(list.first_edges),
                       .weighted = features_.weighted,
                       .first_weights = std::move(list.first_weights)};
-    const storage::VersionRecord latest =
-        appends() ? append(std::move(list), report) : start_afresh(std::move(list), report);
-    report.version = Version(latest.version);
-    report.nodes = latest.nodes;
-    report.edges = latest.edges;
-    report.duplicates = rows - report.edges_added - report.edges_reweighted;
+    if (!list.rows.empty()) {
+      report.first_time = list.rows[0].time;
+      report.last_time = list.rows.back().time;
+    }
+    const StoreUpdate update = appends() ? append(std::move(list)) : start_afresh(std::move(list));
+    const auto [versions, added, removed, reweighted] = update.totals();
+    report.version = Version(update.latest().version);
+    report.nodes = update.latest().nodes;
+    report.edges = update.latest().edges;
+    report.versions_committed = versions;
+    report.edges_added = added;
+    report.edges_removed = removed;
+    report.edges_reweighted = reweighted;
+    report.duplicates =
+        is_timed() ? idle_rows_ : rows - (syncs() ? report.edges : added + reweighted);
     return report;
   }
 
  private:
-  [[nodiscard]] bool appends() const { return exists_ && options_.mode == LoadMode::append; }
+  [[nodiscard]] bool is_timed() const { return !options_.read.time_column.empty(); }
+  [[nodiscard]] bool syncs() const { return options_.mode == LoadMode::sync; }
+  // Whether it adds versions to a database that is there.
+  [[nodiscard]] bool appends() const {
+    return exists_ && (options_.mode == LoadMode::append || syncs());
+  }
 
   void require_kind(const StoreReader& store, bool named) const {
     if (store.header().named == named) return;
@@ -130,18 +161,17 @@ class Loader {
 
   void adopt_features(Features stored) {
     const auto refuse = [&](const char* lack, const char* option) {
-      throw Error(
-          ErrorCode::invalid_argument,
-          fmt::format(
-              "{} {}, and an append cannot change that; export it, and load it all again with {}",
-              path_.string(), lack, option));
+      throw Error(ErrorCode::invalid_argument,
+                  fmt::format("{} {}, and a later load cannot change that; export it, and load it "
+                              "all again with {}",
+                              path_.string(), lack, option));
     };
     if (features_.weighted && !stored.weighted) refuse("has no weights", "--weighted");
     if (features_.undirected && !stored.undirected) refuse("is directed", "--keep-undirected");
     features_ = stored;
   }
 
-  storage::VersionRecord append(io::EdgeList list, LoadReport& report) {
+  StoreUpdate append(io::EdgeList list) {
     const auto lock = directory_->lock_for_writing(patience_);
     std::optional<StoreUpdate> update;
     directory_->read([&](const StoreReader& store) {
@@ -150,37 +180,56 @@ class Loader {
         throw Error(ErrorCode::unusable,
                     path_.string() + " was replaced by another kind of database");
       }
-      storage::Delta delta{adopt_store_numbers(list, store)};
-      sort_and_drop_repeats(list.edges, list.weights, store.latest().nodes + delta.new_nodes.size(),
-                            options_.hooks);
-      compare_with_store({list.edges, list.weights}, store, delta);
-      report.edges_reweighted = delta.removed.size();
-      report.edges_added = delta.added.size() - delta.removed.size();
+      require_time_after(store.latest(), list.rows.empty() ? options_.time : list.rows[0].time);
       update.emplace(store.latest());
-      if (!delta.empty()) update->add_version(delta);
+      if (is_timed()) {
+        idle_rows_ = extend_history(std::move(list), options_, store, *update);
+      } else {
+        add_one_version(std::move(list), store, *update);
+      }
     });
     check_edge_count(update->latest().edges);
     report_progress(options_.hooks, {"storing", "bytes", 0, update->bytes()});
     if (!update->empty()) directory_->write(*lock, {&*update, 1});
-    return update->latest();
+    return std::move(*update);
   }
 
-  storage::VersionRecord start_afresh(io::EdgeList list, LoadReport& report) {
+  void add_one_version(io::EdgeList list, const StoreReader& store, StoreUpdate& update) const {
+    storage::Delta delta{adopt_store_numbers(list, store)};
+    sort_and_drop_repeats(list.edges, list.weights, store.latest().nodes + delta.new_nodes.size(),
+                          options_.hooks);
+    compare_with_store({list.edges, list.weights}, store, syncs(), delta);
+    if (!delta.empty()) update.add_version(delta, options_.time);
+    if (2 * update.totals().removed <= store.latest().edges || options_.force) return;
+    throw Error(
+        ErrorCode::bad_input,
+        fmt::format("the sync would remove {} of the {} edges, so nothing was changed; is the "
+                    "input truncated? If it is whole, pass --force",
+                    update.totals().removed, store.latest().edges));
+  }
+
+  StoreUpdate first_versions(io::EdgeList list) {
+    if (is_timed()) {
+      StoreUpdate update = StoreUpdate::begin_history(list.nodes.named, features_);
+      idle_rows_ = start_history(std::move(list), options_, update);
+      return update;
+    }
     sort_and_drop_repeats(list.edges, list.weights, list.nodes.size(), options_.hooks);
     check_edge_count(list.edges.size());
-    report.edges_added = list.edges.size();
-    if (options_.preview)
-      return {.version = 1, .nodes = list.nodes.size(), .edges = list.edges.size()};
-    const StoreUpdate update =
-        StoreUpdate::first_version(list.nodes, {list.edges, list.weights}, features_);
-    list = {};
+    return StoreUpdate::first_version(list.nodes, {list.edges, list.weights}, features_,
+                                      options_.time);
+  }
+
+  StoreUpdate start_afresh(io::EdgeList list) {
+    StoreUpdate update = first_versions(std::move(list));
+    if (options_.preview) return update;
     report_progress(options_.hooks, {"storing", "bytes", 0, update.bytes()});
     if (exists_) {
       replace(update);
     } else {
       Directory::create(path_, update);
     }
-    return update.latest();
+    return update;
   }
 
   void replace(const StoreUpdate& update) {
@@ -195,11 +244,12 @@ class Loader {
   }
 
   const std::filesystem::path& path_;
-  const LoadOptions& options_;
+  LoadOptions options_;
   Features features_;
   std::optional<IdKind> kind_ = options_.read.ids;
   storage::Patience patience_;
   bool exists_;
+  std::uint64_t idle_rows_ = 0;           // Timed ones that changed nothing.
   std::shared_ptr<Directory> directory_;  // Null if there is none, or it is too damaged to open.
 };
 
@@ -207,10 +257,12 @@ class Loader {
 
 LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& options,
                      const ReadEdges& read) {
+  check_time_options(options);
   Loader loader(database, options);
-  const LoadOptions complete = loader.complete_options();
+  const LoadOptions& complete = loader.complete_options();
   io::EdgeSink sink(loader.required_kind());
   sink.set_undirected(complete.undirected);
+  if (!options.read.time_column.empty()) sink.keep_times(options.read.time_format);
   read(sink, complete);
   return loader.store(std::move(sink).finish());
 }

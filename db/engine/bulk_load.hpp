@@ -1,4 +1,4 @@
-// Stores a list of edges as a new database, or as one new version.
+// Stores a list of edges as a new database, or as new versions of one.
 #pragma once
 
 #include <filesystem>

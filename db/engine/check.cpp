@@ -36,10 +36,15 @@ void check_history(const StoreReader& store, const Hooks& hooks) {
     ++growth[slot(life.added)];
     --growth[slot(life.removed)];
   });
+  static_cast<void>(store.deadlines());
   std::int64_t edges = 0;
+  std::optional<Time> time;
   for (std::uint64_t version = header.oldest_version; version <= header.version; ++version) {
+    const storage::VersionRecord record = store.version(version);
+    if (std::exchange(time, record.time) > record.time)
+      store.transaction().fail_damaged(fmt::format("time goes backwards at version {}", version));
     edges += growth[slot(version)];
-    if (static_cast<std::uint64_t>(edges) == store.version(version).edges) continue;
+    if (static_cast<std::uint64_t>(edges) == record.edges) continue;
     store.transaction().fail_damaged(fmt::format("the edges of version {} do not add up", version));
   }
 }

@@ -12,11 +12,6 @@ namespace {
 using storage::StoreReader;
 using storage::VersionRecord;
 
-std::uint64_t changes_between(const VersionRecord& first, const VersionRecord& second) {
-  return std::max(first.changes_so_far, second.changes_so_far) -
-         std::min(first.changes_so_far, second.changes_so_far);
-}
-
 }  // namespace
 
 // Why a new snapshot is needed, and which indexes it is to have.
@@ -38,7 +33,7 @@ struct GraphLoader::Target {
   [[nodiscard]] std::optional<Obstacle> obstacle() const {
     if (std::optional<std::string> flaw = found.flaw(store)) return Obstacle{std::move(*flaw)};
     const Snapshot& snapshot = *found.snapshot;
-    const std::uint64_t changes = changes_between(base(), record);
+    const std::uint64_t changes = changes_between(store, base(), record);
     if (outgrows_snapshot(changes, snapshot)) {
       return Obstacle{"the changes have outgrown the saved index"};
     }
@@ -81,6 +76,11 @@ GraphLoader::GraphLoader(storage::Directory& directory, SnapshotCache& snapshots
                          const Hooks& hooks)
     : directory_(directory), snapshots_(snapshots), hooks_(hooks) {}
 
+std::shared_ptr<const Snapshot> GraphLoader::snapshot_of_old_version() {
+  const Lock lock(mutex_);
+  return old_snapshot_.lock();
+}
+
 // Calls `use(target)` during a read of the store.
 template <class Use>
 void GraphLoader::look_up(std::optional<std::uint64_t> version, const Use& use) {
@@ -88,7 +88,11 @@ void GraphLoader::look_up(std::optional<std::uint64_t> version, const Use& use) 
   directory_.read([&](const StoreReader& store) {
     const std::uint64_t number = version.value_or(store.header().version);
     require_retained(store, number);
-    use(Target{store, found, views_, store.version(number)});
+    const Target target{store, found, views_, store.version(number)};
+    if (target.is_latest() || !target.obstacle()) return use(target);
+    const FoundSnapshot old{snapshot_of_old_version()};
+    const Target from_old{store, old, views_, target.record};
+    use(from_old.obstacle() ? target : from_old);
   });
 }
 
@@ -113,10 +117,19 @@ std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> ver
 GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
                                       std::unique_ptr<LoadedGraph> at_hand) {
   std::optional<Replay> replay;
-  look_up(version, [&](const Target& target) {
+  bool lacks_saved_index = false;
+  const auto try_replay = [&](const Target& target) {
     if (!target.obstacle()) replay = plan_replay(target, std::move(at_hand));
-  });
-  if (replay) return {carry_out(std::move(*replay))};
+    lacks_saved_index = !replay && !target.is_latest() && target.found.flaw(target.store);
+  };
+  look_up(version, try_replay);
+  // Only the latest version's snapshot is saved, and without it every process would build its own.
+  const bool builds_latest = lacks_saved_index && snapshots_.may_write();
+  if (builds_latest) {
+    build_unless_built({}, nullptr);
+    look_up(version, try_replay);
+  }
+  if (replay) return {carry_out(std::move(*replay)), builds_latest};
   Result result = build_unless_built(version, std::move(at_hand));
   return result.graph ? std::move(result) : load(version, nullptr);
 }
@@ -177,21 +190,21 @@ GraphLoader::Replay GraphLoader::plan_replay(const Target& target,
   const std::shared_ptr<const Snapshot>& snapshot = target.found.snapshot;
   // Twice the changes to replay. The odd half breaks ties: an untouched graph is better, because
   // some indexes are valid only until the first change.
-  const auto cost = [&](const LoadedGraph& graph) {
-    const std::uint64_t changes = changes_between(graph.version, target.record);
-    const bool usable =
-        graph.indexed.shared_snapshot() == snapshot &&
-        is_in_history(target.store, graph.version.version, graph.version.fingerprint) &&
-        !outgrows_snapshot(graph.changes_applied + changes, *snapshot);
+  const auto cost = [&](const LoadedGraph& graph) -> std::uint64_t {
+    if (graph.indexed.shared_snapshot() != snapshot ||
+        !is_in_history(target.store, graph.version.version, graph.version.fingerprint))
+      return UINT64_MAX;
+    const std::uint64_t changes = changes_between(target.store, graph.version, target.record);
+    const bool usable = !outgrows_snapshot(graph.changes_applied + changes, *snapshot);
     return usable ? 2 * changes + (graph.changes_applied == 0 ? 0 : 1) : UINT64_MAX;
   };
   const VersionRecord base = target.base();
-  const std::uint64_t cost_of_new = 2 * changes_between(base, target.record) + 1;
+  const std::uint64_t cost_of_new = 2 * changes_between(target.store, base, target.record) + 1;
   Replay replay{std::move(at_hand), target.record};
   std::unique_ptr<LoadedGraph>& start = replay.start;
   if (!start || cost(*start) >= cost_of_new) start = idle_->take(cost, cost_of_new);
   if (!start) start = std::make_unique<LoadedGraph>(snapshot, base);
-  replay.changes = target.store.changes(start->version.version, target.record.version);
+  replay.changes = changes_.read(target.store, start->version, target.record, hooks_);
   replay.new_nodes = target.store.nodes(start->indexed.graph().node_limit(), target.record.nodes);
   return replay;
 }
@@ -218,8 +231,12 @@ std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild) {
   std::shared_ptr<const Snapshot> snapshot = build_snapshot(
       std::move(rebuild.stored), rebuild.origin, rebuild.settings, rebuild.obstacle.scope, hooks_);
   snapshot->lost_work->is_renewal = rebuild.obstacle.is_lost_work;
-  if (rebuild.is_latest)
+  if (rebuild.is_latest) {
     snapshot = snapshots_.publish(std::move(snapshot), rebuild.obstacle.reason, hooks_);
+  } else {
+    const Lock lock(mutex_);
+    old_snapshot_ = snapshot;
+  }
   return std::make_unique<LoadedGraph>(std::move(snapshot), rebuild.target);
 }
 

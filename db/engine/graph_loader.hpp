@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "db/engine/change_reader.hpp"
 #include "db/engine/snapshot_cache.hpp"
 #include "db/engine/view_cache.hpp"
 #include "storage/directory.hpp"
@@ -41,6 +42,7 @@ class GraphLoader {
   struct Replay;
   struct Rebuild;
 
+  std::shared_ptr<const Snapshot> snapshot_of_old_version();
   template <class Use>
   void look_up(std::optional<std::uint64_t> version, const Use& use);
   Replay plan_replay(const Target& target, std::unique_ptr<LoadedGraph> at_hand);
@@ -56,6 +58,10 @@ class GraphLoader {
   const Hooks& hooks_;
   std::shared_ptr<GraphPool> idle_ = std::make_shared<GraphPool>();
   ViewCache views_;
+  ChangeReader changes_;
+  Mutex mutex_;
+  // The last that was built because the saved one was too far. It serves the versions near it.
+  std::weak_ptr<const Snapshot> old_snapshot_ GSPDB_GUARDED_BY(mutex_);
   Mutex building_;  // So that threads that all lack a snapshot build it once.
 };
 

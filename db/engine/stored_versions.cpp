@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "db/io/time_text.hpp"
 #include "db/support/hooks.hpp"
 
 namespace gspdb {
@@ -13,6 +14,42 @@ void require_retained(const storage::StoreReader& store, std::uint64_t version) 
   throw Error(ErrorCode::not_found,
               fmt::format("there is no version {}; the database has versions {} to {}", version,
                           store.header().oldest_version, store.header().version));
+}
+
+// The versions without a given time come first. Their commit times need not precede the others'
+// times: a graph that is loaded today may go on with the changes of last year.
+std::uint64_t version_as_of(const storage::StoreReader& store, Time time) {
+  using storage::VersionRecord;
+  const std::uint64_t oldest = store.header().oldest_version;
+  const std::uint64_t end = store.header().version + 1;
+  const std::uint64_t first_timed = first_version_where(
+      store, oldest, end, [](const VersionRecord& version) { return version.time.has_value(); });
+  std::uint64_t next = first_version_where(
+      store, first_timed, end, [&](const VersionRecord& version) { return version.time > time; });
+  if (next == first_timed) {
+    // The log shows commit times in whole seconds, and each must find its version.
+    const bool is_whole = time.time_since_epoch().count() % std::nano::den == 0;
+    next = first_version_where(store, oldest, first_timed, [&](const VersionRecord& version) {
+      return (is_whole ? std::chrono::floor<std::chrono::seconds>(version.committed())
+                       : version.committed()) > time;
+    });
+  }
+  if (next != oldest) return next - 1;
+  const Time earliest = std::min(store.version(oldest).as_of(),
+                                 store.version(std::min(first_timed, end - 1)).as_of());
+  throw Error(ErrorCode::not_found,
+              fmt::format("there is no version as old as {}; the history starts at {}",
+                          time_text(time), time_text(earliest)));
+}
+
+void require_time_after(const storage::VersionRecord& latest, std::optional<Time> time) {
+  if (!time) return;
+  if (!io::is_in_range(*time))
+    throw Error(ErrorCode::invalid_argument, std::string("the time ") + io::kOutOfRange);
+  if (time >= latest.time) return;
+  throw Error(ErrorCode::invalid_argument,
+              fmt::format("time cannot go backwards, and {} is before {}, the time of version {}",
+                          time_text(*time), time_text(latest.as_of()), latest.version));
 }
 
 bool is_in_history(const storage::StoreReader& store, std::uint64_t version,

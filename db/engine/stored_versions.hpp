@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include <gspdb/time.hpp>
+
 #include "db/graph/adjacency.hpp"
 #include "storage/snapshot_file.hpp"
 #include "storage/store_reader.hpp"
@@ -11,6 +13,28 @@ namespace gspdb {
 
 // Throws not_found, saying which versions there are.
 void require_retained(const storage::StoreReader& store, std::uint64_t version);
+
+// The first version from `begin` up to `end` that passes the test, or `end`. Every version after
+// one that passes must pass too.
+template <class Test>
+std::uint64_t first_version_where(const storage::StoreReader& store, std::uint64_t begin,
+                                  std::uint64_t end, const Test& test) {
+  while (begin < end) {
+    const std::uint64_t middle = begin + (end - begin) / 2;
+    if (test(store.version(middle))) {
+      end = middle;
+    } else {
+      begin = middle + 1;
+    }
+  }
+  return begin;
+}
+
+// See Database::version_at().
+std::uint64_t version_as_of(const storage::StoreReader& store, Time time);
+
+// Throws invalid_argument unless the next version after `latest` can have this time.
+void require_time_after(const storage::VersionRecord& latest, std::optional<Time> time);
 
 // Whether the store has this very version, and not another history's with the same number.
 bool is_in_history(const storage::StoreReader& store, std::uint64_t version,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
 
 namespace gspdb {
@@ -71,6 +72,7 @@ void Session::begin_changes() {
   committer_.deliver();  // Throws if the lock was released because a commit failed.
   committer_.begin_update(engine_.lock_for_writing());
   catch_up();
+  require_time_after(graph_->version, options_.time);
 }
 
 void Session::look_for_commits() {
@@ -121,15 +123,14 @@ storage::StoreUpdate Session::record_versions() {
   storage::StoreUpdate update(graph_->version);
   for (const storage::Delta& delta : runner_.deltas(graph())) {
     if (delta.empty()) continue;
-    update.add_version(delta);
+    update.add_version(delta, options_.time);
     check_edge_count(update.latest().edges);
-    ++report_.versions_committed;
-    const std::uint64_t reweighted = update.latest().reweighted;
-    report_.edges_added += delta.added.size() - reweighted;
-    report_.edges_removed += delta.removed.size() - reweighted;
-    report_.edges_reweighted += reweighted;
     report_.last_version = Version(update.latest().version);
   }
+  report_.versions_committed += update.totals().versions;
+  report_.edges_added += update.totals().added;
+  report_.edges_removed += update.totals().removed;
+  report_.edges_reweighted += update.totals().reweighted;
   graph_->version = update.latest();
   return update;
 }

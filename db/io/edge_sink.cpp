@@ -119,13 +119,14 @@ void EdgeSink::drop_repeats_if_many() {
 
 EdgeSink::Removals EdgeSink::settle_changes() {
   flush();
+  if (times_) return {};
   std::ranges::stable_sort(
       changes_, {}, [](const Change& change) { return std::pair(change.edge, change.time); });
   std::vector<storage::EdgeKey> removed;
   std::vector<bool> was_added;
-  for (auto change = changes_.begin(); change != changes_.end();) {
-    const auto next = std::find_if(change, changes_.end(),
-                                   [&](const Change& other) { return other.edge != change->edge; });
+  for (auto* change = changes_.begin(); change != changes_.end();) {
+    auto* const next = std::find_if(
+        change, changes_.end(), [&](const Change& other) { return other.edge != change->edge; });
     if (std::prev(next)->removes()) {
       removed.push_back(change->edge);
       was_added.push_back(!std::ranges::all_of(change, next, &Change::removes));
@@ -152,25 +153,50 @@ EdgeSink::Removals EdgeSink::settle_changes() {
   return {removed.size(), static_cast<std::size_t>(std::ranges::count(was_added, false))};
 }
 
-// It must come before they are sorted.
-void EdgeSink::note_first_edges() {
+std::optional<std::string> EdgeSink::settle_times() {
+  if (!times_) return std::nullopt;
+  flush();
+  TimeColumn::Settled settled = std::exchange(times_, std::nullopt)->settle();
+  rows_.reserve(changes_.size());
+  for (const Change& change : changes_) {
+    rows_.push_back(
+        {change.edge, settled.times[static_cast<std::size_t>(change.time)], change.weight});
+    if (first_edges_.size() < kFirstEdges && !change.removes())
+      note_edge(change.edge, change.weight);
+  }
+  changes_ = {};
+  if (!std::ranges::is_sorted(rows_, {}, &TimedRow::time))
+    std::ranges::stable_sort(rows_, {}, &TimedRow::time);
+  return std::move(settled.doubt);
+}
+
+void EdgeSink::note_edge(storage::EdgeKey edge, Weight weight) {
   const IdList& ids = table_.ids();
   const auto id = [&](StoreNumber node) {
     return ids.named ? NodeId(ids.name(node)) : NodeId(ids.values[node]);
   };
+  first_edges_.push_back({id(storage::source_of(edge)), id(storage::target_of(edge))});
+  if (has_weights_) first_weights_.push_back(weight);
+}
+
+// It must come before they are sorted.
+void EdgeSink::note_first_edges() {
   for (std::size_t index = first_edges_.size(); index < std::min(edges_.size(), kFirstEdges);
-       ++index) {
-    first_edges_.push_back(
-        {id(storage::source_of(edges_[index])), id(storage::target_of(edges_[index]))});
-    if (!weights_.empty()) first_weights_.push_back(weights_[index]);
-  }
+       ++index)
+    note_edge(edges_[index], has_weights_ ? weights_[index] : 1);
 }
 
 EdgeList EdgeSink::finish() && {
   flush();
   note_first_edges();
-  return {std::move(table_).take_ids(), std::move(edges_),   dropped_repeats_,         skipped_,
-          std::move(first_edges_),      std::move(weights_), std::move(first_weights_)};
+  return {std::move(table_).take_ids(),
+          std::move(edges_),
+          dropped_repeats_,
+          skipped_,
+          std::move(first_edges_),
+          std::move(weights_),
+          std::move(first_weights_),
+          std::move(rows_)};
 }
 
 }  // namespace gspdb::io

@@ -10,9 +10,16 @@
 
 #include "db/graph/id_table.hpp"
 #include "db/io/operation_block.hpp"
+#include "db/io/time_column.hpp"
 #include "db/support/flat_map.hpp"
 
 namespace gspdb::io {
+
+struct TimedRow {
+  storage::EdgeKey edge;
+  Time time;
+  Weight weight;  // kAbsent if it removes the edge.
+};
 
 // Edges among nodes that are numbered in the order in which they were met.
 struct EdgeList {
@@ -24,6 +31,9 @@ struct EdgeList {
   // One for each of those edges, or none.
   Buffer<Weight> weights;
   std::vector<Weight> first_weights;
+  // If times are kept, these stand for `edges` and `weights`. They are in order of time, and then
+  // as they were read.
+  Buffer<TimedRow> rows;
 };
 
 // Looks ids up some thousands at a time, so that their cache misses overlap.
@@ -76,7 +86,15 @@ class EdgeSink {
   }
   Removals settle_changes();
 
-  [[nodiscard]] bool is_empty() const { return pending_.empty() && edges_.empty(); }
+  // Makes it keep every change with its time. That is announced as the index that times() gave it.
+  void keep_times(std::optional<TimeFormat> format) { times_.emplace(format); }
+  TimeColumn& times() { return times_.value(); }
+  // Must follow the last file. Throws as TimeColumn::settle(), and returns its doubt.
+  std::optional<std::string> settle_times();
+
+  [[nodiscard]] bool is_empty() const {
+    return pending_.empty() && edges_.empty() && rows_.empty();
+  }
   EdgeList finish() &&;
 
  private:
@@ -94,6 +112,7 @@ class EdgeSink {
   template <class Take>
   void for_each_edge(std::span<const StoreNumber> ends, const Take& take) const;
   void note_first_edges();
+  void note_edge(storage::EdgeKey edge, Weight weight);
   void number_integers(StoreNumber* numbers);
   void keep(storage::EdgeKey edge, Weight weight);
   void drop_repeats_if_many();
@@ -113,7 +132,9 @@ class EdgeSink {
   std::uint64_t dropped_repeats_ = 0;
   std::uint64_t skipped_ = 0;
   std::vector<Change> pending_changes_;
-  std::vector<Change> changes_;
+  Buffer<Change> changes_;
+  std::optional<TimeColumn> times_;
+  Buffer<TimedRow> rows_;
   std::vector<Edge> first_edges_;
   std::vector<Weight> first_weights_;
 };

@@ -105,6 +105,8 @@ FileReport read_graph(TextSource& text, const LoadOptions& options, EdgeSink& si
     if (&reader != &kEdgeList && !options.read.weight_column.empty()) {
       throw BadInput{"this format has no columns to choose from; --weighted keeps its own weights"};
     }
+    if (&reader != &kEdgeList && file.keeps_times())
+      throw BadInput{"this format has no column of times"};
     reader.read(file);
   } catch (const BadInput& problem) {
     throw text.error(0, problem);

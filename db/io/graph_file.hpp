@@ -38,6 +38,7 @@ class GraphFile {
   FileReport& report() { return report_; }
   [[nodiscard]] bool appends() const { return options_.mode == LoadMode::append; }
   [[nodiscard]] bool keeps_weights() const { return options_.weighted; }
+  [[nodiscard]] bool keeps_times() const { return !options_.read.time_column.empty(); }
   // Throws BadInput if weights are to be kept, since `format` has none.
   void refuse_weights(std::string_view format) const;
   // Of the same load; nothing until a file has been read as a table.

@@ -281,6 +281,7 @@ TEST_P(WeightedLife, MatchesPlainDijkstra) {
     held = database.view();
     held_model = history.back();
   }
+  expect_history_matches(database, history, random);
   EXPECT_THAT(database.check(), IsEmpty());
   EXPECT_THAT(notices, IsEmpty());
 }

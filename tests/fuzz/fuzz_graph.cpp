@@ -24,6 +24,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   options.weighted = size % 3 == 0;
   if (size % 12 == 0) options.read.weight_column = "1";
   io::EdgeSink sink(options.read.ids);
+  if (size % 4 == 1) {
+    options.read.time_column = "3";
+    if (size % 5 == 0) options.read.time_format = static_cast<TimeFormat>(size / 20 % 8);
+    sink.keep_times(options.read.time_format);
+  }
   std::optional<io::TableLayout> first_table;
   try {
     // A form feed starts a second file.
@@ -35,6 +40,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       io::read_graph(io::TextSource::of(input), options, sink, &first_table);
       if (cut == text.size()) break;
     }
+    sink.settle_times();
   } catch (const Error&) {
     return 0;
   }

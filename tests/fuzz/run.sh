@@ -16,6 +16,7 @@ seed graph/dimacs 'c x\np sp 3 2\na 1 2 9\na 2 3 9\n'
 seed graph/metis '3 2 011\n7 2 9\n7 1 9 3 9\n7 2 9\n'
 seed graph/konect '% sym unweighted\n1.0 2e0 {"w": 1}\n'
 seed graph/weights "1 2 {'weight': np.float64(2.5)}\\n2 3 1,250\\n"
+seed graph/times '1,2,2020-05-01T10:00:00.5+02:00\n2,3,5/6/20 1:05 PM\n3,4,1.6e9\n4,5,@1\n5,6,Fri 1 May 2020\n'
 seed graph/pace 'p tw 3 2\n1 2\nc x\n2 3\n'
 seed graph/changes '% sym dynamic\n1 2 +1 10\n2 1 -1 12\n\fop,from,to,time\nadd,1,2,2020-01-01\n'
 seed graph/ways 'id,Source,Target,Type,cost,reverse_cost\n1,a,b,Undirected,1,-1\n\f2,b,NULL,,1,1\n'

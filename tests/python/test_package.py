@@ -216,7 +216,7 @@ def test_ctrl_c_interrupts_a_call_that_would_take_hours(path):
     assert view.distance(5, 7) == 2
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/questions.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/questions.md", "docs/time.md"])
 def test_the_documented_example_runs(tmp_path, page):
     text = (Path(__file__).parents[2] / page).read_text()
     (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)

@@ -290,7 +290,61 @@ class Questioner {
   PlainGraph plain_;
 };
 
+void expect_distance_changes(const std::vector<DistanceChange>& found,
+                             std::span<const Model> versions, std::size_t oldest, const Edge& ends,
+                             bool hops) {
+  const auto is_same = [](std::optional<Cost> one, std::optional<Cost> other) {
+    return one && other ? std::abs(*one - *other) <= 1e-9 * *one : one == other;
+  };
+  ASSERT_EQ(found.at(0).version, Version(oldest));
+  std::size_t step = 0;
+  for (std::size_t version = oldest; version < versions.size(); ++version) {
+    if (step + 1 < found.size() && found[step + 1].version == Version(version)) {
+      ++step;
+      ASSERT_NE(found[step].distance, found[step - 1].distance);
+    }
+    const Model& model = versions[version];
+    const std::optional<Cost> expected =
+        hops ? std::optional<Cost>(model.distance(ends.from, ends.to))
+             : model.cost(ends.from, ends.to);
+    ASSERT_TRUE(is_same(found[step].distance, expected)) << "at version " << version;
+  }
+  ASSERT_EQ(step + 1, found.size());
+}
+
+// Each change must have an effect, and none may undo another.
+void expect_diff(const WriteBatch& diff, Model model, const Model& wanted) {
+  std::set<Edge> changed;
+  for (const Operation& change : diff.operations()) {
+    const std::optional<Cost> before = model.weight(change.from, change.to);
+    change.kind == OperationKind::add_edge
+        ? model.add(change.from, change.to, change.weight.value_or(1))
+        : model.remove(change.from, change.to);
+    ASSERT_NE(model.weight(change.from, change.to), before);
+    ASSERT_TRUE(changed.insert({change.from, change.to}).second);
+  }
+  ASSERT_EQ(model.edges().size(), wanted.edges().size());
+  for (const auto& [from, to] : wanted.edges())
+    ASSERT_EQ(model.weight(from, to), wanted.weight(from, to));
+}
+
 }  // namespace
+
+void expect_history_matches(const Database& database, std::span<const Model> versions,
+                            Random& random) {
+  const std::size_t oldest = database.info().oldest_version.number();
+  const std::vector<NodeId>& nodes = versions.back().nodes();
+  for (int round = 0; round < 6 && !nodes.empty(); ++round) {
+    const Edge ends{nodes[random.below(nodes.size())], nodes[random.below(nodes.size())]};
+    SCOPED_TRACE(ends.from.to_string() + " to " + ends.to.to_string());
+    const bool hops = random.below(4) == 0;
+    expect_distance_changes(database.history(ends.from, ends.to, {.hops = hops}), versions, oldest,
+                            ends, hops);
+    const std::size_t from = oldest + random.below(versions.size() - oldest);
+    const std::size_t to = oldest + random.below(versions.size() - oldest);
+    expect_diff(database.diff(Version(from), Version(to)), versions[from], versions[to]);
+  }
+}
 
 void expect_questions_match(const View& view, const Model& model, GraphKind kind, Random& random) {
   if (!model.nodes().empty()) Questioner(view, model, kind, random).ask_all();

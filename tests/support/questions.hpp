@@ -1,4 +1,5 @@
-// Compares a View's answers to the questions that take PathOptions with those of plain searches.
+// Compares the answers to the questions beyond one pair or one version with those of plain
+// searches.
 #pragma once
 
 #include "tests/support/fixture.hpp"
@@ -13,5 +14,9 @@ struct GraphKind {
 
 // Asks each question once, about random nodes and with random options.
 void expect_questions_match(const View& view, const Model& model, GraphKind kind, Random& random);
+
+// Asks for some histories and diffs. `versions` has a model for each number, from an unused 0 on.
+void expect_history_matches(const Database& database, std::span<const Model> versions,
+                            Random& random);
 
 }  // namespace gspdb::test

@@ -239,7 +239,7 @@ def test_progress_shows_on_a_terminal_only(tmp_path):
 
 
 def test_help_has_examples_and_the_manuals_have_every_option():
-    assert len(COMMANDS) == 15
+    assert len(COMMANDS) == 17
     assert re.fullmatch(r"gspdb \d+\.\d+\.\d+\n", run("--version").stdout)
     manuals = [
         (ROOT / "docs/commands.md").read_text(),

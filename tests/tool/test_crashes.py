@@ -16,6 +16,7 @@ from harness import TOOL, Model, WeightedModel, ask, edge_list, edges, info, run
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
 WEIGHTED = ["weighted load", "weighted append", "weighted query", "weighted dropping"]
+TIMED = ["timed load", "timed append", "sync"]
 
 
 @dataclass
@@ -79,6 +80,8 @@ def make_case(name, folder, size=2000):
             states.append((2 + serial, model.edges()))
         file.write_text(text)
         return Case(folder, ("query", db, file), states, tuple(answers))
+    if name.startswith("timed"):
+        return make_timed_case(name, folder, other, before)
     file.write_text(edge_list(other))
     appended = set({row[:2]: row for row in [*before[1], *other]}.values())
     if name == "dropping":
@@ -92,11 +95,25 @@ def make_case(name, folder, size=2000):
                 [before, (3, appended)],
             ),
             "replace": (("load", file, "--db", db, "--replace"), [before, (1, set(other))]),
+            "sync": (("load", file, "--db", db, "--sync", "--force"), [before, (3, set(other))]),
             "index": (("index", db), [before]),
             "compact": (("compact", db, "--keep-from", 2), [before]),
             "dropping": (("compact", db, "--drop-isolated"), [(3, before[1])]),
             "backup": (("backup", seed, db), [None, before]),
         }[name],
+    )
+
+
+def make_timed_case(name, folder, pairs, before):
+    """Each new edge comes a second after the last, and expires after a hundred."""
+    pairs = sorted(set(pairs) - before[1])
+    file = folder / "input.txt"
+    file.write_text(edge_list((*pair, 1_600_000_000 + tick) for tick, pair in enumerate(pairs)))
+    words = ("load", file, "--db", folder / "work" / "g", "--time-column", 3, "--expire", "100s")
+    if name == "timed load":
+        return Case(folder, words, [None, (len(pairs), set(pairs[-100:]))])
+    return Case(
+        folder, (*words, "--append"), [before, (2 + len(pairs), before[1] | set(pairs[-100:]))]
     )
 
 
@@ -147,7 +164,7 @@ def test_a_process_killed_while_opening_does_not_mislead_the_next(db, commits):
 
 
 @pytest.mark.parametrize("kind", ["kill", "fail"])
-@pytest.mark.parametrize("name", COMMANDS + WEIGHTED)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TIMED)
 def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
     case = make_case(name, tmp_path)
     for at in count(1):
@@ -190,7 +207,7 @@ def run_and_kill(case, delay):
     return process.returncode == -9, time.monotonic() - began, output
 
 
-@pytest.mark.parametrize("name", [*COMMANDS, "weighted query"])
+@pytest.mark.parametrize("name", [*COMMANDS, "weighted query", "timed load", "sync"])
 def test_kills_at_random_moments(tmp_path, name):
     """Most of a command's time goes to reading, when a kill proves nothing, so these come later."""
     case = make_case(name, tmp_path, size=30_000)
@@ -221,7 +238,7 @@ def test_each_answer_is_printed_after_its_own_batch_is_durable(tmp_path):
             return
 
 
-@pytest.mark.parametrize("name", COMMANDS + WEIGHTED)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TIMED)
 def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
     done, calls = run_with_fault(make_case(name, tmp_path), "fail", 0)
     assert done.returncode == 0

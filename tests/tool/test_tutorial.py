@@ -15,7 +15,7 @@ def steps(page):
         yield from re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "questions.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "questions.md", "time.md"])
 def test_page(tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     environment = {**os.environ, "PATH": f"{TOOL.parent}:{os.environ['PATH']}"}

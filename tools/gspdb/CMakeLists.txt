@@ -5,13 +5,16 @@ pkg_check_modules(EDIT REQUIRED IMPORTED_TARGET libedit)
 add_executable(gspdb_tool
   arguments.cpp
   backup.cpp
+  chart.cpp
   check.cpp
   compact.cpp
   components.cpp
   console.cpp
   contest.cpp
+  diff.cpp
   drawing.cpp
   export.cpp
+  history.cpp
   index.cpp
   info.cpp
   line_editor.cpp
@@ -26,7 +29,8 @@ add_executable(gspdb_tool
   query.cpp
   reach.cpp
   table.cpp
-  text.cpp)
+  text.cpp
+  when.cpp)
 gspdb_source_target(gspdb_tool)
 target_link_libraries(gspdb_tool PRIVATE gspdb_static CLI11::CLI11 fmt::fmt
                       nlohmann_json::nlohmann_json PkgConfig::EDIT)

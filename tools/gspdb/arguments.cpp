@@ -71,11 +71,6 @@ Argument word_option(std::string name, std::string help, const std::vector<std::
   return {Argument::Form::option, std::move(name), choices, std::move(help), std::move(parse)};
 }
 
-Argument version_option(std::string name, std::string help, std::optional<Version>& version) {
-  return number_option(std::move(name), "VERSION", std::move(help), 0, UINT64_MAX,
-                       [&version](std::uint64_t number) { version = Version(number); });
-}
-
 Argument busy_timeout_option(std::chrono::milliseconds& timeout) {
   constexpr double kMostSeconds = 1'000'000;
   return real_option("--busy-timeout", "SECONDS", "How long to wait for another writer (default 5)",
@@ -112,7 +107,7 @@ Database DatabaseArguments::open(Console& console, bool read_only) const {
 
 View DatabaseArguments::view(Console& console) const {
   const Database database = open(console);
-  return at ? database.view(*at) : database.view();
+  return at ? database.view(at->in(database)) : database.view();
 }
 
 }  // namespace gspdb::tool

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "tools/gspdb/command.hpp"
+#include "tools/gspdb/when.hpp"
 
 namespace gspdb::tool {
 
@@ -33,7 +34,6 @@ Argument enum_option(std::string name, std::string help, const std::vector<std::
                      [&value](std::size_t index) { value = static_cast<Enum>(index); });
 }
 
-Argument version_option(std::string name, std::string help, std::optional<Version>& version);
 Argument busy_timeout_option(std::chrono::milliseconds& timeout);
 Argument threads_option(QueryOptions& options);
 Argument hops_option(QueryOptions& options);
@@ -41,13 +41,15 @@ Argument hops_option(QueryOptions& options);
 // The argument DB, and with it perhaps --at and --busy-timeout.
 struct DatabaseArguments {
   Argument path_argument() { return required("DB", "The database, a directory", path); }
-  Argument at_option() { return version_option("--at", "Read this version, not the latest", at); }
+  Argument at_option() {
+    return when_option("--at", "Read this version, or the graph as of this time", at);
+  }
 
   [[nodiscard]] Database open(Console& console, bool read_only = false) const;
   [[nodiscard]] View view(Console& console) const;
 
   std::string path;
-  std::optional<Version> at;
+  std::optional<When> at;
   std::chrono::milliseconds busy_timeout = OpenOptions().busy_timeout;
 };
 

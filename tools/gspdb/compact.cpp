@@ -10,11 +10,21 @@ namespace {
 
 struct Compact {
   DatabaseArguments database;
+  std::optional<When> keep_from;
   CompactOptions options;
 };
 
-int run(const Compact& compact, Console& console) {
+// Nothing if there is nothing to forget.
+std::optional<Version> first_to_keep(const Compact& compact, const Database& database) try {
+  return compact.keep_from ? std::optional(compact.keep_from->in(database)) : std::nullopt;
+} catch (const Error& error) {
+  if (error.code() != ErrorCode::not_found) throw;
+  return std::nullopt;
+}
+
+int run(Compact& compact, Console& console) {
   Database database = compact.database.open(console);
+  compact.options.keep_from = first_to_keep(compact, database);
   const CompactReport report = database.compact(compact.options);
   const Info info = database.info();
   console.note(fmt::format("folded {} and kept versions {} to {}; {} before, {} now",
@@ -39,8 +49,9 @@ Command compact_command() {
           "Fold the change log into the edge table, refresh the index and free space",
           "gspdb compact g.lmdb --keep-from 100",
           {compact->database.path_argument(),
-           version_option("--keep-from", "Forget the versions before this one",
-                          compact->options.keep_from),
+           when_option("--keep-from",
+                       "Forget the versions before this one, or before that of this time",
+                       compact->keep_from, DateAlone::start_of_day),
            flag("--drop-isolated", "Forget the nodes that have no edge in any retained version",
                 compact->options.drop_isolated),
            busy_timeout_option(compact->database.busy_timeout)},

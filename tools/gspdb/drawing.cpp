@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "tools/gspdb/path_arguments.hpp"
+#include "tools/gspdb/text.hpp"
 
 namespace gspdb::tool {
 namespace {
@@ -13,14 +14,8 @@ namespace {
 // Graphviz reads backslashes and entities in a label, and cannot lay out an endless one.
 std::string dot_label(const NodeId& id) {
   constexpr std::size_t kLongestLabel = 200;
-  std::string name = id.to_string();
-  if (name.size() > kLongestLabel) {
-    std::size_t end = kLongestLabel;
-    while ((static_cast<unsigned char>(name[end]) & 0xC0U) == 0x80) --end;  // Between characters.
-    name = name.substr(0, end) + "...";
-  }
   std::string label;
-  for (const char byte : printable(name)) {
+  for (const char byte : printable(shortened(id.to_string(), kLongestLabel))) {
     if (byte == '"' || byte == '\\') label += '\\';
     label += byte == '&' ? "&amp;" : std::string(1, byte);
   }

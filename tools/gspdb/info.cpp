@@ -31,6 +31,9 @@ Json as_json(const Info& info) {
           {"undirected", info.undirected},
           {"version", info.version.number()},
           {"oldest_version", info.oldest_version.number()},
+          {"timed", info.timed},
+          {"time", shown(info.time, info.timed)},
+          {"oldest_time", shown(info.oldest_time, info.timed)},
           {"index_version", info.index_version ? Json(info.index_version->number()) : Json()},
           {"log_changes", info.log_changes},
           {"store_bytes", info.store_bytes},
@@ -42,12 +45,14 @@ Json as_json(const Info& info) {
 
 std::string as_text(const Info& info) {
   std::string text = fmt::format(
-      "nodes    {} ({} ids)\nedges    {}{}{}\nversion  {} (oldest retained: {})\n"
+      "nodes    {} ({} ids)\nedges    {}{}{}\nversion  {} (oldest retained: {})\ntime     {} "
+      "(oldest retained: {})\n"
       "store    {}, format {}, {} in the log\n",
       info.nodes, kind_name(info.ids), info.edges, info.weighted ? ", weighted" : "",
       info.undirected ? ", kept undirected and counted in both directions" : "",
-      info.version.number(), info.oldest_version.number(), bytes_text(info.store_bytes),
-      info.format, counted(info.log_changes, "change"));
+      info.version.number(), info.oldest_version.number(), shown(info.time, info.timed),
+      shown(info.oldest_time, info.timed), bytes_text(info.store_bytes), info.format,
+      counted(info.log_changes, "change"));
   if (!info.index_version) return text + "index    none usable; `gspdb index` builds it\n";
   text += fmt::format("index    {}, of version {}\n", bytes_text(info.index_bytes),
                       info.index_version->number());

@@ -14,6 +14,7 @@ struct Load {
   std::string database;
   bool append = false;
   bool replace = false;
+  bool sync = false;
   bool header = false;
   bool no_header = false;
   LoadOptions options;
@@ -38,17 +39,29 @@ std::string decisions(const FileReport& file, const LoadReport& report) {
                      file.ignored_columns ? ignored : "");
 }
 
-std::string counts(const LoadReport& report, const Load& load) {
-  const std::string reweighted =
-      report.weighted ? fmt::format(", {} with a new weight", report.edges_reweighted) : "";
-  const std::string added = load.append && !load.options.preview
-                                ? fmt::format(" ({} new{})", report.edges_added, reweighted)
-                                : "";
+// Such as " (3 new, 1 removed)", if that says more than the number of edges.
+std::string changes_made(const LoadReport& report, const Load& load) {
+  const bool may_remove = load.sync || report.edges_removed != 0;
+  if (!report.first_time && (load.options.preview || !(load.append || load.sync))) return "";
   return fmt::format(
-      "{} with {} ids, {}{}, {} dropped{}", counted(report.nodes, "node"),
-      report.ids == IdKind::name ? "name" : "integer",
-      counted(report.edges, report.weighted ? "weighted edge" : "edge"), added,
-      counted(report.duplicates, "duplicate"),
+      " ({} new{}{})", report.edges_added,
+      may_remove ? fmt::format(", {} removed", report.edges_removed) : "",
+      report.weighted ? fmt::format(", {} with a new weight", report.edges_reweighted) : "");
+}
+
+std::string counts(const LoadReport& report, const Load& load) {
+  const std::string size =
+      fmt::format("{} with {} ids, {}{}", counted(report.nodes, "node"),
+                  report.ids == IdKind::name ? "name" : "integer",
+                  counted(report.edges, report.weighted ? "weighted edge" : "edge"),
+                  changes_made(report, load));
+  if (report.first_time && report.last_time) {
+    return fmt::format("{}; {} from the rows of {} to {}", size,
+                       counted(report.versions_committed, "version"), time_text(*report.first_time),
+                       time_text(*report.last_time));
+  }
+  return fmt::format(
+      "{}, {} dropped{}", size, counted(report.duplicates, "duplicate"),
       report.weighted && report.duplicates != 0 ? " (the lightest of each edge was kept)" : "");
 }
 
@@ -60,7 +73,7 @@ void describe(const LoadReport& report, const Load& load, Console& console) {
   if (!report.weighted && std::ranges::any_of(report.files, &FileReport::ignored_columns)) {
     console.note("to keep weights, load with --weighted or --weight-column");
   }
-  if (load.options.undirected && !load.options.keep_undirected && !load.append) {
+  if (load.options.undirected && !load.options.keep_undirected && !load.append && !load.sync) {
     console.note(
         "later changes are one-way; --keep-undirected applies them to both directions too");
   }
@@ -84,10 +97,14 @@ void show_preview(const LoadReport& report, const Load& load, Console& console) 
 int run(Load& load, Console& console) {
   if (load.database.empty() && !load.options.preview) throw UsageError("--db is required");
   if (load.append && load.replace) throw UsageError("--append and --replace exclude each other");
+  if (load.sync && (load.append || load.replace))
+    throw UsageError("--sync does not go with --append or --replace");
+  if (load.options.force && !load.sync) throw UsageError("--force is only for --sync");
   if (load.header && load.no_header)
     throw UsageError("--header and --no-header exclude each other");
   if (load.append) load.options.mode = LoadMode::append;
   if (load.replace) load.options.mode = LoadMode::replace;
+  if (load.sync) load.options.mode = LoadMode::sync;
   if (load.header || load.no_header) load.options.read.header = load.header;
   load.options.hooks = console.hooks();
 
@@ -121,6 +138,8 @@ Command load_command() {
                    load->database),
        flag("--append", "Add to an existing database, as one new version", load->append),
        flag("--replace", "Discard an existing database and its history", load->replace),
+       flag("--sync", "Make the graph equal to the files, as one new version", load->sync),
+       flag("--force", "Let that remove more than half of the edges", load->options.force),
        flag("--preview", "Show the decisions and the first edges, and store nothing",
             load->options.preview),
        flag("--skip-missing", "Leave out edges with an end such as NULL, NA or nothing",
@@ -145,6 +164,16 @@ Command load_command() {
        text_option("--source-column", "COLUMN", "A name, or a number from 1", read.source_column),
        text_option("--target-column", "COLUMN", "A name, or a number from 1", read.target_column),
        text_option("--weight-column", "COLUMN", "Likewise; implies --weighted", read.weight_column),
+       text_option("--time-column", "COLUMN", "Likewise; makes a version for each time",
+                   read.time_column),
+       enum_option<TimeFormat>("--time-format", "How the times are written (default: detected)",
+                               {"s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"},
+                               read.time_format),
+       duration_option("--every", "One version for each such period, such as 1d",
+                       load->options.every),
+       duration_option("--expire", "Remove an edge so long after its latest row, such as 7d",
+                       load->options.expire),
+       time_option(load->options.time),
        busy_timeout_option(load->options.busy_timeout)},
       [load](Console& console) { return run(*load, console); }};
 }

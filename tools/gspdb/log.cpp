@@ -1,6 +1,6 @@
 #include <memory>
 
-#include <fmt/chrono.h>
+#include <fmt/format.h>
 
 #include "tools/gspdb/arguments.hpp"
 #include "tools/gspdb/table.hpp"
@@ -14,31 +14,29 @@ struct Log {
   Format format = Format::plain;
 };
 
-std::string time_text(const VersionInfo& version) {
-  return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}",
-                     fmt::gmtime(std::chrono::system_clock::to_time_t(version.time)));
-}
-
 void print_versions(const Database& database, Format format, Console& console) {
-  const bool weighted = database.info().weighted;
+  const Info info = database.info();
   std::vector<std::string> columns{"version", "time", "added", "removed", "nodes", "edges"};
-  if (weighted) columns.emplace_back("reweighted");
+  if (info.weighted) columns.emplace_back("reweighted");
+  if (info.timed) columns.emplace_back("committed");
   Table table(console, format, columns, Table::Header::shown);
   for (const VersionInfo& version : database.log()) {
-    table.number(version.version.number()).word(time_text(version));
+    table.number(version.version.number()).word(shown(version.time, info.timed));
     table.number(version.edges_added)
         .number(version.edges_removed)
         .number(version.nodes)
         .number(version.edges);
-    if (weighted) table.number(version.edges_reweighted);
+    if (info.weighted) table.number(version.edges_reweighted);
+    if (info.timed) table.word(shown(version.committed, false));
     table.end_row();
   }
 }
 
 void print_edge(const Database& database, const std::vector<std::string>& ends, Format format,
                 Console& console) {
-  const IdKind kind = database.info().ids;
-  const auto history = database.log(NodeId::parse(ends[0], kind), NodeId::parse(ends[1], kind));
+  const Info info = database.info();
+  const auto history =
+      database.log(NodeId::parse(ends[0], info.ids), NodeId::parse(ends[1], info.ids));
   if (history.empty()) {
     return console.note(
         fmt::format("no retained version has the edge '{}' -> '{}'", ends[0], ends[1]));
@@ -51,7 +49,7 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
                                std::optional<Cost> weight) {
     const std::uint64_t index = version.number() - versions.front().version.number();
     table.number(version.number())
-        .word(index < versions.size() ? time_text(versions[index]) : "-")
+        .word(index < versions.size() ? shown(versions[index].time, info.timed) : "-")
         .word(event);
     if (weight) table.cost(*weight);
     table.end_row();

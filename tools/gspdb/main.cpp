@@ -143,7 +143,8 @@ int run(int argc, char** argv) {
     commands = {load_command(),       index_command(),  query_command(),  path_command(),
                 components_command(), info_command(),   log_command(),    export_command(),
                 compact_command(),    check_command(),  backup_command(), contest_command(),
-                reach_command(),      matrix_command(), nodes_command()};
+                reach_command(),      matrix_command(), nodes_command(),  history_command(),
+                diff_command()};
     const int status = parse(words_of(argc, argv, commands), commands, command, console)
                            ? command->run(console)
                            : 0;

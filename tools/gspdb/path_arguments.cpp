@@ -6,17 +6,19 @@
 
 namespace gspdb::tool {
 
+NodeId node_named(const std::string& text, IdKind kind) try {
+  return NodeId::parse(text, kind);
+} catch (const Error&) {
+  throw Error(ErrorCode::not_found,
+              fmt::format("unknown node '{}': the ids of this database are whole numbers", text));
+}
+
 NodeId existing_node(const View& view, const std::string& text) {
+  NodeId id = node_named(text, view.id_kind());
   try {
-    NodeId id = NodeId::parse(text, view.id_kind());
     view.require_node(id);
     return id;
   } catch (const Error& error) {
-    if (error.code() == ErrorCode::invalid_argument && view.id_kind() == IdKind::integer) {
-      throw Error(
-          ErrorCode::not_found,
-          fmt::format("unknown node '{}': the ids of this database are whole numbers", text));
-    }
     const bool has_suggestion = std::string_view(error.what()).ends_with('?');
     if (error.code() != ErrorCode::not_found || has_suggestion) throw;
     throw Error(ErrorCode::not_found, fmt::format("{}: no edge has mentioned it up to version {}",

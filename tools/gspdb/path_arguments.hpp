@@ -8,6 +8,8 @@
 
 namespace gspdb::tool {
 
+// Throws not_found if the text cannot be an id of this kind.
+NodeId node_named(const std::string& text, IdKind kind);
 // Throws not_found, with near names, unless the view has the node.
 NodeId existing_node(const View& view, const std::string& text);
 

@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 
-#include "db/support/quoting.hpp"
 #include "tools/gspdb/line_editor.hpp"
 #include "tools/gspdb/text.hpp"
 
@@ -79,12 +78,9 @@ std::vector<std::string> names_like(const View& view, const std::string& text) {
 
 // Only a whole name gets its closing quote.
 std::string as_typed(std::string_view name, bool is_whole) {
-  if (name.find_first_of(" \",;|#%") == std::string_view::npos)
-    return std::string(name) + (is_whole ? " " : "");
-  std::string text;
-  append_quoted(text, name);
-  is_whole ? text.push_back(' ') : text.pop_back();
-  return text;
+  std::string text = as_in_workload(name);
+  if (!is_whole && text != name) text.pop_back();
+  return is_whole ? text + ' ' : text;
 }
 
 Completion complete_name(const View& view, std::string_view line) {

@@ -44,8 +44,8 @@ void describe_commits(const RunReport& report, Console& console) {
 }
 
 int run(Query& query, Console& console) {
-  query.options.at = query.database.at;
   Database database = query.database.open(console);
+  if (query.database.at) query.options.at = query.database.at->in(database);
   Input workload = Input::open(query.workload);
   if (workload.is_terminal()) {
     const auto view = [&] {
@@ -76,6 +76,7 @@ Command query_command() {
         [query](const std::string& file) { query->workload = file; }},
        threads_option(options.query),
        query->database.at_option(),
+       time_option(options.time),
        hops_option(options.query),
        flag("--strict", "Make an unknown node an error, unless the line adds it",
             options.query.strict),

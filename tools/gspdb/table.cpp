@@ -73,7 +73,9 @@ Table& Table::node(const NodeId& id) {
   return *this;
 }
 
-Table& Table::cost(Cost value) { return cell(std::isinf(value) ? "-1" : cost_text(value)); }
+Table& Table::cost(Cost value) {
+  return cell(!std::isinf(value) ? cost_text(value) : format_ == Format::json ? "null" : "-1");
+}
 
 void Table::end_row() {
   row_ += format_ == Format::json ? '}' : '\n';

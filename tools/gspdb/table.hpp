@@ -27,9 +27,11 @@ class Table {
 
   Table& node(const NodeId& id);
   Table& number(std::uint64_t value) { return cell(std::to_string(value)); }
-  Table& cost(Cost value);  // -1 for infinity.
-  // It must need no quotes, and so is not for JSON.
-  Table& word(std::string_view text) { return cell(text); }
+  Table& cost(Cost value);  // Infinity is -1, or null in JSON.
+  // It must hold nothing that needs escaping.
+  Table& word(std::string_view text) {
+    return format_ == Format::json ? cell('"' + std::string(text) + '"') : cell(text);
+  }
   void end_row();
   // Must come after the last row.
   void end();

@@ -96,6 +96,13 @@ nb::object to_array(std::vector<Number> values) {
   return nb::cast(nb::ndarray<nb::numpy, Number, nb::ndim<1>>(owned.data(), {owned.size()}, owner));
 }
 
+// It has the time zone UTC, where nanobind would give a local time without one.
+using Datetime = nb::typed<nb::object, Time>;
+Datetime utc_datetime(Time time);
+inline std::optional<Time> optional_time(const std::optional<std::string>& text) {
+  return text ? std::optional(parse_time(*text)) : std::nullopt;
+}
+
 std::chrono::milliseconds from_seconds(double seconds);
 IdKind id_kind_named(const std::string& name);
 inline std::string name_of(IdKind kind) { return kind == IdKind::name ? "name" : "integer"; }

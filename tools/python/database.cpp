@@ -58,11 +58,14 @@ nb::object answer_to(OperationKind kind, const Answer& answer) {
 // Gives the answers, and the version after them.
 std::pair<nb::list, Version> run_batch(Database& database, Workload& workload,
                                        std::optional<Version> at, bool dry_run, bool strict,
-                                       bool hops, unsigned threads) {
+                                       bool hops, unsigned threads,
+                                       const std::optional<std::string>& time) {
   // Other threads may go on adding.
   const std::vector<Operation> operations = std::exchange(workload.operations, {});
-  const RunOptions options{
-      .query = {.threads = threads, .hops = hops, .strict = strict}, .at = at, .dry_run = dry_run};
+  const RunOptions options{.query = {.threads = threads, .hops = hops, .strict = strict},
+                           .at = at,
+                           .dry_run = dry_run,
+                           .time = optional_time(time)};
   const BatchResult result = without_gil([&] { return database.run(operations, options); });
   nb::list answers;
   auto answer = result.answers.begin();
@@ -70,6 +73,32 @@ std::pair<nb::list, Version> run_batch(Database& database, Workload& workload,
     if (is_query(operation.kind)) answers.append(answer_to(operation.kind, *answer++));
   }
   return {answers, result.report.last_version};
+}
+
+Version version_at(const Database& database, const std::string& time, bool to_end_of_day) {
+  return database.version_at(
+      parse_time(time, to_end_of_day ? DateAlone::end_of_day : DateAlone::start_of_day));
+}
+
+nb::list history_of(const Database& database, nb::handle source, nb::handle target, bool hops) {
+  const Edge ends{node_id(source), node_id(target)};
+  nb::list rows;
+  for (const auto& [version, time, distance] :
+       without_gil([&] { return database.history(ends.from, ends.to, {.hops = hops}); }))
+    rows.append(nb::make_tuple(version, utc_datetime(time), distance));
+  return rows;
+}
+
+// The edges to add, and those to remove.
+std::pair<nb::list, nb::list> diff_of(const Database& database, Version from, Version to) {
+  const WriteBatch changes = without_gil([&] { return database.diff(from, to); });
+  std::pair<nb::list, nb::list> edges;
+  for (const Operation& change : changes.operations()) {
+    (change.kind == OperationKind::add_edge ? edges.first : edges.second)
+        .append(change.weight ? nb::tuple(nb::make_tuple(change.from, change.to, *change.weight))
+                              : nb::tuple(nb::make_tuple(change.from, change.to)));
+  }
+  return edges;
 }
 
 }  // namespace
@@ -96,7 +125,7 @@ void bind_database(nb::module_& module) {
           },
           "version"_a.none(), WithoutGil())
       .def("run", run_batch, "workload"_a, "at"_a.none(), "dry_run"_a, "strict"_a, "hops"_a,
-           "threads"_a)
+           "threads"_a, "time"_a.none())
       .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
            "reachability_hubs"_a.none(), "hub_distances"_a.none(), "hierarchy"_a.none(),
            "landmarks"_a.none(), "distance_labels"_a.none(), "label_seconds"_a.none(),
@@ -113,6 +142,9 @@ void bind_database(nb::module_& module) {
            on_two_nodes<const Database>([](const Database& database, const NodeId& from,
                                            const NodeId& to) { return database.log(from, to); }),
            "source"_a.none(), "target"_a.none())
+      .def("version_at", version_at, WithoutGil())
+      .def("history", history_of, "source"_a.none(), "target"_a.none(), "hops"_a)
+      .def("diff", diff_of)
       .def("check", &Database::check, WithoutGil())
       .def("backup", &Database::backup, WithoutGil());
 

@@ -1,6 +1,5 @@
 // Loading, in the few plain forms to which gspdb/_load.py reduces what users pass.
 #include <algorithm>
-#include <array>
 
 #include "tools/python/binding.hpp"
 
@@ -11,21 +10,19 @@ using Path = std::filesystem::path;
 using OptionalText = std::optional<std::string>;
 using OptionalWeights = std::optional<WeightArray>;
 
-LoadMode mode_named(const std::string& name) {
-  if (name == "create") return LoadMode::create;
-  if (name == "append") return LoadMode::append;
-  if (name == "replace") return LoadMode::replace;
-  throw Error(ErrorCode::invalid_argument, "mode must be 'create', 'append' or 'replace'");
-}
-
-GraphFormat format_named(const std::string& name) {
-  // In the order of GraphFormat.
-  constexpr std::array<std::string_view, 5> kNames{"edge-list", "adjacency-list", "matrix-market",
-                                                   "dimacs", "metis"};
-  const auto* found = std::ranges::find(kNames, name);
-  if (found != kNames.end()) return static_cast<GraphFormat>(found - kNames.begin());
-  throw Error(ErrorCode::invalid_argument,
-              "format must be 'edge-list', 'adjacency-list', 'matrix-market', 'dimacs' or 'metis'");
+// `names` are in the order of the enum's values.
+template <class Enum>
+Enum value_named(const std::string& name, const std::string& keyword,
+                 std::initializer_list<std::string> names) {
+  const auto* found = std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<Enum>(found - names.begin());
+  std::string message = keyword + " must be ";
+  for (const std::string& each : names)
+    message += (&each == names.begin()     ? "'"
+                : &each + 1 == names.end() ? " or '"
+                                           : ", '") +
+               each + "'";
+  throw Error(ErrorCode::invalid_argument, message);
 }
 
 void construct_load_options(LoadOptions* place, const std::string& mode, bool undirected,
@@ -34,18 +31,40 @@ void construct_load_options(LoadOptions* place, const std::string& mode, bool un
                             const std::string& target_column, const OptionalText& format,
                             const std::string& encoding, bool skip_missing, double busy_timeout,
                             bool preview, bool weighted, const std::string& weight_column,
-                            bool keep_undirected) {
-  const ReadOptions read{ids ? std::optional(id_kind_named(*ids)) : std::nullopt,
-                         delimiter,
-                         header,
-                         source_column,
-                         target_column,
-                         format ? std::optional(format_named(*format)) : std::nullopt,
-                         encoding,
-                         skip_missing,
-                         weight_column};
-  new (place) LoadOptions{mode_named(mode), undirected, read,     from_seconds(busy_timeout),
-                          python_hooks(),   preview,    weighted, keep_undirected};
+                            bool keep_undirected, const std::string& time_column,
+                            const OptionalText& time_format, const OptionalText& time,
+                            const OptionalText& every, const OptionalText& expire, bool force) {
+  ReadOptions read{.delimiter = delimiter,
+                   .header = header,
+                   .source_column = source_column,
+                   .target_column = target_column,
+                   .encoding = encoding,
+                   .skip_missing = skip_missing,
+                   .weight_column = weight_column,
+                   .time_column = time_column};
+  if (ids) read.ids = id_kind_named(*ids);
+  if (format)
+    read.format = value_named<GraphFormat>(
+        *format, "format", {"edge-list", "adjacency-list", "matrix-market", "dimacs", "metis"});
+  if (time_format)
+    read.time_format = value_named<TimeFormat>(
+        *time_format, "time_format", {"s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"});
+  const auto length = [](const OptionalText& text) {
+    return text ? std::optional(parse_duration(*text)) : std::nullopt;
+  };
+  new (place)
+      LoadOptions{value_named<LoadMode>(mode, "mode", {"create", "append", "replace", "sync"}),
+                  undirected,
+                  read,
+                  from_seconds(busy_timeout),
+                  python_hooks(),
+                  preview,
+                  weighted,
+                  keep_undirected,
+                  optional_time(time),
+                  length(every),
+                  length(expire),
+                  force};
 }
 
 LoadReport load_text(const Path& database, std::string text, std::string name,
@@ -92,7 +111,8 @@ void bind_loading(nb::module_& module) {
       .def("__init__", construct_load_options, "mode"_a, "undirected"_a, "ids"_a.none(),
            "delimiter"_a.none(), "header"_a.none(), "source_column"_a, "target_column"_a,
            "format"_a.none(), "encoding"_a, "skip_missing"_a, "busy_timeout"_a, "preview"_a,
-           "weighted"_a, "weight_column"_a, "keep_undirected"_a);
+           "weighted"_a, "weight_column"_a, "keep_undirected"_a, "time_column"_a,
+           "time_format"_a.none(), "time"_a.none(), "every"_a.none(), "expire"_a.none(), "force"_a);
   module.def("load_file", nb::overload_cast<const Path&, const Path&, const LoadOptions&>(load),
              WithoutGil());
   module.def("load_text", load_text, WithoutGil());

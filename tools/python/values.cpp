@@ -16,6 +16,10 @@ std::string show_attributes(nb::handle self) {
   return nb::cast<std::string>(self.type().attr("__name__")) + "(" + fields + ")";
 }
 
+std::optional<Datetime> optional_datetime(std::optional<Time> time) {
+  return time ? std::optional(utc_datetime(*time)) : std::nullopt;
+}
+
 template <class Value>
 nb::class_<Value> report(nb::module_& module, const char* name, const char* doc) {
   nb::class_<Value> type(module, name, doc);
@@ -24,6 +28,10 @@ nb::class_<Value> report(nb::module_& module, const char* name, const char* doc)
 }
 
 }  // namespace
+
+Datetime utc_datetime(Time time) {
+  return nb::module_::import_("gspdb._times").attr("utc_datetime")(time.time_since_epoch().count());
+}
 
 void bind_values(nb::module_& module) {
   report<FileReport>(module, "FileReport", "What load() decided about one file.")
@@ -45,6 +53,12 @@ void bind_values(nb::module_& module) {
       .def_ro("skipped_missing", &LoadReport::skipped_missing)
       .def_ro("weighted", &LoadReport::weighted)
       .def_ro("edges_reweighted", &LoadReport::edges_reweighted)
+      .def_ro("edges_removed", &LoadReport::edges_removed)
+      .def_ro("versions_committed", &LoadReport::versions_committed)
+      .def_prop_ro("first_time",
+                   [](const LoadReport& loaded) { return optional_datetime(loaded.first_time); })
+      .def_prop_ro("last_time",
+                   [](const LoadReport& loaded) { return optional_datetime(loaded.last_time); })
       .def_ro("first_weights", &LoadReport::first_weights)
       .def_prop_ro("first_edges", [](const LoadReport& loaded) {
         std::vector<std::pair<NodeId, NodeId>> pairs;
@@ -66,6 +80,9 @@ void bind_values(nb::module_& module) {
       .def_ro("undirected", &Info::undirected)
       .def_ro("version", &Info::version)
       .def_ro("oldest_version", &Info::oldest_version)
+      .def_ro("timed", &Info::timed)
+      .def_prop_ro("time", [](const Info& info) { return utc_datetime(info.time); })
+      .def_prop_ro("oldest_time", [](const Info& info) { return utc_datetime(info.oldest_time); })
       .def_ro("log_changes", &Info::log_changes)
       .def_ro("store_bytes", &Info::store_bytes)
       .def_ro("index_bytes", &Info::index_bytes)
@@ -73,7 +90,11 @@ void bind_values(nb::module_& module) {
       .def_ro("indexes", &Info::indexes);
   report<VersionInfo>(module, "VersionInfo", "One entry of the history.")
       .def_ro("version", &VersionInfo::version)
-      .def_ro("time", &VersionInfo::time)
+      .def_ro("time", &VersionInfo::time, "In local time, without a zone. Pass utc_time to view().")
+      .def_prop_ro("utc_time",
+                   [](const VersionInfo& version) { return utc_datetime(version.time); })
+      .def_prop_ro("committed",
+                   [](const VersionInfo& version) { return utc_datetime(version.committed); })
       .def_ro("fingerprint", &VersionInfo::fingerprint)
       .def_ro("nodes", &VersionInfo::nodes)
       .def_ro("edges", &VersionInfo::edges)

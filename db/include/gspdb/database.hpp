@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <gspdb/input.hpp>
+#include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
 #include <gspdb/view.hpp>
 #include <gspdb/workload.hpp>
@@ -82,11 +83,15 @@ struct Info {
   std::vector<IndexInfo> indexes;
   bool weighted = false;    ///< See GraphKind.
   bool undirected = false;  ///< Likewise.
+  bool timed = false;       ///< Some version was given a time.
+  Time time;                ///< Of the latest version. See VersionInfo.
+  Time oldest_time;
 };
 
 /// One entry of the history.
 struct VersionInfo {
   Version version;
+  /// The time that it was given, or else that of its commit.
   std::chrono::system_clock::time_point time;
   /// Equal in two copies of a database if and only if their histories agree up to this version,
   /// but for a 64-bit hash collision.
@@ -96,6 +101,16 @@ struct VersionInfo {
   std::uint64_t edges_added = 0;
   std::uint64_t edges_removed = 0;
   std::uint64_t edges_reweighted = 0;
+  Time committed;
+};
+
+/// The distance between two nodes, from one version on.
+struct DistanceChange {
+  Version version;
+  Time time;
+  std::optional<Cost> distance;  ///< As View::cost() gives it.
+
+  friend bool operator==(const DistanceChange&, const DistanceChange&) = default;
 };
 
 /// One stretch of an edge's life: it exists from `added` up to, but not in, `removed`. A new
@@ -149,6 +164,14 @@ class Database {
   [[nodiscard]] View view() const;
   /// Any retained version. Throws not_found for another.
   [[nodiscard]] View view(Version version) const;
+  /// The graph as of a time. See version_at().
+  template <class Duration>
+  [[nodiscard]] View view(std::chrono::sys_time<Duration> time) const {
+    return view(version_at(time));
+  }
+  /// The latest version at or before the time. Throws not_found if no retained one is so old. A
+  /// whole second also finds the versions without a given time that were committed during it.
+  [[nodiscard]] Version version_at(Time time) const;
 
   /// Stores the changes, durably by the time it returns, and gives the version that holds them.
   /// That is a new one only if the graph is now different. Throws read_only, busy or io.
@@ -176,6 +199,13 @@ class Database {
   [[nodiscard]] std::vector<VersionInfo> log() const;
   /// The retained history of one edge, oldest first.
   [[nodiscard]] std::vector<EdgeLifetime> log(const NodeId& from, const NodeId& to) const;
+  /// The distance at the oldest retained version, and at each where it changes. Of the options only
+  /// `hops` matters. An unknown node is an error, as in View::require_node().
+  [[nodiscard]] std::vector<DistanceChange> history(const NodeId& from, const NodeId& to,
+                                                    const QueryOptions& options = {}) const;
+  /// The fewest changes that turn the edges of one version into those of another, which may be the
+  /// older. Throws not_found.
+  [[nodiscard]] WriteBatch diff(Version from, Version to) const;
 
   /// Reads all of the store and the saved index, and compares them. Returns a line for each problem
   /// found, so nothing if they are sound. Repairs nothing.

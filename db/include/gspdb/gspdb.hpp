@@ -9,6 +9,7 @@
 #include <gspdb/input.hpp>
 #include <gspdb/load.hpp>
 #include <gspdb/paths.hpp>
+#include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
 #include <gspdb/view.hpp>
 #include <gspdb/workload.hpp>

@@ -11,15 +11,29 @@
 #include <vector>
 
 #include <gspdb/input.hpp>
+#include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
 
 namespace gspdb {
 
-/// What to do about a database that is already there. Where there is none, all three create it.
+/// What to do about a database that is already there. Where there is none, all create it.
 enum class LoadMode {
   create,   ///< Throw already_exists.
   append,   ///< Add the edges as one new version.
   replace,  ///< Discard it with its history, and start again at version 1.
+  sync,     ///< Make its edges equal to these, as one new version.
+};
+
+/// How a column of times is written.
+enum class TimeFormat {
+  seconds,  ///< Since 1970, as are the next three.
+  milliseconds,
+  microseconds,
+  nanoseconds,
+  spreadsheet,  ///< Days since 30 December 1899.
+  year_first,   ///< Such as 20/05/01 or 20200501.
+  day_first,
+  month_first,
 };
 
 /// The formats of graph file.
@@ -43,6 +57,9 @@ struct ReadOptions {
   /// Leave out the edges that have an end such as NULL, or an empty one.
   bool skip_missing = false;
   std::string weight_column;  ///< Like `source_column`. It implies LoadOptions::weighted.
+  /// Like `source_column`. The rows then make a version for each time at which the graph changes.
+  std::string time_column;
+  std::optional<TimeFormat> time_format;  ///< Needed only where the times are ambiguous.
 };
 
 /// Options of load().
@@ -59,6 +76,13 @@ struct LoadOptions {
   bool weighted = false;
   /// As `undirected`, and every later change applies to both directions too.
   bool keep_undirected = false;
+  /// The time of the one version that it makes, as in RunOptions. Not with a column of times.
+  std::optional<Time> time;
+  /// With a column of times: make one version for each such period instead.
+  std::optional<std::chrono::nanoseconds> every;
+  /// With a column of times: remove an edge so long after its latest row.
+  std::optional<std::chrono::nanoseconds> expire;
+  bool force = false;  ///< Let a sync remove more than half of the edges.
 };
 
 /// What was decided about one file. The texts are for people, and their wording may change.
@@ -70,7 +94,7 @@ struct FileReport {
   bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
   std::vector<std::string> warnings;  ///< Doubts whether it was read as it was meant.
   /// Of a table, counted from 1: those of the source, the target and any weight, and then any
-  /// that give a row's direction or remove its edge.
+  /// that give a row's direction or time, or remove its edge.
   std::vector<std::size_t> used_columns;
 };
 
@@ -86,8 +110,12 @@ struct LoadReport {
   std::uint64_t skipped_missing = 0;  ///< Edges that ReadOptions::skip_missing left out.
   std::vector<Edge> first_edges;      ///< Up to ten, as they were read.
   bool weighted = false;
-  std::vector<Cost> first_weights;     ///< Of those edges, if the database is weighted.
-  std::uint64_t edges_reweighted = 0;  ///< Stored edges that this load gave another weight.
+  std::vector<Cost> first_weights;       ///< Of those edges, if the database is weighted.
+  std::uint64_t edges_reweighted = 0;    ///< Stored edges that this load gave another weight.
+  std::uint64_t edges_removed = 0;       ///< By this load.
+  std::uint64_t versions_committed = 0;  ///< Likewise.
+  std::optional<Time> first_time;        ///< Of the rows, with a column of times.
+  std::optional<Time> last_time;
 };
 
 /// Loads graph files, each up to its end or its line `S`. Throws bad_input, naming file and line.

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
 
 namespace gspdb {
@@ -63,7 +64,12 @@ class WriteBatch {
   /// The changes so far; valid until the next one.
   [[nodiscard]] std::span<const Operation> operations() const noexcept { return operations_; }
 
+  /// Gives the version a time, as RunOptions::time does.
+  void set_time(Time time) { time_ = time; }
+  [[nodiscard]] std::optional<Time> time() const noexcept { return time_; }
+
  private:
+  std::optional<Time> time_;
   std::vector<Operation> operations_;
 };
 
@@ -87,6 +93,9 @@ struct RunOptions {
   double cc_threshold = 0.5;
   /// If set, a bad line drops its batch and is reported here, and the workload goes on.
   std::function<void(const Error&)> on_bad_line;
+  /// The time of the versions that it commits. If that precedes the time that an earlier version
+  /// was given, the first change throws invalid_argument.
+  std::optional<Time> time;
 };
 
 /// How many queries one stage settled. Later releases may add, merge or rename stages.

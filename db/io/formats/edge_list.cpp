@@ -53,6 +53,7 @@ class EdgeListReader {
     if (layout_.kind) sink_.propose_kind(*layout_.kind);
     file_.begin(layout_.stated.format + ", " + describe_delimiter(layout_.delimiter),
                 layout_.describe_columns(), layout_.stated.is_symmetric);
+    if (file_.keeps_times()) sink_.times().begin_file(text_.info().name);
     FileReport& report = file_.report();
     report.warnings = layout_.warnings;
     report.used_columns = {layout_.columns.source, layout_.columns.target};
@@ -254,6 +255,7 @@ class EdgeListReader {
                       row_.size(), layout_.header.size())};
     }
     if (layout_.kind == IdKind::name) check_width();
+    if (file_.keeps_times() && !read_time()) return;
     const Way way = way_of_row();
     if (way == Way::forward || way == Way::both) add_edge(source, target, layout_.weight_column);
     const bool needs_reverse =
@@ -269,6 +271,36 @@ class EdgeListReader {
         (row_.size() > used && !next.text.starts_with('#') && !has_read_remark)) {
       file_.report().ignored_columns = true;
     }
+  }
+
+  // Returns false if the row is to be left out.
+  bool read_time() {
+    std::size_t column = layout_.meaning.time.value_or(0);
+    if (!layout_.meaning.time)
+      throw BadInput{"the first row comes too late to find the column of times"};
+    std::string_view text = row_.text(column);
+    if (text.empty() || marks_missing_value(text) || text == "NaT") {
+      if (!file_.options().skip_missing) {
+        throw BadInput{fmt::format(
+            "the time in column {} is missing; --skip-missing leaves such rows out", column + 1)};
+      }
+      sink_.count_skipped();
+      return false;
+    }
+    // Where blanks separate the fields, they also cut 2020-05-01 12:30 in two.
+    if (layout_.delimiter == kBlanks && !row_[column].quoted && !is_number(text)) {
+      while (continues_time(row_.text(column + 1)) && !row_[column + 1].quoted) ++column;
+      text = {text.data(), row_.text(column).end()};
+      for (const std::size_t id : {layout_.columns.source, layout_.columns.target}) {
+        if (id > layout_.meaning.time && id <= column) {
+          throw BadInput{"blanks cut the time " + excerpt(text) +
+                         " into columns, one of which was taken for ids; pass --source-column and "
+                         "--target-column"};
+        }
+      }
+    }
+    time_index_ = sink_.times().add(text, text_.line_number());
+    return true;
   }
 
   Way way_of_row() {
@@ -296,7 +328,11 @@ class EdgeListReader {
     if (const RowMeaning& meaning = layout_.meaning; meaning.changes) {
       removes = meaning.removes(row_);
       if (!removes) unknown_meanings_.count(text_.line_number(), row_.text(*meaning.changes));
-      sink_.announce_change(removes.value_or(false), meaning.time_of(row_));
+    }
+    if (file_.keeps_times() || layout_.meaning.changes) {
+      sink_.announce_change(removes.value_or(false), file_.keeps_times()
+                                                         ? static_cast<double>(time_index_)
+                                                         : layout_.meaning.time_of(row_));
     }
     if (file_.keeps_weights()) {
       sink_.announce_weight(
@@ -349,6 +385,7 @@ class EdgeListReader {
   Row row_;
   IdReader ids_;
   WeightReader weights_;
+  std::size_t time_index_ = 0;  // Of the row.
   bool ended_ = false;
   std::uint64_t rows_ = 0;
   std::uint64_t two_way_rows_ = 0;

@@ -45,6 +45,7 @@ class Detector {
 
   TableLayout run(bool keeps_weights) && {
     if (layout_.stated.is_exported) {
+      if (!options_.time_column.empty()) throw BadInput{"an export has no column of times"};
       return {.stated = {.format = "gspdb export", .is_exported = true},
               .delimiter = '\t',
               .weight_column = keeps_weights ? std::optional<std::size_t>(2) : std::nullopt,
@@ -60,6 +61,7 @@ class Detector {
     if (may_doubt()) refuse_other_shapes(rows_);
     take_header();
     if (!follow_earlier_table()) choose_columns();
+    if (!options_.time_column.empty()) choose_times();
     if (keeps_weights && !layout_.weight_column) choose_weights();
     choose_width_and_kind();
     if (may_doubt()) look_for_other_shapes();
@@ -107,7 +109,8 @@ class Detector {
     const bool is_wide = cells.size() > 2 && layout_.delimiter != kBlanks;
     if (cells.size() >= rows_[0].cells.size() &&
         (is_wide ||
-         (cells.size() == rows_[0].cells.size() && (told_columns() || find_id_columns(cells))))) {
+         (cells.size() == rows_[0].cells.size() &&
+          (told_columns() || !options_.time_column.empty() || find_id_columns(cells))))) {
       layout_.header = std::move(cells);
     }
   }
@@ -176,11 +179,13 @@ class Detector {
     while (first != 0 && first + 2 < layout_.header.size() && is_index_name(layout_.header[first]))
       ++first;
     const RowMeaning meaning = RowMeaning::detect(layout_.header, rows_, std::nullopt);
-    const std::size_t weights = options_.weight_column.empty() || rows_.empty()
-                                    ? SIZE_MAX
-                                    : told_column(options_.weight_column);
+    const auto place_of = [&](const std::string& told) {
+      return told.empty() || rows_.empty() ? SIZE_MAX : told_column(told);
+    };
+    const std::size_t weights = place_of(options_.weight_column);
+    const std::size_t times = place_of(options_.time_column);
     const auto next_from = [&](std::size_t column) {
-      while (column == weights || column == meaning.changes ||
+      while (column == weights || column == times || column == meaning.changes ||
              (meaning.way && column == meaning.way->column))
         ++column;
       return column;
@@ -224,6 +229,17 @@ class Detector {
     meaning = {};
   }
 
+  void choose_times() {
+    if (rows_.empty() && layout_.header.empty()) return;
+    const std::size_t column = told_column(options_.time_column);
+    if (column == layout_.columns.source || column == layout_.columns.target) {
+      throw BadInput{
+          describe_column(layout_.header, column) +
+          " cannot hold both ids and times; pass --source-column and --target-column too"};
+    }
+    layout_.meaning.time = column;
+  }
+
   void choose_weights() {
     if (rows_.empty() && layout_.header.empty()) return;
     if (layout_.stated.is_dynamic && options_.weight_column.empty()) {
@@ -240,6 +256,10 @@ class Detector {
       throw BadInput{
           describe_column(layout_.header, column) +
           " cannot hold both ids and weights; pass --source-column and --target-column too"};
+    }
+    if (!options_.time_column.empty() && column == layout_.meaning.time) {
+      throw BadInput{describe_column(layout_.header, column) +
+                     " cannot hold both times and weights; pass --weight-column"};
     }
     layout_.weight_column = column;
   }

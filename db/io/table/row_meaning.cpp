@@ -186,7 +186,8 @@ std::string RowMeaning::describe(const Cells& header) const {
                     describe_column(header, way->column)
               : "") +
          (changes ? "; additions and removals by " + describe_column(header, *changes) : "") +
-         (time ? ", in the order of " + describe_column(header, *time) : "");
+         (time ? (changes ? ", in the order of " : "; times from ") + describe_column(header, *time)
+               : "");
 }
 
 }  // namespace gspdb::io

@@ -36,8 +36,9 @@ struct RowMeaning {
 
   std::optional<WayColumn> way;
   std::optional<std::size_t> changes;
-  std::optional<std::size_t>
-      time;  // Changes apply in this order, and otherwise in that of the rows.
+  // Changes apply in this order, and otherwise in that of the rows. Without `changes`, it is set
+  // only if the user has named it.
+  std::optional<std::size_t> time;
 };
 
 }  // namespace gspdb::io

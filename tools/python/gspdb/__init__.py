@@ -14,12 +14,15 @@ from ._database import Batch, Database, create, open
 from ._errors import Error
 from ._load import load
 from ._paths import FoundPath, PathOptions, Paths, Reach
+from ._times import Diff, DistanceChange
 from ._view import View
 
 __all__ = [
     "Batch",
     "CompactReport",
     "Database",
+    "Diff",
+    "DistanceChange",
     "EdgeLifetime",
     "Error",
     "FileReport",

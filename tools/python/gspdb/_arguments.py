@@ -14,19 +14,19 @@ NodeId = int | str
 IdKind = Literal["integer", "name"]
 
 
-def _refuse(name: str, wanted: str, value: object) -> NoReturn:
+def refuse(name: str, wanted: str, value: object) -> NoReturn:
     raise TypeError(f"{name} must be {wanted}, not {reprlib.repr(value)}")
 
 
 def as_path(name: str, value: Any) -> str:
     if not isinstance(value, str | bytes | os.PathLike) or b"\0" in os.fsencode(value):
-        _refuse(name, "a path", value)
+        refuse(name, "a path", value)
     return os.fsdecode(value)
 
 
 def as_count(name: str, value: Any, bits: int = 64) -> int:
     if not hasattr(value, "__index__") or not 0 <= operator.index(value) < 2**bits:
-        _refuse(name, f"an int from 0 to 2**{bits} - 1", value)
+        refuse(name, f"an int from 0 to 2**{bits} - 1", value)
     return operator.index(value)
 
 
@@ -36,7 +36,7 @@ def as_optional_count(name: str, value: Any, bits: int = 64) -> int | None:
 
 def as_seconds(name: str, value: Any) -> float:
     if not isinstance(value, Real):
-        _refuse(name, "a number of seconds", value)
+        refuse(name, "a number of seconds", value)
     return float(value)
 
 
@@ -47,19 +47,19 @@ def is_weight_type(kind: type) -> bool:
 
 def as_weight(name: str, value: Any) -> float:
     if not is_weight_type(type(value)):
-        _refuse(name, "a number", value)
+        refuse(name, "a number", value)
     return float(value)
 
 
 def as_flag(name: str, value: Any) -> bool:
     if not isinstance(value, int | np.bool_):
-        _refuse(name, "True or False", value)
+        refuse(name, "True or False", value)
     return bool(value)
 
 
 def as_text(name: str, value: Any) -> str:
     if not isinstance(value, str) or value.encode(errors="replace").decode() != value:
-        _refuse(name, "a str", value)
+        refuse(name, "a str", value)
     return value
 
 

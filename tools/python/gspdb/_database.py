@@ -17,6 +17,7 @@ from ._arguments import (
     as_weight,
 )
 from ._errors import Error
+from ._times import Diff, DistanceChange, Time, as_optional_time, as_time, as_version_or_time
 from ._view import Queries, View
 
 _Kind = _core.OperationKind
@@ -56,15 +57,43 @@ class Database(Queries):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def view(self, version: int | None = None) -> View:
-        """The latest version, or any retained one. Many single queries are quicker on a View."""
-        return View(self._open().view(as_optional_count("version", version)))
+    def view(self, version: int | Time | None = None) -> View:
+        """The latest version, any retained one, or the graph as of a time; see version_at().
+
+        Many single queries are quicker on a View.
+        """
+        return View(
+            self._open().view(None if version is None else self._number("version", version))
+        )
+
+    def version_at(self, time: Time) -> int:
+        """The latest version at or before a datetime, a pandas or NumPy time, or an ISO 8601 str.
+
+        A time without a zone is in UTC, and a date alone means the end of that day.
+        """
+        return self._open().version_at(as_time("time", time), True)
+
+    def _number(self, name: str, version: int | Time, *, to_end_of_day: bool = True) -> int:
+        when = as_version_or_time(name, version)
+        return when if isinstance(when, int) else self._open().version_at(when, to_end_of_day)
+
+    def history(
+        self, source: NodeId, target: NodeId, *, hops: bool = False
+    ) -> list[DistanceChange]:
+        """The distance at the oldest version, and at each where it changes; as by cost()."""
+        rows = self._open().history(source, target, as_flag("hops", hops))
+        return [DistanceChange(*row) for row in rows]
+
+    def diff(self, old: int | Time, new: int | Time) -> Diff:
+        """The changes that turn the edges of one version or time into those of another."""
+        return Diff(*self._open().diff(self._number("old", old), self._number("new", new)))
 
     def batch(
         self,
         *,
         dry_run: bool = False,
-        version: int | None = None,
+        version: int | Time | None = None,
+        time: Time | None = None,
         strict: bool = False,
         hops: bool = False,
         threads: int = 0,
@@ -72,11 +101,18 @@ class Database(Queries):
         """Changes and queries for a `with` block: run on exit, dropped on an exception.
 
         With dry_run, the queries see the changes and nothing is stored; such a batch may start from
-        any retained version. The other keywords are those of single queries.
+        any retained version or time. `time` is given to the version that it commits. The other
+        keywords are those of single queries.
         """
         self._open()
         return Batch(
-            self, dry_run=dry_run, version=version, strict=strict, hops=hops, threads=threads
+            self,
+            dry_run=dry_run,
+            version=version,
+            time=time,
+            strict=strict,
+            hops=hops,
+            threads=threads,
         )
 
     def index(
@@ -111,15 +147,24 @@ class Database(Queries):
         )
 
     def compact(
-        self, *, keep_from: int | None = None, drop_isolated: bool = False
+        self, *, keep_from: int | Time | None = None, drop_isolated: bool = False
     ) -> _core.CompactReport:
         """Fold the change log, refresh the index, and forget the versions before keep_from.
 
-        With drop_isolated, also forget the nodes that have no edge in any retained version.
+        For a time, it keeps the version of that time, and for a date that of its start. With
+        drop_isolated, also forget the nodes that have no edge in any retained version.
         """
-        return self._open().compact(
-            as_optional_count("keep_from", keep_from), as_flag("drop_isolated", drop_isolated)
-        )
+        try:
+            first = (
+                None
+                if keep_from is None
+                else self._number("keep_from", keep_from, to_end_of_day=False)
+            )
+        except Error as error:
+            if error.code != "not_found":
+                raise
+            first = None  # Every version is later.
+        return self._open().compact(first, as_flag("drop_isolated", drop_isolated))
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -154,18 +199,20 @@ class Batch:
         database: Database,
         *,
         dry_run: bool = False,
-        version: int | None = None,
+        version: int | Time | None = None,
+        time: Time | None = None,
         strict: bool = False,
         hops: bool = False,
         threads: int = 0,
     ) -> None:
         self._database = database
         self._options = (
-            as_optional_count("version", version),
+            None if version is None else database._number("version", version),
             as_flag("dry_run", dry_run),
             as_flag("strict", strict),
             as_flag("hops", hops),
             as_count("threads", threads, 32),
+            as_optional_time("time", time),
         )
         self._workload: _core.Workload | None = None
         self.version: int | None = None

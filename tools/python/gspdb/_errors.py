@@ -10,17 +10,19 @@ import numpy as np
 
 # The library's messages name the options of the gspdb command.
 _KEYWORDS = [
-    (r"--(append|replace)\b", r'mode="\1"'),
+    (r"--(append|replace|sync)\b", r'mode="\1"'),
     (r"--(ids|format) (name|integer|adjacency-list|matrix-market)\b", r'\1="\2"'),
+    (r"--time-format (s|ms|excel|ymd|dmy|mdy)\b", r'time_format="\1"'),
+    (r"--time-format\b", "time_format="),
     (r"--source-column (\d+) --target-column (\d+)", r"source_column=\1, target_column=\2"),
-    (r"--(source|target|weight)-column\b", r"\1_column="),
+    (r"--(source|target|weight|time)-column\b", r"\1_column="),
     (r"with --at\b", "with version="),
     (r"--dry-run\b", "dry_run=True"),
     (r"--no-header\b", "header=False"),
     (r"--skip-missing\b", "skip_missing=True"),
     (r"--keep-undirected\b", "keep_undirected=True"),
-    (r"--(header|undirected|weighted)\b", r"\1=True"),
-    (r"--(ids|format|delimiter|encoding)\b", r"\1="),
+    (r"--(header|undirected|weighted|force)\b", r"\1=True"),
+    (r"--(ids|format|delimiter|encoding|time|every|expire)\b", r"\1="),
 ]
 
 

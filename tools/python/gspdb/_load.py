@@ -15,8 +15,10 @@ from ._columns import Cells, Column, Ids, cells_of
 from ._errors import Error, log_notice, refuse_node, with_keywords
 from ._sources import Ends, read_edges
 from ._tables import SAMPLE_ROWS, Table
+from ._times import Length, Time, as_optional_length, as_optional_time
 
 Format = Literal["edge-list", "adjacency-list", "matrix-market", "dimacs", "metis"]
+TimeFormat = Literal["s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,12 @@ class _Options:
     weighted: bool = False
     weight_column: str = ""
     keep_undirected: bool = False
+    time_column: str = ""
+    time_format: str | None = None
+    time: str | None = None
+    every: str | None = None
+    expire: str | None = None
+    force: bool = False
 
     @property
     def has_chosen_columns(self) -> bool:
@@ -51,7 +59,7 @@ def load(
     targets: Column | None = None,
     *,
     weights: Column | None = None,
-    mode: Literal["create", "append", "replace"] = "create",
+    mode: Literal["create", "append", "replace", "sync"] = "create",
     undirected: bool = False,
     keep_undirected: bool = False,
     weighted: bool = False,
@@ -61,6 +69,12 @@ def load(
     source_column: str | int = "",
     target_column: str | int = "",
     weight_column: str | int = "",
+    time_column: str | int = "",
+    time_format: TimeFormat | None = None,
+    every: Length | None = None,
+    expire: Length | None = None,
+    time: Time | None = None,
+    force: bool = False,
     format: Format | None = None,
     encoding: str = "",
     skip_missing: bool = False,
@@ -98,9 +112,15 @@ def load(
         as_flag("skip_missing", skip_missing),
         as_seconds("busy_timeout", busy_timeout),
         as_flag("preview", preview),
-        is_weighted or (mode == "append" and not preview and _has_weights(database)),
+        is_weighted or (mode in ("append", "sync") and not preview and _has_weights(database)),
         as_text("weight_column", str(weight_column)),
         as_flag("keep_undirected", keep_undirected),
+        as_text("time_column", str(time_column)),
+        as_optional_text("time_format", time_format),
+        as_optional_time("time", time),
+        as_optional_length("every", every),
+        as_optional_length("expire", expire),
+        as_flag("force", force),
     )
     loader = _Loader(database, options)
     attribute = (options.weight_column or "weight") if options.weighted else None
@@ -113,11 +133,13 @@ def load(
         report = loader.load_ends(Ends(cells_of(edges), cells_of(targets), weights=third))
     elif isinstance(
         source := read_edges(
-            edges, has_chosen_columns=options.has_chosen_columns, weight=attribute
+            edges,
+            has_chosen_columns=options.has_chosen_columns or time_column != "",
+            weight=attribute,
         ),
         Table,
     ):
-        report = loader.load_table(source, source_column, target_column, weight_column)
+        report = loader.load_table(source, source_column, target_column, weight_column, time_column)
     else:
         report = loader.load_ends(source)
     if options.has_chosen_columns and not loader.has_read_columns:
@@ -156,6 +178,8 @@ class _Loader:
         return self._note(_core.load_file(self._database, file, self._options.compiled()))
 
     def load_ends(self, ends: Ends) -> _core.LoadReport:
+        if self._options.time_column and len(ends.sources) != 0:
+            raise TypeError("time_column= needs a file, a table, or rows that have the times")
         self.has_other_columns |= ends.may_have_weights
         if ends.doubt:
             self.doubts.append(ends.doubt)
@@ -188,7 +212,7 @@ class _Loader:
         return Ends(ends.sources.without(dropped), ends.targets.without(dropped), weights=weights)
 
     def load_table(
-        self, table: Table, source: str | int, target: str | int, weight: str | int
+        self, table: Table, source: str | int, target: str | int, weight: str | int, time: str | int
     ) -> _core.LoadReport:
         self.has_read_columns = True
         if table.width < 2:
@@ -202,6 +226,7 @@ class _Loader:
             source_column=_column_number(table, source),
             target_column=_column_number(table, target),
             weight_column=_column_number(table, weight),
+            time_column=_column_number(table, time),
         )
         columns = self._choose_columns(table, options)
         self.has_other_columns = table.width > len(columns)
@@ -214,12 +239,13 @@ class _Loader:
         if len(columns) == (3 if options.weighted else 2):
             ends.weights = table.read(columns[2], None) if options.weighted else None
             return self.load_ends(ends)
-        # Further columns give each row's direction or remove its edge, which the library reads.
+        # The library reads the further columns: a row's direction or time, or whether it removes.
         kind = _kind_of(*_ids_of(self._without_missing(ends)))
         compiled = options.compiled(
             source_column="1",
             target_column="2",
             weight_column="3" if options.weighted else "",
+            time_column=str(len(columns)) if options.time_column else "",
             ids=options.ids or kind,
         )
         return self._note(
@@ -233,7 +259,9 @@ class _Loader:
                 return [0, 1]
             self._check_for_two_rows(table)
         try:
-            sampled = _preview(table.sample(), table.description, options)
+            sampled = _preview(
+                _with_plain_times(table, options).sample(), table.description, options
+            )
         except Error as error:
             raise Error(_in_terms_of(table, str(error)), error.code) from None
         self.doubts += [
@@ -290,6 +318,17 @@ def _missing_or_empty(cells: Cells) -> Any:
     if not isinstance(cells.values, list):
         return missing
     return missing | np.array([isinstance(v, str) and not v for v in cells.values], bool)
+
+
+def _with_plain_times(table: Table, options: _Options) -> Table:
+    """A sample may be too short to show how the times are written, so it gets others."""
+
+    def read(column: int, most_rows: int | None) -> Cells:
+        if str(column + 1) != options.time_column:
+            return table.read(column, most_rows)
+        return Cells(["2000-01-01"] * len(table.read(column, most_rows)))
+
+    return replace(table, read=read)
 
 
 def _preview(text: str, name: str, options: _Options) -> _core.FileReport:

@@ -12,6 +12,7 @@ import pandas as pd
 from ._arguments import Path
 from ._database import Database, open
 from ._errors import Error
+from ._times import Time
 from ._view import View
 
 __all__ = ["costs", "distances"]
@@ -35,7 +36,7 @@ def distances(
     *,
     source: str = "source",
     target: str = "target",
-    version: int | None = None,
+    version: int | Time | None = None,
     worker_path: Path | None = None,
     threads: int = 1,
 ) -> dd.Series:
@@ -55,7 +56,7 @@ def costs(
     *,
     source: str = "source",
     target: str = "target",
-    version: int | None = None,
+    version: int | Time | None = None,
     worker_path: Path | None = None,
     threads: int = 1,
 ) -> dd.Series:
@@ -69,9 +70,11 @@ def _lengths(pairs: dd.DataFrame, pin: _Pin, threads: int, meta: tuple[str, str]
     return result
 
 
-def _pin(database: Path, version: int | None, worker_path: Path | None) -> _Pin:
+def _pin(database: Path, version: int | Time | None, worker_path: Path | None) -> _Pin:
     with open(database, read_only=True) as local:
         info = local.info()
+        if isinstance(version, Time):
+            version = local.version_at(version)
         version = info.version if version is None else version
         path = os.fspath(worker_path) if worker_path else os.path.realpath(database)
         return _Pin(path, info.identity, version, _fingerprint(local, version, os.fspath(database)))

@@ -1,0 +1,275 @@
+#include "db/history/timed_rows.hpp"
+
+#include <numeric>
+#include <queue>
+
+#include "db/graph/adjacency.hpp"
+#include "db/io/edge_sorting.hpp"
+#include "db/support/counting_sort.hpp"
+#include "db/support/hooks.hpp"
+
+namespace gspdb {
+namespace {
+
+using storage::EdgeKey;
+using storage::source_of;
+using storage::target_of;
+
+// An edge's place among all those that the load concerns, which are sorted.
+using EdgeIndex = std::uint32_t;
+
+constexpr EdgeKey kNoEdge = UINT64_MAX;  // Of a row that removes an edge of a node yet to come.
+
+// Gives the rows' ends the store's numbers, and new nodes theirs in order of time.
+void number_by_time(io::EdgeList& list, IdTable& table) {
+  Buffer<StoreNumber> numbers;
+  const IdList& ids = list.nodes;
+  for (std::size_t node = 0; node < ids.size(); ++node)
+    numbers.push_back(ids.named ? table.find(ids.name(node)) : table.find(ids.values[node]));
+  for (io::TimedRow& row : list.rows) {
+    for (const std::uint32_t end : {source_of(row.edge), target_of(row.edge)}) {
+      if (numbers[end] == kNoNode && row.weight != kAbsent)
+        numbers[end] = ids.named ? table.intern(ids.name(end)) : table.intern(ids.values[end]);
+    }
+    const StoreNumber source = numbers[source_of(row.edge)];
+    const StoreNumber target = numbers[target_of(row.edge)];
+    row.edge = source == kNoNode || target == kNoNode ? kNoEdge : storage::edge_key(source, target);
+  }
+}
+
+// Plays the rows and the expiries in order of time, and makes a version of what each period
+// changed.
+class RowPlayer {
+ public:
+  RowPlayer(io::EdgeList list, const LoadOptions& options, IdList stored_nodes,
+            std::span<const storage::Deadline> deadlines, storage::StoreUpdate& update)
+      : options_(options),
+        update_(update),
+        node_count_(stored_nodes.size()),
+        delta_{{stored_nodes.named}} {
+    IdTable table(std::move(stored_nodes));
+    number_by_time(list, table);
+    nodes_ = std::move(table).take_ids();
+    rows_ = std::move(list.rows);
+    list_edges(deadlines);
+  }
+
+  // Takes the weights of the store's edges, and their deadlines.
+  void start_from(const storage::StoreReader& store, std::span<const storage::Deadline> deadlines) {
+    const EdgeKey* next = edges_.begin();
+    store.edges(store.header().version, [&](storage::SortedEdges stored) {
+      stop_if_interrupted(options_.hooks);
+      for (std::size_t index = 0; index < stored.keys.size(); ++index) {
+        while (next != edges_.end() && *next < stored.keys[index]) ++next;
+        if (next == edges_.end() || *next != stored.keys[index]) continue;
+        State& state = states_[next - edges_.begin()];
+        state.weight = state.stored_weight = stored.weight(index);
+      }
+    });
+    // Another commit may have come after a deadline, and time never goes backwards.
+    const Time earliest = store.latest().time.value_or(Time::min());
+    for (const auto& [edge, time] : deadlines) {
+      if (states_[index_of(edge)].weight != kAbsent)
+        extend(index_of(edge), std::max(time, earliest));
+    }
+  }
+
+  // Returns how many rows changed nothing.
+  std::uint64_t play() {
+    Time last = Time::min();
+    for (std::size_t row = 0, step = 0; row < rows_.size(); ++step) {
+      if (step % 4096 == 0)
+        report_progress(options_.hooks, {"making versions", "rows", row, rows_.size()});
+      const Time now = std::min(rows_[row].time, next_deadline());
+      if (last != Time::min() && period_of(now) != period_of(last)) close_version(last);
+      for (; row < rows_.size() && rows_[row].time == now; ++row) apply(row);
+      for (; next_deadline() == now; due_.pop()) set_weight(due_.top().second, kAbsent);
+      last = now;
+    }
+    close_version(last);
+    return idle_rows_;
+  }
+
+  [[nodiscard]] std::vector<storage::Deadline> deadlines() const {
+    std::vector<storage::Deadline> deadlines;
+    for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
+      if (states_[edge].deadline != Time::min() && states_[edge].deadline != Time::max())
+        deadlines.push_back({edges_[edge], states_[edge].deadline});
+    }
+    return deadlines;
+  }
+
+  // Only if the update has no log. It hands over the nodes, and the lifetimes in order.
+  void finish_history() {
+    check_edge_count(lives_.size());
+    const Groups by_edge = Groups::by_key(edge_of_life_, edges_.size());
+    update_.finish_history(nodes_, [&](const storage::LifetimeVisitor& visit) {
+      for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
+        for (const std::uint32_t life : by_edge[edge])
+          visit(edges_[edge], lives_[life].span, lives_[life].weight);
+      }
+    });
+  }
+
+ private:
+  struct State {
+    Weight weight = kAbsent;
+    Weight stored_weight = kAbsent;  // In the latest version that has been made.
+    Time set_at = Time::min();       // When a row last gave it a weight.
+    Time deadline = Time::min();     // That stands for none, as Time::max() does.
+    std::uint32_t life = 0;          // Its latest in lives_.
+    bool is_touched = false;
+  };
+  using Due = std::pair<Time, EdgeIndex>;
+
+  void list_edges(std::span<const storage::Deadline> deadlines) {
+    for (const io::TimedRow& row : rows_) {
+      if (row.edge != kNoEdge) edges_.push_back(row.edge);
+    }
+    for (const storage::Deadline& deadline : deadlines) edges_.push_back(deadline.edge);
+    io::sort_and_drop_repeats(edges_, nodes_.size(), options_.hooks);
+    check_edge_count(edges_.size());
+    states_ = Buffer<State>::filled(edges_.size(), {});
+    first_edge_of_.resize(nodes_.size() + 1);
+    for (const EdgeKey edge : edges_) ++first_edge_of_[source_of(edge) + 1];
+    std::partial_sum(first_edge_of_.begin(), first_edge_of_.end(), first_edge_of_.begin());
+    for (const io::TimedRow& row : rows_)
+      edge_of_row_.push_back(row.edge == kNoEdge ? 0 : index_of(row.edge));
+  }
+  [[nodiscard]] EdgeIndex index_of(EdgeKey edge) const {
+    return static_cast<EdgeIndex>(
+        std::lower_bound(edges_.begin() + first_edge_of_[source_of(edge)],
+                         edges_.begin() + first_edge_of_[source_of(edge) + 1], edge) -
+        edges_.begin());
+  }
+
+  // Periods count from midnight in UTC, and weeks from a Monday.
+  [[nodiscard]] std::int64_t period_of(Time time) const {
+    const std::int64_t moment = time.time_since_epoch().count();
+    if (!options_.every) return moment;
+    const std::int64_t length = options_.every->count();
+    const bool has_weeks = (*options_.every % std::chrono::weeks(1)).count() == 0;
+    const std::int64_t start = has_weeks ? Time::duration(std::chrono::days(4)).count() : 0;
+    const std::int64_t rest = moment % length;
+    return moment / length - (rest < 0 ? 1 : 0) -
+           ((rest < 0 ? rest + length : rest) < start ? 1 : 0);
+  }
+
+  void apply(std::size_t index) {
+    prefetch(states_.data() + edge_of_row_[std::min(index + 16, rows_.size() - 1)]);
+    const io::TimedRow& row = rows_[index];
+    if (row.edge == kNoEdge) {
+      ++idle_rows_;
+      return;
+    }
+    const EdgeIndex edge = edge_of_row_[index];
+    State& state = states_[edge];
+    // Of several weights at one time the lightest counts, so the order of the rows does not matter.
+    const bool is_repeat = row.weight != kAbsent && state.set_at == row.time;
+    const Weight weight = is_repeat ? std::min(state.weight, row.weight) : row.weight;
+    idle_rows_ += weight == state.weight ? 1 : 0;
+    set_weight(edge, weight);
+    if (weight == kAbsent) return;
+    state.set_at = row.time;
+    node_count_ =
+        std::max<std::size_t>(node_count_, std::max(source_of(row.edge), target_of(row.edge)) + 1);
+    std::int64_t deadline = 0;
+    const bool expires =
+        options_.expire && !__builtin_add_overflow(row.time.time_since_epoch().count(),
+                                                   options_.expire->count(), &deadline);
+    extend(edge, expires ? Time(Time::duration(deadline)) : Time::max());
+  }
+
+  void set_weight(EdgeIndex edge, Weight weight) {
+    State& state = states_[edge];
+    state.weight = weight;
+    if (weight == kAbsent) state.deadline = Time::min();
+    if (weight != state.stored_weight && !std::exchange(state.is_touched, true))
+      touched_.push_back(edge);
+  }
+
+  void extend(EdgeIndex edge, Time deadline) {
+    if (deadline <= states_[edge].deadline) return;
+    states_[edge].deadline = deadline;
+    if (deadline != Time::max()) due_.emplace(deadline, edge);
+  }
+  Time next_deadline() {
+    while (!due_.empty() && due_.top().first != states_[due_.top().second].deadline) due_.pop();
+    return due_.empty() ? Time::max() : due_.top().first;
+  }
+
+  void close_version(Time time) {
+    delta_.clear();
+    delta_.new_nodes.append(nodes_, update_.latest().nodes, node_count_);
+    std::ranges::sort(touched_);
+    for (const EdgeIndex edge : touched_) note_change(edge, update_.latest().version + 1);
+    touched_.clear();
+    if (!delta_.empty()) update_.add_version(delta_, time);
+  }
+
+  void note_change(EdgeIndex edge, std::uint64_t version) {
+    State& state = states_[edge];
+    state.is_touched = false;
+    const Weight before = std::exchange(state.stored_weight, state.weight);
+    if (before == state.weight) return;
+    if (before != kAbsent) {
+      delta_.removed.push_back(edges_[edge]);
+      if (options_.weighted) delta_.removed_weights.push_back(before);
+      if (!update_.has_log()) lives_[state.life].span.removed = version;
+    }
+    if (state.weight == kAbsent) return;
+    delta_.added.push_back(edges_[edge]);
+    if (options_.weighted) delta_.added_weights.push_back(state.weight);
+    if (update_.has_log()) return;
+    state.life = static_cast<std::uint32_t>(lives_.size());
+    lives_.push_back({{version}, state.weight});
+    edge_of_life_.push_back(edge);
+  }
+
+  const LoadOptions& options_;
+  storage::StoreUpdate& update_;
+  Buffer<io::TimedRow> rows_;
+  Buffer<EdgeIndex> edge_of_row_;
+  IdList nodes_;            // All that there will be.
+  std::size_t node_count_;  // So far.
+  Buffer<EdgeKey> edges_;
+  Buffer<EdgeIndex> first_edge_of_;  // By source.
+  Buffer<State> states_;
+  std::priority_queue<Due, std::vector<Due>, std::greater<>> due_;  // Some have been renewed since.
+  std::vector<EdgeIndex> touched_;                                  // Since the latest version.
+  storage::Delta delta_;
+  std::uint64_t idle_rows_ = 0;
+
+  // Only if the update has no log.
+  struct Life {
+    storage::Lifetime span;
+    Weight weight;
+  };
+  Buffer<Life> lives_;
+  Buffer<EdgeIndex> edge_of_life_;
+};
+
+}  // namespace
+
+std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
+                            storage::StoreUpdate& update) {
+  IdList no_nodes{list.nodes.named};
+  RowPlayer player(std::move(list), options, std::move(no_nodes), {}, update);
+  const std::uint64_t idle_rows = player.play();
+  player.finish_history();
+  if (const auto deadlines = player.deadlines(); !deadlines.empty())
+    update.set_deadlines(deadlines);
+  return idle_rows;
+}
+
+std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
+                             const storage::StoreReader& store, storage::StoreUpdate& update) {
+  const std::vector<storage::Deadline> before = store.deadlines();
+  RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes), before, update);
+  player.start_from(store, before);
+  const std::uint64_t idle_rows = player.play();
+  if (const auto after = player.deadlines(); after != before) update.set_deadlines(after);
+  return idle_rows;
+}
+
+}  // namespace gspdb

@@ -1,0 +1,54 @@
+// The store keeps history edge by edge. A Timeline has it version by version, in memory.
+#pragma once
+
+#include <span>
+
+#include <gspdb/types.hpp>
+
+#include "db/support/counting_sort.hpp"
+#include "storage/store_reader.hpp"
+
+namespace gspdb {
+
+class Timeline {
+ public:
+  // One lifetime of an edge.
+  struct Life {
+    storage::EdgeKey edge;
+    storage::Weight weight;
+  };
+  // The start or the end of a life: twice its index, and one more for its start.
+  using Event = std::uint32_t;
+  static bool starts_life(Event event) { return event % 2 != 0; }
+
+  enum class Scope { all_edges, changing_edges };
+
+  // From the oldest retained version up to `last`. With `all_edges`, every edge of the oldest
+  // version starts in that version.
+  Timeline(const storage::StoreReader& store, std::uint64_t last, Scope scope, const Hooks& hooks);
+
+  [[nodiscard]] std::uint64_t first() const { return first_; }
+  [[nodiscard]] std::uint64_t last() const { return last_; }
+  [[nodiscard]] std::span<const Life> lives() const { return lives_; }
+  // Those of the versions from `from` up to and with `to`. In each version the ends come first.
+  [[nodiscard]] std::span<const Event> events(std::uint64_t from, std::uint64_t to) const {
+    return {events_.members.data() + events_.offsets[key_of(from, false)],
+            events_.members.data() + events_.offsets[key_of(to + 1, false)]};
+  }
+
+  // As StoreReader::changes(), in time that follows their number.
+  [[nodiscard]] std::vector<storage::Change> changes(std::uint64_t from, std::uint64_t to) const;
+
+ private:
+  [[nodiscard]] std::uint32_t key_of(std::uint64_t version, bool starts) const {
+    return static_cast<std::uint32_t>(2 * (std::clamp(version, first_, last_ + 1) - first_) +
+                                      (starts ? 1 : 0));
+  }
+
+  std::uint64_t first_;
+  std::uint64_t last_;
+  Buffer<Life> lives_;
+  Groups events_;
+};
+
+}  // namespace gspdb
