@@ -239,7 +239,7 @@ void StoreUpdate::add_version(const Delta& delta, std::optional<Time> time) {
   assert(delta.removed.size() <= latest_.edges && (!time || time >= latest_.time));
   if (follows_) add_nodes(delta.new_nodes, latest_.nodes);
   ++latest_.version;
-  latest_.unix_nanoseconds = now();
+  if (follows_ || latest_.version == 1) latest_.unix_nanoseconds = now();
   if (latest_.time && !time) time = std::max(*latest_.time, latest_.committed());
   latest_.time = time;
   latest_.fingerprint = chain(chain(latest_.fingerprint, delta.added), delta.removed);

@@ -1,7 +1,7 @@
 #include "db/history/timed_rows.hpp"
 
+#include <deque>
 #include <numeric>
-#include <queue>
 
 #include "db/graph/adjacency.hpp"
 #include "db/io/edge_sorting.hpp"
@@ -70,8 +70,9 @@ class RowPlayer {
     const Time earliest = store.latest().time.value_or(Time::min());
     for (const auto& [edge, time] : deadlines) {
       if (states_[index_of(edge)].weight != kAbsent)
-        extend(index_of(edge), std::max(time, earliest));
+        extend(index_of(edge), std::max(time, earliest), stored_due_);
     }
+    std::ranges::sort(stored_due_);
   }
 
   // Returns how many rows changed nothing.
@@ -80,10 +81,12 @@ class RowPlayer {
     for (std::size_t row = 0, step = 0; row < rows_.size(); ++step) {
       if (step % 4096 == 0)
         report_progress(options_.hooks, {"making versions", "rows", row, rows_.size()});
-      const Time now = std::min(rows_[row].time, next_deadline());
+      const Time now = std::min({rows_[row].time, next_deadline(due_), next_deadline(stored_due_)});
       if (last != Time::min() && period_of(now) != period_of(last)) close_version(last);
       for (; row < rows_.size() && rows_[row].time == now; ++row) apply(row);
-      for (; next_deadline() == now; due_.pop()) set_weight(due_.top().second, kAbsent);
+      for (Queue* queue : {&due_, &stored_due_}) {
+        while (next_deadline(*queue) == now) set_weight(queue->front().second, kAbsent);
+      }
       last = now;
     }
     close_version(last);
@@ -105,6 +108,9 @@ class RowPlayer {
     const Groups by_edge = Groups::by_key(edge_of_life_, edges_.size());
     update_.finish_history(nodes_, [&](const storage::LifetimeVisitor& visit) {
       for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
+        if (const std::size_t later = by_edge.offsets[edge] + std::size_t{16};
+            later < lives_.size())
+          prefetch(&lives_[by_edge.members[later]]);
         for (const std::uint32_t life : by_edge[edge])
           visit(edges_[edge], lives_[life].span, lives_[life].weight);
       }
@@ -120,7 +126,8 @@ class RowPlayer {
     std::uint32_t life = 0;          // Its latest in lives_.
     bool is_touched = false;
   };
-  using Due = std::pair<Time, EdgeIndex>;
+  // Deadlines in order. An entry is void once its edge has another.
+  using Queue = std::deque<std::pair<Time, EdgeIndex>>;
 
   void list_edges(std::span<const storage::Deadline> deadlines) {
     for (const io::TimedRow& row : rows_) {
@@ -136,11 +143,14 @@ class RowPlayer {
     for (const io::TimedRow& row : rows_)
       edge_of_row_.push_back(row.edge == kNoEdge ? 0 : index_of(row.edge));
   }
+  // A binary search without a branch, which could not be predicted.
   [[nodiscard]] EdgeIndex index_of(EdgeKey edge) const {
-    return static_cast<EdgeIndex>(
-        std::lower_bound(edges_.begin() + first_edge_of_[source_of(edge)],
-                         edges_.begin() + first_edge_of_[source_of(edge) + 1], edge) -
-        edges_.begin());
+    EdgeIndex first = first_edge_of_[source_of(edge)];
+    for (EdgeIndex count = first_edge_of_[source_of(edge) + 1] - first; count > 1;
+         count -= count / 2)
+      first += static_cast<EdgeIndex>(edges_[first + count / 2] <= edge) * (count / 2);
+    assert(edges_[first] == edge);
+    return first;
   }
 
   // Periods count from midnight in UTC, and weeks from a Monday.
@@ -156,7 +166,9 @@ class RowPlayer {
   }
 
   void apply(std::size_t index) {
-    prefetch(states_.data() + edge_of_row_[std::min(index + 16, rows_.size() - 1)]);
+    const EdgeIndex later = edge_of_row_[std::min(index + 16, rows_.size() - 1)];
+    prefetch(states_.data() + later);
+    prefetch(edges_.data() + later);
     const io::TimedRow& row = rows_[index];
     if (row.edge == kNoEdge) {
       ++idle_rows_;
@@ -177,7 +189,7 @@ class RowPlayer {
     const bool expires =
         options_.expire && !__builtin_add_overflow(row.time.time_since_epoch().count(),
                                                    options_.expire->count(), &deadline);
-    extend(edge, expires ? Time(Time::duration(deadline)) : Time::max());
+    extend(edge, expires ? Time(Time::duration(deadline)) : Time::max(), due_);
   }
 
   void set_weight(EdgeIndex edge, Weight weight) {
@@ -188,14 +200,15 @@ class RowPlayer {
       touched_.push_back(edge);
   }
 
-  void extend(EdgeIndex edge, Time deadline) {
+  void extend(EdgeIndex edge, Time deadline, Queue& queue) {
     if (deadline <= states_[edge].deadline) return;
     states_[edge].deadline = deadline;
-    if (deadline != Time::max()) due_.emplace(deadline, edge);
+    if (deadline != Time::max()) queue.emplace_back(deadline, edge);
   }
-  Time next_deadline() {
-    while (!due_.empty() && due_.top().first != states_[due_.top().second].deadline) due_.pop();
-    return due_.empty() ? Time::max() : due_.top().first;
+  Time next_deadline(Queue& queue) const {
+    while (!queue.empty() && queue.front().first != states_[queue.front().second].deadline)
+      queue.pop_front();
+    return queue.empty() ? Time::max() : queue.front().first;
   }
 
   void close_version(Time time) {
@@ -235,8 +248,9 @@ class RowPlayer {
   Buffer<EdgeKey> edges_;
   Buffer<EdgeIndex> first_edge_of_;  // By source.
   Buffer<State> states_;
-  std::priority_queue<Due, std::vector<Due>, std::greater<>> due_;  // Some have been renewed since.
-  std::vector<EdgeIndex> touched_;                                  // Since the latest version.
+  Queue due_;
+  Queue stored_due_;                // Those of earlier loads, which may have had a longer expiry.
+  std::vector<EdgeIndex> touched_;  // Since the latest version.
   storage::Delta delta_;
   std::uint64_t idle_rows_ = 0;
 

@@ -60,7 +60,7 @@ void EdgeSink::flush() {
   } else {
     assert(2 * pending_changes_.size() == ends.size());
     for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t row) {
-      const Change& change = pending_changes_[row];
+      const TimedRow& change = pending_changes_[row];
       changes_.push_back({edge, change.time, change.removes() ? kAbsent : weight_of(row)});
     });
     pending_changes_.clear();
@@ -121,15 +121,15 @@ EdgeSink::Removals EdgeSink::settle_changes() {
   flush();
   if (times_) return {};
   std::ranges::stable_sort(
-      changes_, {}, [](const Change& change) { return std::pair(change.edge, change.time); });
+      changes_, {}, [](const TimedRow& change) { return std::pair(change.edge, change.time); });
   std::vector<storage::EdgeKey> removed;
   std::vector<bool> was_added;
   for (auto* change = changes_.begin(); change != changes_.end();) {
     auto* const next = std::find_if(
-        change, changes_.end(), [&](const Change& other) { return other.edge != change->edge; });
+        change, changes_.end(), [&](const TimedRow& other) { return other.edge != change->edge; });
     if (std::prev(next)->removes()) {
       removed.push_back(change->edge);
-      was_added.push_back(!std::ranges::all_of(change, next, &Change::removes));
+      was_added.push_back(!std::ranges::all_of(change, next, &TimedRow::removes));
     } else {
       keep(change->edge, std::prev(next)->weight);
     }
@@ -156,18 +156,17 @@ EdgeSink::Removals EdgeSink::settle_changes() {
 std::optional<std::string> EdgeSink::settle_times() {
   if (!times_) return std::nullopt;
   flush();
-  TimeColumn::Settled settled = std::exchange(times_, std::nullopt)->settle();
-  rows_.reserve(changes_.size());
-  for (const Change& change : changes_) {
-    rows_.push_back(
-        {change.edge, settled.times[static_cast<std::size_t>(change.time)], change.weight});
-    if (first_edges_.size() < kFirstEdges && !change.removes())
-      note_edge(change.edge, change.weight);
+  std::optional<std::string> doubt = times_->settle();
+  for (TimedRow& row : changes_) {
+    row.time = times_->time(row.time.time_since_epoch().count());
+    if (first_edges_.size() < kFirstEdges && !row.removes()) note_edge(row.edge, row.weight);
   }
-  changes_ = {};
-  if (!std::ranges::is_sorted(rows_, {}, &TimedRow::time))
-    std::ranges::stable_sort(rows_, {}, &TimedRow::time);
-  return std::move(settled.doubt);
+  times_.reset();
+  // Most files are in order, or are a few parts that each are.
+  auto* const unsorted = std::ranges::is_sorted_until(changes_, {}, &TimedRow::time);
+  std::ranges::stable_sort(unsorted, changes_.end(), {}, &TimedRow::time);
+  std::ranges::inplace_merge(changes_, unsorted, {}, &TimedRow::time);
+  return doubt;
 }
 
 void EdgeSink::note_edge(storage::EdgeKey edge, Weight weight) {
@@ -196,7 +195,7 @@ EdgeList EdgeSink::finish() && {
           std::move(first_edges_),
           std::move(weights_),
           std::move(first_weights_),
-          std::move(rows_)};
+          std::move(changes_)};
 }
 
 }  // namespace gspdb::io

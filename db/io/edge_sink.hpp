@@ -16,6 +16,8 @@
 namespace gspdb::io {
 
 struct TimedRow {
+  [[nodiscard]] bool removes() const { return weight == kAbsent; }
+
   storage::EdgeKey edge;
   Time time;
   Weight weight;  // kAbsent if it removes the edge.
@@ -81,32 +83,24 @@ class EdgeSink {
   // For a log of additions and removals. The first must come before each of its edges. The second
   // must follow the last: it keeps the edges whose latest change adds them, and drops the others,
   // from earlier files too.
-  void announce_change(bool removes, double time) {
-    pending_changes_.push_back({0, time, removes ? kAbsent : 1});
+  void announce_change(bool removes, std::int64_t order) {
+    pending_changes_.push_back({0, Time(Time::duration(order)), removes ? kAbsent : 1});
   }
   Removals settle_changes();
 
-  // Makes it keep every change with its time. That is announced as the index that times() gave it.
+  // Makes it keep every change with its time. Its order is then the index that times() gave it.
   void keep_times(std::optional<TimeFormat> format) { times_.emplace(format); }
   TimeColumn& times() { return times_.value(); }
   // Must follow the last file. Throws as TimeColumn::settle(), and returns its doubt.
   std::optional<std::string> settle_times();
 
   [[nodiscard]] bool is_empty() const {
-    return pending_.empty() && edges_.empty() && rows_.empty();
+    return pending_.empty() && edges_.empty() && changes_.empty();
   }
   EdgeList finish() &&;
 
  private:
   static constexpr std::size_t kPendingEnds = 4096;
-
-  struct Change {
-    [[nodiscard]] bool removes() const { return weight == kAbsent; }
-
-    storage::EdgeKey edge;
-    double time;
-    Weight weight;
-  };
 
   void flush();
   template <class Take>
@@ -131,10 +125,9 @@ class EdgeSink {
   std::size_t distinct_ = 0;  // When repeats were last dropped.
   std::uint64_t dropped_repeats_ = 0;
   std::uint64_t skipped_ = 0;
-  std::vector<Change> pending_changes_;
-  Buffer<Change> changes_;
+  std::vector<TimedRow> pending_changes_;
+  Buffer<TimedRow> changes_;  // Until settle_times(), their times are only the announced order.
   std::optional<TimeColumn> times_;
-  Buffer<TimedRow> rows_;
   std::vector<Edge> first_edges_;
   std::vector<Weight> first_weights_;
 };

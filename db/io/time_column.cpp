@@ -51,24 +51,21 @@ TimeColumn::TimeColumn(std::optional<TimeFormat> format) : format_(format) {
   if (orders_.none()) orders_.set();
 }
 
-std::size_t TimeColumn::add(std::string_view text, std::uint64_t line) {
+std::int64_t TimeColumn::add(std::string_view text, std::uint64_t line) {
   if (const std::optional<Decimal> number = Decimal::read(text)) {
     if (has_lost_digits(text))
       throw BadInput{"the time " + excerpt(text) + " has probably been rounded; save it in full"};
     return add(*number, line);
   }
   const DateText date = DateText::read(text);
-  if (date.shows_order) {
-    entries_.push_back({date.readings[0].value().time_since_epoch().count(), 0, Kind::known, line});
-    return entries_.size() - 1;
-  }
-  entries_.push_back({static_cast<std::int64_t>(open_dates_.size()), 0, Kind::open_date, line});
+  if (date.shows_order)
+    return keep({date.readings[0].value().time_since_epoch().count(), 0, Kind::known, line});
   auto& readings = open_dates_.emplace_back();
   for (const DateOrder order : kDateOrders) {
     readings[order] = date.readings[order].value_or(Time());
     if (!date.readings[order]) orders_.reset(order);
   }
-  if (orders_.any()) return entries_.size() - 1;
+  if (orders_.any()) return keep({std::ssize(open_dates_) - 1, 0, Kind::open_date, line});
   throw BadInput{excerpt(text) + " has its day, month and year in another order than " +
                  (format_ ? "--time-format says" : "the dates before it")};
 }
@@ -132,7 +129,7 @@ TimeColumn::Numbers TimeColumn::survey_numbers() const {
   return numbers;
 }
 
-TimeFormat TimeColumn::format_of_numbers(std::optional<std::string>& doubt) const {
+TimeFormat TimeColumn::judge_numbers(std::optional<std::string>& doubt) const {
   if (format_ && format_ != TimeFormat::day_first && format_ != TimeFormat::month_first)
     return *format_;
   const auto [smallest, largest, all_spell_dates] = survey_numbers();
@@ -172,18 +169,19 @@ TimeFormat TimeColumn::format_of_numbers(std::optional<std::string>& doubt) cons
   return TimeFormat::seconds;
 }
 
-TimeColumn::Settled TimeColumn::settle() const {
-  Settled settled;
-  const TimeFormat numbers = format_of_numbers(settled.doubt);
-  settled.times.reserve(entries_.size());
-  for (const Entry& entry : entries_) {
-    const Time time = entry.kind == Kind::number      ? settle_number(entry, numbers)
-                      : entry.kind == Kind::open_date ? settle_date(entry)
-                                                      : Time(std::chrono::nanoseconds(entry.value));
-    if (!is_in_range(time)) fail(entry, std::string("the time ") + kOutOfRange);
-    settled.times.push_back(time);
-  }
-  return settled;
+std::optional<std::string> TimeColumn::settle() {
+  std::optional<std::string> doubt;
+  format_of_numbers_ = judge_numbers(doubt);
+  return doubt;
+}
+
+Time TimeColumn::time(std::int64_t index) const {
+  const Entry& entry = entries_[static_cast<std::size_t>(index)];
+  const Time time = entry.kind == Kind::number      ? settle_number(entry, format_of_numbers_)
+                    : entry.kind == Kind::open_date ? settle_date(entry)
+                                                    : Time(std::chrono::nanoseconds(entry.value));
+  if (!is_in_range(time)) fail(entry, std::string("the time ") + kOutOfRange);
+  return time;
 }
 
 }  // namespace gspdb::io

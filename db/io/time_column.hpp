@@ -4,7 +4,6 @@
 
 #include <bitset>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -17,24 +16,20 @@ namespace gspdb::io {
 
 class TimeColumn {
  public:
-  struct Settled {
-    Buffer<Time> times;
-    std::optional<std::string> doubt;
-  };
-
   explicit TimeColumn(std::optional<TimeFormat> format);
 
   // Must come before that file's first time.
   void begin_file(const std::string& name) { files_.emplace_back(entries_.size(), name); }
   // Both return the time's index. The first throws BadInput.
-  std::size_t add(std::string_view text, std::uint64_t line);
-  std::size_t add(Decimal number, std::uint64_t line) {
-    entries_.push_back({number.whole, number.billionths, Kind::number, line});
-    return entries_.size() - 1;
+  std::int64_t add(std::string_view text, std::uint64_t line);
+  std::int64_t add(Decimal number, std::uint64_t line) {
+    return keep({number.whole, number.billionths, Kind::number, line});
   }
 
-  // Throws bad_input, with the file and line of a time that is ambiguous or out of range.
-  [[nodiscard]] Settled settle() const;
+  // These throw bad_input, with the file and line of a time that is ambiguous or out of range. The
+  // first must follow the last add(), and returns any doubt.
+  std::optional<std::string> settle();
+  [[nodiscard]] Time time(std::int64_t index) const;
 
  private:
   enum class Kind : std::uint8_t { known, open_date, number };
@@ -46,13 +41,18 @@ class TimeColumn {
   };
   struct Numbers;
 
+  std::int64_t keep(const Entry& entry) {
+    entries_.push_back(entry);
+    return std::ssize(entries_) - 1;
+  }
   [[noreturn]] void fail(const Entry& entry, const std::string& cause) const;
   [[nodiscard]] Time settle_date(const Entry& entry) const;
   [[nodiscard]] Time settle_number(const Entry& entry, TimeFormat format) const;
   [[nodiscard]] Numbers survey_numbers() const;
-  [[nodiscard]] TimeFormat format_of_numbers(std::optional<std::string>& doubt) const;
+  [[nodiscard]] TimeFormat judge_numbers(std::optional<std::string>& doubt) const;
 
   std::optional<TimeFormat> format_;
+  TimeFormat format_of_numbers_ = TimeFormat::seconds;
   std::bitset<kDateOrders.size()> orders_;  // In which every date so far is possible.
   Buffer<Entry> entries_;
   std::vector<std::array<Time, kDateOrders.size()>> open_dates_;  // Their readings.

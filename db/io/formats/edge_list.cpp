@@ -31,9 +31,12 @@ class EdgeListReader {
     begin();
     for (std::size_t line = 0; line < layout_.skipped_lines; ++line) skip_line();
     const bool plain = layout_.kind == IdKind::integer && layout_.columns == IdColumns() &&
-                       layout_.meaning.columns().empty() && layout_.weight_column.value_or(2) == 2;
+                       layout_.weight_column.value_or(2) == 2;
+    const std::vector<std::size_t> meant = layout_.meaning.columns();
+    const bool ends_in_time = file_.keeps_times() && meant.size() == 1 && meant[0] <= 3;
     while (!ended_ && (!text_.lines().empty() || file_.read_more())) {
-      if (plain) read_plain_rows();
+      if (plain && meant.empty() && !file_.keeps_times()) read_plain_rows();
+      if (plain && ends_in_time) read_plain_timed_rows(meant[0]);
       try {
         if (!text_.lines().empty()) read_row();
       } catch (const BadInput& problem) {
@@ -161,6 +164,32 @@ class EdgeListReader {
       sink_.add_end(target);
       row = after_line_end(at, end);
     }
+    text_.consume(row - begin, rows);
+    rows_ += rows;
+  }
+
+  // The same for rows of three or four plain integers, of which the last is the time.
+  void read_plain_timed_rows(std::size_t last) {
+    const char* const begin = text_.lines().data();
+    const char* const end = begin + text_.lines().size();
+    const char* row = begin;
+    std::uint64_t rows = 0;
+    for (std::array<std::uint64_t, 4> fields{}; row != end; ++rows) {
+      const char* at = read_digits(row, fields[0]);
+      for (std::size_t column = 1; column <= last && at != nullptr; ++column) {
+        const bool separates =
+            *at == layout_.delimiter || (layout_.delimiter == kBlanks && *at == '\t');
+        at = separates ? read_digits(at + 1, fields[column]) : nullptr;
+      }
+      if (at == nullptr || !is_line_end(*at) || fields[last] > INT64_MAX) break;
+      const Decimal time{static_cast<std::int64_t>(fields[last])};
+      sink_.announce_change(false, sink_.times().add(time, text_.line_number() + rows));
+      sink_.add_edge(
+          fields[0], fields[1],
+          file_.keeps_weights() ? std::optional(static_cast<Weight>(fields[2])) : std::nullopt);
+      row = after_line_end(at, end);
+    }
+    if (rows != 0 && last == 3 && !file_.keeps_weights()) file_.report().ignored_columns = true;
     text_.consume(row - begin, rows);
     rows_ += rows;
   }
@@ -330,9 +359,8 @@ class EdgeListReader {
       if (!removes) unknown_meanings_.count(text_.line_number(), row_.text(*meaning.changes));
     }
     if (file_.keeps_times() || layout_.meaning.changes) {
-      sink_.announce_change(removes.value_or(false), file_.keeps_times()
-                                                         ? static_cast<double>(time_index_)
-                                                         : layout_.meaning.time_of(row_));
+      sink_.announce_change(removes.value_or(false),
+                            file_.keeps_times() ? time_index_ : layout_.meaning.order_of(row_));
     }
     if (file_.keeps_weights()) {
       sink_.announce_weight(
@@ -385,7 +413,7 @@ class EdgeListReader {
   Row row_;
   IdReader ids_;
   WeightReader weights_;
-  std::size_t time_index_ = 0;  // Of the row.
+  std::int64_t time_index_ = 0;  // Of the row.
   bool ended_ = false;
   std::uint64_t rows_ = 0;
   std::uint64_t two_way_rows_ = 0;

@@ -1,5 +1,6 @@
 #include "db/io/table/row_meaning.hpp"
 
+#include <bit>
 #include <charconv>
 #include <cmath>
 
@@ -116,6 +117,17 @@ bool holds_changes(Rows rows, std::size_t column, const std::string& name) {
          ((is_named && std::ranges::any_of(rows, removes)) || std::ranges::all_of(rows, is_change));
 }
 
+// An ISO time is put in order by its digits, down to the second.
+double rough_time_in(std::string_view text) {
+  constexpr std::size_t kTimeDigits = 14;
+  if (const std::optional<double> number = number_in(text)) return *number;
+  if (!is_time(text) || text.find_first_of("-/") != 4) return 0;
+  std::string digits(text);
+  std::erase_if(digits, [](char byte) { return byte < '0' || byte > '9'; });
+  digits.resize(kTimeDigits, '0');
+  return number_in(digits).value_or(0);
+}
+
 }  // namespace
 
 RowMeaning RowMeaning::detect(const Cells& header, Rows rows, std::optional<IdColumns> ends) {
@@ -159,16 +171,10 @@ std::optional<bool> RowMeaning::removes(const Row& row) const {
   return weight ? std::optional(*weight < 0) : removal_in(text, true);
 }
 
-// An ISO time is put in order by its digits, down to the second.
-double RowMeaning::time_of(const Row& row) const {
-  constexpr std::size_t kTimeDigits = 14;
-  const std::string_view text = time ? row.text(*time) : "";
-  if (const std::optional<double> number = number_in(text)) return *number;
-  if (!is_time(text) || text.find_first_of("-/") != 4) return 0;
-  std::string digits(text);
-  std::erase_if(digits, [](char byte) { return byte < '0' || byte > '9'; });
-  digits.resize(kTimeDigits, '0');
-  return number_in(digits).value_or(0);
+// The bits of a double rise with it, apart from its sign.
+std::int64_t RowMeaning::order_of(const Row& row) const {
+  const double rough = rough_time_in(time ? row.text(*time) : "");
+  return (rough < 0 ? -1 : 1) * std::bit_cast<std::int64_t>(std::abs(rough));
 }
 
 std::vector<std::size_t> RowMeaning::columns() const {

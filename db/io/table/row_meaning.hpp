@@ -28,7 +28,8 @@ struct RowMeaning {
   // These two give nothing for a word that they do not know. The second needs `changes`.
   [[nodiscard]] std::optional<Way> way_of(const Row& row) const;
   [[nodiscard]] std::optional<bool> removes(const Row& row) const;
-  [[nodiscard]] double time_of(const Row& row) const;
+  // A number that rises with the row's time.
+  [[nodiscard]] std::int64_t order_of(const Row& row) const;
 
   [[nodiscard]] std::vector<std::size_t> columns() const;
   // Such as "; direction from column 3 (Type)".

@@ -43,7 +43,11 @@ def as_optional_time(name: str, value: Any) -> str | None:
 
 
 def as_version_or_time(name: str, value: Any) -> int | str:
-    return as_count(name, value) if hasattr(value, "__index__") else as_time(name, value)
+    if hasattr(value, "__index__"):
+        return as_count(name, value)
+    if not isinstance(value, Time) or str(value).isdigit():
+        refuse(name, "an int, or a time such as a datetime", value)
+    return as_time(name, value)
 
 
 def as_optional_length(name: str, value: Any) -> str | None:
