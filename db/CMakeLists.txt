@@ -86,6 +86,7 @@ add_library(gspdb_db OBJECT
   io/table/preamble.cpp
   io/table/row_meaning.cpp
   io/table/shapes.cpp
+  io/table/time_field.cpp
   io/table/weight_column.cpp
   io/text_output.cpp
   io/text_source.cpp

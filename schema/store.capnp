@@ -63,11 +63,13 @@ struct EdgeRun {
   lifetimes @1 :Data;        # For the edges that do not simply exist from version 1 on.
 }
 
-# Edges that a later timed load will remove, unless it renews them.
-struct DeadlineRun {
-  edges @0 :PackedEdges;     # Without weights.
-  unixNanoseconds @1 :List(Int64);
+# What a timed load leaves for the next, in one part or several.
+struct LoadEnd {
+  edges @0 :PackedEdges;     # Those that expire later, without weights.
+  deadlines @1 :List(Int64); # For each of them, in Unix nanoseconds.
   isLast @2 :Bool;
+  lastRow @3 :Int64;         # Its time, likewise.
+  version @4 :UInt64;        # The latest after that load.
 }
 
 struct LogRecord {

@@ -288,28 +288,32 @@ std::vector<VersionRecord> decode_version_run(std::uint64_t first,
   });
 }
 
-Record encode_deadlines(std::span<const Deadline> deadlines, bool is_last) {
+Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last) {
   std::vector<EdgeKey> edges;
-  for (const Deadline& deadline : deadlines) edges.push_back(deadline.edge);
+  for (std::size_t index = first; index < last; ++index) edges.push_back(end.deadlines[index].edge);
   const VarintWriter packed = pack_edges({edges});
-  return build<schema::DeadlineRun>(
-      packed.data().size() + 8 * edges.size(), [&](schema::DeadlineRun::Builder stored) {
+  return build<schema::LoadEnd>(
+      packed.data().size() + 8 * edges.size(), [&](schema::LoadEnd::Builder stored) {
         set_edges(stored.initEdges(), edges.size(), packed);
-        auto times = stored.initUnixNanoseconds(static_cast<unsigned>(edges.size()));
+        auto times = stored.initDeadlines(static_cast<unsigned>(edges.size()));
         for (unsigned index = 0; index < edges.size(); ++index)
-          times.set(index, deadlines[index].time.time_since_epoch().count());
-        stored.setIsLast(is_last);
+          times.set(index, end.deadlines[first + index].time.time_since_epoch().count());
+        stored.setIsLast(last == end.deadlines.size());
+        stored.setLastRow(end.last_row.time_since_epoch().count());
+        stored.setVersion(end.version);
       });
 }
 
-bool decode_deadlines(std::span<const std::byte> record, std::vector<Deadline>& deadlines) {
-  return parse<schema::DeadlineRun>(record, [&](schema::DeadlineRun::Reader stored) {
+bool decode_load_end(std::span<const std::byte> record, LoadEnd& end) {
+  return parse<schema::LoadEnd>(record, [&](schema::LoadEnd::Reader stored) {
     EdgeRun run;
     unpack_edges(stored.getEdges(), false, run);
-    const auto times = stored.getUnixNanoseconds();
+    const auto times = stored.getDeadlines();
     if (times.size() != run.edges.size()) fail_malformed();
     for (unsigned index = 0; index < times.size(); ++index)
-      deadlines.push_back({run.edges[index], Time(Time::duration(times[index]))});
+      end.deadlines.push_back({run.edges[index], Time(Time::duration(times[index]))});
+    end.last_row = Time(Time::duration(stored.getLastRow()));
+    end.version = stored.getVersion();
     return stored.getIsLast();
   });
 }

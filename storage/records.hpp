@@ -54,7 +54,7 @@ struct Header {
   std::uint64_t edge_runs = 0;
   std::uint64_t log_changes = 0;
   Features features;
-  bool timed = false;  // Some version has a time. Unlike the other features, it may come later.
+  bool timed = false;  // A time was given. Unlike the other features, it may come later.
 };
 
 struct VersionRecord {
@@ -77,10 +77,15 @@ struct VersionRecord {
 
 // When an edge expires.
 struct Deadline {
-  friend bool operator==(const Deadline&, const Deadline&) = default;
-
   EdgeKey edge;
   Time time;
+};
+
+// What the latest timed load has left for the next.
+struct LoadEnd {
+  Time last_row;
+  std::uint64_t version = 0;
+  std::vector<Deadline> deadlines;  // By edge. An edge may have changed since.
 };
 
 // The ids of consecutive nodes.
@@ -154,7 +159,8 @@ Record encode(const Header& header);
 Record encode(const VersionRecord& version);
 // They are consecutive, and each has a time.
 Record encode_version_run(std::span<const VersionRecord> versions);
-Record encode_deadlines(std::span<const Deadline> deadlines, bool is_last);
+// With only its deadlines from `first` up to `last`.
+Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last);
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last);
 Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes);
 Record encode_log(SortedEdges edges, bool added);
@@ -164,8 +170,8 @@ Header decode_header(std::span<const std::byte> record);
 VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> record);
 std::vector<VersionRecord> decode_version_run(std::uint64_t first,
                                               std::span<const std::byte> record);
-// Appends to `deadlines`, and returns whether the record is the last.
-bool decode_deadlines(std::span<const std::byte> record, std::vector<Deadline>& deadlines);
+// Appends to the deadlines, and returns whether the record is the last.
+bool decode_load_end(std::span<const std::byte> record, LoadEnd& end);
 // Appends to `ids`.
 void decode_nodes(std::span<const std::byte> record, IdList& ids);
 void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run);

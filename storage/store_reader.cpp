@@ -9,7 +9,9 @@
 #include "storage/failure.hpp"
 
 namespace gspdb::storage {
+namespace {
 
+// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
 void keep_last_of_each_edge(std::vector<Change>& changes) {
   std::ranges::reverse(changes);
   std::ranges::stable_sort(changes, {}, &Change::edge);
@@ -18,6 +20,8 @@ void keep_last_of_each_edge(std::vector<Change>& changes) {
   };
   changes.erase(std::unique(changes.begin(), changes.end(), same_edge), changes.end());
 }
+
+}  // namespace
 
 StoreReader::StoreReader(const Transaction& transaction) : transaction_(transaction) {
   const std::optional<Bytes> record = transaction.get(Table::meta, {});
@@ -132,19 +136,20 @@ void StoreReader::lifetimes_up_to(std::uint64_t version, const LifetimeVisitor& 
   visit_lifetimes(version, visit);
 }
 
-std::vector<Deadline> StoreReader::deadlines() const {
-  std::vector<Deadline> deadlines;
+std::optional<LoadEnd> StoreReader::load_end() const {
+  LoadEnd end;
   for (std::uint32_t part = 0;; ++part) {
-    const std::optional<Bytes> record = transaction_.get(Table::meta, {kDeadlinesNumber, part});
-    if (!record && part != 0) transaction_.fail_damaged("some deadlines of edges are missing");
-    if (!record || decode_deadlines(*record, deadlines)) break;
+    const std::optional<Bytes> record = transaction_.get(Table::meta, {kLoadEndNumber, part});
+    if (!record && part == 0) return std::nullopt;
+    if (!record) transaction_.fail_damaged("some deadlines of edges are missing");
+    if (decode_load_end(*record, end)) break;
   }
   const std::uint64_t nodes = latest().nodes;
-  for (const Deadline& deadline : deadlines) {
+  for (const Deadline& deadline : end.deadlines) {
     if (std::max(source_of(deadline.edge), target_of(deadline.edge)) >= nodes)
       transaction_.fail_damaged("an edge has no node");
   }
-  return deadlines;
+  return end;
 }
 
 void StoreReader::edges(std::uint64_t version,

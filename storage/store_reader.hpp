@@ -18,15 +18,12 @@ struct Change {
   Weight weight;  // Afterwards.
 };
 
-// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
-void keep_last_of_each_edge(std::vector<Change>& changes);
-
 using LifetimeVisitor = std::function<void(EdgeKey, Lifetime, Weight)>;
 
 // In the table of versions, a key has this part if its value is a run of them.
 inline constexpr std::uint32_t kVersionRunPart = 1;
-// In the meta table, the deadlines have this number.
-inline constexpr std::uint64_t kDeadlinesNumber = 1;
+// In the meta table, a LoadEnd has this number.
+inline constexpr std::uint64_t kLoadEndNumber = 1;
 
 // For one thread. Throws `damaged` wherever a record is missing or disagrees with its version's
 // counts. Versions that it is asked about must be retained.
@@ -60,8 +57,8 @@ class StoreReader {
   // The same, but it may be unaware of the versions after this one.
   void lifetimes_up_to(std::uint64_t version, const LifetimeVisitor& visit) const;
 
-  // In order of edge. An edge may have been removed since.
-  [[nodiscard]] std::vector<Deadline> deadlines() const;
+  // Nothing unless timed rows were loaded.
+  [[nodiscard]] std::optional<LoadEnd> load_end() const;
 
  private:
   // A whole log may be held in memory, so only a weighted one has room for weights.

@@ -76,16 +76,16 @@ class Renumbering {
     version.fingerprint = hash_bytes(&mark_, sizeof mark_, version.fingerprint);
     return version;
   }
-  [[nodiscard]] std::vector<Deadline> of(std::vector<Deadline> deadlines) const {
-    if (kept_below_.empty()) return deadlines;
+  [[nodiscard]] LoadEnd of(LoadEnd end) const {
+    if (kept_below_.empty()) return end;
     const auto is_dropped = [&](std::size_t node) {
       return kept_below_[node + 1] == kept_below_[node];
     };
-    std::erase_if(deadlines, [&](const Deadline& deadline) {
+    std::erase_if(end.deadlines, [&](const Deadline& deadline) {
       return is_dropped(source_of(deadline.edge)) || is_dropped(target_of(deadline.edge));
     });
-    for (Deadline& deadline : deadlines) deadline.edge = of(deadline.edge);
-    return deadlines;
+    for (Deadline& deadline : end.deadlines) deadline.edge = of(deadline.edge);
+    return end;
   }
   [[nodiscard]] IdList of(IdList ids) const {
     if (kept_below_.empty()) return ids;
@@ -157,13 +157,14 @@ void StoreUpdate::add_edge_table(
   }
 }
 
-void StoreUpdate::set_deadlines(std::span<const Deadline> deadlines) {
-  std::uint32_t part = 0;
-  do {
-    const std::span<const Deadline> run = deadlines.first(std::min(deadlines.size(), kRunLength));
-    deadlines = deadlines.subspan(run.size());
-    add(Table::meta, {kDeadlinesNumber, part++}, encode_deadlines(run, deadlines.empty()));
-  } while (!deadlines.empty());
+void StoreUpdate::set_load_end(const LoadEnd& end) {
+  const std::size_t count = end.deadlines.size();
+  for (std::uint32_t part = 0; part == 0 || part * kRunLength < count; ++part) {
+    const std::size_t first = part * kRunLength;
+    add(Table::meta, {kLoadEndNumber, part},
+        encode_load_end(end, first, std::min(first + kRunLength, count)));
+  }
+  has_load_end_ = true;
 }
 
 StoreUpdate StoreUpdate::begin_history(bool named, Features features) {
@@ -218,8 +219,8 @@ StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
   for (std::uint64_t version = header.oldest_version; version <= header.version; ++version)
     update.add_record(numbers.of(store.version(version)));
   update.add_nodes(numbers.of(store.nodes(0, store.latest().nodes)), 0);
-  if (const auto deadlines = numbers.of(store.deadlines()); !deadlines.empty())
-    update.set_deadlines(deadlines);
+  if (std::optional<LoadEnd> end = store.load_end())
+    update.set_load_end(numbers.of(std::move(*end)));
 
   std::uint64_t seen = 0;
   std::uint64_t live_edges = 0;
@@ -247,6 +248,7 @@ void StoreUpdate::add_version(const Delta& delta, std::optional<Time> time) {
       chain(chain(latest_.fingerprint, delta.new_nodes.values), delta.new_nodes.text);
   if (!delta.added_weights.empty())
     latest_.fingerprint = chain(latest_.fingerprint, delta.added_weights);
+  if (time) latest_.fingerprint = chain(latest_.fingerprint, std::span(&*time, 1));
   latest_.nodes += delta.new_nodes.size();
   latest_.added = delta.added.size();
   latest_.removed = delta.removed.size();
@@ -286,7 +288,7 @@ void StoreUpdate::apply(Transaction& transaction) const {
     for (const Table table : kTables) transaction.clear(table);
     header = new_header_;
   }
-  header.timed = latest_.time.has_value();
+  header.timed = header.timed || latest_.time || has_load_end_;
   if (header.timed) header.format = std::max(header.format, 2U);
   for (const auto& [table, key, record] : entries_)
     table == Table::meta ? transaction.put(table, key, record)

@@ -53,8 +53,8 @@ class StoreUpdate {
   explicit StoreUpdate(const VersionRecord& latest) : follows_(latest), latest_(latest) {}
   // The time must not precede the latest version's. If only that has one, the clock gives it.
   void add_version(const Delta& delta, std::optional<Time> time = {});
-  // Replaces those of the store. They are sorted by edge.
-  void set_deadlines(std::span<const Deadline> deadlines);
+  // Replaces that of the store.
+  void set_load_end(const LoadEnd& end);
 
   // What the versions that were added have changed, together.
   struct Totals {
@@ -93,6 +93,7 @@ class StoreUpdate {
   std::vector<Entry> entries_;
   std::vector<VersionRecord> open_run_;  // Timed versions that are in no entry yet.
   Totals totals_;
+  bool has_load_end_ = false;
   std::size_t bytes_ = 0;
 };
 

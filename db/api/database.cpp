@@ -28,6 +28,7 @@ std::uint64_t total_bytes(const storage::Directory& directory) {
 void fold_log(Engine& engine, const CompactOptions& options, CompactReport& report) {
   storage::Directory& directory = engine.directory();
   const auto check_keep_from = [&](const StoreReader& store) {
+    if (options.keep_from_time) return first_version_from(store, *options.keep_from_time);
     const std::uint64_t keep_from = options.keep_from.value_or(Version(1)).number();
     if (keep_from > store.header().version || keep_from == 0) require_retained(store, keep_from);
     return keep_from;
@@ -75,7 +76,7 @@ Database Database::create(const std::filesystem::path& path, const GraphKind& ki
   guarded([&] {
     storage::Directory::create(
         path, storage::StoreUpdate::first_version({kind.ids == IdKind::name}, {},
-                                                  {kind.weighted, kind.undirected}));
+                                                  {kind.weighted, kind.keep_undirected}));
   });
   Database database = open(path, options);
   if (!options.read_only) database.index();  // So that its first use has nothing to report.
@@ -106,6 +107,8 @@ bool Database::index(const IndexOptions& options) {
 CompactReport Database::compact(const CompactOptions& options) {
   return guarded([&] {
     impl().require_writable();
+    if (options.keep_from && options.keep_from_time)
+      throw Error(ErrorCode::invalid_argument, "give keep_from or keep_from_time, not both");
     CompactReport report{.bytes_before = total_bytes(impl().directory())};
     fold_log(impl(), options, report);
     report.bytes_after = total_bytes(impl().directory());

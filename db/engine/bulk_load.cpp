@@ -64,6 +64,26 @@ void compare_with_store(storage::SortedEdges given, const StoreReader& store, bo
   while (next < given.keys.size()) take();
 }
 
+// `removed` also has the edges that only get a new weight, which `lost` does not count.
+void doubt_sync(std::span<const EdgeKey> given, std::span<const EdgeKey> removed,
+                std::uint64_t lost, std::uint64_t stored) {
+  const auto refuse = [&](const char* likely_cause) {
+    throw Error(ErrorCode::bad_input,
+                fmt::format("the sync would remove {} of the {} edges, so nothing was changed; {} "
+                            "If it is meant, pass --force",
+                            lost, stored, likely_cause));
+  };
+  if (3 * lost <= stored) return;
+  const auto one_way = static_cast<std::uint64_t>(std::ranges::count_if(removed, [&](EdgeKey edge) {
+    return !std::ranges::binary_search(given, edge) &&
+           std::ranges::binary_search(
+               given, storage::edge_key(storage::target_of(edge), storage::source_of(edge)));
+  }));
+  if (3 * one_way > stored && one_way > 2)
+    refuse("the input has them the other way round. Is --undirected missing?");
+  if (2 * lost > stored) refuse("is the input truncated?");
+}
+
 void check_time_options(const LoadOptions& options) {
   const auto require = [](bool holds, const char* otherwise) {
     if (!holds) throw Error(ErrorCode::invalid_argument, otherwise);
@@ -200,12 +220,12 @@ class Loader {
                           options_.hooks);
     compare_with_store({list.edges, list.weights}, store, syncs(), delta);
     if (!delta.empty()) update.add_version(delta, options_.time);
-    if (2 * update.totals().removed <= store.latest().edges || options_.force) return;
-    throw Error(
-        ErrorCode::bad_input,
-        fmt::format("the sync would remove {} of the {} edges, so nothing was changed; is the "
-                    "input truncated? If it is whole, pass --force",
-                    update.totals().removed, store.latest().edges));
+    if (!syncs()) return;
+    if (!options_.force)
+      doubt_sync(list.edges, delta.removed, update.totals().removed, store.latest().edges);
+    // The files have the last word, so no edge of theirs may expire for an earlier load.
+    if (std::optional<storage::LoadEnd> end = store.load_end(); end && !end->deadlines.empty())
+      update.set_load_end({end->last_row, end->version});
   }
 
   StoreUpdate first_versions(io::EdgeList list) {

@@ -40,16 +40,18 @@ std::vector<storage::Change> ChangeReader::read(const storage::StoreReader& stor
                                                 const storage::VersionRecord& from,
                                                 const storage::VersionRecord& to,
                                                 const Hooks& hooks) {
-  const bool is_step_in_table =
-      from.version != to.version &&
-      std::max(from.version, to.version) <= store.header().folded_version &&
-      changes_made_between(from, to) <= from.edges + to.edges;
+  const std::uint64_t folded = store.header().folded_version;
+  // Sorting a change takes about as long as reading sixteen entries of the table.
+  const auto is_short = [&] {
+    const storage::VersionRecord end = store.version(folded);
+    return changes_made_between(from, to) <= 64 + (end.edges + end.changes_so_far / 2) / 16;
+  };
+  const bool is_small_step =
+      from.version != to.version && std::max(from.version, to.version) <= folded && is_short();
   const std::shared_ptr<const Timeline> timeline =
-      is_step_in_table ? timeline_of(store, hooks) : nullptr;
-  if (!timeline) return store.changes(from.version, to.version);
-  std::vector<storage::Change> changes = timeline->changes(from.version, to.version);
-  if (store.weighted()) storage::keep_last_of_each_edge(changes);
-  return changes;
+      is_small_step ? timeline_of(store, hooks) : nullptr;
+  return timeline ? timeline->changes(from.version, to.version)
+                  : store.changes(from.version, to.version);
 }
 
 }  // namespace gspdb

@@ -36,7 +36,7 @@ void check_history(const StoreReader& store, const Hooks& hooks) {
     ++growth[slot(life.added)];
     --growth[slot(life.removed)];
   });
-  static_cast<void>(store.deadlines());
+  static_cast<void>(store.load_end());
   std::int64_t edges = 0;
   std::optional<Time> time;
   for (std::uint64_t version = header.oldest_version; version <= header.version; ++version) {

@@ -11,13 +11,15 @@ namespace gspdb {
 
 void require_retained(const storage::StoreReader& store, std::uint64_t version) {
   if (store.retains(version)) return;
-  throw Error(ErrorCode::not_found,
-              fmt::format("there is no version {}; the database has versions {} to {}", version,
-                          store.header().oldest_version, store.header().version));
+  throw Error(
+      ErrorCode::not_found,
+      fmt::format(
+          "there is no version {}; the database has versions {} to {}{}", version,
+          store.header().oldest_version, store.header().version,
+          version > 10'000'000 ? ", and a time is written as 2020-05-01 or @1588291200" : ""));
 }
 
-// The versions without a given time come first. Their commit times need not precede the others'
-// times: a graph that is loaded today may go on with the changes of last year.
+// The versions without a given time come first, and the first's commit may be later than any time.
 std::uint64_t version_as_of(const storage::StoreReader& store, Time time) {
   using storage::VersionRecord;
   const std::uint64_t oldest = store.header().oldest_version;
@@ -42,11 +44,25 @@ std::uint64_t version_as_of(const storage::StoreReader& store, Time time) {
                           time_text(time), time_text(earliest)));
 }
 
+std::uint64_t first_version_from(const storage::StoreReader& store, Time time) try {
+  const storage::VersionRecord current = store.version(version_as_of(store, time));
+  // Several may have that very time.
+  return first_version_where(store, store.header().oldest_version, current.version,
+                             [&](const storage::VersionRecord& version) {
+                               return time <= version.as_of() && version.as_of() <= current.as_of();
+                             });
+} catch (const Error&) {
+  return store.header().oldest_version;  // Every version is later.
+}
+
 void require_time_after(const storage::VersionRecord& latest, std::optional<Time> time) {
   if (!time) return;
   if (!io::is_in_range(*time))
     throw Error(ErrorCode::invalid_argument, std::string("the time ") + io::kOutOfRange);
-  if (time >= latest.time) return;
+  // A graph that has just been made may go on with the changes of last year.
+  if (!latest.time && latest.version == 1) return;
+  if (time >= latest.time.value_or(std::chrono::floor<std::chrono::seconds>(latest.committed())))
+    return;
   throw Error(ErrorCode::invalid_argument,
               fmt::format("time cannot go backwards, and {} is before {}, the time of version {}",
                           time_text(*time), time_text(latest.as_of()), latest.version));

@@ -33,6 +33,9 @@ std::uint64_t first_version_where(const storage::StoreReader& store, std::uint64
 // See Database::version_at().
 std::uint64_t version_as_of(const storage::StoreReader& store, Time time);
 
+// The oldest that is needed to know the graph from this time on, and each change at that time.
+std::uint64_t first_version_from(const storage::StoreReader& store, Time time);
+
 // Throws invalid_argument unless the next version after `latest` can have this time.
 void require_time_after(const storage::VersionRecord& latest, std::optional<Time> time);
 

@@ -225,6 +225,9 @@ std::vector<DistanceStep> trace_distance(const Timeline& timeline, const Distanc
   DistanceTracker tracker(timeline, question, hooks);
   std::vector<DistanceStep> steps;
   for (std::uint64_t version = timeline.first(); version <= timeline.last(); ++version) {
+    if (const std::uint64_t done = version - timeline.first(); done % 16384 == 16383)
+      report_progress(
+          hooks, {"following the distance", "versions", done, timeline.last() - timeline.first()});
     const Cost distance = tracker.advance(timeline.events(version, version));
     if (steps.empty() || differs_beyond_rounding(distance, steps.back().distance))
       steps.push_back({version, distance});

@@ -3,6 +3,8 @@
 #include <deque>
 #include <numeric>
 
+#include <fmt/format.h>
+
 #include "db/graph/adjacency.hpp"
 #include "db/io/edge_sorting.hpp"
 #include "db/support/counting_sort.hpp"
@@ -54,23 +56,24 @@ class RowPlayer {
     list_edges(deadlines);
   }
 
-  // Takes the weights of the store's edges, and their deadlines.
-  void start_from(const storage::StoreReader& store, std::span<const storage::Deadline> deadlines) {
+  // Takes the weights of the store's edges, and the deadlines that still hold.
+  void start_from(const storage::StoreReader& store, const storage::LoadEnd& before) {
     const EdgeKey* next = edges_.begin();
-    store.edges(store.header().version, [&](storage::SortedEdges stored) {
-      stop_if_interrupted(options_.hooks);
-      for (std::size_t index = 0; index < stored.keys.size(); ++index) {
-        while (next != edges_.end() && *next < stored.keys[index]) ++next;
-        if (next == edges_.end() || *next != stored.keys[index]) continue;
-        State& state = states_[next - edges_.begin()];
-        state.weight = state.stored_weight = stored.weight(index);
-      }
+    std::vector<bool> is_unchanged(edges_.size());
+    InterruptionPoll poll(options_.hooks);
+    store.lifetimes([&](EdgeKey edge, storage::Lifetime life, Weight weight) {
+      poll.step();
+      while (next != edges_.end() && *next < edge) ++next;
+      if (next == edges_.end() || *next != edge || life.removed != storage::kNever) return;
+      State& state = states_[next - edges_.begin()];
+      state.weight = state.stored_weight = weight;
+      is_unchanged[next - edges_.begin()] = life.added <= before.version;
     });
-    // Another commit may have come after a deadline, and time never goes backwards.
-    const Time earliest = store.latest().time.value_or(Time::min());
-    for (const auto& [edge, time] : deadlines) {
-      if (states_[index_of(edge)].weight != kAbsent)
-        extend(index_of(edge), std::max(time, earliest), stored_due_);
+    // If another commit has come after a deadline, the past must stay as that has left it.
+    const std::optional<Time> latest = store.latest().time;
+    for (const auto& [edge, time] : before.deadlines) {
+      if (is_unchanged[index_of(edge)])
+        set_deadline(index_of(edge), time > latest ? time : rows_[0].time, stored_due_);
     }
     std::ranges::sort(stored_due_);
   }
@@ -93,13 +96,13 @@ class RowPlayer {
     return idle_rows_;
   }
 
-  [[nodiscard]] std::vector<storage::Deadline> deadlines() const {
-    std::vector<storage::Deadline> deadlines;
+  void store_load_end() const {
+    storage::LoadEnd end{rows_[rows_.size() - 1].time, update_.latest().version};
     for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
-      if (states_[edge].deadline != Time::min() && states_[edge].deadline != Time::max())
-        deadlines.push_back({edges_[edge], states_[edge].deadline});
+      if (states_[edge].deadline != Time::max())
+        end.deadlines.push_back({edges_[edge], states_[edge].deadline});
     }
-    return deadlines;
+    update_.set_load_end(end);
   }
 
   // Only if the update has no log. It hands over the nodes, and the lifetimes in order.
@@ -122,8 +125,8 @@ class RowPlayer {
     Weight weight = kAbsent;
     Weight stored_weight = kAbsent;  // In the latest version that has been made.
     Time set_at = Time::min();       // When a row last gave it a weight.
-    Time deadline = Time::min();     // That stands for none, as Time::max() does.
-    std::uint32_t life = 0;          // Its latest in lives_.
+    Time deadline = Time::max();
+    std::uint32_t life = 0;  // Its latest in lives_.
     bool is_touched = false;
   };
   // Deadlines in order. An entry is void once its edge has another.
@@ -189,21 +192,20 @@ class RowPlayer {
     const bool expires =
         options_.expire && !__builtin_add_overflow(row.time.time_since_epoch().count(),
                                                    options_.expire->count(), &deadline);
-    extend(edge, expires ? Time(Time::duration(deadline)) : Time::max(), due_);
+    set_deadline(edge, expires ? Time(Time::duration(deadline)) : Time::max(), due_);
   }
 
   void set_weight(EdgeIndex edge, Weight weight) {
     State& state = states_[edge];
     state.weight = weight;
-    if (weight == kAbsent) state.deadline = Time::min();
+    if (weight == kAbsent) state.deadline = Time::max();
     if (weight != state.stored_weight && !std::exchange(state.is_touched, true))
       touched_.push_back(edge);
   }
 
-  void extend(EdgeIndex edge, Time deadline, Queue& queue) {
-    if (deadline <= states_[edge].deadline) return;
-    states_[edge].deadline = deadline;
-    if (deadline != Time::max()) queue.emplace_back(deadline, edge);
+  void set_deadline(EdgeIndex edge, Time deadline, Queue& queue) {
+    if (std::exchange(states_[edge].deadline, deadline) != deadline && deadline != Time::max())
+      queue.emplace_back(deadline, edge);
   }
   Time next_deadline(Queue& queue) const {
     while (!queue.empty() && queue.front().first != states_[queue.front().second].deadline)
@@ -249,7 +251,7 @@ class RowPlayer {
   Buffer<EdgeIndex> first_edge_of_;  // By source.
   Buffer<State> states_;
   Queue due_;
-  Queue stored_due_;                // Those of earlier loads, which may have had a longer expiry.
+  Queue stored_due_;                // Those of earlier loads, which may have had another expiry.
   std::vector<EdgeIndex> touched_;  // Since the latest version.
   storage::Delta delta_;
   std::uint64_t idle_rows_ = 0;
@@ -268,21 +270,34 @@ class RowPlayer {
 std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
                             storage::StoreUpdate& update) {
   IdList no_nodes{list.nodes.named};
+  const bool has_rows = !list.rows.empty();
   RowPlayer player(std::move(list), options, std::move(no_nodes), {}, update);
   const std::uint64_t idle_rows = player.play();
   player.finish_history();
-  if (const auto deadlines = player.deadlines(); !deadlines.empty())
-    update.set_deadlines(deadlines);
+  if (has_rows) player.store_load_end();
   return idle_rows;
 }
 
 std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
                              const storage::StoreReader& store, storage::StoreUpdate& update) {
-  const std::vector<storage::Deadline> before = store.deadlines();
-  RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes), before, update);
+  if (list.rows.empty()) return 0;
+  const storage::LoadEnd before = store.load_end().value_or(storage::LoadEnd{Time::min()});
+  // The later rows may have changed nothing then, but could have undone this one.
+  if (list.rows[0].time < before.last_row) {
+    throw Error(
+        ErrorCode::invalid_argument,
+        fmt::format(
+            "time cannot go backwards, and {} is before {}, up to which rows have been loaded",
+            time_text(list.rows[0].time), time_text(before.last_row)));
+  }
+  if (!before.deadlines.empty() && !options.expire)
+    give_notice(options.hooks,
+                "earlier rows were loaded with an expiry, and these will never expire");
+  RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes), before.deadlines,
+                   update);
   player.start_from(store, before);
   const std::uint64_t idle_rows = player.play();
-  if (const auto after = player.deadlines(); after != before) update.set_deadlines(after);
+  player.store_load_end();
   return idle_rows;
 }
 

@@ -36,7 +36,7 @@ class Timeline {
             events_.members.data() + events_.offsets[key_of(to + 1, false)]};
   }
 
-  // As StoreReader::changes(), in time that follows their number.
+  // The balance of the changes from one version to another, which may be the older.
   [[nodiscard]] std::vector<storage::Change> changes(std::uint64_t from, std::uint64_t to) const;
 
  private:

@@ -13,8 +13,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::array kFormatOfOrder{TimeFormat::year_first, TimeFormat::day_first,
-                                    TimeFormat::month_first};
+constexpr std::array kFormatOfOrder{TimeFormat::ymd, TimeFormat::dmy, TimeFormat::mdy};
 
 // A Unix time from 1973 to 2261 is this large, or up to a hundred times as large. No number is so
 // in two units.
@@ -23,17 +22,16 @@ struct UnixUnit {
   std::chrono::nanoseconds length;
   std::int64_t least;
 };
-constexpr std::array<UnixUnit, 4> kUnixUnits{
-    {{TimeFormat::seconds, 1s, 100'000'000},
-     {TimeFormat::milliseconds, 1ms, 100'000'000'000},
-     {TimeFormat::microseconds, 1us, 100'000'000'000'000},
-     {TimeFormat::nanoseconds, 1ns, 100'000'000'000'000'000}}};
+constexpr std::array<UnixUnit, 4> kUnixUnits{{{TimeFormat::s, 1s, 100'000'000},
+                                              {TimeFormat::ms, 1ms, 100'000'000'000},
+                                              {TimeFormat::us, 1us, 100'000'000'000'000},
+                                              {TimeFormat::ns, 1ns, 100'000'000'000'000'000}}};
 
-// A spreadsheet shows a long number as 1.58834E+12, and saves it so.
+// Spreadsheets and awk write a long number as 1.58834E+12.
 bool has_lost_digits(std::string_view number) {
-  const std::size_t mark = number.find("E+");
+  const std::size_t mark = number.find_first_of("eE");
   const std::optional<Decimal> exponent =
-      mark == std::string_view::npos ? std::nullopt : Decimal::read(number.substr(mark + 2));
+      mark == std::string_view::npos ? std::nullopt : Decimal::read(number.substr(mark + 1));
   return exponent && exponent->whole + 2 > static_cast<std::int64_t>(mark);
 }
 
@@ -53,8 +51,9 @@ TimeColumn::TimeColumn(std::optional<TimeFormat> format) : format_(format) {
 
 std::int64_t TimeColumn::add(std::string_view text, std::uint64_t line) {
   if (const std::optional<Decimal> number = Decimal::read(text)) {
-    if (has_lost_digits(text))
-      throw BadInput{"the time " + excerpt(text) + " has probably been rounded; save it in full"};
+    if (!format_ && has_lost_digits(text))
+      throw BadInput{"the time " + excerpt(text) +
+                     " has probably been rounded; save it in full, or pass --time-format"};
     return add(*number, line);
   }
   const DateText date = DateText::read(text);
@@ -96,13 +95,13 @@ Time TimeColumn::settle_date(const Entry& entry) const {
 
 Time TimeColumn::settle_number(const Entry& entry, TimeFormat format) const {
   const Decimal number{entry.value, entry.billionths};
-  if (format == TimeFormat::year_first) {
+  if (format == TimeFormat::ymd) {
     const std::optional<Time> date = date_in_digits(number.whole);
     if (!date || number.billionths != 0)
       fail(entry, fmt::format("{} spells no date, as 20200501 does", number.whole));
     return *date;
   }
-  if (format == TimeFormat::spreadsheet) {
+  if (format == TimeFormat::excel) {
     constexpr std::int64_t kDaysUpTo1970 = 25569;
     constexpr std::int64_t kFarDays = 1'000'000;
     const std::int64_t days = std::clamp(number.whole, -kFarDays, kFarDays) - kDaysUpTo1970;
@@ -130,10 +129,9 @@ TimeColumn::Numbers TimeColumn::survey_numbers() const {
 }
 
 TimeFormat TimeColumn::judge_numbers(std::optional<std::string>& doubt) const {
-  if (format_ && format_ != TimeFormat::day_first && format_ != TimeFormat::month_first)
-    return *format_;
+  if (format_ && format_ != TimeFormat::dmy && format_ != TimeFormat::mdy) return *format_;
   const auto [smallest, largest, all_spell_dates] = survey_numbers();
-  if (smallest == nullptr) return TimeFormat::seconds;
+  if (smallest == nullptr) return TimeFormat::s;
   const std::int64_t least = std::abs(smallest->value);
   const std::int64_t most = std::abs(largest->value);
   const auto ask = [&](const Entry& entry, std::string_view problem, std::string_view formats) {
@@ -143,7 +141,7 @@ TimeFormat TimeColumn::judge_numbers(std::optional<std::string>& doubt) const {
   constexpr std::string_view kAnyUnit = "s, ms, us or ns";
   const std::size_t digits = std::to_string(most).size();
   if (all_spell_dates && std::to_string(least).size() == digits) {
-    if (digits == 8 || digits == 14) return TimeFormat::year_first;
+    if (digits == 8 || digits == 14) return TimeFormat::ymd;
     ask(*smallest, "may spell a date, or be a Unix time", "ymd, or s or ms");
   }
   if (least >= 20'000 && most < 80'000)  // The years 1954 to 2119.
@@ -155,9 +153,9 @@ TimeFormat TimeColumn::judge_numbers(std::optional<std::string>& doubt) const {
       doubt = fmt::format(
           "the time {} was taken for Unix seconds, which makes it {}; if it has "
           "another unit, pass --time-format",
-          smallest->value, time_text(settle_number(*smallest, TimeFormat::seconds)));
+          smallest->value, time_text(settle_number(*smallest, TimeFormat::s)));
     }
-    return TimeFormat::seconds;
+    return TimeFormat::s;
   }
   for (const UnixUnit& unit : kUnixUnits) {
     if (most < unit.least || most / 100 >= unit.least) continue;
@@ -166,7 +164,7 @@ TimeFormat TimeColumn::judge_numbers(std::optional<std::string>& doubt) const {
     return unit.format;
   }
   ask(*largest, "is in no usual unit", kAnyUnit);
-  return TimeFormat::seconds;
+  return TimeFormat::s;
 }
 
 std::optional<std::string> TimeColumn::settle() {

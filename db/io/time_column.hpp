@@ -52,7 +52,7 @@ class TimeColumn {
   [[nodiscard]] TimeFormat judge_numbers(std::optional<std::string>& doubt) const;
 
   std::optional<TimeFormat> format_;
-  TimeFormat format_of_numbers_ = TimeFormat::seconds;
+  TimeFormat format_of_numbers_ = TimeFormat::s;
   std::bitset<kDateOrders.size()> orders_;  // In which every date so far is possible.
   Buffer<Entry> entries_;
   std::vector<std::array<Time, kDateOrders.size()>> open_dates_;  // Their readings.

@@ -169,9 +169,12 @@ std::optional<chrono::minutes> scan_offset(TimeScanner& text) {
   if (hours.empty() || value_of(hours) > 23 || value_of(minutes) > 59 ||
       (minutes.size() != 2 && (has_colon || !minutes.empty())))
     return std::nullopt;
-  // A name may follow, which adds nothing.
+  // The zone's name may follow, as in (PDT) or [Europe/Paris], and adds nothing.
   text.skip_blanks();
-  text.letters();
+  text.skip_one_of("([");
+  while (!text.letters().empty() && text.skip_one_of("/_-")) {
+  }
+  text.skip_one_of(")]");
   return chrono::minutes(sign * (60 * value_of(hours) + value_of(minutes)));
 }
 
@@ -248,6 +251,8 @@ DateText DateText::read(std::string_view text) {
   TimeScanner scanner(text);
   const std::optional<DateParts> parts = scan_date(scanner);
   if (!parts) refuse_time(text, kNoTime);
+  if (scanner.next() == ':' && (*parts)[0].digits != 4 && (*parts)[2].digits != 4)
+    refuse_time(text, "has no year");
   date.has_time_of_day = !scanner.is_done();
   const auto later = date.has_time_of_day ? scan_rest(scanner, text) : chrono::nanoseconds(0);
   // The form of 2020-05-01, of May 1, 2020 and of 01-May-20 allows one order only.
@@ -275,12 +280,15 @@ std::optional<Time> date_in_digits(std::int64_t digits) {
   return day && clock ? std::optional(time_on(*day, *clock)) : std::nullopt;
 }
 
-bool continues_time(std::string_view field) {
+bool continues_time(std::string_view so_far, std::string_view field, std::string_view follows) {
+  if (is_one_of(field, {"am", "pm", "z"})) return true;
   TimeScanner scanner(field);
-  if (scanner.skip_word({"am", "pm", "z", "utc", "gmt"})) return true;
+  if (scanner.skip_word({"utc", "gmt"})) return scanner.is_done() || scanner.skip_one_of("+-");
   const bool has_sign = scanner.skip_one_of("+-");
-  const std::string_view digits = scanner.digits();
-  return !digits.empty() && (scanner.next() == ':' || (has_sign && digits.size() == 4));
+  const std::size_t digits = scanner.digits().size();
+  if (digits == 0 || scanner.next() == ':') return digits != 0;
+  if (has_sign) return digits % 2 == 0 && so_far.find(':') != std::string_view::npos;
+  return is_one_of(follows, {"am", "pm"}) || scanner.skip_word({"am", "pm"});
 }
 
 }  // namespace gspdb::io

@@ -38,8 +38,9 @@ struct DateText {
 // The date that 4, 6, 8, 10, 12 or 14 digits spell, as in 20200501; or nothing if they spell none.
 std::optional<Time> date_in_digits(std::int64_t digits);
 
-// Whether the field goes on with a time that blanks have cut in two, as "12:30" or "PM" does.
-bool continues_time(std::string_view field);
+// Whether the field goes on with a time that blanks have cut in two, as "12:30" or "PM" does. The
+// field that `follows` may tell, and an offset counts only after a time of day.
+bool continues_time(std::string_view so_far, std::string_view field, std::string_view follows);
 
 constexpr bool is_in_range(Time time) { return time != Time::min() && time != Time::max(); }
 inline constexpr const char* kOutOfRange = "is not within the years 1678 to 2261";

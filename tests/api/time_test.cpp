@@ -57,6 +57,7 @@ TEST_F(Times, EveryFormOfOneTimeIsReadAlike) {
                            "May 13, 2020 2:30 pm",
                            "Wed, 13 May 2020 14:30:00 GMT",
                            "13/May/2020:14:30:00 +0000",
+                           "2020-05-13T16:30+02:00[Europe/Paris]",
                            "@1589380200",
                            "1589380200",
                            "1589380200.0",
@@ -68,18 +69,32 @@ TEST_F(Times, EveryFormOfOneTimeIsReadAlike) {
   }
   EXPECT_EQ(range_of({"1969-12-31T23:59:59,25", "1/1/2020 12:05 AM"}),
             "1969-12-31T23:59:59.250Z 2020-01-01T00:05:00Z");
-  EXPECT_EQ(range_of({"43964.6041666667"}, TimeFormat::spreadsheet).substr(0, 19),
-            "2020-05-13T14:30:00");
-  EXPECT_EQ(range_of({"1999", "2020"}, TimeFormat::year_first),
+  EXPECT_EQ(range_of({"43964.6041666667"}, TimeFormat::excel).substr(0, 19), "2020-05-13T14:30:00");
+  EXPECT_EQ(range_of({"1999", "2020"}, TimeFormat::ymd),
             "1999-01-01T00:00:00Z 2020-01-01T00:00:00Z");
-  const LoadReport cut = load_text("a b 2020-05-13 2:30 PM +02:00\n");
-  EXPECT_EQ(cut.first_time, parse_time("2020-05-13T12:30Z"));
+  for (const std::string rest : {"2:00 PM +02:00", "05:00:00 -07", "12 PM", "12:00 7"})
+    EXPECT_EQ(load_text("a b 2020-05-13 " + rest).first_time, parse_time("2020-05-13T12:00Z"))
+        << rest;
+  EXPECT_THAT(load_text("a b 2020-05-13 12:00 PST").files[0].warnings,
+              ElementsAre(HasSubstr("time zone")));
+}
+
+TEST_F(Times, ATimeThatTheDelimiterHasCutIsJoinedOrDoubted) {
+  const auto first_time = [&](const std::string& text) {
+    return time_text(load_text(text).first_time.value());
+  };
+  EXPECT_EQ(first_time("from,to,day,time\n1,2,2020-05-13,10:30\n"), "2020-05-13T10:30:00Z");
+  EXPECT_EQ(first_time("from,to,day,duration\n1,2,2020-05-13,10:30\n"), "2020-05-13T00:00:00Z");
+  EXPECT_THAT(load_text("2020-05-01 10:00:00,123,10,20\n", {.read = {.time_column = "1"}})
+                  .files[0]
+                  .warnings,
+              testing::Contains(HasSubstr("milliseconds")));
 }
 
 TEST_F(Times, TheLastRowMayTellTheOrderOfDayAndMonth) {
   std::vector<std::string> times(3000, "01/05/2020");
   EXPECT_THAT(problem_with(times), HasSubstr("rows:1: the date may be 2020-05-01 or 2020-01-05"));
-  EXPECT_EQ(range_of(times, TimeFormat::month_first).substr(0, 10), "2020-01-05");
+  EXPECT_EQ(range_of(times, TimeFormat::mdy).substr(0, 10), "2020-01-05");
   times.emplace_back("13/05/2020");
   EXPECT_EQ(range_of(times), "2020-05-01T00:00:00Z 2020-05-13T00:00:00Z");
   times.emplace_back("05/14/2020");
@@ -97,6 +112,7 @@ TEST_F(Times, ImpossibleOrDoubtfulOnesAreErrorsWithTheirLine) {
            {"2020-05-13T10:00+25:00", "impossible offset"},
            {"2020-05-13 10:00 CEST", "names a time zone"},
            {"9999-12-31", "1678 to 2261"},
+           {"Dec 24 06:22:24", "has no year"},
            {"yesterday", "is not a time"},
            {"14:30", "is not a time"},
            {"NULL", "is missing"},
@@ -144,6 +160,31 @@ TEST_F(Times, ARenewalAloneIsRememberedThroughDroppedNodes) {
   EXPECT_FALSE(open().view(Time(25s)).has_edge(1, 2));
 }
 
+TEST_F(Times, ADeadlineNeverChangesWhatALaterCommitHasMade) {
+  const LoadOptions append{.mode = LoadMode::append};
+  load_text("1 2 @0\n2 3 @1\n", {.expire = 10s});
+  Database database = open();
+  run(database, "D 1 2\nF\nA 1 2\n", {.time = Time(50s)});
+  load_text("7 8 @60\n", {.mode = LoadMode::append, .expire = 10s});
+  EXPECT_THAT(edges_of(database.view(Time(59s))), ElementsAre(Edge{1, 2}, Edge{2, 3}));
+  EXPECT_THAT(edges_of(database.view()), ElementsAre(Edge{1, 2}, Edge{7, 8}));
+  load(path, edges_of(database.view()), {.mode = LoadMode::sync});
+  load_text("1 2 @99\n", append);
+  EXPECT_TRUE(database.view().has_edge(7, 8));
+  EXPECT_THAT(error_of(ErrorCode::invalid_argument, [&] { load_text("5 6 @98\n", append); }),
+              HasSubstr("up to which rows have been loaded"));
+}
+
+TEST_F(Times, CompactKeepsEveryVersionOfTheTimeThatItIsGiven) {
+  Database database = make({{0, 1}});
+  for (const unsigned target : {10, 20, 21, 22, 30})
+    add_edge(database, target, Time(target / 10 * 1s));
+  for (const auto& [time, oldest] : {std::pair(0ms, 1), {1500ms, 2}, {2000ms, 3}, {2001ms, 5}}) {
+    database.compact({.keep_from_time = Time(time)});
+    EXPECT_EQ(database.info().oldest_version, Version(oldest));
+  }
+}
+
 TEST_F(Times, AGivenTimeNeverGoesBackwards) {
   Database database = make({{0, 1}});
   EXPECT_EQ(database.info().format, 1U);
@@ -172,6 +213,7 @@ TEST_F(Times, VersionsWithoutOneAreFoundByTheirCommits) {
               version.version);
   }
   error_of(ErrorCode::not_found, [&] { std::ignore = database.view(database.log()[0].time - 2s); });
+  error_of(ErrorCode::invalid_argument, [&] { add_edge(database, 9, parse_time("2020-05-01")); });
 }
 
 TEST_F(Times, ASyncThatRemovesMostEdgesMustBeForced) {
@@ -183,6 +225,9 @@ TEST_F(Times, ASyncThatRemovesMostEdgesMustBeForced) {
                        [&] { load(path, std::span(half).first(1), {.mode = LoadMode::sync}); }),
               HasSubstr("would remove 2 of the 3 edges"));
   EXPECT_EQ(edges_of(database.view()), half);
+  load(path, half, {.mode = LoadMode::replace, .undirected = true});
+  EXPECT_THAT(error_of(ErrorCode::bad_input, [&] { load(path, half, {.mode = LoadMode::sync}); }),
+              HasSubstr("--undirected"));
 }
 
 TEST_F(Times, SteppingThroughDatesFarFromTheSnapshotBuildsOnlyOneMore) {

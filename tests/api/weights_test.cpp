@@ -139,14 +139,14 @@ TEST_F(Weighted, OnlyANewFeatureMakesFormat2) {
   error_of(ErrorCode::invalid_argument,
            [&] { load(path, edges, {.mode = LoadMode::append, .keep_undirected = true}); });
   EXPECT_EQ(Database::create(scratch / "w", {.weighted = true}).info().format, 2U);
-  EXPECT_EQ(Database::create(scratch / "u", {.undirected = true}).info().format, 2U);
+  EXPECT_EQ(Database::create(scratch / "u", {.keep_undirected = true}).info().format, 2U);
 }
 
 TEST_F(Weighted, AFeatureOfALaterReleaseIsRefusedByName) {
   from_text("1 2 5\n");
   storage::Record record = encode(storage::Header{.format = 2});
   constexpr std::size_t kFeatures = 16 + 6;  // After the segment table and the root pointer.
-  record[kFeatures] = std::byte{4};
+  record[kFeatures] = std::byte{128};
   storage::Environment(path / "data.mdb", storage::Environment::Access::shared, "g")
       .write(0, [&](storage::Transaction& transaction) {
         transaction.put(storage::Table::meta, {}, record);

@@ -68,7 +68,7 @@ def test_every_kind_of_time_finds_its_version(chat):
     ]:
         assert chat.view(when).version == chat.version_at(when) == version
     for wrong in (pd.NaT, np.datetime64("NaT"), 1588982400.0):
-        with pytest.raises(TypeError, match="must be .*a datetime"):
+        with pytest.raises(TypeError, match=r"must be .*a datetime"):
             chat.view(wrong)
     chat.compact(keep_from=dt.date(1999, 1, 1))
     chat.compact(keep_from=dt.date(2020, 5, 4))

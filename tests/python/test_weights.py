@@ -92,7 +92,7 @@ def test_costs_paths_and_history(tmp_path):
 
 
 def test_nodes_come_and_go_in_an_undirected_database(tmp_path):
-    db = gspdb.create(tmp_path / "g", ids="name", undirected=True)
+    db = gspdb.create(tmp_path / "g", ids="name", keep_undirected=True)
     with db.batch() as batch:
         batch.add_node("alone")
         for other in "abc":

@@ -14,17 +14,13 @@ struct Compact {
   CompactOptions options;
 };
 
-// Nothing if there is nothing to forget.
-std::optional<Version> first_to_keep(const Compact& compact, const Database& database) try {
-  return compact.keep_from ? std::optional(compact.keep_from->in(database)) : std::nullopt;
-} catch (const Error& error) {
-  if (error.code() != ErrorCode::not_found) throw;
-  return std::nullopt;
-}
-
 int run(Compact& compact, Console& console) {
   Database database = compact.database.open(console);
-  compact.options.keep_from = first_to_keep(compact, database);
+  if (compact.keep_from) {
+    const auto& when = compact.keep_from->value();
+    if (const auto* version = std::get_if<Version>(&when)) compact.options.keep_from = *version;
+    if (const auto* time = std::get_if<Time>(&when)) compact.options.keep_from_time = *time;
+  }
   const CompactReport report = database.compact(compact.options);
   const Info info = database.info();
   console.note(fmt::format("folded {} and kept versions {} to {}; {} before, {} now",

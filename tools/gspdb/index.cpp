@@ -57,7 +57,7 @@ Command index_command() {
        choice("--hub-distances", "Distances to hubs, for social networks", options.hub_distances),
        choice("--hierarchy", "Exact distances that follow changes, for road-like graphs",
               options.hierarchy),
-       choice("--landmarks", "Landmarks for long paths in other changing graphs",
+       choice("--landmarks", "Landmarks for long paths, where there is no hierarchy",
               options.landmarks),
        choice("--distance-labels", "Exact labels for long paths", options.distance_labels),
        number_option(

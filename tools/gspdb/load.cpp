@@ -73,6 +73,8 @@ void describe(const LoadReport& report, const Load& load, Console& console) {
   if (!report.weighted && std::ranges::any_of(report.files, &FileReport::ignored_columns)) {
     console.note("to keep weights, load with --weighted or --weight-column");
   }
+  if (report.last_time > std::chrono::system_clock::now() + std::chrono::days(2))
+    console.tell("warning: the last row lies in the future, and no later version can be earlier");
   if (load.options.undirected && !load.options.keep_undirected && !load.append && !load.sync) {
     console.note(
         "later changes are one-way; --keep-undirected applies them to both directions too");
@@ -169,7 +171,7 @@ Command load_command() {
        enum_option<TimeFormat>("--time-format", "How the times are written (default: detected)",
                                {"s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"},
                                read.time_format),
-       duration_option("--every", "One version for each such period, such as 1d",
+       duration_option("--every", "At most one version in each such period, such as 1d",
                        load->options.every),
        duration_option("--expire", "Remove an edge so long after its latest row, such as 7d",
                        load->options.expire),

@@ -18,7 +18,7 @@ int run(const NodesArguments& arguments, Console& console) {
     console.note("no node's id holds '" + arguments.text + "'");
   // A person needs to be told which degree is which.
   const bool has_header = console.output_is_terminal() && !nodes.empty();
-  Table table(console, arguments.format, {"node", "out", "in"},
+  Table table(console, arguments.format, {"node", "out_degree", "in_degree"},
               has_header ? Table::Header::shown : Table::Header::hidden);
   for (const NodeInfo& each : nodes)
     table.node(each.node).number(each.out_degree).number(each.in_degree).end_row();

@@ -72,7 +72,8 @@ Command query_command() {
       "printf 'Q 1 3\\nA 3 4\\nP 1 4\\n' | gspdb query g.lmdb",
       {query->database.path_argument(),
        {Argument::Form::optional, "WORKLOAD", "",
-        "Lines Q, R, P, A, D and F (default: standard input)",
+        "Lines Q u v (distance), R u v (reachable?), P u v (path), A u v [w] (add), D u v (delete) "
+        "and F (end of batch); default: standard input",
         [query](const std::string& file) { query->workload = file; }},
        threads_option(options.query),
        query->database.at_option(),

@@ -17,6 +17,7 @@ class When {
 
   // Throws not_found for a time before the oldest version.
   [[nodiscard]] Version in(const Database& database) const;
+  [[nodiscard]] const std::variant<Version, Time>& value() const { return value_; }
 
  private:
   std::variant<Version, Time> value_;

@@ -75,9 +75,8 @@ std::pair<nb::list, Version> run_batch(Database& database, Workload& workload,
   return {answers, result.report.last_version};
 }
 
-Version version_at(const Database& database, const std::string& time, bool to_end_of_day) {
-  return database.version_at(
-      parse_time(time, to_end_of_day ? DateAlone::end_of_day : DateAlone::start_of_day));
+Version version_at(const Database& database, const std::string& time) {
+  return database.version_at(parse_time(time, DateAlone::end_of_day));
 }
 
 nb::list history_of(const Database& database, nb::handle source, nb::handle target, bool hops) {
@@ -132,10 +131,11 @@ void bind_database(nb::module_& module) {
            "label_bytes"_a.none(), WithoutGil())
       .def(
           "compact",
-          [](Database& database, std::optional<Version> keep_from, bool drop_isolated) {
-            return database.compact({keep_from, drop_isolated});
+          [](Database& database, std::optional<Version> keep_from, bool drop_isolated,
+             const std::optional<std::string>& keep_from_time) {
+            return database.compact({keep_from, drop_isolated, optional_time(keep_from_time)});
           },
-          "keep_from"_a.none(), "drop_isolated"_a, WithoutGil())
+          "keep_from"_a.none(), "drop_isolated"_a, "keep_from_time"_a.none(), WithoutGil())
       .def("info", &Database::info, WithoutGil())
       .def("log", nb::overload_cast<>(&Database::log, nb::const_), WithoutGil())
       .def("edge_log",

@@ -32,8 +32,8 @@ struct OpenOptions {
 /// What a database is made as. It stays so, unless load() replaces it.
 struct GraphKind {
   IdKind ids = IdKind::integer;
-  bool weighted = false;    ///< Every edge has a weight.
-  bool undirected = false;  ///< Every change applies to both directions.
+  bool weighted = false;         ///< Every edge has a weight.
+  bool keep_undirected = false;  ///< Every change applies to both directions.
 };
 
 /// Whether to build an optional index.
@@ -82,7 +82,7 @@ struct Info {
   std::optional<Version> index_version;  ///< Nothing without a usable saved index.
   std::vector<IndexInfo> indexes;
   bool weighted = false;    ///< See GraphKind.
-  bool undirected = false;  ///< Likewise.
+  bool undirected = false;  ///< GraphKind::keep_undirected.
   bool timed = false;       ///< Some version was given a time.
   Time time;                ///< Of the latest version. See VersionInfo.
   Time oldest_time;
@@ -127,6 +127,8 @@ struct CompactOptions {
   /// Forget the nodes that have no edge in any retained version. If there are any, every version
   /// gets a new fingerprint.
   bool drop_isolated = false;
+  /// Instead of `keep_from`: keep the graph as of this time, and every version from then on.
+  std::optional<Time> keep_from_time;
 };
 
 /// What Database::compact() did.
@@ -140,7 +142,8 @@ struct CompactReport {
 };
 
 /// An open database. Every member may be called from many threads at once. Any number of handles
-/// and processes may have a database open; writers take turns and readers never wait for them.
+/// and processes may have a database open; writers take turns, and readers with write permission
+/// do not wait for them.
 /// After a failed write the handle stays usable, or throws `unusable`. So does a handle or View
 /// inherited through fork(); the child may open the database itself.
 class Database {

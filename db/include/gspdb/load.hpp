@@ -26,14 +26,14 @@ enum class LoadMode {
 
 /// How a column of times is written.
 enum class TimeFormat {
-  seconds,  ///< Since 1970, as are the next three.
-  milliseconds,
-  microseconds,
-  nanoseconds,
-  spreadsheet,  ///< Days since 30 December 1899.
-  year_first,   ///< Such as 20/05/01 or 20200501.
-  day_first,
-  month_first,
+  s,  ///< Seconds since 1970, and the next three are its fractions.
+  ms,
+  us,
+  ns,
+  excel,  ///< Days since 30 December 1899.
+  ymd,    ///< Year, month and day, such as 20/05/01 or 20200501.
+  dmy,
+  mdy,
 };
 
 /// The formats of graph file.
@@ -78,7 +78,7 @@ struct LoadOptions {
   bool keep_undirected = false;
   /// The time of the one version that it makes, as in RunOptions. Not with a column of times.
   std::optional<Time> time;
-  /// With a column of times: make one version for each such period instead.
+  /// With a column of times: make at most one version for each such period.
   std::optional<std::chrono::nanoseconds> every;
   /// With a column of times: remove an edge so long after its latest row.
   std::optional<std::chrono::nanoseconds> expire;
@@ -89,7 +89,7 @@ struct LoadOptions {
 struct FileReport {
   std::string name;
   std::string format;                 ///< Such as "edge list, comma-separated, gzip".
-  std::string columns;                ///< Such as "from (2) -> to (3)".
+  std::string columns;                ///< Such as "column 2 (from) -> column 3 (to)".
   bool undirected = false;            ///< Each edge was stored in both directions.
   bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
   std::vector<std::string> warnings;  ///< Doubts whether it was read as it was meant.

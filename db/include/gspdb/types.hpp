@@ -109,7 +109,7 @@ struct Progress {
 struct Hooks {
   /// One line that a person should see, such as that a damaged index was rebuilt.
   std::function<void(std::string_view)> notice;
-  /// Called often during load, index and compact.
+  /// Called often during load, index, compact and history.
   std::function<void(const Progress&)> progress;
   /// Polled during long calls and waits. Returning true ends the call with `interrupted`, and
   /// leaves the database as of its last whole batch.

@@ -93,8 +93,8 @@ struct RunOptions {
   double cc_threshold = 0.5;
   /// If set, a bad line drops its batch and is reported here, and the workload goes on.
   std::function<void(const Error&)> on_bad_line;
-  /// The time of the versions that it commits. If that precedes the time that an earlier version
-  /// was given, the first change throws invalid_argument.
+  /// The time of the versions that it commits. If that precedes the latest version's, the first
+  /// change throws invalid_argument. The commit time of version 1 does not count for that.
   std::optional<Time> time;
 };
 

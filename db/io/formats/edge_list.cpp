@@ -6,6 +6,7 @@
 #include "db/io/formats/formats.hpp"
 #include "db/io/id_reader.hpp"
 #include "db/io/table/decoration.hpp"
+#include "db/io/table/time_field.hpp"
 #include "db/io/table/weight_column.hpp"
 #include "db/support/limits.hpp"
 
@@ -44,6 +45,7 @@ class EdgeListReader {
       }
     }
     ids_.finish();
+    times_.finish();
     if (std::optional<std::string> doubt = weights_.doubt()) file_.warn(std::move(*doubt));
     settle_changes();
     if (rows_ != 0 && two_way_rows_ == rows_) file_.report().undirected = true;
@@ -304,32 +306,13 @@ class EdgeListReader {
 
   // Returns false if the row is to be left out.
   bool read_time() {
-    std::size_t column = layout_.meaning.time.value_or(0);
-    if (!layout_.meaning.time)
-      throw BadInput{"the first row comes too late to find the column of times"};
-    std::string_view text = row_.text(column);
-    if (text.empty() || marks_missing_value(text) || text == "NaT") {
-      if (!file_.options().skip_missing) {
-        throw BadInput{fmt::format(
-            "the time in column {} is missing; --skip-missing leaves such rows out", column + 1)};
-      }
+    const std::optional<std::string_view> text = times_.read(row_, text_.line_number());
+    if (text) {
+      time_index_ = sink_.times().add(*text, text_.line_number());
+    } else {
       sink_.count_skipped();
-      return false;
     }
-    // Where blanks separate the fields, they also cut 2020-05-01 12:30 in two.
-    if (layout_.delimiter == kBlanks && !row_[column].quoted && !is_number(text)) {
-      while (continues_time(row_.text(column + 1)) && !row_[column + 1].quoted) ++column;
-      text = {text.data(), row_.text(column).end()};
-      for (const std::size_t id : {layout_.columns.source, layout_.columns.target}) {
-        if (id > layout_.meaning.time && id <= column) {
-          throw BadInput{"blanks cut the time " + excerpt(text) +
-                         " into columns, one of which was taken for ids; pass --source-column and "
-                         "--target-column"};
-        }
-      }
-    }
-    time_index_ = sink_.times().add(text, text_.line_number());
-    return true;
+    return text.has_value();
   }
 
   Way way_of_row() {
@@ -413,6 +396,7 @@ class EdgeListReader {
   Row row_;
   IdReader ids_;
   WeightReader weights_;
+  TimeField times_{file_, layout_};
   std::int64_t time_index_ = 0;  // Of the row.
   bool ended_ = false;
   std::uint64_t rows_ = 0;

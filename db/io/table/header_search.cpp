@@ -61,7 +61,8 @@ class HeaderFinder {
   bool names_columns(std::size_t index) {
     const SampleRow& row = rows_[index];
     if (row.cells == search_.earlier) return true;
-    for (const std::string& wanted : {options_.source_column, options_.target_column}) {
+    for (const std::string& wanted :
+         {options_.source_column, options_.target_column, options_.time_column}) {
       if (!wanted.empty() && !is_number(wanted)) return column_named(row.cells, wanted).has_value();
     }
     const std::optional<IdColumns> columns = find_id_columns(row.cells);

@@ -71,11 +71,11 @@ class Database(Queries):
 
         A time without a zone is in UTC, and a date alone means the end of that day.
         """
-        return self._open().version_at(as_time("time", time), True)
+        return self._open().version_at(as_time("time", time))
 
-    def _number(self, name: str, version: int | Time, *, to_end_of_day: bool = True) -> int:
+    def _number(self, name: str, version: int | Time) -> int:
         when = as_version_or_time(name, version)
-        return when if isinstance(when, int) else self._open().version_at(when, to_end_of_day)
+        return when if isinstance(when, int) else self._open().version_at(when)
 
     def history(
         self, source: NodeId, target: NodeId, *, hops: bool = False
@@ -101,8 +101,9 @@ class Database(Queries):
         """Changes and queries for a `with` block: run on exit, dropped on an exception.
 
         With dry_run, the queries see the changes and nothing is stored; such a batch may start from
-        any retained version or time. `time` is given to the version that it commits. The other
-        keywords are those of single queries.
+        any retained version or time. `time` is given to the version that it commits. `strict`
+        makes an unknown node an error, `hops` makes ask_shortest_path() ignore weights, and
+        `threads` is as in distances().
         """
         self._open()
         return Batch(
@@ -154,17 +155,9 @@ class Database(Queries):
         For a time, it keeps the version of that time, and for a date that of its start. With
         drop_isolated, also forget the nodes that have no edge in any retained version.
         """
-        try:
-            first = (
-                None
-                if keep_from is None
-                else self._number("keep_from", keep_from, to_end_of_day=False)
-            )
-        except Error as error:
-            if error.code != "not_found":
-                raise
-            first = None  # Every version is later.
-        return self._open().compact(first, as_flag("drop_isolated", drop_isolated))
+        first = None if keep_from is None else as_version_or_time("keep_from", keep_from)
+        version, time = (None, first) if isinstance(first, str) else (first, None)
+        return self._open().compact(version, as_flag("drop_isolated", drop_isolated), time)
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -285,11 +278,11 @@ def create(
     *,
     ids: IdKind = "integer",
     weighted: bool = False,
-    undirected: bool = False,
+    keep_undirected: bool = False,
     busy_timeout: float = 5.0,
 ) -> Database:
-    """Make an empty database, and open it. If undirected, each change applies both ways."""
+    """Make an empty database, and open it. With keep_undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
-    features = as_flag("weighted", weighted), as_flag("undirected", undirected)
+    features = as_flag("weighted", weighted), as_flag("keep_undirected", keep_undirected)
     path = as_path("path", path)
     return Database(_core.create(path, as_text("ids", ids), *features, timeout), path)

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 class Queries(ABC):
     """Each method may be called from many threads.
 
-    An unknown node raises Error with the code "not_found", which suggests near names. The exception
-    is the ends of a query that has the keyword `strict`: unless that is True, they have no paths.
+    An unknown node raises Error with the code "not_found", which suggests near names, in
+    distances_from(), distance_matrix() and the lists of paths; elsewhere only with `strict=True`.
     `options` are `max`, `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see
     PathOptions.
     """
@@ -154,6 +154,8 @@ class Queries(ABC):
         """
         sources = one_or_many("sources", source)
         return reach_of(*_core.reach(self._graph(), sources, compile_options(options)))
+
+    reach = distances_from  # As the tool and C++ call it.
 
     def distance_matrix(
         self,
