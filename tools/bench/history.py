@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 from statistics import mean, median
+from typing import Any
 
 import gspdb
 import numpy as np
@@ -93,9 +94,9 @@ def race_raphtory(rows: Array, db: Path, questions: Array, window: int | None) -
         middle = time.perf_counter()
         view = graph.window(moment - window + 1 if window else 0, moment + 1)
         # Its functions for paths are no quicker, and in 0.17 their results cannot be read.
-        found = raphtory.algorithms.out_component(view.node(source)).get(target)
+        reached: Any = raphtory.algorithms.out_component(view.node(source)).get(target)
         ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
-        if source != target and distance != (found and found["distance"]):
+        if source != target and distance != (reached and reached["distance"]):
             raise SystemExit(f"gspdb and Raphtory differ from {source} to {target} at {moment}")
     return f"{1000 * ours / QUESTIONS:.1f} ms against {1000 * theirs / QUESTIONS:.0f} ms"
 
