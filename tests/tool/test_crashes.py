@@ -108,7 +108,8 @@ def make_timed_case(name, folder, pairs, before):
     """Each new edge comes a second after the last, and expires after a hundred."""
     pairs = sorted(set(pairs) - before[1])
     file = folder / "input.txt"
-    file.write_text(edge_list((*pair, 1_600_000_000 + tick) for tick, pair in enumerate(pairs)))
+    first = 4_000_000_000  # An append must come after the seed's commits, which are of today.
+    file.write_text(edge_list((*pair, first + tick) for tick, pair in enumerate(pairs)))
     words = ("load", file, "--db", folder / "work" / "g", "--time-column", 3, "--expire", "100s")
     if name == "timed load":
         return Case(folder, words, [None, (len(pairs), set(pairs[-100:]))])
