@@ -89,6 +89,8 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
                 "this database has no weights, so the number after an added edge is ignored; `load "
                 "--weighted` makes one that has");
   }
+  if (block.doubt && !std::exchange(has_told_doubt_, true))
+    give_notice(engine_.hooks(), *block.doubt);
   if (block.batch_ends.empty()) return committer_.submit({});
   for (std::size_t done = 0; done != block.batch_ends.back();) {
     const bool starts_batch = done == 0 || std::ranges::binary_search(block.batch_ends, done);

@@ -55,6 +55,7 @@ class Session {
   std::unique_ptr<LoadedGraph> graph_;
   bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
   bool has_ignored_weights_ = false;
+  bool has_told_doubt_ = false;
   RunReport report_;
   Committer committer_;
 };

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -67,6 +68,7 @@ struct OperationBlock {
   bool has_node_operations = false;  // See is_about_node().
   bool has_ignored_weights = false;  // For a database without weights.
   std::vector<std::uint64_t> lines;  // If the dialect keeps them, one for each operation.
+  std::optional<std::string> doubt;  // Whether some weight was read as it was meant.
 };
 
 }  // namespace gspdb::io

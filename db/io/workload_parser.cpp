@@ -50,6 +50,7 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
   block_.weights.clear();
   block_.lines.clear();
   block_.has_ignored_weights = false;
+  block_.doubt.reset();
   lines_ = 0;
   problem_.reset();
   const std::size_t size = text.size();
@@ -170,7 +171,7 @@ void WorkloadParser::check_extras(std::size_t first, char delimiter) const {
                  (dialect_->named ? "; put names with spaces in quotes, or use tabs" : "")};
 }
 
-Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) const {
+Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) {
   if (row_.size() <= place || row_[place].starts_remark()) {
     throw BadInput{"this database is weighted, so A needs a weight, as in `A 1 2 0.5`"};
   }
@@ -184,6 +185,16 @@ Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) const {
     throw BadInput{"unexpected " + excerpt(row_.text(place + 1)) +
                    " after the weight; put a name or a weight that holds the delimiter in quotes"};
   }
+  WeightReader reader;
+  reader.note_marks(row_.text(place), delimiter);
+  if (!block_.doubt) block_.doubt = reader.doubt();
+  return weight;
+}
+
+Cost WorkloadParser::weight_in_column(const WorkloadTable& table) {
+  WeightReader reader;
+  const Cost weight = reader.read(row_, table.weight, table.width, table.delimiter);
+  if (!block_.doubt) block_.doubt = reader.doubt();
   return weight;
 }
 
@@ -228,8 +239,7 @@ void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable&
   const bool needs_weight = dialect_->weighted && adds_edge(kind);
   if (adds_edge(kind) && !needs_weight && looks_like_weight(row_.text(table.weight)))
     block_.has_ignored_weights = true;
-  const Cost weight =
-      needs_weight ? WeightReader().read(row_, table.weight, table.width, table.delimiter) : 0;
+  const Cost weight = needs_weight ? weight_in_column(table) : 0;
   add(kind, row_.text(table.ids.source), row_.text(table.ids.target), weight);
 }
 

@@ -54,7 +54,8 @@ class alignas(64) WorkloadParser {
   [[nodiscard]] char delimiter_of(std::string_view line) const;
   [[nodiscard]] bool starts_with_operation() const;
   void check_extras(std::size_t first, char delimiter) const;
-  [[nodiscard]] Cost weight_after_ids(std::size_t place, char delimiter) const;
+  Cost weight_after_ids(std::size_t place, char delimiter);
+  Cost weight_in_column(const WorkloadTable& table);
   void add(OperationKind kind, std::string_view from, std::string_view to, Cost weight);
   void keep(RawOperation operation, Cost weight);
   void end_batch() { block_.batch_ends.push_back(block_.operations.size()); }

@@ -144,6 +144,7 @@ void WorkloadReader::end_batch() {
 void WorkloadReader::append(const OperationBlock& piece) {
   const RawId shift = block_.names.append(piece.names);
   block_.has_ignored_weights |= piece.has_ignored_weights;
+  if (!block_.doubt) block_.doubt = piece.doubt;
   std::size_t copied = 0;
   const auto copy_up_to = [&](std::size_t end) {
     const std::size_t first = block_.operations.size();

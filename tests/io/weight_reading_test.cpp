@@ -132,5 +132,22 @@ TEST_F(WeightReading, AWorkloadSetsWeightsInEveryDialect) {
   }
 }
 
+TEST_F(WeightReading, AWorkloadWarnsOnceOfAMarkThatMaySeparateThousands) {
+  read("1 2 9\n");
+  Database database = open();
+  database.index();
+  const auto notices_of = [&](const std::string& lines) {
+    notices.clear();
+    EXPECT_EQ(run(database, lines + "\nQ 1 2\n", {.dry_run = true}), "1.25\n") << lines;
+    return notices;
+  };
+  for (const char* lines : {"A 1 2 1,250\nF\nA 2 1 2,500", "A;1;2;1.250", "A,1,2,\"1,250\"",
+                            "op from to weight\nA 1 2 1,250"}) {
+    EXPECT_THAT(notices_of(lines), ElementsAre(HasSubstr("if it separates thousands"))) << lines;
+  }
+  for (const char* lines : {"A 1 2 1.250", "A 1 2 1,25", "A 1 2 1,2500"})
+    EXPECT_THAT(notices_of(lines), IsEmpty()) << lines;
+}
+
 }  // namespace
 }  // namespace gspdb::test

@@ -111,6 +111,11 @@ Cost WeightReader::read(const Row& row, std::size_t column, std::size_t width, c
                     "delimiter, such as a decimal comma, needs quotes",
                     row.size(), width)};
   }
+  note_marks(text, delimiter);
+  return weight;
+}
+
+void WeightReader::note_marks(std::string_view text, char delimiter) {
   point_.note(text, '.', delimiter == ';');  // Semicolons come from where commas are decimal.
   comma_.note(text, ',', true);
   if (point_.is_decimal && !comma_.doubtful.empty()) {
@@ -118,7 +123,6 @@ Cost WeightReader::read(const Row& row, std::size_t column, std::size_t width, c
         "some weights have a point, and {} has a comma; save them without separators of thousands",
         excerpt(comma_.doubtful))};
   }
-  return weight;
 }
 
 std::optional<std::string> WeightReader::doubt() const {

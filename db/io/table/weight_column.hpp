@@ -27,6 +27,8 @@ class WeightReader {
  public:
   // `width` is that of a whole row. Throws BadInput.
   Cost read(const Row& row, std::size_t column, std::size_t width, char delimiter);
+  // For a weight that was read elsewhere. Throws BadInput.
+  void note_marks(std::string_view text, char delimiter);
   // A warning about them all, if there is one.
   [[nodiscard]] std::optional<std::string> doubt() const;
 
