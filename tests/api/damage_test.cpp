@@ -15,6 +15,17 @@ class Damage : public DatabaseTest {
     run(database, "A 1 1000\nF\nA 1000 1001\n");
   }
 
+  void replace_with_weighted_graph() {
+    Random random(1);
+    std::vector<Cost> weights;
+    while (weights.size() < 500) weights.push_back(random.below(1000) / 4.0);
+    load_weighted(path, random_graph(Shape::random, 100, 500, 1), weights,
+                  {.mode = LoadMode::replace});
+    Database database = open();
+    run(database, "A 1 1000 2\nF\nA 1000 1001 0.5\nF\nA 1 1000 3\n");
+    database.index(kEveryIndex);
+  }
+
   void expect_one_rebuild(const std::string& cause) {
     EXPECT_EQ(open().check().size(), cause == "no saved index" ? 0U : 1U);
     notices.clear();
@@ -124,19 +135,14 @@ TEST_F(Damage, AnAlteredStoreNeverGivesOtherEdges) {
   expect_altered_store_to_be_noticed();
 }
 
-TEST_F(Damage, AnAlteredStoreOrSnapshotNeverGivesOtherWeights) {
-  Random random(1);
-  std::vector<Cost> weights;
-  while (weights.size() < 500) weights.push_back(random.below(1000) / 4.0);
-  load_weighted(path, random_graph(Shape::random, 100, 500, 1), weights,
-                {.mode = LoadMode::replace});
-  {
-    Database database = open();
-    run(database, "A 1 1000 2\nF\nA 1000 1001 0.5\nF\nA 1 1000 3\n");
-    database.index(kEveryIndex);
-  }
+TEST_F(Damage, AnAlteredSnapshotNeverGivesOtherWeights) {
+  replace_with_weighted_graph();
   expect_altered_snapshot_to_be_rebuilt();
   EXPECT_EQ(open().view().cost(1, 1001), 3.5);
+}
+
+TEST_F(Damage, AnAlteredStoreNeverGivesOtherWeights) {
+  replace_with_weighted_graph();
   expect_altered_store_to_be_noticed();
 }
 
