@@ -52,9 +52,14 @@ struct OperationBlock {
     const auto part_of = [&]<class Item>(const std::vector<Item>& items) {
       return items.empty() ? items : std::vector<Item>(items.data() + begin, items.data() + end);
     };
-    OperationBlock block{
-        part_of(operations), {}, names, part_of(weights), has_node_operations, has_ignored_weights,
-        part_of(lines)};
+    OperationBlock block{part_of(operations),
+                         {},
+                         names,
+                         part_of(weights),
+                         has_node_operations,
+                         has_ignored_weights,
+                         part_of(lines),
+                         doubt};
     for (const std::size_t batch_end : batch_ends) {
       if (batch_end > begin && batch_end <= end) block.batch_ends.push_back(batch_end - begin);
     }
@@ -68,7 +73,7 @@ struct OperationBlock {
   bool has_node_operations = false;  // See is_about_node().
   bool has_ignored_weights = false;  // For a database without weights.
   std::vector<std::uint64_t> lines;  // If the dialect keeps them, one for each operation.
-  std::optional<std::string> doubt;  // Whether some weight was read as it was meant.
+  std::optional<std::string> doubt;  // A warning that some weight may have been misread.
 };
 
 }  // namespace gspdb::io

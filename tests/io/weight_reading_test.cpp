@@ -147,6 +147,13 @@ TEST_F(WeightReading, AWorkloadWarnsOnceOfAMarkThatMaySeparateThousands) {
   }
   for (const char* lines : {"A 1 2 1.250", "A 1 2 1,25", "A 1 2 1,2500"})
     EXPECT_THAT(notices_of(lines), IsEmpty()) << lines;
+
+  // An unknown node cuts the block into parts, as each line at the prompt does.
+  notices.clear();
+  const RunOptions strict{
+      .query = {.strict = true}, .dry_run = true, .on_bad_line = [](const Error&) {}};
+  EXPECT_EQ(run(database, "Q 1 7\nF\nA 1 2 1,250\nQ 1 2\nF\n", strict), "1.25\n");
+  EXPECT_THAT(notices, ElementsAre(HasSubstr("if it separates thousands")));
 }
 
 }  // namespace
