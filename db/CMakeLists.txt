@@ -115,7 +115,7 @@ add_library(gspdb_db OBJECT
   search/list_scan.cpp
   search/shortest_layers.cpp
   support/cores.cpp
-  support/thread_pool.cpp
+  support/executor.cpp
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)
 target_include_directories(gspdb_db PRIVATE include)

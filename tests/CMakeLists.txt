@@ -39,7 +39,7 @@ add_executable(gspdb_tests
   support/fixture.cpp
   support/model.cpp
   support/questions.cpp
-  support/thread_pool_test.cpp)
+  support/executor_test.cpp)
 gspdb_test_target(gspdb_tests)
 set_target_properties(gspdb_tests PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 10)
 target_include_directories(gspdb_tests SYSTEM PRIVATE ${PROJECT_BINARY_DIR})

@@ -34,7 +34,7 @@ void fold_log(Engine& engine, const CompactOptions& options, CompactReport& repo
     return keep_from;
   };
   directory.read(check_keep_from);
-  if (!options.drop_isolated) engine.index({});
+  if (!options.drop_isolated) engine.index({.threads = options.threads});
 
   auto lock = engine.lock_for_writing();
   std::optional<storage::StoreUpdate> update;
@@ -50,7 +50,7 @@ void fold_log(Engine& engine, const CompactOptions& options, CompactReport& repo
   report.shrunk = directory.replace(*lock, *update);
   update.reset();
   lock.reset();
-  if (options.drop_isolated) engine.index({}, true);
+  if (options.drop_isolated) engine.index({.threads = options.threads}, true);
 }
 
 }  // namespace
@@ -89,14 +89,16 @@ Database Database::open(const std::filesystem::path& path, const OpenOptions& op
 
 View Database::view() const {
   return guarded([&] {
-    return View(std::make_shared<View::Impl>(impl().context(), impl().graphs().share({})));
+    Team team(impl().context()->executor);
+    return View(std::make_shared<View::Impl>(impl().context(), impl().graphs().share({}, team)));
   });
 }
 
 View Database::view(Version version) const {
   return guarded([&] {
-    return View(
-        std::make_shared<View::Impl>(impl().context(), impl().graphs().share(version.number())));
+    Team team(impl().context()->executor);
+    return View(std::make_shared<View::Impl>(impl().context(),
+                                             impl().graphs().share(version.number(), team)));
   });
 }
 

@@ -19,7 +19,10 @@ struct View::Impl {
       : context(std::move(handle)), frozen(std::move(shared)) {}
 
   [[nodiscard]] const Graph& graph() const { return frozen->graph(); }
-  [[nodiscard]] std::shared_ptr<FrozenGraph> exact() const { return frozen->exact(context->hooks); }
+  [[nodiscard]] std::shared_ptr<FrozenGraph> exact() const {
+    Team team(context->executor);
+    return frozen->exact(team, context->hooks);
+  }
 
   const std::shared_ptr<HandleContext> context;
   const std::shared_ptr<FrozenGraph> frozen;

@@ -57,12 +57,12 @@ class MatrixRows {
   MatrixRows(HandleContext& context, FrozenGraph& frozen, std::span<const NodeId> sources,
              std::span<const NodeId> targets, const PathOptions& options)
       : hooks_(context.hooks),
-        frozen_(frozen.best_for(1, context.hooks)),
+        team_(context.executor, options.threads),
+        frozen_(frozen.best_for(1, team_, context.hooks)),
         sources_(known_nodes(frozen_.graph(), sources)),
         targets_(known_nodes(frozen_.graph(), targets)),
         graph_(frozen_.graph(), options),
-        pool_(options.threads),
-        solvers_(context.solvers, pool_.size()) {}
+        solvers_(context.solvers, team_.size()) {}
 
   void fill(std::size_t first, std::size_t count, std::vector<Cost>& cells) {
     // Touching gigabytes takes seconds, which must not be deaf to an interruption.
@@ -73,20 +73,20 @@ class MatrixRows {
     for (; cells.size() < size; stop_if_interrupted(hooks_))
       cells.resize(std::min(size, cells.size() + kCellsAtOnce), kAbsent);
     const auto prepare = [&](std::size_t queries) {
-      return frozen_.prepare({Strategy::automatic, queries}, pool_);
+      return frozen_.prepare({Strategy::automatic, queries}, team_);
     };
     fill_distances(
-        {graph_, prepare, solvers_.all(), pool_, hooks_},
+        {graph_, prepare, solvers_.all(), team_, hooks_},
         {std::span(sources_).subspan(first, count), targets_, cells.data(), targets_.size(), 1});
   }
 
  private:
   const Hooks& hooks_;
+  Team team_;
   FrozenGraph& frozen_;
   std::vector<Node> sources_;
   std::vector<Node> targets_;
   RouteGraph graph_;
-  ThreadPool pool_;
   SolverPool::Loan solvers_;
 };
 

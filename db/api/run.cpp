@@ -87,12 +87,12 @@ std::string to_text(std::span<const Task> part, const TaskList& tasks, const Gra
 }
 
 // The threads take parts of about equal length, in which each node of a path counts as an answer.
-std::string to_text(const TaskList& tasks, const Graph& graph, ThreadPool& pool) {
+std::string to_text(const TaskList& tasks, const Graph& graph, Team& team) {
   constexpr std::size_t kAnswersInPart = 2048;
   const std::span<const Task> all = tasks.all();
   const std::size_t grain = 1 + kAnswersInPart * all.size() / (all.size() + tasks.listed_nodes());
   std::vector<std::string> parts(all.size() / grain + 1);
-  pool.for_ranges(all.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
+  team.for_ranges(all.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
     parts[begin / grain] = to_text(all.subspan(begin, end - begin), tasks, graph);
   });
   std::string text;
@@ -102,7 +102,7 @@ std::string to_text(const TaskList& tasks, const Graph& graph, ThreadPool& pool)
 
 void answer_as_text(Session& session, const io::OperationBlock& block) {
   session.run(block, [&](const TaskList& tasks, const Graph& graph) {
-    return to_text(tasks, graph, session.pool());
+    return to_text(tasks, graph, session.team());
   });
 }
 
@@ -162,7 +162,7 @@ void run_all(Session& session, io::TextSource& text, const RunOptions& options,
                                     .weighted = session.graph().weighted(),
                                     .counts_hops = options.query.hops,
                                     .keeps_lines = options.query.strict};
-  io::WorkloadReader reader(text, dialect, session.pool());
+  io::WorkloadReader reader(text, dialect, session.team());
   const auto answer = [&](const io::OperationBlock& block) {
     text.info().is_terminal ? answer_with_notices(session, block, hooks)
                             : answer_as_text(session, block);

@@ -20,12 +20,13 @@ template <class Use>
 auto with_solver(HandleContext& context, FrozenGraph& frozen, const NodeId& from, const NodeId& to,
                  const QueryOptions& options, const Use& use) {
   return guarded([&] {
-    FrozenGraph& graph = frozen.best_for(1, context.hooks);
+    Team team(context.executor, options.threads);
+    FrozenGraph& graph = frozen.best_for(1, team, context.hooks);
     const auto find = [&](const NodeId& id) {
       return options.strict ? known_node(graph.graph(), id) : graph.graph().find(id);
     };
     const Query query{find(from), find(to)};
-    ThreadPool this_thread(1);
+    Team this_thread;
     SolverPool::Loan solvers(context.solvers, 1);
     Solver& solver = solvers.all().front();
     const PreparedGraph prepared = graph.prepare({options.strategy, 1, options.hops}, this_thread);
@@ -46,19 +47,19 @@ std::vector<std::optional<Length>> solve_pairs(HandleContext& context, FrozenGra
   if (sources != targets) {
     throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
   }
-  ThreadPool pool(options.threads);
-  SolverPool::Loan solvers(context.solvers, pool.size());
+  Team team(context.executor, options.threads);
+  SolverPool::Loan solvers(context.solvers, team.size());
   std::vector<std::optional<Length>> lengths;
   lengths.reserve(sources);
   TaskList list;
   for (std::size_t first = 0; first < sources; first = lengths.size()) {
-    FrozenGraph& graph = frozen.best_for(sources - first, context.hooks);
-    const PreparedGraph prepared = graph.prepare({options.strategy, sources - first}, pool);
+    FrozenGraph& graph = frozen.best_for(sources - first, team, context.hooks);
+    const PreparedGraph prepared = graph.prepare({options.strategy, sources - first}, team);
     const std::size_t round = std::min(kRound, WorkMeter::queries_until_review(first));
-    list.reset(std::min(round, sources - first), pool.size(),
+    list.reset(std::min(round, sources - first), team.size(),
                kWantsCosts && graph.graph().weighted());
     const std::span<Task> tasks = list.all();
-    pool.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+    team.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
       find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin), [&](std::size_t index) {
         const auto [source, target] = pair_at(first + begin + index);
         return KeyedOperation<Key>{source, target,
@@ -72,7 +73,7 @@ std::vector<std::optional<Length>> solve_pairs(HandleContext& context, FrozenGra
         known_node(graph.graph(), unknown->ends.source == kNoNode ? source : target);  // Throws.
       }
     }
-    solve_in_parallel(prepared, list, tasks, solvers.all(), pool, context.hooks);
+    solve_in_parallel(prepared, list, tasks, solvers.all(), team, context.hooks);
     for (const Task& task : tasks) {
       lengths.push_back(task.result == kNoPath
                             ? std::nullopt

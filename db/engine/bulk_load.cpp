@@ -101,8 +101,9 @@ void check_time_options(const LoadOptions& options) {
 
 class Loader {
  public:
-  Loader(const std::filesystem::path& path, const LoadOptions& options)
+  Loader(const std::filesystem::path& path, const LoadOptions& options, Team& team)
       : path_(path),
+        team_(team),
         options_(options),
         features_{options.weighted || !options.read.weight_column.empty(), options.keep_undirected},
         patience_{options.busy_timeout, [&options] { stop_if_interrupted(options.hooks); }},
@@ -203,7 +204,7 @@ class Loader {
       require_time_after(store.latest(), list.rows.empty() ? options_.time : list.rows[0].time);
       update.emplace(store.latest());
       if (is_timed()) {
-        idle_rows_ = extend_history(std::move(list), options_, store, *update);
+        idle_rows_ = extend_history(std::move(list), options_, store, *update, team_);
       } else {
         add_one_version(std::move(list), store, *update);
       }
@@ -217,7 +218,7 @@ class Loader {
   void add_one_version(io::EdgeList list, const StoreReader& store, StoreUpdate& update) const {
     storage::Delta delta{adopt_store_numbers(list, store)};
     sort_and_drop_repeats(list.edges, list.weights, store.latest().nodes + delta.new_nodes.size(),
-                          options_.hooks);
+                          team_, options_.hooks);
     compare_with_store({list.edges, list.weights}, store, syncs(), delta);
     if (!delta.empty()) update.add_version(delta, options_.time);
     if (!syncs()) return;
@@ -231,10 +232,10 @@ class Loader {
   StoreUpdate first_versions(io::EdgeList list) {
     if (is_timed()) {
       StoreUpdate update = StoreUpdate::begin_history(list.nodes.named, features_);
-      idle_rows_ = start_history(std::move(list), options_, update);
+      idle_rows_ = start_history(std::move(list), options_, update, team_);
       return update;
     }
-    sort_and_drop_repeats(list.edges, list.weights, list.nodes.size(), options_.hooks);
+    sort_and_drop_repeats(list.edges, list.weights, list.nodes.size(), team_, options_.hooks);
     check_edge_count(list.edges.size());
     return StoreUpdate::first_version(list.nodes, {list.edges, list.weights}, features_,
                                       options_.time);
@@ -264,6 +265,7 @@ class Loader {
   }
 
   const std::filesystem::path& path_;
+  Team& team_;
   LoadOptions options_;
   Features features_;
   std::optional<IdKind> kind_ = options_.read.ids;
@@ -278,9 +280,11 @@ class Loader {
 LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& options,
                      const ReadEdges& read) {
   check_time_options(options);
-  Loader loader(database, options);
+  Executor executor(options.threads);
+  Team team(executor);
+  Loader loader(database, options, team);
   const LoadOptions& complete = loader.complete_options();
-  io::EdgeSink sink(loader.required_kind());
+  io::EdgeSink sink(loader.required_kind(), team);
   sink.set_undirected(complete.undirected);
   if (!options.read.time_column.empty()) sink.keep_times(options.read.time_format);
   read(sink, complete);

@@ -112,14 +112,14 @@ bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, cons
 
 bool indexes_agree_with_search(IndexedGraph& graph) {
   constexpr int kQueries = 32;
-  ThreadPool pool(1);
+  Team team;
   Solver solver;
   Random random(1);
   const Node nodes = graph.graph().node_count();
   for (int round = 0; round < kQueries && nodes != 0; ++round) {
     const Query query{random.below(nodes), random.below(nodes)};
     const auto solve = [&](Strategy strategy) {
-      const PreparedGraph prepared = graph.prepare({strategy}, pool);
+      const PreparedGraph prepared = graph.prepare({strategy}, team);
       solver.attach(prepared);
       return std::pair(solver.solve(OperationKind::distance, query), solver.rough_cost(query));
     };

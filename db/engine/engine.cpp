@@ -10,7 +10,7 @@ Engine::Engine(const std::filesystem::path& path, const OpenOptions& options)
     : directory_(storage::Directory::open(path)),
       read_only_(options.read_only),
       busy_timeout_(options.busy_timeout),
-      context_(std::make_shared<HandleContext>(options.hooks)),
+      context_(std::make_shared<HandleContext>(options)),
       snapshots_(directory_->snapshot_path(), !read_only_ && directory_->writable()),
       graphs_(*directory_, snapshots_, hooks()) {
   if (snapshots_.may_write()) directory_->clear_abandoned_files();
@@ -47,8 +47,10 @@ bool Engine::index(const IndexOptions& options, bool is_expected) {
   if (flaw && found.exists() && !is_expected) {
     give_notice(hooks(), *flaw + ": rebuilding it");
   }
+  Team team(context_->executor, options.threads);
   snapshots_.save(
-      build_snapshot(std::move(*stored), origin, settings, BuildScope::complete, hooks()), hooks());
+      build_snapshot(std::move(*stored), origin, settings, BuildScope::complete, team, hooks()),
+      hooks());
   return true;
 }
 

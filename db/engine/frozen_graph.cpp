@@ -4,9 +4,9 @@
 
 namespace gspdb {
 
-FrozenGraph& FrozenGraph::best_for(std::size_t queries, const Hooks& hooks) {
+FrozenGraph& FrozenGraph::best_for(std::size_t queries, Team& team, const Hooks& hooks) {
   if (FrozenGraph* renewed = ready_.load(std::memory_order_acquire)) {
-    return renewed->best_for(queries, hooks);
+    return renewed->best_for(queries, team, hooks);
   }
   const WorkMeter& meter = loaded_->indexed.meter();
   if (!meter.is_stale() ||
@@ -15,7 +15,7 @@ FrozenGraph& FrozenGraph::best_for(std::size_t queries, const Hooks& hooks) {
     return *this;
   }
   snapshot()->lost_work->otherwise += meter.forecast(queries);
-  std::shared_ptr<const Snapshot> renewal = try_renewal(*loaded_, hooks);
+  std::shared_ptr<const Snapshot> renewal = try_renewal(*loaded_, team, hooks);
   if (!renewal) return *this;
   renewed_ =
       std::make_unique<FrozenGraph>(std::make_unique<LoadedGraph>(std::move(renewal), version()));
@@ -24,12 +24,13 @@ FrozenGraph& FrozenGraph::best_for(std::size_t queries, const Hooks& hooks) {
   return *renewed_;
 }
 
-std::shared_ptr<FrozenGraph> FrozenGraph::exact(const Hooks& hooks) {
+std::shared_ptr<FrozenGraph> FrozenGraph::exact(Team& team, const Hooks& hooks) {
   const Lock lock(mutex_);
   if (exact_) return exact_;
-  std::shared_ptr<const Snapshot> own = snapshot()->origin.version == version().version
-                                            ? snapshot()
-                                            : snapshot_of(*loaded_, BuildScope::required, hooks);
+  std::shared_ptr<const Snapshot> own =
+      snapshot()->origin.version == version().version
+          ? snapshot()
+          : snapshot_of(*loaded_, BuildScope::required, team, hooks);
   return exact_ = std::make_shared<FrozenGraph>(
              std::make_unique<LoadedGraph>(std::move(own), version()));
 }

@@ -31,18 +31,18 @@ class FrozenGraph {
     return loaded_->indexed.shared_snapshot();
   }
 
-  PreparedGraph prepare(const Demand& demand, ThreadPool& pool) {
-    return loaded_->indexed.prepare(demand, pool);
+  PreparedGraph prepare(const Demand& demand, Team& team) {
+    return loaded_->indexed.prepare(demand, team);
   }
 
   // The graph that so many queries should run on. That is this one, unless its queries lose more
   // than a new snapshot costs. One thread then builds that, while the others go on with this one.
   // It is not saved, as a View knows no store; the next to open the version sees to that.
-  FrozenGraph& best_for(std::size_t queries, const Hooks& hooks);
+  FrozenGraph& best_for(std::size_t queries, Team& team, const Hooks& hooks);
 
   // This version with a snapshot of its own, whose components are therefore exact. The first call
   // may have to build it.
-  std::shared_ptr<FrozenGraph> exact(const Hooks& hooks);
+  std::shared_ptr<FrozenGraph> exact(Team& team, const Hooks& hooks);
 
  private:
   std::unique_ptr<LoadedGraph> loaded_;

@@ -96,7 +96,7 @@ void GraphLoader::look_up(std::optional<std::uint64_t> version, const Use& use) 
   });
 }
 
-std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> version) {
+std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> version, Team& team) {
   std::shared_ptr<FrozenGraph> shared;
   std::optional<Replay> replay;
   look_up(version, [&](const Target& target) {
@@ -109,13 +109,13 @@ std::shared_ptr<FrozenGraph> GraphLoader::share(std::optional<std::uint64_t> ver
   });
   if (shared) return shared;
   shared = std::make_shared<FrozenGraph>(
-      replay ? carry_out(std::move(*replay)) : load(version, nullptr).graph, idle_);
+      replay ? carry_out(std::move(*replay), team) : load(version, nullptr, team).graph, idle_);
   views_.add(shared);
   return shared;
 }
 
 GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
-                                      std::unique_ptr<LoadedGraph> at_hand) {
+                                      std::unique_ptr<LoadedGraph> at_hand, Team& team) {
   std::optional<Replay> replay;
   bool lacks_saved_index = false;
   const auto try_replay = [&](const Target& target) {
@@ -126,21 +126,21 @@ GraphLoader::Result GraphLoader::load(std::optional<std::uint64_t> version,
   // Only the latest version's snapshot is saved, and without it every process would build its own.
   const bool builds_latest = lacks_saved_index && snapshots_.may_write();
   if (builds_latest) {
-    build_unless_built({}, nullptr);
+    build_unless_built({}, nullptr, team);
     look_up(version, try_replay);
   }
-  if (replay) return {carry_out(std::move(*replay)), builds_latest};
-  Result result = build_unless_built(version, std::move(at_hand));
-  return result.graph ? std::move(result) : load(version, nullptr);
+  if (replay) return {carry_out(std::move(*replay), team), builds_latest};
+  Result result = build_unless_built(version, std::move(at_hand), team);
+  return result.graph ? std::move(result) : load(version, nullptr, team);
 }
 
-std::unique_ptr<LoadedGraph> GraphLoader::renew(LoadedGraph& graph, bool is_stored) {
+std::unique_ptr<LoadedGraph> GraphLoader::renew(LoadedGraph& graph, bool is_stored, Team& team) {
   const Lock lock(building_);
   const Snapshot& old = graph.indexed.snapshot();
   const storage::VersionRecord& version = graph.version;
   snapshots_.forget_lost_work(old);
   std::shared_ptr<const Snapshot> snapshot =
-      try_renewal(graph, hooks_, {old.origin.identity, version.version, version.fingerprint});
+      try_renewal(graph, team, hooks_, {old.origin.identity, version.version, version.fingerprint});
   if (!snapshot) return nullptr;
   // Someone may have indexed, compacted or replaced the database meanwhile.
   const FoundSnapshot found = snapshots_.find();
@@ -161,7 +161,8 @@ std::unique_ptr<LoadedGraph> GraphLoader::renew(LoadedGraph& graph, bool is_stor
 // It looks again once it has the lock, since another thread may have built a snapshot meanwhile.
 // It gives no graph if there was no memory for a snapshot that is not needed after all.
 GraphLoader::Result GraphLoader::build_unless_built(std::optional<std::uint64_t> version,
-                                                    std::unique_ptr<LoadedGraph> at_hand) {
+                                                    std::unique_ptr<LoadedGraph> at_hand,
+                                                    Team& team) {
   const Lock lock(building_);
   std::optional<Replay> replay;
   std::optional<Rebuild> rebuild;
@@ -177,12 +178,12 @@ GraphLoader::Result GraphLoader::build_unless_built(std::optional<std::uint64_t>
       if (is_optional) snapshots_.forget_lost_work(*target.found.snapshot);
       rebuild = plan_rebuild(target, std::move(*obstacle), std::move(at_hand));
     });
-    if (rebuild) return {carry_out(std::move(*rebuild)), true};
+    if (rebuild) return {carry_out(std::move(*rebuild), team), true};
   } catch (const std::bad_alloc&) {
     if (!is_optional) throw;
     return {};
   }
-  return {carry_out(std::move(*replay))};
+  return {carry_out(std::move(*replay), team)};
 }
 
 GraphLoader::Replay GraphLoader::plan_replay(const Target& target,
@@ -222,14 +223,15 @@ GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target, Obstacle ob
           std::move(obstacle)};
 }
 
-std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay) const {
-  replay.start->replay(replay.target, replay.new_nodes, replay.changes, hooks_);
+std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Replay replay, Team& team) const {
+  replay.start->replay(replay.target, replay.new_nodes, replay.changes, team, hooks_);
   return std::move(replay.start);
 }
 
-std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild) {
-  std::shared_ptr<const Snapshot> snapshot = build_snapshot(
-      std::move(rebuild.stored), rebuild.origin, rebuild.settings, rebuild.obstacle.scope, hooks_);
+std::unique_ptr<LoadedGraph> GraphLoader::carry_out(Rebuild rebuild, Team& team) {
+  std::shared_ptr<const Snapshot> snapshot =
+      build_snapshot(std::move(rebuild.stored), rebuild.origin, rebuild.settings,
+                     rebuild.obstacle.scope, team, hooks_);
   snapshot->lost_work->is_renewal = rebuild.obstacle.is_lost_work;
   if (rebuild.is_latest) {
     snapshot = snapshots_.publish(std::move(snapshot), rebuild.obstacle.reason, hooks_);

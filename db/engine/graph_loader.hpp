@@ -24,15 +24,16 @@ class GraphLoader {
   GraphLoader(storage::Directory& directory, SnapshotCache& snapshots, const Hooks& hooks);
 
   // For Views.
-  std::shared_ptr<FrozenGraph> share(std::optional<std::uint64_t> version);
+  std::shared_ptr<FrozenGraph> share(std::optional<std::uint64_t> version, Team& team);
 
   // For a caller that will change the graph. If it has a graph already, that may be the cheapest
   // to start from.
-  Result load(std::optional<std::uint64_t> version, std::unique_ptr<LoadedGraph> at_hand);
+  Result load(std::optional<std::uint64_t> version, std::unique_ptr<LoadedGraph> at_hand,
+              Team& team);
   // The same graph on a new snapshot, because queries have lost too much work on its own. That is
   // saved if the graph `is_stored`, which means that it is the version that it says it is. Null if
   // there is no memory for it.
-  std::unique_ptr<LoadedGraph> renew(LoadedGraph& graph, bool is_stored);
+  std::unique_ptr<LoadedGraph> renew(LoadedGraph& graph, bool is_stored, Team& team);
   // The graph must still be the version that it says it is.
   void give_back(std::unique_ptr<LoadedGraph> graph) { idle_->give_back(std::move(graph)); }
 
@@ -48,10 +49,10 @@ class GraphLoader {
   Replay plan_replay(const Target& target, std::unique_ptr<LoadedGraph> at_hand);
   [[nodiscard]] Rebuild plan_rebuild(const Target& target, Obstacle obstacle,
                                      std::unique_ptr<LoadedGraph> at_hand) const;
-  [[nodiscard]] std::unique_ptr<LoadedGraph> carry_out(Replay replay) const;
-  std::unique_ptr<LoadedGraph> carry_out(Rebuild rebuild) GSPDB_REQUIRES(building_);
+  [[nodiscard]] std::unique_ptr<LoadedGraph> carry_out(Replay replay, Team& team) const;
+  std::unique_ptr<LoadedGraph> carry_out(Rebuild rebuild, Team& team) GSPDB_REQUIRES(building_);
   Result build_unless_built(std::optional<std::uint64_t> version,
-                            std::unique_ptr<LoadedGraph> at_hand);
+                            std::unique_ptr<LoadedGraph> at_hand, Team& team);
 
   storage::Directory& directory_;
   SnapshotCache& snapshots_;

@@ -1,15 +1,17 @@
 #pragma once
 
-#include <gspdb/types.hpp>
+#include <gspdb/database.hpp>
 
 #include "db/engine/solver_pool.hpp"
+#include "db/support/executor.hpp"
 #include "db/support/fork_detector.hpp"
 
 namespace gspdb {
 
 // What a Database shares with its Views. They may outlive it, so nothing here knows the store.
 struct HandleContext {
-  explicit HandleContext(Hooks user_hooks) : hooks(std::move(user_hooks)) {}
+  explicit HandleContext(const OpenOptions& options)
+      : hooks(options.hooks), executor(options.threads) {}
 
   void require_own_process() const {
     if (!fork.is_inherited()) return;
@@ -19,6 +21,7 @@ struct HandleContext {
 
   const Hooks hooks;
   const ForkDetector fork;
+  Executor executor;
   SolverPool solvers;
 };
 

@@ -18,15 +18,16 @@ constexpr std::size_t kReplayWindow = 2048;
 }  // namespace
 
 void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new_nodes,
-                         std::span<const storage::Change> changes, const Hooks& hooks) {
+                         std::span<const storage::Change> changes, Team& team, const Hooks& hooks) {
   ChangingGraph& changing = indexed.changing();
   Graph& graph = changing.graph();
   graph.set_nodes(static_cast<StoreNumber>(target.nodes), new_nodes);
   version = target;
   if (changes.empty()) return;
 
-  ThreadPool pool(changes.size() > kReplayWindow ? 0 : 1);
-  changing.expect_changes(changes.size(), pool);
+  Team alone;
+  Team& workers = changes.size() > kReplayWindow ? team : alone;
+  changing.expect_changes(changes.size(), workers);
   const std::size_t length = std::min(kReplayWindow, most_changes_in_a_window);
   Buffer<EdgeChange> window;
   Buffer<Weight> weights;
@@ -41,11 +42,11 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
       if (graph.weighted()) weights.push_back(change.weight);
     }
     [[maybe_unused]] const std::span<const EdgeChange> effective =
-        changing.open_window(window, static_cast<Stamp>(window.size()), pool, weights);
+        changing.open_window(window, static_cast<Stamp>(window.size()), workers, weights);
     // The store keeps only changes that had an effect.
     assert(effective.size() == window.size() || graph.weighted());
   }
-  changing.close_window(pool);
+  changing.close_window(workers);
   changes_applied += changes.size();
   indexed.meter().forget_loss();
   indexed.meter().record_replay(changes.size());
@@ -58,17 +59,18 @@ bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
                    std::uint64_t{snapshot.graph.node_count()}});
 }
 
-std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,
+std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope, Team& team,
                                             const Hooks& hooks, const storage::Origin& origin) {
   const IndexedGraph& indexed = graph.indexed;
   return build_snapshot(indexed.graph().to_stored(), origin, indexed.snapshot().settings, scope,
-                        hooks);
+                        team, hooks);
 }
 
-std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, const Hooks& hooks,
+std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, Team& team, const Hooks& hooks,
                                             const storage::Origin& origin) try {
   graph.indexed.meter().forget_loss();
-  auto snapshot = snapshot_of(graph, scope_to_replace(graph.indexed.snapshot()), hooks, origin);
+  auto snapshot =
+      snapshot_of(graph, scope_to_replace(graph.indexed.snapshot()), team, hooks, origin);
   snapshot->lost_work->is_renewal = true;
   return snapshot;
 } catch (const std::bad_alloc&) {

@@ -18,7 +18,7 @@ struct LoadedGraph {
   // Moves to the version `target`, older or newer, by the changes that lead there. `new_nodes` has
   // the ids that the graph has not seen yet. After an exception the graph must be discarded.
   void replay(const storage::VersionRecord& target, const IdList& new_nodes,
-              std::span<const storage::Change> changes, const Hooks& hooks);
+              std::span<const storage::Change> changes, Team& team, const Hooks& hooks);
 
   IndexedGraph indexed;
   storage::VersionRecord version;
@@ -32,12 +32,12 @@ bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot);
 inline constexpr const char* kTooMuchLost = "queries have lost more time than a new index takes";
 
 // A snapshot of the graph as it stands. The origin is left empty unless it is to be saved.
-std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope,
+std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope, Team& team,
                                             const Hooks& hooks, const storage::Origin& origin = {});
 
 // The same, because too much was lost, which the graph then forgets. Null if there is no memory for
 // it, since queries can do without.
-std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, const Hooks& hooks,
+std::shared_ptr<const Snapshot> try_renewal(LoadedGraph& graph, Team& team, const Hooks& hooks,
                                             const storage::Origin& origin = {});
 
 }  // namespace gspdb

@@ -17,9 +17,8 @@ namespace gspdb {
 
 class BatchRunner {
  public:
-  // There must be a solver for each thread of the pool.
-  BatchRunner(const RunOptions& options, std::span<Solver> solvers, ThreadPool& pool,
-              const Hooks& hooks);
+  // There must be a solver for each thread of the team.
+  BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, const Hooks& hooks);
 
   void run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice);
 
@@ -27,7 +26,7 @@ class BatchRunner {
   [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }
   [[nodiscard]] std::size_t effective_changes() const { return deltas_.change_count(); }
   [[nodiscard]] std::vector<storage::Delta> deltas(const Graph& graph) const {
-    return deltas_.build(batches_, graph, pool_);
+    return deltas_.build(batches_, graph, team_);
   }
 
   // Adds what all runs so far have done. The report must list every stage already.
@@ -37,7 +36,7 @@ class BatchRunner {
   std::size_t run_window(IndexedGraph& graph, const Slice& slice, std::size_t first);
 
   QueryOptions query_;
-  ThreadPool& pool_;
+  Team& team_;
   const Hooks& hooks_;
   std::span<Solver> solvers_;
 

@@ -17,9 +17,9 @@ class Resolver {
       : operations_(operations), names_(names), graph_(graph), tasks_(tasks) {}
 
   // Looks up, on all threads, the ids that have a node already. Returns whether any is to be made.
-  bool find_known_nodes(ThreadPool& pool) const {
+  bool find_known_nodes(Team& team) const {
     std::atomic<bool> has_new_nodes = false;
-    pool.for_ranges(tasks_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+    team.for_ranges(tasks_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
       const std::span<Task> tasks = tasks_.subspan(begin, end - begin);
       find_tasks<Key>(graph_, tasks, [&](std::size_t index) {
         const io::RawOperation& raw = operations_[begin + index];
@@ -63,7 +63,7 @@ class Resolver {
 }  // namespace
 
 void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph& graph,
-                      ThreadPool& pool) {
+                      Team& team) {
   assert(slice.begin < slice.end);
   const std::size_t offset = slice.begin;
   ends.assign(std::ranges::upper_bound(block.batch_ends, slice.begin),
@@ -71,7 +71,7 @@ void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph
   ends.push_back(slice.end);
   for (std::size_t& end : ends) end -= offset;
   if (ends.back() > kLatest) throw Error(ErrorCode::limit, "a batch is too long");
-  tasks.reset(ends.back(), pool.size(), graph.weighted());
+  tasks.reset(ends.back(), team.size(), graph.weighted());
   if (graph.weighted())
     std::ranges::copy(std::span(block.weights).subspan(offset, ends.back()), tasks.costs().begin());
   has_node_operations = block.has_node_operations;
@@ -80,7 +80,7 @@ void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph
   with_key_type(graph.named(), [&]<class Key>(Key) {
     const Resolver<Key> resolver(std::span(block.operations).subspan(offset, ends.back()),
                                  block.names, graph, tasks.all());
-    const bool has_new_nodes = resolver.find_known_nodes(pool);
+    const bool has_new_nodes = resolver.find_known_nodes(team);
     for (std::size_t batch = 0; batch < ends.size(); ++batch) {
       if (has_new_nodes) resolver.create_nodes(begin(batch), ends[batch]);
       node_counts.push_back(graph.node_count());

@@ -13,7 +13,7 @@ namespace gspdb {
 // Consecutive batches, which are run together. Reusable, so that a run allocates little.
 struct Batches {
   // Takes a slice of the block, and creates the nodes that it adds. Part of a batch counts as one.
-  void resolve(const io::OperationBlock& block, const Slice& slice, Graph& graph, ThreadPool& pool);
+  void resolve(const io::OperationBlock& block, const Slice& slice, Graph& graph, Team& team);
 
   // The position of a batch's first task.
   [[nodiscard]] std::size_t begin(std::size_t batch) const {

@@ -110,11 +110,11 @@ storage::Delta DeltaBuilder::delta(const Batches& batches, std::size_t batch,
 }
 
 std::vector<storage::Delta> DeltaBuilder::build(const Batches& batches, const Graph& graph,
-                                                ThreadPool& pool) const {
+                                                Team& team) const {
   if (change_count() == 0 && batches.node_counts.front() == batches.node_counts.back()) return {};
   std::vector<storage::Delta> deltas(batches.ends.size());
   const std::size_t grain = 1 + 256 * deltas.size() / (change_count() + 1);
-  pool.for_ranges(deltas.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
+  team.for_ranges(deltas.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
     for (std::size_t batch = begin; batch < end; ++batch)
       deltas[batch] = delta(batches, batch, graph);
   });

@@ -25,7 +25,7 @@ class DeltaBuilder {
 
   // One for each batch, or none at all if nothing has changed.
   [[nodiscard]] std::vector<storage::Delta> build(const Batches& batches, const Graph& graph,
-                                                  ThreadPool& pool) const;
+                                                  Team& team) const;
 
  private:
   [[nodiscard]] storage::Delta delta(const Batches& batches, std::size_t batch,

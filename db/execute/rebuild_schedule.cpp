@@ -23,9 +23,9 @@ std::size_t RebuildSchedule::window_limit(const Batches& batches) const {
   return options_.query.strategy == Strategy::cc ? batches.ends[reviewed_] : batches.ends.back();
 }
 
-void RebuildSchedule::rebuild_what_is_due(IndexedGraph& graph, ThreadPool& pool) {
+void RebuildSchedule::rebuild_what_is_due(IndexedGraph& graph, Team& team) {
   for_each_index(graph, std::exchange(due_, 0), [&](LiveIndex& index, IndexSet /*bit*/) {
-    graph.changing().close_window(pool);
+    graph.changing().close_window(team);
     index.rebuild(graph.changing());
     ++rebuilds_;
   });

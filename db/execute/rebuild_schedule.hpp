@@ -19,7 +19,7 @@ class RebuildSchedule {
   // The position that the next window must not pass.
   [[nodiscard]] std::size_t window_limit(const Batches& batches) const;
   // Comes before each window.
-  void rebuild_what_is_due(IndexedGraph& graph, ThreadPool& pool);
+  void rebuild_what_is_due(IndexedGraph& graph, Team& team);
   // Comes after each window, which has ended at the position `done` and has strained these indexes.
   void review(IndexedGraph& graph, const Batches& batches, std::size_t done, IndexSet strained);
 

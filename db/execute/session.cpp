@@ -16,10 +16,10 @@ using Clock = std::chrono::steady_clock;
 Session::Session(Engine& engine, const RunOptions& options, const Committer::Write& write)
     : engine_(engine),
       options_(options),
-      pool_(options.query.threads),
-      solvers_(engine.context()->solvers, pool_.size()),
-      slicer_(pool_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
-      runner_(options, solvers_.all(), pool_, engine.hooks()),
+      team_(engine.context()->executor, options.query.threads),
+      solvers_(engine.context()->solvers, team_.size()),
+      slicer_(team_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
+      runner_(options, solvers_.all(), team_, engine.hooks()),
       committer_(engine.directory(), write) {
   if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1)) {
     throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
@@ -36,7 +36,7 @@ void Session::catch_up() {
   const auto kind = [&] { return std::pair(graph().named(), graph().base().features); };
   const auto kind_before = graph_ ? std::optional(kind()) : std::nullopt;
   const auto version = options_.at ? std::optional(options_.at->number()) : std::nullopt;
-  GraphLoader::Result loaded = engine_.graphs().load(version, std::move(graph_));
+  GraphLoader::Result loaded = engine_.graphs().load(version, std::move(graph_), team_);
   graph_ = std::move(loaded.graph);
   if (loaded.built_snapshot) ++report_.index_builds;
   report_.open_time += Clock::now() - start;
@@ -50,8 +50,8 @@ void Session::catch_up() {
 }
 
 void Session::rebase_in_memory() {
-  graph_ = std::make_unique<LoadedGraph>(snapshot_of(*graph_, BuildScope::linear, engine_.hooks()),
-                                         graph_->version);
+  graph_ = std::make_unique<LoadedGraph>(
+      snapshot_of(*graph_, BuildScope::linear, team_, engine_.hooks()), graph_->version);
   ++report_.index_builds;
 }
 
@@ -152,7 +152,7 @@ void Session::renew_if_it_pays(std::span<const io::RawOperation> upcoming) {
     return;
   }
   committer_.drain();  // A snapshot must never be ahead of the store.
-  std::unique_ptr<LoadedGraph> renewed = engine_.graphs().renew(*graph_, !has_dry_changes_);
+  std::unique_ptr<LoadedGraph> renewed = engine_.graphs().renew(*graph_, !has_dry_changes_, team_);
   if (!renewed) return;
   graph_ = std::move(renewed);
   ++report_.index_builds;

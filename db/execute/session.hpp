@@ -23,7 +23,7 @@ class Session {
   // With a `write`, commits overlap the batches that follow.
   Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
 
-  ThreadPool& pool() { return pool_; }
+  Team& team() { return team_; }
   // Changes with each call of run().
   [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
 
@@ -48,7 +48,7 @@ class Session {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   Engine& engine_;
   const RunOptions& options_;
-  ThreadPool pool_;
+  Team team_;
   SolverPool::Loan solvers_;
   Slicer slicer_;
   BatchRunner runner_;

@@ -121,13 +121,13 @@ void in_groups(Node first, Node last, std::size_t share, const ForEach& for_each
 // list sorted. Each of two threads makes half of the through lists and of the dead-end lists.
 template <class ForEach>
 Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach& for_each,
-                    ThreadPool& pool) {
+                    Team& team) {
   const std::array<Node, 3> bounds{0, classes.first_source, classes.node_count};
   // One for the through lists and one for the dead ends. The last key is that of the empty list.
   std::array sorts{CountingSort(std::size_t{classes.node_count} + 1),
                    CountingSort(std::size_t{classes.node_count} + 1)};
   const auto pass = [&](const auto& use) {
-    pool.run(4, [&](std::size_t task, unsigned) {
+    team.run(4, [&](std::size_t task, unsigned) {
       const std::size_t layer = task / 2;
       in_groups(bounds[layer], bounds[layer + 1], task % 2, for_each,
                 [&](std::span<const Reversed> group) { use(group, sorts[layer]); });
@@ -172,7 +172,7 @@ bool BaseGraph::sizes_agree() const {
          (ids.slots.size() > nodes || (!named && !ids.direct.empty()));
 }
 
-BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& hooks) {
+BaseGraph BaseGraph::build(StoredGraph stored, Team& team, const Hooks& hooks) {
   const std::size_t edges = stored.targets.size();
   const auto progress = [&](std::size_t thirds) {
     report_progress(hooks, {"ordering", "edges", edges * thirds / 3, edges});
@@ -182,7 +182,7 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
   BaseGraph graph{
       .named = stored.ids.named, .classes = numbering.classes, .features = stored.features};
   const std::span<const Node> nodes = numbering.nodes;
-  pool.both(
+  team.both(
       [&] {
         for (StoreNumber& target : stored.targets) target = nodes[target];
       },
@@ -190,7 +190,7 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
         graph.ids = IdMap::build(stored.ids, std::move(numbering.store_numbers),
                                  std::move(numbering.nodes));
       });
-  if (graph.features.weighted) graph.arcs = ArcLists::build(stored, graph, pool);
+  if (graph.features.weighted) graph.arcs = ArcLists::build(stored, graph, team);
   progress(1);
   const auto stored_list = [&](Node node, const auto& visit) {
     const auto ahead = [&](Node steps) {
@@ -200,13 +200,13 @@ BaseGraph BaseGraph::build(StoredGraph stored, ThreadPool& pool, const Hooks& ho
     prefetch(stored.neighbours(ahead(8)).data());
     for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
   };
-  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, pool);
+  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team);
   stored = {};
   progress(2);
   const auto in_list = [&](Node node, const auto& visit) {
     graph.sides[kBackward].for_each(node, visit);
   };
-  graph.sides[kForward] = transpose(graph.classes, edges, in_list, pool);
+  graph.sides[kForward] = transpose(graph.classes, edges, in_list, team);
   return graph;
 }
 

@@ -12,8 +12,8 @@
 #include "db/graph/arc_lists.hpp"
 #include "db/graph/id_table.hpp"
 #include "db/graph/node.hpp"
+#include "db/support/executor.hpp"
 #include "db/support/memory.hpp"
-#include "db/support/thread_pool.hpp"
 
 namespace gspdb {
 
@@ -64,7 +64,7 @@ struct StoredGraph {
 
 // A graph as a snapshot numbers it.
 struct BaseGraph {
-  static BaseGraph build(StoredGraph stored, ThreadPool& pool, const Hooks& hooks);
+  static BaseGraph build(StoredGraph stored, Team& team, const Hooks& hooks);
 
   [[nodiscard]] Node node_count() const { return classes.node_count; }
   [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }

@@ -44,8 +44,8 @@ void put_lightest_first(std::span<Arc> list, std::vector<std::uint32_t>& places)
     list[place].by_neighbour = places[place];
 }
 
-ArcLists finish_arcs(OpenArcLists lists, Node nodes, ThreadPool& pool) {
-  pool.for_ranges(nodes, 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+ArcLists finish_arcs(OpenArcLists lists, Node nodes, Team& team) {
+  team.for_ranges(nodes, 1024, [&](std::size_t begin, std::size_t end, unsigned) {
     std::vector<std::uint32_t> places;
     for (auto node = static_cast<Node>(begin); node < end; ++node)
       put_lightest_first(lists.of(node), places);
@@ -56,7 +56,7 @@ ArcLists finish_arcs(OpenArcLists lists, Node nodes, ThreadPool& pool) {
 }  // namespace
 
 std::array<ArcLists, 2> ArcLists::build(const StoredGraph& stored, const BaseGraph& graph,
-                                        ThreadPool& pool) {
+                                        Team& team) {
   const Node nodes = graph.node_count();
   OpenArcLists backward = reverse_arcs(nodes, [&](Node node, const auto& visit) {
     const StoreNumber number = graph.ids.store_numbers[node];
@@ -67,8 +67,8 @@ std::array<ArcLists, 2> ArcLists::build(const StoredGraph& stored, const BaseGra
   OpenArcLists forward = reverse_arcs(nodes, [&](Node node, const auto& visit) {
     for (const Arc& arc : backward.of(node)) visit(arc.neighbour, arc.weight);
   });
-  return {finish_arcs(std::move(forward), nodes, pool),
-          finish_arcs(std::move(backward), nodes, pool)};
+  return {finish_arcs(std::move(forward), nodes, team),
+          finish_arcs(std::move(backward), nodes, team)};
 }
 
 const Arc* ArcLists::find(Node node, Node neighbour) const {

@@ -7,8 +7,8 @@
 #include <span>
 
 #include "db/graph/node.hpp"
+#include "db/support/executor.hpp"
 #include "db/support/memory.hpp"
-#include "db/support/thread_pool.hpp"
 
 namespace gspdb {
 
@@ -27,7 +27,7 @@ struct Arc {
 struct ArcLists {
   // By side. `graph` must have its ids, and the targets of `stored` must be its nodes already.
   static std::array<ArcLists, 2> build(const StoredGraph& stored, const BaseGraph& graph,
-                                       ThreadPool& pool);
+                                       Team& team);
 
   // A node that is newer than the snapshot has none.
   [[nodiscard]] std::span<const Arc> of(Node node) const {

@@ -5,9 +5,9 @@
 
 namespace gspdb {
 
-void ChangingGraph::expect_changes(std::size_t changes, ThreadPool& pool) {
+void ChangingGraph::expect_changes(std::size_t changes, Team& team) {
   if (changes == 0) return;
-  for_both_sides(changes, pool, [&](Side side) {
+  for_both_sides(changes, team, [&](Side side) {
     graph_.side(side).cover(graph_.node_limit());
     graph_.side(side).expect(changes);
   });
@@ -30,7 +30,7 @@ void ChangingGraph::apply_weights(Side side, std::span<const EdgeChange> changes
 }
 
 std::span<const EdgeChange> ChangingGraph::open_window(std::span<const EdgeChange> changes,
-                                                       Stamp length, ThreadPool& pool,
+                                                       Stamp length, Team& team,
                                                        std::span<const Weight> weights) {
   assert(changes.empty() || changes.back().stamp < length);
   window_start_ += std::exchange(window_length_, length);
@@ -38,7 +38,7 @@ std::span<const EdgeChange> ChangingGraph::open_window(std::span<const EdgeChang
   if (work == 0) return {};
   effective_.clear();
   weight_changes_.clear();
-  for_both_sides(work, pool, [&](Side side) {
+  for_both_sides(work, team, [&](Side side) {
     Overlay& overlay = graph_.side(side);
     overlay.cover(graph_.node_limit());
     overlay.close_window();

@@ -7,7 +7,7 @@
 #include <span>
 
 #include "db/graph/graph.hpp"
-#include "db/support/thread_pool.hpp"
+#include "db/support/executor.hpp"
 
 namespace gspdb {
 
@@ -53,10 +53,10 @@ inline std::size_t most_changes_in_a_window = 8192;
 
 // Calls `body(side)` for each side, on two threads if there are enough changes to be worth it.
 template <class Body>
-void for_both_sides(std::size_t changes, ThreadPool& pool, const Body& body) {
+void for_both_sides(std::size_t changes, Team& team, const Body& body) {
   constexpr std::size_t kFewChanges = 32;
   if (changes > kFewChanges) {
-    return pool.run(2, [&](std::size_t task, unsigned) { body(kSides[task]); });
+    return team.run(2, [&](std::size_t task, unsigned) { body(kSides[task]); });
   }
   for (const Side side : kSides) body(side);
 }
@@ -72,15 +72,15 @@ class ChangingGraph {
   Graph& graph() { return graph_; }
 
   // Says that about this many changes are coming, in any number of windows.
-  void expect_changes(std::size_t changes, ThreadPool& pool);
+  void expect_changes(std::size_t changes, Team& team);
   // Closes the open window, and opens one with these changes, whose stamps never fall and are below
   // `length`. A weighted graph needs one weight for each, which a deletion ignores. Returns those
   // that added or deleted an edge, valid until the next call.
   std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,
-                                          ThreadPool& pool, std::span<const Weight> weights = {});
+                                          Team& team, std::span<const Weight> weights = {});
   // In a weighted graph, all of the open window's changes that had an effect.
   [[nodiscard]] std::span<const WeightChange> weight_changes() const { return weight_changes_; }
-  void close_window(ThreadPool& pool) { open_window({}, 0, pool); }
+  void close_window(Team& team) { open_window({}, 0, team); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
 
   // The moment of a stamp in the open window. With none open, it follows every change.

@@ -44,7 +44,7 @@ void number_by_time(io::EdgeList& list, IdTable& table) {
 class RowPlayer {
  public:
   RowPlayer(io::EdgeList list, const LoadOptions& options, IdList stored_nodes,
-            std::span<const storage::Deadline> deadlines, storage::StoreUpdate& update)
+            std::span<const storage::Deadline> deadlines, storage::StoreUpdate& update, Team& team)
       : options_(options),
         update_(update),
         node_count_(stored_nodes.size()),
@@ -53,7 +53,7 @@ class RowPlayer {
     number_by_time(list, table);
     nodes_ = std::move(table).take_ids();
     rows_ = std::move(list.rows);
-    list_edges(deadlines);
+    list_edges(deadlines, team);
   }
 
   // Takes the weights of the store's edges, and the deadlines that still hold.
@@ -132,12 +132,12 @@ class RowPlayer {
   // Deadlines in order. An entry is void once its edge has another.
   using Queue = std::deque<std::pair<Time, EdgeIndex>>;
 
-  void list_edges(std::span<const storage::Deadline> deadlines) {
+  void list_edges(std::span<const storage::Deadline> deadlines, Team& team) {
     for (const io::TimedRow& row : rows_) {
       if (row.edge != kNoEdge) edges_.push_back(row.edge);
     }
     for (const storage::Deadline& deadline : deadlines) edges_.push_back(deadline.edge);
-    io::sort_and_drop_repeats(edges_, nodes_.size(), options_.hooks);
+    io::sort_and_drop_repeats(edges_, nodes_.size(), team, options_.hooks);
     check_edge_count(edges_.size());
     states_ = Buffer<State>::filled(edges_.size(), {});
     first_edge_of_.resize(nodes_.size() + 1);
@@ -268,10 +268,10 @@ class RowPlayer {
 }  // namespace
 
 std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
-                            storage::StoreUpdate& update) {
+                            storage::StoreUpdate& update, Team& team) {
   IdList no_nodes{list.nodes.named};
   const bool has_rows = !list.rows.empty();
-  RowPlayer player(std::move(list), options, std::move(no_nodes), {}, update);
+  RowPlayer player(std::move(list), options, std::move(no_nodes), {}, update, team);
   const std::uint64_t idle_rows = player.play();
   player.finish_history();
   if (has_rows) player.store_load_end();
@@ -279,7 +279,8 @@ std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
 }
 
 std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
-                             const storage::StoreReader& store, storage::StoreUpdate& update) {
+                             const storage::StoreReader& store, storage::StoreUpdate& update,
+                             Team& team) {
   if (list.rows.empty()) return 0;
   const storage::LoadEnd before = store.load_end().value_or(storage::LoadEnd{Time::min()});
   // The later rows may have changed nothing then, but could have undone this one.
@@ -294,7 +295,7 @@ std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
     give_notice(options.hooks,
                 "earlier rows were loaded with an expiry, and these will never expire");
   RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes), before.deadlines,
-                   update);
+                   update, team);
   player.start_from(store, before);
   const std::uint64_t idle_rows = player.play();
   player.store_load_end();

@@ -13,9 +13,10 @@ namespace gspdb {
 
 // For an update from StoreUpdate::begin_history(), which it finishes.
 std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
-                            storage::StoreUpdate& update);
+                            storage::StoreUpdate& update, Team& team);
 // For an update that follows the store's latest version.
 std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
-                             const storage::StoreReader& store, storage::StoreUpdate& update);
+                             const storage::StoreReader& store, storage::StoreUpdate& update,
+                             Team& team);
 
 }  // namespace gspdb

@@ -10,7 +10,7 @@
 #include <gspdb/database.hpp>
 
 #include "db/graph/node.hpp"
-#include "db/support/thread_pool.hpp"
+#include "db/support/executor.hpp"
 
 namespace gspdb {
 
@@ -53,7 +53,7 @@ struct TrialResult {
 class BuildContext {
  public:
   [[nodiscard]] virtual const Snapshot& snapshot() const = 0;
-  [[nodiscard]] virtual ThreadPool& pool() = 0;
+  [[nodiscard]] virtual Team& team() = 0;
   [[nodiscard]] virtual const Hooks& hooks() const = 0;
   // With no index at all.
   [[nodiscard]] virtual const QuerySample& plain_sample() const = 0;

@@ -57,7 +57,7 @@ class LabelRepair {
 
   // Returns how many insertions both sides have taken in.
   std::size_t repair_both_sides(const Upcoming& upcoming, std::array<Account, 2>& accounts) {
-    for_both_sides(upcoming.graph.insertions().size() - repaired_, upcoming.pool,
+    for_both_sides(upcoming.graph.insertions().size() - repaired_, upcoming.team,
                    [&](Side side) { repair(upcoming, side, accounts[side]); });
     return std::min(accounts[kForward].repaired, accounts[kBackward].repaired);
   }

@@ -65,7 +65,7 @@ class TableIndex {
   struct Request {
     Moment moment;
     Cost limit;  // Longer distances are left out.
-    ThreadPool& pool;
+    Team& team;
     const Hooks& hooks;
   };
 
@@ -97,7 +97,7 @@ struct Upcoming {
   Strategy strategy;
   std::size_t queries;
   std::uint64_t plain_work;  // The edges that they are likely to scan, together, with no index.
-  ThreadPool& pool;
+  Team& team;
 };
 
 // Which of them are to consult an index. By default, none.

@@ -18,8 +18,8 @@ constexpr std::size_t kEdgesAlwaysHeld = std::size_t{1} << 20;
 
 }  // namespace
 
-EdgeSink::EdgeSink(std::optional<IdKind> kind)
-    : kind_(kind), table_(IdList{kind == IdKind::name}) {}
+EdgeSink::EdgeSink(std::optional<IdKind> kind, Team& team)
+    : team_(team), kind_(kind), table_(IdList{kind == IdKind::name}) {}
 
 void EdgeSink::propose_kind(IdKind kind) {
   if (kind_) return;
@@ -111,7 +111,7 @@ void EdgeSink::drop_repeats_if_many() {
   const std::size_t held = edges_.size();
   if (held < std::min(2 * distinct + kEdgesAlwaysHeld, most_edges + most_edges / 8)) return;
   note_first_edges();
-  sort_and_drop_repeats(edges_, weights_, table_.ids().size(), {});
+  sort_and_drop_repeats(edges_, weights_, table_.ids().size(), team_, {});
   distinct_ = edges_.size();
   check_edge_count(distinct_);
   dropped_repeats_ += held - distinct_;

@@ -11,6 +11,7 @@
 #include "db/graph/id_table.hpp"
 #include "db/io/operation_block.hpp"
 #include "db/io/time_column.hpp"
+#include "db/support/executor.hpp"
 #include "db/support/flat_map.hpp"
 
 namespace gspdb::io {
@@ -46,7 +47,8 @@ class EdgeSink {
     std::size_t never_added = 0;
   };
 
-  explicit EdgeSink(std::optional<IdKind> kind);
+  // `team` must outlive this.
+  EdgeSink(std::optional<IdKind> kind, Team& team);
 
   // Nothing until a file or the user has decided it.
   [[nodiscard]] std::optional<IdKind> kind() const { return kind_; }
@@ -111,6 +113,7 @@ class EdgeSink {
   void keep(storage::EdgeKey edge, Weight weight);
   void drop_repeats_if_many();
 
+  Team& team_;
   std::optional<IdKind> kind_;
   bool undirected_ = false;
   bool has_weights_ = false;

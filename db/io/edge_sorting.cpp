@@ -11,7 +11,6 @@
 
 #include "db/support/counting_sort.hpp"
 #include "db/support/hooks.hpp"
-#include "db/support/thread_pool.hpp"
 
 namespace gspdb::io {
 namespace {
@@ -100,34 +99,36 @@ void sort_bucket(const Bucket<Item>& bucket, Packing packing, Buffer<Item>& spar
 }
 
 template <class Item>
-void sort_by_edge(Buffer<Item>& edges, std::size_t node_count, const Hooks& hooks) {
+void sort_by_edge(Buffer<Item>& edges, std::size_t node_count, Team& team, const Hooks& hooks) {
   report_progress(hooks, {"sorting", "edges", 0, edges.size()});
   const Packing packing{static_cast<unsigned>(std::bit_width(node_count))};
   const std::vector<Bucket<Item>> buckets = deal<Item>({edges, 2 * packing.node_bits}, packing);
-  ThreadPool pool(edges.size() > kMostInCache ? 0 : 1);
-  pool.run(buckets.size(), [&](std::size_t index, unsigned worker) {
-    const auto done = static_cast<std::size_t>(buckets[index].edges.data() - edges.data());
-    if (worker == 0) report_progress(hooks, {"sorting", "edges", done, edges.size()});
-    Buffer<Item> spare;
-    sort_bucket(buckets[index], packing, spare);
-  });
+  Team alone;
+  (edges.size() > kMostInCache ? team : alone)
+      .run(buckets.size(), [&](std::size_t index, unsigned worker) {
+        const auto done = static_cast<std::size_t>(buckets[index].edges.data() - edges.data());
+        if (worker == 0) report_progress(hooks, {"sorting", "edges", done, edges.size()});
+        Buffer<Item> spare;
+        sort_bucket(buckets[index], packing, spare);
+      });
 }
 
 }  // namespace
 
-void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, const Hooks& hooks) {
-  sort_by_edge(edges, node_count, hooks);
+void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, Team& team,
+                           const Hooks& hooks) {
+  sort_by_edge(edges, node_count, team, hooks);
   edges.resize(std::unique(edges.begin(), edges.end()) - edges.begin());
 }
 
 void sort_and_drop_repeats(Buffer<EdgeKey>& edges, Buffer<storage::Weight>& weights,
-                           std::size_t node_count, const Hooks& hooks) {
-  if (weights.empty()) return sort_and_drop_repeats(edges, node_count, hooks);
+                           std::size_t node_count, Team& team, const Hooks& hooks) {
+  if (weights.empty()) return sort_and_drop_repeats(edges, node_count, team, hooks);
   assert(weights.size() == edges.size());
   Buffer<WeightedKey> items(edges.size());
   for (std::size_t index = 0; index < items.size(); ++index)
     items[index] = {edges[index], weights[index]};
-  sort_by_edge(items, node_count, hooks);
+  sort_by_edge(items, node_count, team, hooks);
   edges.clear();
   weights.clear();
   for (const auto [key, weight] : items) {

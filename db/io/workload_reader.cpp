@@ -78,8 +78,8 @@ bool could_be_title(std::string_view line, bool named) {
 
 }  // namespace
 
-WorkloadReader::WorkloadReader(TextSource& text, WorkloadDialect dialect, ThreadPool& pool)
-    : text_(text), dialect_(std::move(dialect)), pool_(pool) {
+WorkloadReader::WorkloadReader(TextSource& text, WorkloadDialect dialect, Team& team)
+    : text_(text), dialect_(std::move(dialect)), team_(team) {
   dialect_.each_line_is_a_batch = text.info().is_terminal;
 }
 
@@ -178,7 +178,7 @@ void WorkloadReader::parse_lines() {
     pieces.emplace_back(begin, rest.data());
   }
   if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
-  pool_.run(pieces.size(),
+  team_.run(pieces.size(),
             [&](std::size_t piece, unsigned) { parsers_[piece].parse(pieces[piece], dialect_); });
   for (const WorkloadParser& parser : std::span(parsers_).first(pieces.size())) {
     append(parser.block());

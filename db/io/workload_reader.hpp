@@ -7,13 +7,13 @@
 
 #include "db/io/text_source.hpp"
 #include "db/io/workload_parser.hpp"
-#include "db/support/thread_pool.hpp"
+#include "db/support/executor.hpp"
 
 namespace gspdb::io {
 
 class WorkloadReader {
  public:
-  WorkloadReader(TextSource& text, WorkloadDialect dialect, ThreadPool& pool);
+  WorkloadReader(TextSource& text, WorkloadDialect dialect, Team& team);
 
   // The next block, valid until the next call; null at the end. At a terminal it may have no batch.
   // At a bad line, the batches before it are returned first, and then Error is thrown. If
@@ -31,7 +31,7 @@ class WorkloadReader {
 
   TextSource& text_;
   WorkloadDialect dialect_;
-  ThreadPool& pool_;
+  Team& team_;
   std::vector<WorkloadParser> parsers_;
   OperationBlock block_;
   std::optional<Error> bad_line_;

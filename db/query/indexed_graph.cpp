@@ -30,7 +30,7 @@ std::size_t IndexedGraph::most_changes_in_window() const {
   return most;
 }
 
-void IndexedGraph::merge_lists_if_it_pays(ThreadPool& pool) {
+void IndexedGraph::merge_lists_if_it_pays(Team& team) {
   Graph& graph = changing_.graph();
   const std::uint64_t size = graph.base().edge_count() + graph.node_limit();
   if (graph.weighted()) return;  // Its searches read arcs instead.
@@ -39,20 +39,20 @@ void IndexedGraph::merge_lists_if_it_pays(ThreadPool& pool) {
     return;
   }
   try {
-    pool.run(2, [&](std::size_t task, unsigned) { graph.side(kSides[task]).merge_lists(); });
+    team.run(2, [&](std::size_t task, unsigned) { graph.side(kSides[task]).merge_lists(); });
   } catch (const std::bad_alloc&) {
     // Searches can do without.
   }
 }
 
-PreparedGraph IndexedGraph::prepare(const Demand& demand, ThreadPool& pool) {
-  merge_lists_if_it_pays(pool);
+PreparedGraph IndexedGraph::prepare(const Demand& demand, Team& team) {
+  merge_lists_if_it_pays(team);
   const Plan& plan = snapshot_->plan;
   PreparedGraph prepared{changing_, demand, plan, meter_};
   if (demand.strategy == Strategy::none) return prepared;
   const std::uint64_t granted = plan.needs_no_index() ? kWorkGrantedOnRequest : 0;
   const Upcoming upcoming{changing_, demand.strategy, demand.queries,
-                          demand.queries * meter_.plain_work() + granted, pool};
+                          demand.queries * meter_.plain_work() + granted, team};
   for (unsigned rank = 0; rank < followers_.size(); ++rank) {
     const auto& [type, index] = followers_[rank];
     if (!index) continue;

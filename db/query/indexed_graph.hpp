@@ -57,7 +57,7 @@ class IndexedGraph {
   [[nodiscard]] std::size_t most_changes_in_window() const;
 
   // Lets each index catch up with the changes, as far as the demand makes that worthwhile.
-  PreparedGraph prepare(const Demand& demand, ThreadPool& pool);
+  PreparedGraph prepare(const Demand& demand, Team& team);
 
   // Null if the snapshot does not have the index of this rank.
   LiveIndex* index(unsigned rank) { return followers_[rank].index.get(); }
@@ -68,7 +68,7 @@ class IndexedGraph {
     std::unique_ptr<LiveIndex> index;
   };
 
-  void merge_lists_if_it_pays(ThreadPool& pool);
+  void merge_lists_if_it_pays(Team& team);
 
   std::shared_ptr<const Snapshot> snapshot_;
   ChangingGraph changing_;

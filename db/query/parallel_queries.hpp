@@ -40,8 +40,8 @@ void find_tasks(const Graph& graph, std::span<Task> tasks, const OperationAt& op
 }
 
 // Answers the queries among `tasks`, which are part of `list`. Each has its position among them as
-// its stamp. There must be a solver for each thread of the pool. Returns the strained indexes.
+// its stamp. There must be a solver for each thread of the team. Returns the strained indexes.
 IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span<Task> tasks,
-                           std::span<Solver> solvers, ThreadPool& pool, const Hooks& hooks);
+                           std::span<Solver> solvers, Team& team, const Hooks& hooks);
 
 }  // namespace gspdb

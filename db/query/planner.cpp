@@ -20,15 +20,14 @@ constexpr double kLongPath = 20;
 class Planner final : public BuildContext {
  public:
   // `snapshot` has its graph, and no index yet.
-  Planner(std::shared_ptr<Snapshot> snapshot, BuildScope scope, ThreadPool& pool,
-          const Hooks& hooks)
-      : snapshot_(std::move(snapshot)), scope_(scope), pool_(pool), hooks_(hooks) {}
+  Planner(std::shared_ptr<Snapshot> snapshot, BuildScope scope, Team& team, const Hooks& hooks)
+      : snapshot_(std::move(snapshot)), scope_(scope), team_(team), hooks_(hooks) {}
 
   void build_indexes() {
     std::vector<std::unique_ptr<Index>> waiting;
     for (const IndexType& type : index_types()) waiting.push_back(type.make());
     report_progress(hooks_, {"components", "steps", 0, 2});
-    pool_.run(waiting.size(), [&](std::size_t position, unsigned) {
+    team_.run(waiting.size(), [&](std::size_t position, unsigned) {
       waiting[position]->start_building(snapshot_->graph);
     });
     report_progress(hooks_, {"components", "steps", 1, 2});
@@ -45,7 +44,7 @@ class Planner final : public BuildContext {
   }
 
   [[nodiscard]] const Snapshot& snapshot() const override { return *snapshot_; }
-  [[nodiscard]] ThreadPool& pool() override { return pool_; }
+  [[nodiscard]] Team& team() override { return team_; }
   [[nodiscard]] const Hooks& hooks() const override { return hooks_; }
   [[nodiscard]] const QuerySample& plain_sample() const override { return plain_; }
 
@@ -132,7 +131,7 @@ class Planner final : public BuildContext {
   QuerySample sample(std::optional<std::size_t> count) {
     if (snapshot_->graph.node_count() == 0) return {};
     IndexedGraph graph(snapshot_);
-    PreparedGraph prepared = graph.prepare({.queries = 0}, pool_);
+    PreparedGraph prepared = graph.prepare({.queries = 0}, team_);
     leave_out_answering_indexes(prepared);
     Solver solver;
     Solver hop_counter;  // Its work is no part of the sample.
@@ -174,7 +173,7 @@ class Planner final : public BuildContext {
 
   std::shared_ptr<Snapshot> snapshot_;
   BuildScope scope_;
-  ThreadPool& pool_;
+  Team& team_;
   const Hooks& hooks_;
   std::size_t building_ = 0;  // A position in the list.
   QuerySample plain_;
@@ -186,11 +185,10 @@ class Planner final : public BuildContext {
 
 std::shared_ptr<const Snapshot> build_snapshot(StoredGraph stored, const storage::Origin& origin,
                                                const IndexSettings& settings, BuildScope scope,
-                                               const Hooks& hooks) {
-  ThreadPool pool;
+                                               Team& team, const Hooks& hooks) {
   auto snapshot = std::make_shared<Snapshot>(Snapshot{origin, settings.with({})});
-  snapshot->graph = BaseGraph::build(std::move(stored), pool, hooks);
-  Planner(snapshot, scope, pool, hooks).build_indexes();
+  snapshot->graph = BaseGraph::build(std::move(stored), team, hooks);
+  Planner(snapshot, scope, team, hooks).build_indexes();
   return snapshot;
 }
 

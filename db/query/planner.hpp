@@ -10,6 +10,6 @@ namespace gspdb {
 
 std::shared_ptr<const Snapshot> build_snapshot(StoredGraph stored, const storage::Origin& origin,
                                                const IndexSettings& settings, BuildScope scope,
-                                               const Hooks& hooks);
+                                               Team& team, const Hooks& hooks);
 
 }  // namespace gspdb

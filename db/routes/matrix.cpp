@@ -142,7 +142,7 @@ class MatrixFiller {
   void price_bits(double top_down_work, double widest_times_levels) {
     // Every thread takes as long as one that has a band.
     const auto bands =
-        static_cast<double>(std::max<std::size_t>(band_count(), context_.pool.size()));
+        static_cast<double>(std::max<std::size_t>(band_count(), context_.team.size()));
     const double shared = bands * widest_times_levels / 2;
     price(MatrixMethod::bits) =
         bands * whole_sweep() + kWorkPerBitEdge * std::min(shared, top_down_work);
@@ -158,7 +158,7 @@ class MatrixFiller {
         fill_by_pairs();
         break;
       case MatrixMethod::index:
-        return index_->fill(stored_, {moment_, graph_.limit(), context_.pool, context_.hooks});
+        return index_->fill(stored_, {moment_, graph_.limit(), context_.team, context_.hooks});
       case MatrixMethod::sweeps:
         sweep_rows(idle_rows_);
         sweep_rows(open_rows_);
@@ -175,7 +175,7 @@ class MatrixFiller {
     TaskList list;
     for (std::size_t first = 0; first < stored_.size(); first += kRound) {
       const PreparedGraph prepared = context_.prepare(stored_.size() - first);
-      list.reset(std::min(kRound, stored_.size() - first), context_.pool.size(),
+      list.reset(std::min(kRound, stored_.size() - first), context_.team.size(),
                  !graph_.counts_hops());
       const auto for_each_cell = [&](const auto& visit) {
         std::size_t row = first / width;
@@ -188,7 +188,7 @@ class MatrixFiller {
       for_each_cell([&](Task& task, std::size_t row, std::size_t column) {
         task = {{stored_.rows[row], stored_.columns[column]}, kind_of_query()};
       });
-      solve_in_parallel(prepared, list, list.all(), context_.solvers, context_.pool,
+      solve_in_parallel(prepared, list, list.all(), context_.solvers, context_.team,
                         context_.hooks);
       for_each_cell([&](const Task& task, std::size_t row, std::size_t column) {
         if (task.result != kNoPath && list.cost(task) <= graph_.limit())
@@ -200,17 +200,17 @@ class MatrixFiller {
   bool fill_by_bits() try {
     static const std::uint64_t spare_bytes = usable_memory() / 4;
     const std::size_t fitting = spare_bytes / (BitSearch::kBytesPerNode * graph_.node_limit());
-    if (fitting == 0) return false;
+    if (fitting < context_.team.size()) return false;
     sweep_rows(idle_rows_);
     auto& leading = context_.solvers.front().scratch<LevelSearch>();
     leading.start(graph_, opposite(side_), swept_.columns, InterruptionPoll(context_.hooks));
     while (leading.advance()) {
     }
-    ThreadPool pool(static_cast<unsigned>(std::min<std::size_t>(context_.pool.size(), fitting)));
-    std::vector<std::unique_ptr<BitSearch>> searches(pool.size());
+    Team& team = context_.team;
+    std::vector<std::unique_ptr<BitSearch>> searches(team.size());
     const std::size_t height =
-        (open_rows_.size() - 1) / std::max<std::size_t>(band_count(), pool.size()) + 1;
-    pool.for_ranges(
+        (open_rows_.size() - 1) / std::max<std::size_t>(band_count(), team.size()) + 1;
+    team.for_ranges(
         open_rows_.size(), height, [&](std::size_t begin, std::size_t end, unsigned worker) {
           if (!searches[worker])
             searches[worker] = std::make_unique<BitSearch>(graph_, side_, swept_, leading);
@@ -223,7 +223,7 @@ class MatrixFiller {
   }
 
   void sweep_rows(std::span<const std::size_t> rows) {
-    context_.pool.run(rows.size(), [&](std::size_t index, unsigned worker) {
+    context_.team.run(rows.size(), [&](std::size_t index, unsigned worker) {
       sweep_row(rows[index], worker, kNoPrice);
     });
   }

@@ -23,12 +23,12 @@ enum class MatrixMethod { pairs, index, sweeps, bits };
 // For tests: if set, this method is used wherever it can be.
 inline std::optional<MatrixMethod> forced_matrix_method;
 
-// All must outlive the calls. There is a solver for each thread of the pool.
+// All must outlive the calls. There is a solver for each thread of the team.
 struct MatrixContext {
   const RouteGraph& graph;
   std::function<PreparedGraph(std::size_t queries)> prepare;
   std::span<Solver> solvers;
-  ThreadPool& pool;
+  Team& team;
   const Hooks& hooks;
 };
 

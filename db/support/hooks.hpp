@@ -26,7 +26,7 @@ class InterruptionPoll {
   unsigned steps_ = 0;
 };
 
-// For a task of a ThreadPool.
+// For a task of a Team.
 inline InterruptionPoll poll_of_worker(unsigned worker, const Hooks& hooks) {
   if (worker != 0) return {};
   stop_if_interrupted(hooks);

@@ -23,7 +23,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (kind > 10) options.read.format = static_cast<GraphFormat>(kind - 11);
   options.weighted = size % 3 == 0;
   if (size % 12 == 0) options.read.weight_column = "1";
-  io::EdgeSink sink(options.read.ids);
+  Team team;
+  io::EdgeSink sink(options.read.ids, team);
   if (size % 4 == 1) {
     options.read.time_column = "3";
     if (size % 5 == 0) options.read.time_format = static_cast<TimeFormat>(size / 20 % 8);

@@ -26,10 +26,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const bool named = data[0] % 2 == 1;
   const bool weighted = data[0] / 2 % 2 == 1;
   const Input input = Input::from_text({data + 1, data + size});
-  ThreadPool pool(1);
+  Team team;
   const auto is_node = [](std::string_view name) { return name == "A"; };
   io::WorkloadReader reader(io::TextSource::of(input),
-                            {.named = named, .is_node = is_node, .weighted = weighted}, pool);
+                            {.named = named, .is_node = is_node, .weighted = weighted}, team);
   for (;;) {
     const io::OperationBlock* block = nullptr;
     try {

@@ -20,7 +20,7 @@ std::vector<Node> neighbours_at(GraphAt graph, Side side, Node node) {
 class OverlayStates : public testing::Test {
  protected:
   std::size_t open(const std::vector<EdgeChange>& changes) {
-    return changing.open_window(changes, 10, pool).size();
+    return changing.open_window(changes, 10, team).size();
   }
   [[nodiscard]] bool is_hidden(Node source, Node target) const {
     const Adjacency& edges = out.base();
@@ -28,7 +28,7 @@ class OverlayStates : public testing::Test {
     return out.hidden().test(&*std::ranges::find(list, target) - edges.targets.data());
   }
 
-  ThreadPool pool{1};
+  Team team;
   BaseGraph base = base_graph_of({{1}, {0, 2}, {}});
   ChangingGraph changing{base};
   const Graph& graph = changing.graph();
@@ -51,7 +51,7 @@ TEST_F(OverlayStates, ASavedEdgeIsVersionedThenHiddenThenSavedAgain) {
   EXPECT_FALSE(out.has_edge(first, second, 6));
   EXPECT_EQ(changing.first_insertion(), 17U);
 
-  changing.close_window(pool);
+  changing.close_window(team);
   EXPECT_FALSE(is_hidden(first, second));
   EXPECT_FALSE(out.has_versioned(first));
   EXPECT_FALSE(out.added().any(first));
@@ -60,7 +60,7 @@ TEST_F(OverlayStates, ASavedEdgeIsVersionedThenHiddenThenSavedAgain) {
 TEST_F(OverlayStates, ADeadEndThatGainsAnEdgeHasItsEdgesMoved) {
   EXPECT_TRUE(out.is_dead_end(sink));
   open({{sink, first, 0, true}});
-  changing.close_window(pool);
+  changing.close_window(team);
   EXPECT_FALSE(out.is_dead_end(sink));
   EXPECT_TRUE(out.added().contains(sink, first));
   EXPECT_TRUE(is_hidden(second, sink));
@@ -131,7 +131,7 @@ std::pair<Node, Node> edge_to_change(Random& random, const EdgeSet& edges,
 }
 
 TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
-  ThreadPool pool(1);
+  Team team;
   for (unsigned seed = 0; seed < 12; ++seed) {
     Random random(seed);
     EdgeSet edges;
@@ -152,7 +152,7 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         changes.push_back({edge.first, edge.second, stamp, adds});
         states.push_back(edges);
       }
-      ASSERT_EQ(changing.open_window(changes, 25, pool).size(), effective);
+      ASSERT_EQ(changing.open_window(changes, 25, team).size(), effective);
       if (window == static_cast<int>(seed % 3)) {
         for (const Side side : kSides) graph.side(side).merge_lists();
         ASSERT_TRUE(graph.side(kForward).single_lists());
@@ -161,7 +161,7 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         ASSERT_NO_FATAL_FAILURE(expect_edges({graph, 2 * step}, states[step])) << seed;
       }
     }
-    changing.close_window(pool);
+    changing.close_window(team);
     expect_edges(graph, edges);
   }
 }

@@ -43,8 +43,8 @@ class HierarchyLife {
       : random_(seed), base_(base_graph_with(edges, nodes)), outcome_(outcome) {}
 
   void live() {
-    const CellTree tree = dissect(base_, kWidestFront, pool_, {}).value();
-    const auto saved = Hierarchy<Length>::compute_all(tree, changing_.graph(), pool_, {});
+    const CellTree tree = dissect(base_, kWidestFront, team_, {}).value();
+    const auto saved = Hierarchy<Length>::compute_all(tree, changing_.graph(), team_, {});
     if (!saved) return void(++outcome_.refused);
     Hierarchy<Length> hierarchy(tree, saved->data());
     PendingChanges done;
@@ -53,7 +53,7 @@ class HierarchyLife {
       if (random_.below(3) == 0) continue;  // It has to catch up with closed windows too.
       const PendingChanges pending =
           changing_.changes_after(done.insertions.size(), done.deletions.size());
-      if (!hierarchy.update(changing_, pending, pool_)) return void(++outcome_.refused);
+      if (!hierarchy.update(changing_, pending, team_)) return void(++outcome_.refused);
       done = changing_.changes_after(0, 0);
       for (const Stamp stamp : query_stamps_) check(hierarchy, stamp);
     }
@@ -92,7 +92,7 @@ class HierarchyLife {
       random_.below(2) == 0 ? query_stamps_.push_back(stamp)
                             : changes.push_back(last_ = random_change(stamp));
     }
-    changing_.open_window(changes, kWindowLength, pool_);
+    changing_.open_window(changes, kWindowLength, team_);
   }
 
   void check(const Hierarchy<Length>& hierarchy, Stamp stamp) {
@@ -115,7 +115,8 @@ class HierarchyLife {
   }
 
   Random random_;
-  ThreadPool pool_{3};
+  Executor executor_{3};
+  Team team_{executor_};
   BaseGraph base_;
   ChangingGraph changing_{base_};
   Outcome& outcome_;

@@ -20,7 +20,9 @@ TEST(EdgeSorting, AgreesWithTheStandardSort) {
       std::vector expected(edges.begin(), edges.end());
       std::ranges::sort(expected);
       expected.erase(std::unique(expected.begin(), expected.end()), expected.end());
-      io::sort_and_drop_repeats(edges, nodes, {});
+      Executor executor;
+      Team team(executor);
+      io::sort_and_drop_repeats(edges, nodes, team, {});
       EXPECT_TRUE(std::ranges::equal(edges, expected)) << nodes << " " << count;
     }
   }
@@ -28,7 +30,8 @@ TEST(EdgeSorting, AgreesWithTheStandardSort) {
 
 TEST(EdgeSink, DropsRepeatsWhileItReadsAndCountsThem) {
   constexpr std::uint64_t kRows = 2'500'000;
-  io::EdgeSink sink(IdKind::integer);
+  Team team;
+  io::EdgeSink sink(IdKind::integer, team);
   for (std::uint64_t row = 0; row < kRows; ++row) {
     sink.add_end(row % 100);
     sink.add_end(row % 100 + (std::uint64_t{1} << 40U));

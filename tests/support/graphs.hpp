@@ -16,8 +16,8 @@ inline BaseGraph base_graph_of(const std::vector<std::vector<StoreNumber>>& list
     stored.targets.append(list);
     stored.offsets.push_back(static_cast<Position>(stored.targets.size()));
   }
-  ThreadPool pool(1);
-  return BaseGraph::build(std::move(stored), pool, {});
+  Team team;
+  return BaseGraph::build(std::move(stored), team, {});
 }
 
 }  // namespace gspdb::test

@@ -27,6 +27,9 @@ struct OpenOptions {
   std::chrono::milliseconds busy_timeout{5000};
   /// For every call on the Database and its Views, from whichever thread makes the call.
   Hooks hooks;
+  /// How many threads compute for a call that names no number, the calling one included. 0 means
+  /// every core the process may use. Calls that run at once share the others.
+  unsigned threads = 0;
 };
 
 /// What a database is made as. It stays so, unless load() replaces it.
@@ -57,6 +60,7 @@ struct IndexOptions {
   std::optional<IndexChoice> hierarchy;          ///< At first automatic.
   std::optional<IndexChoice> hub_distances;      ///< At first automatic.
   std::optional<IndexChoice> reachability_hubs;  ///< At first automatic.
+  unsigned threads = 0;                          ///< 0 means OpenOptions::threads. It is not saved.
 };
 
 /// One kind of index in the saved file.
@@ -129,6 +133,7 @@ struct CompactOptions {
   bool drop_isolated = false;
   /// Instead of `keep_from`: keep the graph as of this time, and every version from then on.
   std::optional<Time> keep_from_time;
+  unsigned threads = 0;  ///< 0 means OpenOptions::threads.
 };
 
 /// What Database::compact() did.
@@ -227,6 +232,10 @@ class Database {
 
 }  // namespace gspdb
 
+GSPDB_UNPACKS_TO(gspdb::OpenOptions, &gspdb::OpenOptions::read_only,
+                 &gspdb::OpenOptions::busy_timeout, &gspdb::OpenOptions::hooks);
+GSPDB_UNPACKS_TO(gspdb::CompactOptions, &gspdb::CompactOptions::keep_from,
+                 &gspdb::CompactOptions::drop_isolated, &gspdb::CompactOptions::keep_from_time);
 GSPDB_UNPACKS_TO(gspdb::EdgeLifetime, &gspdb::EdgeLifetime::added, &gspdb::EdgeLifetime::removed);
 GSPDB_UNPACKS_TO(gspdb::VersionInfo, &gspdb::VersionInfo::version, &gspdb::VersionInfo::time,
                  &gspdb::VersionInfo::fingerprint, &gspdb::VersionInfo::nodes,

@@ -82,7 +82,8 @@ struct LoadOptions {
   std::optional<std::chrono::nanoseconds> every;
   /// With a column of times: remove an edge so long after its latest row.
   std::optional<std::chrono::nanoseconds> expire;
-  bool force = false;  ///< Let a sync remove more than half of the edges.
+  bool force = false;    ///< Let a sync remove more than half of the edges.
+  unsigned threads = 0;  ///< How many compute. 0 means every core the process may use.
 };
 
 /// What was decided about one file. The texts are for people, and their wording may change.

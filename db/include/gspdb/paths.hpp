@@ -24,7 +24,7 @@ struct PathOptions {
   /// each stands for its opposite as well.
   std::vector<Edge> avoid_edges;
   bool hops = false;     ///< Count edges, and ignore their weights.
-  unsigned threads = 0;  ///< For a matrix. 0 means every core the process may use.
+  unsigned threads = 0;  ///< For a matrix. 0 means OpenOptions::threads.
 };
 
 /// The nodes that some sources reach, nearest first and then oldest first. Immutable and cheap to

@@ -127,7 +127,7 @@ enum class Strategy {
 /// How queries are answered.
 struct QueryOptions {
   Strategy strategy = Strategy::automatic;
-  unsigned threads = 0;  ///< For many queries at once. 0 means every core the process may use.
+  unsigned threads = 0;  ///< For many queries at once. 0 means OpenOptions::threads.
   /// In a weighted database, makes paths and a workload's `Q` count edges and ignore weights.
   bool hops = false;
   /// Makes an unknown node an error that suggests near names: not_found, or in a workload a bad

@@ -38,8 +38,8 @@ struct alignas(64) Worker {
 // Labels nodes from the top of the hierarchy down, each from its upward neighbours' labels.
 class Labeller {
  public:
-  Labeller(const Contraction& contraction, ThreadPool& pool)
-      : contraction_(contraction), pool_(pool), workers_(pool.size()), hub_of_(node_count()) {
+  Labeller(const Contraction& contraction, Team& team)
+      : contraction_(contraction), team_(team), workers_(team.size()), hub_of_(node_count()) {
     for (std::uint32_t hub = 0; hub < node_count(); ++hub) {
       hub_of_[contraction.by_importance[hub]] = hub;
     }
@@ -55,7 +55,7 @@ class Labeller {
     std::uint64_t entries = 0;
     for (std::size_t first = 0, last = 0; first < hubs.size(); first = last) {
       last = std::min<std::size_t>(first + kStep, by_depth.offsets[depths[hubs[first]] + 1]);
-      pool_.for_ranges(last - first, 32, [&](std::size_t begin, std::size_t end, unsigned worker) {
+      team_.for_ranges(last - first, 32, [&](std::size_t begin, std::size_t end, unsigned worker) {
         for (std::size_t index = first + begin; index < first + end; ++index) {
           for (const Side side : kSides) label(hubs[index], side, workers_[worker]);
         }
@@ -86,7 +86,7 @@ class Labeller {
     budget.check_size((offsets.back() * 4 + offsets.size() * 8) / node_count());
 
     Buffer<std::uint32_t> words(offsets.back());
-    pool_.for_ranges(node_count(), 4096, [&](std::size_t begin, std::size_t end, unsigned) {
+    team_.for_ranges(node_count(), 4096, [&](std::size_t begin, std::size_t end, unsigned) {
       std::uint32_t* next = &words[offsets[4 * begin]];
       for (std::size_t half = 2 * begin; half < 2 * end; ++half) {
         for (const Entry entry : labels_[half % 2][hub_of_[half / 2]]) {
@@ -156,7 +156,7 @@ class Labeller {
   }
 
   const Contraction& contraction_;
-  ThreadPool& pool_;
+  Team& team_;
   std::vector<Worker> workers_;
   Buffer<std::uint32_t> hub_of_;
   std::array<std::vector<std::span<const Entry>>, 2> labels_;  // By side and hub.
@@ -181,10 +181,10 @@ Distance meet(const std::uint32_t* words, const std::uint64_t* from, const std::
 }  // namespace
 
 DistanceLabels DistanceLabels::build(const BaseGraph& graph, const LabelBudget& budget,
-                                     ThreadPool& pool) {
+                                     Team& team) {
   if (graph.node_count() == 0) return {};
   const Contraction contraction = Contraction::build(graph, budget);
-  Labeller labeller(contraction, pool);
+  Labeller labeller(contraction, team);
   labeller.label_all(budget);
   return labeller.pack(budget);
 }

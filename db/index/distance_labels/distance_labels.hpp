@@ -14,7 +14,7 @@ namespace gspdb {
 
 struct DistanceLabels {
   // Throws GaveUp.
-  static DistanceLabels build(const BaseGraph& graph, const LabelBudget& budget, ThreadPool& pool);
+  static DistanceLabels build(const BaseGraph& graph, const LabelBudget& budget, Team& team);
 
   [[nodiscard]] bool empty() const { return offsets.empty(); }
   // Both nodes must be the snapshot's.

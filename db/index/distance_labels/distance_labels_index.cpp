@@ -77,7 +77,7 @@ class DistanceIndex final : public Index {
               std::chrono::duration<double>(time) / 4) {
         if (const Objection why = context.has_better_index()) return *why;
       }
-      labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.pool());
+      labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.team());
     } catch (const GaveUp& gave_up) {
       return "given up: " + gave_up.reason;
     } catch (const std::bad_alloc&) {

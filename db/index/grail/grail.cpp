@@ -80,12 +80,12 @@ Buffer<Node> roots_of(const Adjacency& edges) {
 }  // namespace
 
 GrailLabels GrailLabels::build(const BaseGraph& graph, const Partition& components, unsigned labels,
-                               ThreadPool& pool) {
+                               Team& team) {
   const Adjacency condensation = condense(graph, components, kForward);
   const Buffer<Node> roots = roots_of(condensation);
   const std::size_t vertices = components.counts.count;
   Buffer<Interval> intervals(vertices * labels);
-  pool.run(labels, [&](std::size_t label, unsigned) {
+  team.run(labels, [&](std::size_t label, unsigned) {
     Traversal(condensation, std::span(intervals).subspan(label * vertices, vertices), label)
         .run(roots);
   });

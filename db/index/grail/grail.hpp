@@ -18,7 +18,7 @@ struct GrailLabels {
   };
 
   static GrailLabels build(const BaseGraph& graph, const Partition& components, unsigned labels,
-                           ThreadPool& pool);
+                           Team& team);
 
   // Both nodes must be the snapshot's.
   [[nodiscard]] Verdict verdict(Node source, Node target) const {

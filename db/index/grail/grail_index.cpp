@@ -72,7 +72,7 @@ class GrailIndex final : public Index {
     const Snapshot& snapshot = context.snapshot();
     const unsigned count = snapshot.settings[kLabels];
     labels_ =
-        GrailLabels::build(snapshot.graph, strong_components(snapshot), count, context.pool());
+        GrailLabels::build(snapshot.graph, strong_components(snapshot), count, context.team());
     return fmt::format("always built; {} labels", count);
   }
   [[nodiscard]] bool is_built() const override { return true; }

@@ -53,8 +53,8 @@ bool take_separators(Draft& draft, Pieces& pieces, std::size_t widest_separator)
 
 class Dissector {
  public:
-  Dissector(const BaseGraph& graph, ThreadPool& pool, const Hooks& hooks)
-      : graph_(graph), pool_(pool), hooks_(hooks), homes_(graph.node_count()) {}
+  Dissector(const BaseGraph& graph, Team& team, const Hooks& hooks)
+      : graph_(graph), team_(team), hooks_(hooks), homes_(graph.node_count()) {}
 
   bool cut(std::size_t widest_separator) {
     drafts_.emplace_back();
@@ -64,7 +64,7 @@ class Dissector {
     while (!level.empty()) {
       const auto first = static_cast<CellId>(drafts_.size() - level.size());
       std::atomic<bool> fits = true;
-      pool_.run(level.size(), [&](std::size_t index, unsigned worker) {
+      team_.run(level.size(), [&](std::size_t index, unsigned worker) {
         if (worker == 0) report_progress(hooks_, {"hierarchy", "nodes", owned_, homes_.size()});
         if (fits && !take_separators(drafts_[first + index], level[index], widest_separator)) {
           fits = false;
@@ -182,7 +182,7 @@ class Dissector {
   }
 
   const BaseGraph& graph_;
-  ThreadPool& pool_;
+  Team& team_;
   const Hooks& hooks_;
   std::vector<Draft> drafts_;
   Buffer<CellId> homes_;
@@ -191,9 +191,9 @@ class Dissector {
 
 }  // namespace
 
-std::optional<CellTree> dissect(const BaseGraph& graph, std::size_t widest_separator,
-                                ThreadPool& pool, const Hooks& hooks) {
-  Dissector dissector(graph, pool, hooks);
+std::optional<CellTree> dissect(const BaseGraph& graph, std::size_t widest_separator, Team& team,
+                                const Hooks& hooks) {
+  Dissector dissector(graph, team, hooks);
   if (!dissector.cut(widest_separator) || !dissector.add_boundaries()) return std::nullopt;
   return std::move(dissector).pack();
 }

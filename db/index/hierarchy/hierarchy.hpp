@@ -32,7 +32,7 @@ class Hierarchy {
 
   // The lengths of all cells, to be saved; or nothing if one does not fit their type.
   static std::optional<Buffer<Length>> compute_all(const CellTree& tree, const Graph& graph,
-                                                   ThreadPool& pool, const Hooks& hooks);
+                                                   Team& team, const Hooks& hooks);
 
   [[nodiscard]] const GrowingTree& tree() const { return tree_; }
   [[nodiscard]] const Length* lengths(CellId id, Moment moment) const {
@@ -49,7 +49,7 @@ class Hierarchy {
   // Afterwards it serves the open window and what comes later. If it returns nothing or throws, the
   // hierarchy must not be used again.
   std::optional<std::uint64_t> update(const ChangingGraph& graph, const PendingChanges& changes,
-                                      ThreadPool& pool);
+                                      Team& team);
 
  private:
   struct Edition {
@@ -79,7 +79,7 @@ class Hierarchy {
   bool reshape(const ChangingGraph& graph, std::span<const PastChange> insertions);
   void schedule(const ChangingGraph& graph, const PendingChanges& changes);
   void add_job(Job job);
-  bool run_jobs(const ChangingGraph& graph, std::vector<Job>& jobs, ThreadPool& pool);
+  bool run_jobs(const ChangingGraph& graph, std::vector<Job>& jobs, Team& team);
   void keep(Job& job, Moment from);
   History& history(CellId id);
 
@@ -97,17 +97,17 @@ class Hierarchy {
 
 template <class Length>
 std::optional<Buffer<Length>> Hierarchy<Length>::compute_all(const CellTree& tree,
-                                                             const Graph& graph, ThreadPool& pool,
+                                                             const Graph& graph, Team& team,
                                                              const Hooks& hooks) {
   Buffer<Length> all(tree.totals.lengths + kLanes);
   Hierarchy hierarchy(tree, all.data());
-  hierarchy.matrices_.resize(pool.size());
+  hierarchy.matrices_.resize(team.size());
   std::atomic<bool> fits = true;
   // Level by level, from the deepest.
   for (std::size_t last = tree.cells.size(), first = last; last != 0 && fits; last = first) {
     while (first != 0 && tree.cells[first - 1].depth == tree.cells[last - 1].depth) --first;
     report_progress(hooks, {"shortcuts", "cells", tree.cells.size() - last, tree.cells.size()});
-    pool.run(last - first, [&](std::size_t index, unsigned worker) {
+    team.run(last - first, [&](std::size_t index, unsigned worker) {
       const auto id = static_cast<CellId>(first + index);
       if (!hierarchy.compute(id, graph, 0, worker, &all[tree.cells[id].first_length])) fits = false;
     });
@@ -118,8 +118,7 @@ std::optional<Buffer<Length>> Hierarchy<Length>::compute_all(const CellTree& tre
 
 template <class Length>
 std::optional<std::uint64_t> Hierarchy<Length>::update(const ChangingGraph& graph,
-                                                       const PendingChanges& changes,
-                                                       ThreadPool& pool) {
+                                                       const PendingChanges& changes, Team& team) {
   for (const CellId id : std::exchange(with_old_editions_, {})) {
     History& editions = history(id);
     for (const Edition& old : std::span(editions).first(editions.size() - 1))
@@ -128,10 +127,10 @@ std::optional<std::uint64_t> Hierarchy<Length>::update(const ChangingGraph& grap
   }
   if (!reshape(graph, changes.insertions)) return std::nullopt;
   schedule(graph, changes);
-  matrices_.resize(std::max<std::size_t>(matrices_.size(), pool.size()));
+  matrices_.resize(std::max<std::size_t>(matrices_.size(), team.size()));
   work_ = 0;
   for (std::size_t depth = jobs_.size(); depth-- > 0;) {
-    if (!run_jobs(graph, jobs_[depth], pool)) return std::nullopt;
+    if (!run_jobs(graph, jobs_[depth], team)) return std::nullopt;
   }
   return work_;
 }
@@ -182,8 +181,7 @@ void Hierarchy<Length>::add_job(Job job) {
 
 // A job reads only deeper cells, so all of one depth can run at once, even those of one cell.
 template <class Length>
-bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& jobs,
-                                 ThreadPool& pool) {
+bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& jobs, Team& team) {
   const auto same = [](const Job& one, const Job& other) {
     return one.cell == other.cell && one.stamp == other.stamp;
   };
@@ -191,8 +189,8 @@ bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& j
       jobs, {}, [](const Job& job) { return std::tuple(job.cell, job.stamp, !job.is_reshaped); });
   jobs.erase(std::unique(jobs.begin(), jobs.end(), same), jobs.end());
   for (Job& job : jobs) job.lengths = memory_.take(tree_.cell(job.cell).length_count());
-  const std::size_t grain = 1 + jobs.size() / (std::size_t{16} * pool.size());
-  pool.for_ranges(jobs.size(), grain, [&](std::size_t begin, std::size_t end, unsigned worker) {
+  const std::size_t grain = 1 + jobs.size() / (std::size_t{16} * team.size());
+  team.for_ranges(jobs.size(), grain, [&](std::size_t begin, std::size_t end, unsigned worker) {
     for (Job& job : std::span(jobs).subspan(begin, end - begin)) {
       job.fits = compute(job.cell, {graph.graph(), job.stamp}, graph.moment(job.stamp), worker,
                          job.lengths.data());

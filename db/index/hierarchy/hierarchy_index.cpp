@@ -103,7 +103,7 @@ class HierarchyIndex final : public Index {
     const std::size_t widest =
         is_asked_for ? kWidestFront / 2
                      : static_cast<std::size_t>(std::sqrt(context.plain_sample().mean_work));
-    std::optional<CellTree> tree = dissect(graph, widest, context.pool(), context.hooks());
+    std::optional<CellTree> tree = dissect(graph, widest, context.team(), context.hooks());
     if (!tree) return fmt::format("the graph has no separators of at most {} nodes", widest);
     if (!is_asked_for && tree->totals.lengths > kMostLengthsPerNode * graph.node_count()) {
       return fmt::format("it would need more than {} shortcuts a node", kMostLengthsPerNode);
@@ -121,7 +121,7 @@ class HierarchyIndex final : public Index {
     // The type must leave room for the longer queries, and for deletions to lengthen them.
     if (context.plain_sample().mean_cost >= kLongest<Length> / 8.0) return false;
     std::optional<Buffer<Length>> lengths = Hierarchy<Length>::compute_all(
-        tree_, Graph(context.snapshot().graph), context.pool(), context.hooks());
+        tree_, Graph(context.snapshot().graph), context.team(), context.hooks());
     if (lengths) lengths_ = Array(std::move(*lengths)).template as<std::byte>();
     return lengths.has_value();
   }

@@ -63,7 +63,7 @@ class LiveHierarchy final : public LiveIndex, GuidedSearch, TableIndex {
   bool take_in(const PendingChanges& pending, const Upcoming& upcoming) GSPDB_REQUIRES(mutex_) {
     std::optional<std::uint64_t> work;
     try {
-      work = hierarchy_->update(upcoming.graph, pending, upcoming.pool);
+      work = hierarchy_->update(upcoming.graph, pending, upcoming.team);
     } catch (const std::bad_alloc&) {
       // Queries can do without.
     }

@@ -47,7 +47,7 @@ bool fill_table(const Hierarchy<Length>& hierarchy, const DistanceTable& table,
     Climb<Length> climb;
     Ascent<Length> ascent;
   };
-  std::vector<Scratch> scratch(request.pool.size());
+  std::vector<Scratch> scratch(request.team.size());
   std::vector<Ascent<Length>> tile;
   std::atomic<bool> fits = true;
   const auto ascend = [&](unsigned worker, Side side, Node end, Ascent<Length>& ascent) {
@@ -55,10 +55,10 @@ bool fill_table(const Hierarchy<Length>& hierarchy, const DistanceTable& table,
   };
   for (std::size_t first = 0; first < table.columns.size() && fits; first += kColumnsInTile) {
     tile.resize(std::min(kColumnsInTile, table.columns.size() - first));
-    request.pool.run(tile.size(), [&](std::size_t index, unsigned worker) {
+    request.team.run(tile.size(), [&](std::size_t index, unsigned worker) {
       ascend(worker, kBackward, table.columns[first + index], tile[index]);
     });
-    request.pool.run(table.rows.size(), [&](std::size_t row, unsigned worker) {
+    request.team.run(table.rows.size(), [&](std::size_t row, unsigned worker) {
       if (worker == 0) stop_if_interrupted(request.hooks);
       Ascent<Length>& up = scratch[worker].ascent;
       ascend(worker, kForward, table.rows[row], up);

@@ -52,7 +52,7 @@ class HubSweep {
 
 }  // namespace
 
-Array<Label<HubDistances>> build_hub_distances(const BaseGraph& graph, ThreadPool& pool,
+Array<Label<HubDistances>> build_hub_distances(const BaseGraph& graph, Team& team,
                                                const Hooks& hooks) {
   const HubDistances far = HubDistances::for_new_node();
   auto labels = Buffer<Label<HubDistances>>::filled(graph.node_count(), {far, far});
@@ -60,7 +60,7 @@ Array<Label<HubDistances>> build_hub_distances(const BaseGraph& graph, ThreadPoo
   std::array goes_on{true, true};
   for (unsigned hops = 1; hops < HubDistances::kFar; ++hops) {
     report_progress(hooks, {"hub distances", "steps", hops, HubDistances::kFar});
-    pool.run(2, [&](std::size_t side, unsigned) {
+    team.run(2, [&](std::size_t side, unsigned) {
       goes_on[side] = goes_on[side] && sweeps[side].step(hops);
     });
   }

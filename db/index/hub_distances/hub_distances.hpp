@@ -67,7 +67,7 @@ struct HubDistances {
 };
 
 // One label for each node.
-Array<Label<HubDistances>> build_hub_distances(const BaseGraph& graph, ThreadPool& pool,
+Array<Label<HubDistances>> build_hub_distances(const BaseGraph& graph, Team& team,
                                                const Hooks& hooks);
 
 }  // namespace gspdb

@@ -62,7 +62,7 @@ class HubDistancesIndex final : public MonotoneIndex<HubDistances, LiveHubDistan
     if (const Objection why = context.is_turned_off(choice)) return *why;
     if (const Objection why = own_objection(context); why && choice != IndexChoice::always)
       return *why;
-    auto labels = build_hub_distances(snapshot.graph, context.pool(), context.hooks());
+    auto labels = build_hub_distances(snapshot.graph, context.team(), context.hooks());
     return keep_if_they_pay(std::move(labels), context, choice, kEdgeCost);
   }
 

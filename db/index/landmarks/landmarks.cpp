@@ -48,7 +48,7 @@ Buffer<Distance> initial_remoteness(const Partition& components) {
 
 // Each landmark is the node farthest from those before it.
 Array<Label<LandmarkHalf>> build_landmark_labels(const BaseGraph& graph,
-                                                 const Partition& components, ThreadPool& pool,
+                                                 const Partition& components, Team& team,
                                                  const Hooks& hooks) {
   if (graph.node_count() == 0) return {};
   Buffer<Label<LandmarkHalf>> labels(graph.node_count());
@@ -59,7 +59,7 @@ Array<Label<LandmarkHalf>> build_landmark_labels(const BaseGraph& graph,
     report_progress(hooks, {"landmarks", "landmarks", mark, LandmarkHalf::kLandmarks});
     const auto farthest =
         static_cast<Node>(std::ranges::max_element(remoteness) - remoteness.begin());
-    pool.run(2, [&](std::size_t side, unsigned) { sweeps[side].run(farthest); });
+    team.run(2, [&](std::size_t side, unsigned) { sweeps[side].run(farthest); });
     for (Node node = 0; node < labels.size(); ++node) {
       for (const Side side : kSides) {
         const Distance hops = sweeps[side].hops(node);

@@ -40,7 +40,7 @@ struct LandmarkHalf {
 
 // One label for each node. `components` are the strong ones.
 Array<Label<LandmarkHalf>> build_landmark_labels(const BaseGraph& graph,
-                                                 const Partition& components, ThreadPool& pool,
+                                                 const Partition& components, Team& team,
                                                  const Hooks& hooks);
 
 // No path from `source` to `target` is shorter than this.

@@ -74,7 +74,7 @@ class LandmarksIndex final : public MonotoneIndex<LandmarkHalf, LiveLandmarks> {
     Objection own = context.has_better_index();
     if (!own) own = context.paths_are_short();
     if (const Objection why = context.objection(choice, own)) return *why;
-    auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.pool(),
+    auto labels = build_landmark_labels(snapshot.graph, strong_components(snapshot), context.team(),
                                         context.hooks());
     return keep_if_they_pay(std::move(labels), context, choice, 1);
   }

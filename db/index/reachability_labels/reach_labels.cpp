@@ -40,12 +40,12 @@ void label_component(const Adjacency& edges, Side side, std::span<const Node> me
 }  // namespace
 
 Array<Label<ReachHalf>> build_reach_labels(const BaseGraph& graph, const Partition& components,
-                                           ThreadPool& pool) {
+                                           Team& team) {
   Buffer<Label<ReachHalf>> labels(graph.node_count());
   mark_chosen_nodes(graph, labels);
   const std::size_t count = components.counts.count;
   const Groups members = Groups::by_key(components.component_of, count);
-  pool.run(2, [&](std::size_t task, unsigned) {
+  team.run(2, [&](std::size_t task, unsigned) {
     const Side side = kSides[task];
     for (std::size_t step = 0; step < count; ++step) {
       const std::size_t component = side == kForward ? step : count - 1 - step;

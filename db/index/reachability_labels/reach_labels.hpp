@@ -45,7 +45,7 @@ struct ReachHalf {
 
 // One for each node. `components` are the strong ones.
 Array<Label<ReachHalf>> build_reach_labels(const BaseGraph& graph, const Partition& components,
-                                           ThreadPool& pool);
+                                           Team& team);
 
 static_assert(sizeof(Label<ReachHalf>) == 64);
 

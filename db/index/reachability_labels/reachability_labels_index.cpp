@@ -97,7 +97,7 @@ class ReachIndex final : public MonotoneIndex<ReachHalf, LiveReachLabels> {
     const IndexChoice choice = snapshot.settings[kChoice];
     if (const Objection why = context.objection(choice, is_mostly_cyclic(snapshot))) return *why;
     report_progress(context.hooks(), {"reachability labels", "nodes"});
-    auto labels = build_reach_labels(snapshot.graph, strong_components(snapshot), context.pool());
+    auto labels = build_reach_labels(snapshot.graph, strong_components(snapshot), context.team());
     return keep_if_they_pay(std::move(labels), context, choice, kEdgeCost);
   }
 

@@ -1,8 +1,11 @@
 // Fork-join parallelism for phases that last from microseconds to seconds.
 //
-// A workload alternates between phases thousands of times a second, so workers spin briefly before
-// they sleep. The pool is our own because it must start no thread for a single query, carry on
-// when the system refuses a thread, and leave nothing global behind for fork() to break.
+// Each database handle has one Executor, which owns its helper threads. Each call makes a Team,
+// which owns none: its jobs are run by the calling thread, and by as many helpers as are free. So
+// calls from many threads share the cores rather than multiply the threads.
+//
+// This is our own because it must start no thread for a single query, carry on when the system
+// refuses a thread, and leave nothing global behind for fork() to break.
 #pragma once
 
 #include <algorithm>
@@ -10,22 +13,45 @@
 #include <cstddef>
 #include <cstdint>
 #include <exception>
-#include <thread>
+#include <memory>
 #include <vector>
 
 #include "db/support/cores.hpp"
+#include "db/support/fork_detector.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb {
 
-// For one calling thread at a time, which takes part in the work as worker 0.
-class ThreadPool {
+// Thread-safe. A helper starts when a job first wants it, and ends once it has been idle a while.
+class Executor {
  public:
-  // 0 means usable_cores(). Threads start with the first job that has more than one task.
-  explicit ThreadPool(unsigned threads = 0);
-  ThreadPool(const ThreadPool&) = delete;
-  ThreadPool& operator=(const ThreadPool&) = delete;
-  ~ThreadPool();
+  // `threads` is the size of a team that names none. 0 means usable_cores().
+  explicit Executor(unsigned threads = 0);
+  Executor(const Executor&) = delete;
+  Executor& operator=(const Executor&) = delete;
+  ~Executor();
+
+ private:
+  friend class Team;
+  class Helpers;
+
+  [[nodiscard]] unsigned threads() const;
+
+  const unsigned threads_;
+  const ForkDetector fork_;
+  std::unique_ptr<Helpers> helpers_;
+};
+
+// The threads of one call. For one calling thread at a time, which takes part as worker 0.
+class Team {
+ public:
+  // The calling thread alone.
+  Team() = default;
+  // At most `threads`, the caller included; 0 means the executor's number. It must outlive this.
+  explicit Team(Executor& executor, unsigned threads = 0);
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+  ~Team();
 
   [[nodiscard]] unsigned size() const { return size_; }
 
@@ -57,34 +83,36 @@ class ThreadPool {
   }
 
  private:
+  friend class Executor::Helpers;
   using Call = void (*)(const void* body, std::size_t task, unsigned worker);
 
   void dispatch(std::size_t tasks, const void* body, Call call);
-  void start_workers();
-  void serve(unsigned worker);
+  void help(unsigned worker);
   void take_tasks(unsigned worker);
   template <class Test>
-  void await(const Test& condition);
-  void wake_sleepers();
+  bool spin_until(const Test& condition) const;
 
-  unsigned size_;
-  bool started_ = false;
+  Executor::Helpers* helpers_ = nullptr;
+  unsigned size_ = 1;
+  bool has_dispatched_ = false;
   bool spins_ = false;  // Not where there are more threads than cores.
-  std::vector<std::thread> workers_;
 
-  // The current job. A worker reads these only after it has claimed one of the job's tasks.
+  // The current job. A helper reads these only after it has claimed one of the job's tasks.
   const void* body_ = nullptr;
   Call call_ = nullptr;
   std::size_t tasks_ = 0;
   std::exception_ptr failure_;
 
+  // The worker numbers that no helper has. The executor's mutex guards them.
+  std::vector<unsigned> free_seats_;
+
   alignas(64) std::atomic<std::int64_t> unclaimed_{0};
   std::atomic<std::size_t> unfinished_{0};
   alignas(64) std::atomic<bool> failed_{false};
   std::atomic<bool> stopping_{false};
-  std::atomic<unsigned> sleepers_{0};
-  Mutex mutex_;  // Guards no data. It keeps a wake-up from passing a thread that is falling asleep.
-  Condition changed_;
+  std::atomic<bool> must_call_helpers_{true};
+  std::atomic<bool> is_caller_asleep_{false};
+  std::atomic<unsigned> seated_{0};
 };
 
 }  // namespace gspdb
