@@ -11,12 +11,15 @@ add_library(gspdb_db OBJECT
   ${index_sources}
   api/components.cpp
   api/database.cpp
+  api/edges.cpp
   api/guarded.cpp
   api/history.cpp
   api/input.cpp
   api/load.cpp
+  api/matrix.cpp
   api/nodes.cpp
   api/paths.cpp
+  api/reach.cpp
   api/run.cpp
   api/time.cpp
   api/types.cpp
@@ -29,25 +32,31 @@ add_library(gspdb_db OBJECT
   engine/graph_loader.cpp
   engine/graph_pool.cpp
   engine/loaded_graph.cpp
+  engine/narrowed_graph.cpp
   engine/snapshot_cache.cpp
   engine/stored_versions.cpp
+  execute/answers.cpp
   execute/batch_runner.cpp
   execute/batches.cpp
   execute/committer.cpp
   execute/delta_builder.cpp
+  execute/given_batch.cpp
   execute/rebuild_schedule.cpp
+  execute/run_graph.cpp
   execute/session.cpp
   execute/slicer.cpp
   execute/unknown_nodes.cpp
   execute/window_cutter.cpp
+  execute/workload_run.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
   graph/arc_lists.cpp
-  graph/arc_overlay.cpp
   graph/changing_graph.cpp
   graph/graph.cpp
+  graph/graph_view.cpp
   graph/id_table.cpp
   graph/name_search.cpp
+  graph/narrowing.cpp
   graph/overlay.cpp
   history/distance_history.cpp
   history/timed_rows.cpp
@@ -96,24 +105,24 @@ add_library(gspdb_db OBJECT
   io/workload_parser.cpp
   io/workload_reader.cpp
   query/indexed_graph.cpp
+  query/matrix.cpp
   query/parallel_queries.cpp
   query/planner.cpp
   query/solver.cpp
   query/stages.cpp
   query/work_meter.cpp
-  routes/all_paths.cpp
-  routes/best_paths.cpp
-  routes/bit_search.cpp
-  routes/level_search.cpp
-  routes/matrix.cpp
-  routes/pair_search.cpp
-  routes/path_count.cpp
-  routes/reach.cpp
-  routes/route_graph.cpp
+  search/all_paths.cpp
+  search/best_paths.cpp
   search/bidirectional_dijkstra.cpp
   search/bidirectional_search.cpp
+  search/bit_search.cpp
+  search/level_search.cpp
   search/list_scan.cpp
+  search/path_count.cpp
+  search/plain_search.cpp
+  search/reach.cpp
   search/shortest_layers.cpp
+  search/tarjan.cpp
   support/cores.cpp
   support/executor.cpp
   support/utf8.cpp)

@@ -8,6 +8,7 @@ add_library(gspdb_storage OBJECT
   file.cpp
   hash.cpp
   lmdb.cpp
+  net_change.cpp
   page_check.cpp
   records.cpp
   snapshot_file.cpp

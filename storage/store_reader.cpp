@@ -9,19 +9,6 @@
 #include "storage/failure.hpp"
 
 namespace gspdb::storage {
-namespace {
-
-// A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
-void keep_last_of_each_edge(std::vector<Change>& changes) {
-  std::ranges::reverse(changes);
-  std::ranges::stable_sort(changes, {}, &Change::edge);
-  const auto same_edge = [](const Change& one, const Change& other) {
-    return one.edge == other.edge;
-  };
-  changes.erase(std::unique(changes.begin(), changes.end(), same_edge), changes.end());
-}
-
-}  // namespace
 
 StoreReader::StoreReader(const Transaction& transaction) : transaction_(transaction) {
   const std::optional<Bytes> record = transaction.get(Table::meta, {});
@@ -184,7 +171,7 @@ std::vector<Change> StoreReader::changes(std::uint64_t from, std::uint64_t to) c
   const std::uint64_t table_end = std::min(newer, header_.folded_version);
   std::vector<Change> changes;
   const auto note = [&](EdgeKey edge, bool was_added, Weight weight) {
-    changes.push_back({edge, was_added == (from < to) ? weight : kAbsent});
+    changes.push_back(was_added ? Change{edge, kAbsent, weight} : Change{edge, weight, kAbsent});
   };
   if (older < table_end) {
     scan_edge_table([&](const EdgeRun& run) {
@@ -198,8 +185,9 @@ std::vector<Change> StoreReader::changes(std::uint64_t from, std::uint64_t to) c
   }
   scan_log(std::max(older, table_end), newer,
            [&](const WeightedLogEntry& entry) { note(entry.edge, entry.added, entry.weight); });
-  if (to < from) std::ranges::reverse(changes);
-  if (weighted()) keep_last_of_each_edge(changes);
+  if (to < from) invert(changes);
+  // A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
+  if (weighted()) keep_net_changes(changes);
   return changes;
 }
 

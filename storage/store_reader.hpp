@@ -7,16 +7,10 @@
 #include <vector>
 
 #include "storage/lmdb.hpp"
+#include "storage/net_change.hpp"
 #include "storage/records.hpp"
 
 namespace gspdb::storage {
-
-struct Change {
-  [[nodiscard]] bool adds() const { return weight != kAbsent; }
-
-  EdgeKey edge;
-  Weight weight;  // Afterwards.
-};
 
 using LifetimeVisitor = std::function<void(EdgeKey, Lifetime, Weight)>;
 
@@ -48,7 +42,7 @@ class StoreReader {
   void edges(std::uint64_t version, const std::function<void(SortedEdges)>& visit) const;
 
   // The changes that, made in order, turn version `from` into `to`, which may be the older one.
-  // With weights, each edge stands once, and may be as it was.
+  // With weights they are the net ones.
   // Reads the whole edge table if either is older than the folded version.
   [[nodiscard]] std::vector<Change> changes(std::uint64_t from, std::uint64_t to) const;
 

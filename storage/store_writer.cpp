@@ -103,6 +103,18 @@ class Renumbering {
 
 }  // namespace
 
+void Delta::add(const Change& change, bool weighted) {
+  if (change.before == change.after) return;
+  if (change.before != kAbsent) {
+    removed.push_back(change.edge);
+    if (weighted) removed_weights.push_back(change.before);
+  }
+  if (change.after != kAbsent) {
+    added.push_back(change.edge);
+    if (weighted) added_weights.push_back(change.after);
+  }
+}
+
 void Delta::clear() {
   new_nodes.values.clear();
   new_nodes.text.clear();

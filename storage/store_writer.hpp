@@ -27,6 +27,8 @@ struct Delta {
   [[nodiscard]] bool empty() const {
     return new_nodes.size() == 0 && added.empty() && removed.empty();
   }
+  // Takes an edge's net change, if that is one. The edge must follow those that it has.
+  void add(const Change& change, bool weighted);
   void clear();
 };
 

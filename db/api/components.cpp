@@ -49,9 +49,23 @@ Verdict View::grail_verdict(const NodeId& from, const NodeId& to) const {
     const std::shared_ptr<const FrozenGraph> exact = impl().exact();
     const Node source = exact->graph().find(from);
     const Node target = exact->graph().find(to);
-    if (source == kNoNode || target == kNoNode) return Verdict::no;
+    if (source == kNoNode || target == kNoNode ||
+        !impl().shown.view().admits(impl().graph().find(from)))
+      return Verdict::no;
     return grail_labels(*exact->snapshot()).verdict(source, target);
   });
+}
+
+std::optional<Distance> View::distance_within_component(const NodeId& from,
+                                                        const NodeId& to) const {
+  if (grail_verdict(from, to) != Verdict::yes) return std::nullopt;
+  const View exact = guarded([&] {
+    return View(
+        std::make_shared<const Impl>(ViewState{impl().context, NarrowedGraph(impl().exact())}));
+  });
+  // Within one component, this strategy confines the search to it.
+  const std::optional<Distance> distance = exact.distance(from, to, {Strategy::scc});
+  return distance.value_or(0) <= impl().shown.view().limit() ? distance : std::nullopt;
 }
 
 std::size_t Components::count() const noexcept { return impl_ ? impl_->members.size() : 0; }

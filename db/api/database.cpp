@@ -90,15 +90,16 @@ Database Database::open(const std::filesystem::path& path, const OpenOptions& op
 View Database::view() const {
   return guarded([&] {
     Team team(impl().context()->executor);
-    return View(std::make_shared<View::Impl>(impl().context(), impl().graphs().share({}, team)));
+    return View(std::make_shared<View::Impl>(
+        ViewState{impl().context(), NarrowedGraph(impl().graphs().share({}, team))}));
   });
 }
 
 View Database::view(Version version) const {
   return guarded([&] {
     Team team(impl().context()->executor);
-    return View(std::make_shared<View::Impl>(impl().context(),
-                                             impl().graphs().share(version.number(), team)));
+    return View(std::make_shared<View::Impl>(
+        ViewState{impl().context(), NarrowedGraph(impl().graphs().share(version.number(), team))}));
   });
 }
 

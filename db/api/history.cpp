@@ -29,28 +29,6 @@ std::vector<DistanceStep> steps_of_node(const storage::StoreReader& store, Store
   return {{oldest, kAbsent}, {made, 0}};
 }
 
-// Visits each edge whose weight differs between the two versions, with the second's.
-template <class Visit>
-void for_each_difference(const storage::StoreReader& store, std::uint64_t from, std::uint64_t to,
-                         const Hooks& hooks, const Visit& visit) {
-  storage::EdgeKey current = 0;
-  Weight before = kAbsent;
-  Weight after = kAbsent;
-  InterruptionPoll poll(hooks);
-  store.lifetimes_up_to(std::max(from, to),
-                        [&](storage::EdgeKey edge, storage::Lifetime life, Weight weight) {
-                          poll.step();
-                          if (edge != current) {
-                            if (before != after) visit(current, after);
-                            current = edge;
-                            before = after = kAbsent;
-                          }
-                          if (life.covers(from)) before = weight;
-                          if (life.covers(to)) after = weight;
-                        });
-  if (before != after) visit(current, after);
-}
-
 }  // namespace
 
 Version Database::version_at(Time time) const {
@@ -68,17 +46,18 @@ std::vector<DistanceChange> Database::history(const NodeId& from, const NodeId& 
     std::vector<DistanceChange> changes;
     const NodeId* unknown = nullptr;
     impl().directory().read([&](const storage::StoreReader& store) {
-      const IdList ids = store.nodes(0, store.latest().nodes);
-      const DistanceQuestion question{number_in(ids, from), number_in(ids, to), ids.size(),
-                                      options.hops};
+      IdList ids = store.nodes(0, store.latest().nodes);
+      DistanceQuestion question{number_in(ids, from), number_in(ids, to), std::move(ids),
+                                store.weighted() && !options.hops};
       unknown = question.source == kNoNode ? &from : question.target == kNoNode ? &to : nullptr;
       if (unknown != nullptr) return;
       const Hooks& hooks = impl().hooks();
+      Team team(impl().context()->executor, options.threads);
       for (const auto [version, distance] :
            from == to ? steps_of_node(store, question.source)
                       : trace_distance(Timeline(store, store.header().version,
                                                 Timeline::Scope::all_edges, hooks),
-                                       question, hooks)) {
+                                       std::move(question), team, hooks)) {
         changes.push_back({Version(version), store.version(version).as_of(),
                            distance == kAbsent ? std::nullopt : std::optional(distance)});
       }
@@ -99,16 +78,21 @@ WriteBatch Database::diff(Version from, Version to) const {
         if (node >= ids.size()) store.transaction().fail_damaged("an edge has no node");
         return ids.named ? NodeId(ids.name(node)) : NodeId(ids.values[node]);
       };
-      for_each_difference(store, from.number(), to.number(), impl().hooks(),
-                          [&](storage::EdgeKey edge, Weight weight) {
-                            NodeId source = id_of(storage::source_of(edge));
-                            NodeId target = id_of(storage::target_of(edge));
-                            if (weight == kAbsent)
-                              return batch.remove_edge(std::move(source), std::move(target));
-                            store.weighted()
-                                ? batch.add_edge(std::move(source), std::move(target), weight)
-                                : batch.add_edge(std::move(source), std::move(target));
-                          });
+      std::vector<storage::Change> changes = store.changes(from.number(), to.number());
+      storage::keep_net_changes(changes);
+      InterruptionPoll poll(impl().hooks());
+      for (const storage::Change& change : changes) {
+        poll.step();
+        NodeId source = id_of(storage::source_of(change.edge));
+        NodeId target = id_of(storage::target_of(change.edge));
+        if (!change.adds()) {
+          batch.remove_edge(std::move(source), std::move(target));
+        } else if (store.weighted()) {
+          batch.add_edge(std::move(source), std::move(target), change.after);
+        } else {
+          batch.add_edge(std::move(source), std::move(target));
+        }
+      }
     });
     return batch;
   });

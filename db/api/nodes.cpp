@@ -22,12 +22,13 @@ std::vector<NodeId> View::read_nodes(Input& list) const {
 std::vector<NodeInfo> View::nodes(std::string_view text) const {
   return guarded([&] {
     const Graph& graph = impl().graph();
+    Neighbours neighbours;
     const auto degree = [&](Side side, Node node) {
       const Overlay& edges = graph.side(side);
-      if (!edges.has_changes()) return edges.base().degree(edges.base_index(node));
-      std::size_t count = 0;
-      edges.for_each(node, kLatest, [&](Node) { ++count; });
-      return count;
+      if (!edges.has_changes() && impl().shown.has_stored_edges())
+        return edges.base().degree(edges.base_index(node));
+      list_neighbours(impl().shown.edges().counting_hops(), side, node, neighbours);
+      return neighbours.size();
     };
     const std::vector<Node> found = nodes_holding(graph, text, impl().context->hooks);
     std::vector<NodeInfo> nodes;

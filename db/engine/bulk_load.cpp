@@ -43,25 +43,21 @@ IdList adopt_store_numbers(io::EdgeList& list, const StoreReader& store) {
 void compare_with_store(storage::SortedEdges given, const StoreReader& store, bool removes_rest,
                         storage::Delta& delta) {
   std::size_t next = 0;
-  const auto take = [&] {
-    delta.added.push_back(given.keys[next]);
-    if (store.weighted()) delta.added_weights.push_back(given.weights[next]);
+  const auto take = [&](Weight before) {
+    delta.add({given.keys[next], before, given.weight(next)}, store.weighted());
     ++next;
   };
   store.edges(store.header().version, [&](storage::SortedEdges stored) {
     for (std::size_t index = 0; index < stored.keys.size(); ++index) {
-      while (next < given.keys.size() && given.keys[next] < stored.keys[index]) take();
-      const bool is_given = next < given.keys.size() && given.keys[next] == stored.keys[index];
-      if (is_given && given.weight(next) == stored.weight(index)) {
-        ++next;
-      } else if (is_given || removes_rest) {
-        delta.removed.push_back(stored.keys[index]);
-        if (store.weighted()) delta.removed_weights.push_back(stored.weights[index]);
-        if (is_given) take();
+      while (next < given.keys.size() && given.keys[next] < stored.keys[index]) take(kAbsent);
+      if (next < given.keys.size() && given.keys[next] == stored.keys[index]) {
+        take(stored.weight(index));
+      } else if (removes_rest) {
+        delta.add({stored.keys[index], stored.weight(index), kAbsent}, store.weighted());
       }
     }
   });
-  while (next < given.keys.size()) take();
+  while (next < given.keys.size()) take(kAbsent);
 }
 
 // `removed` also has the edges that only get a new weight, which `lost` does not count.

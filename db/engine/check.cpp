@@ -79,11 +79,6 @@ bool indexes_agree_with_edge(const Snapshot& snapshot, Node source, Node target)
   });
 }
 
-bool has_weight(const Graph& graph, Node source, Node target, Weight weight) {
-  return graph.arcs(kForward).weight(source, target) == weight &&
-         graph.arcs(kBackward).weight(target, source) == weight;
-}
-
 // Each edge must be listed on both sides, with its weight, and every index must agree with it.
 bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, const Hooks& hooks) {
   const Graph& graph = indexed.graph();
@@ -98,10 +93,9 @@ bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, cons
     const Node source = graph.node_of(number);
     for (Position edge = stored.offsets[number]; edge < stored.offsets[number + 1]; ++edge) {
       const Node target = graph.node_of(stored.targets[edge]);
-      if (graph.weighted() && !has_weight(graph, source, target, stored.weights[edge]))
-        return false;
-      if (!graph.side(kForward).has_edge(source, target, kLatest) ||
-          !graph.side(kBackward).has_edge(target, source, kLatest) ||
+      const Weight weight = graph.weighted() ? stored.weights[edge] : 1;
+      if (graph.side(kForward).weight(source, target) != weight ||
+          graph.side(kBackward).weight(target, source) != weight ||
           !indexes_agree_with_edge(indexed.snapshot(), source, target)) {
         return false;
       }

@@ -214,7 +214,7 @@ GraphLoader::Rebuild GraphLoader::plan_rebuild(const Target& target, Obstacle ob
                                                std::unique_ptr<LoadedGraph> at_hand) const {
   const std::uint64_t version = target.record.version;
   const bool is_at_target = at_hand && at_hand->version.fingerprint == target.record.fingerprint;
-  return {is_at_target ? at_hand->indexed.graph().to_stored()
+  return {is_at_target ? to_stored(at_hand->indexed.graph())
                        : read_stored_graph(target.store, version, hooks_),
           target.record,
           origin_of(target.store, version),

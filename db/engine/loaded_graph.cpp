@@ -30,21 +30,18 @@ void LoadedGraph::replay(const storage::VersionRecord& target, const IdList& new
   changing.expect_changes(changes.size(), workers);
   const std::size_t length = std::min(kReplayWindow, most_changes_in_a_window);
   Buffer<EdgeChange> window;
-  Buffer<Weight> weights;
   for (std::size_t first = 0; first < changes.size(); first += length) {
     stop_if_interrupted(hooks);
     window.resize(std::min(length, changes.size() - first));
-    weights.clear();
     for (Stamp stamp = 0; stamp < window.size(); ++stamp) {
       const storage::Change& change = changes[first + stamp];
       window[stamp] = {graph.node_of(storage::source_of(change.edge)),
-                       graph.node_of(storage::target_of(change.edge)), stamp, change.adds()};
-      if (graph.weighted()) weights.push_back(change.weight);
+                       graph.node_of(storage::target_of(change.edge)), stamp, change.after};
     }
-    [[maybe_unused]] const std::span<const EdgeChange> effective =
-        changing.open_window(window, static_cast<Stamp>(window.size()), workers, weights);
+    [[maybe_unused]] const std::span<const EffectiveChange> effective =
+        changing.open_window(window, static_cast<Stamp>(window.size()), workers);
     // The store keeps only changes that had an effect.
-    assert(effective.size() == window.size() || graph.weighted());
+    assert(effective.size() == window.size());
   }
   changing.close_window(workers);
   changes_applied += changes.size();
@@ -62,7 +59,7 @@ bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot) {
 std::shared_ptr<const Snapshot> snapshot_of(const LoadedGraph& graph, BuildScope scope, Team& team,
                                             const Hooks& hooks, const storage::Origin& origin) {
   const IndexedGraph& indexed = graph.indexed;
-  return build_snapshot(indexed.graph().to_stored(), origin, indexed.snapshot().settings, scope,
+  return build_snapshot(to_stored(indexed.graph()), origin, indexed.snapshot().settings, scope,
                         team, hooks);
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "db/query/solver.hpp"
+#include "db/support/fork_detector.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb {
@@ -30,24 +31,25 @@ class SolverPool {
   };
 
  private:
+  static constexpr std::size_t kMostIdle = 64;
+
   std::vector<Solver> take() {
     const Lock lock(mutex_);
-    if (idle_.empty()) {
-      idle_.reserve(++sets_);  // So that giving back cannot fail.
-      return {};
-    }
+    idle_.reserve(kMostIdle);  // So that giving back cannot fail.
+    if (idle_.empty()) return {};
     std::vector<Solver> solvers = std::move(idle_.back());
     idle_.pop_back();
     return solvers;
   }
   void give_back(std::vector<Solver> solvers) {
+    if (fork_.is_inherited()) return;
     const Lock lock(mutex_);
-    idle_.push_back(std::move(solvers));
+    if (idle_.size() < kMostIdle) idle_.push_back(std::move(solvers));
   }
 
+  const ForkDetector fork_;
   Mutex mutex_;
   std::vector<std::vector<Solver>> idle_ GSPDB_GUARDED_BY(mutex_);
-  std::size_t sets_ GSPDB_GUARDED_BY(mutex_) = 0;  // Lent or idle.
 };
 
 }  // namespace gspdb

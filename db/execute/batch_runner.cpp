@@ -1,26 +1,66 @@
 #include "db/execute/batch_runner.hpp"
 
+#include <fmt/format.h>
+
 #include "db/query/parallel_queries.hpp"
+#include "db/support/utf8.hpp"
 
 namespace gspdb {
 
 BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team,
                          const Hooks& hooks)
-    : query_(options.query), team_(team), hooks_(hooks), solvers_(solvers), rebuilds_(options) {
+    : options_(options), team_(team), hooks_(hooks), solvers_(solvers), rebuilds_(options) {
   for (Solver& solver : solvers) {
     solver.settled() = {};
     work_before_ += solver.work();
   }
 }
 
+void BatchRunner::narrow(const IndexedGraph& graph, UnknownNodes unknown) {
+  narrowing_ = Narrowing(graph.graph(), options_.paths, unknown);
+  narrowed_ = graph.shared_snapshot();
+}
+
 void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice) {
   ChangingGraph& changing = graph.changing();
   batches_.resolve(block, slice, changing.graph(), team_);
+  // Another writer may have dropped an avoided node since the run began.
+  if (narrowed_.lock() != graph.shared_snapshot() || narrowing_.has_ignored_nodes())
+    narrow(graph, UnknownNodes::ignored);
   changing.expect_changes(slice.changes, team_);
   deltas_.clear();
   rebuilds_.start();
   for (std::size_t done = 0; done < tasks().all().size();) done = run_window(graph, slice, done);
   changing.close_window(team_);
+  if (block.has_special_changes) require_reweighted_edges(block, slice, graph.graph());
+}
+
+// A new weight is applied like an insertion, so this looks for one that turned out to be just that.
+void BatchRunner::require_reweighted_edges(const io::OperationBlock& block, const Slice& slice,
+                                           const Graph& graph) const {
+  const std::span<const Task> all = tasks().all();
+  std::size_t first = std::ranges::find_if(all,
+                                           [](const Task& task) {
+                                             return task.kind == OperationKind::set_weight &&
+                                                    task.has_unknown_end();
+                                           }) -
+                      all.begin();
+  for (const EffectiveChange& change : deltas_.changes()) {
+    if (change.before == kAbsent && all[change.stamp].kind == OperationKind::set_weight)
+      first = std::min<std::size_t>(first, change.stamp);
+  }
+  if (first == all.size()) return;
+  const io::RawOperation& operation = block.operations[slice.begin + first];
+  const auto name = [&](io::RawId id) {
+    return excerpt(graph.named() ? std::string(block.names[id]) : std::to_string(id));
+  };
+  const auto [source, target] = all[first].ends;
+  const bool has_opposite = !all[first].has_unknown_end() && !graph.base().features.undirected &&
+                            graph.weight(target, source) != kAbsent;
+  throw Error(ErrorCode::not_found,
+              fmt::format("operation {}: there is no edge from {} to {} to give a weight{}",
+                          slice.begin + first, name(operation.from), name(operation.to),
+                          has_opposite ? ", though there is one the other way" : ""));
 }
 
 // Runs the window that starts at the position `first`, and returns where it ends.
@@ -32,22 +72,35 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, const Slice& slice, std
   const Window window = slice.has_changes() ? cutter_.cut(rest, batches_, graph) : Window{rest};
   const auto length = static_cast<Stamp>(window.tasks.size());
   ChangingGraph& changing = graph.changing();
-  const std::span<const EdgeChange> effective =
-      changing.open_window(window.changes, length, team_, window.weights);
-  graph.graph().weighted() ? deltas_.add(changing.weight_changes(), first)
-                           : deltas_.add(effective, first);
-  std::optional<PreparedGraph> prepared;
-  if (window.queries != 0)
-    prepared.emplace(graph.prepare({query_.strategy, window.queries, query_.hops}, team_));
-
-  const auto applied = std::chrono::steady_clock::now();
-  const IndexSet strained =
-      prepared ? solve_in_parallel(*prepared, batches_.tasks, window.tasks, solvers_, team_, hooks_)
-               : 0;
-  rebuilds_.review(graph, batches_, first + length, strained);
-  change_time_ += applied - start;
-  search_time_ += std::chrono::steady_clock::now() - applied;
+  deltas_.add(changing.open_window(window.changes, length, team_), first);
+  change_time_ += std::chrono::steady_clock::now() - start;
+  rebuilds_.review(graph, batches_, first + length,
+                   window.queries == 0 ? 0 : answer(graph, window));
   return first + length;
+}
+
+// Returns the strained indexes. After a burst of changes the queries run in growing parts, so that
+// the first few show what the indexes' upkeep would save.
+IndexSet BatchRunner::answer(IndexedGraph& graph, const Window& window) {
+  const QueryOptions& query = options_.query;
+  const std::size_t length = window.tasks.size();
+  const bool probes = query.strategy == Strategy::automatic && graph.meter().is_outdated();
+  IndexSet strained = 0;
+  for (std::size_t done = 0; done < length;) {
+    const auto start = std::chrono::steady_clock::now();
+    const std::size_t count =
+        probes ? std::min(std::max(WorkMeter::kProbingQueries, 3 * done), length - done) : length;
+    const PreparedGraph prepared = graph.prepare(
+        {query.strategy, std::min(window.queries, length - done), query.hops, narrowing_.lens()},
+        team_);
+    const auto caught_up = std::chrono::steady_clock::now();
+    strained |= solve_in_parallel(prepared, batches_.tasks, window.tasks.subspan(done, count),
+                                  static_cast<Stamp>(done), solvers_, team_, hooks_);
+    done += count;
+    change_time_ += caught_up - start;
+    search_time_ += std::chrono::steady_clock::now() - caught_up;
+  }
+  return strained;
 }
 
 void BatchRunner::add_to(RunReport& report) const {

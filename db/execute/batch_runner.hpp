@@ -11,6 +11,7 @@
 #include "db/execute/delta_builder.hpp"
 #include "db/execute/rebuild_schedule.hpp"
 #include "db/execute/window_cutter.hpp"
+#include "db/graph/narrowing.hpp"
 #include "db/query/solver.hpp"
 
 namespace gspdb {
@@ -20,11 +21,14 @@ class BatchRunner {
   // There must be a solver for each thread of the team.
   BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, const Hooks& hooks);
 
+  // Works out the run's path options for this graph. run() does so itself when it is given another.
+  void narrow(const IndexedGraph& graph, UnknownNodes unknown);
+  // Throws not_found for a new weight that has no edge. The graph must then be discarded.
   void run(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice);
 
   // These three describe the last run.
   [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }
-  [[nodiscard]] std::size_t effective_changes() const { return deltas_.change_count(); }
+  [[nodiscard]] std::size_t effective_changes() const { return deltas_.changes().size(); }
   [[nodiscard]] std::vector<storage::Delta> deltas(const Graph& graph) const {
     return deltas_.build(batches_, graph, team_);
   }
@@ -34,11 +38,17 @@ class BatchRunner {
 
  private:
   std::size_t run_window(IndexedGraph& graph, const Slice& slice, std::size_t first);
+  IndexSet answer(IndexedGraph& graph, const Window& window);
+  void require_reweighted_edges(const io::OperationBlock& block, const Slice& slice,
+                                const Graph& graph) const;
 
-  QueryOptions query_;
+  const RunOptions& options_;
   Team& team_;
   const Hooks& hooks_;
   std::span<Solver> solvers_;
+
+  Narrowing narrowing_;
+  std::weak_ptr<const Snapshot> narrowed_;  // Whose node numbers that has.
 
   Batches batches_;
   WindowCutter cutter_;

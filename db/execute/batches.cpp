@@ -74,7 +74,7 @@ void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph
   tasks.reset(ends.back(), team.size(), graph.weighted());
   if (graph.weighted())
     std::ranges::copy(std::span(block.weights).subspan(offset, ends.back()), tasks.costs().begin());
-  has_node_operations = block.has_node_operations;
+  has_special_changes = block.has_special_changes;
   node_counts.assign(1, graph.node_count());
 
   with_key_type(graph.named(), [&]<class Key>(Key) {

@@ -23,7 +23,7 @@ struct Batches {
   TaskList tasks;
   std::vector<std::size_t> ends;         // For each batch, the position after its last task.
   std::vector<StoreNumber> node_counts;  // Before each batch, and after the last.
-  bool has_node_operations = false;
+  bool has_special_changes = false;
 };
 
 }  // namespace gspdb

@@ -11,17 +11,11 @@ namespace gspdb {
 
 class DeltaBuilder {
  public:
-  void clear() {
-    changes_.clear();
-    weight_changes_.clear();
-  }
-  // Takes the effective changes of the window that starts at the position `window_start`.
-  void add(std::span<const EdgeChange> changes, std::size_t window_start);
-  // The same for a weighted graph.
-  void add(std::span<const WeightChange> changes, std::size_t window_start);
-  [[nodiscard]] std::size_t change_count() const {
-    return changes_.size() + weight_changes_.size();
-  }
+  void clear() { changes_.clear(); }
+  // Takes those of the window that starts at the position `window_start`.
+  void add(std::span<const EffectiveChange> changes, std::size_t window_start);
+  // Stamped with their positions among all the tasks.
+  [[nodiscard]] std::span<const EffectiveChange> changes() const { return changes_; }
 
   // One for each batch, or none at all if nothing has changed.
   [[nodiscard]] std::vector<storage::Delta> build(const Batches& batches, const Graph& graph,
@@ -31,9 +25,7 @@ class DeltaBuilder {
   [[nodiscard]] storage::Delta delta(const Batches& batches, std::size_t batch,
                                      const Graph& graph) const;
 
-  // Both are stamped with their positions among all the tasks.
-  Buffer<EdgeChange> changes_;
-  Buffer<WeightChange> weight_changes_;
+  Buffer<EffectiveChange> changes_;
 };
 
 }  // namespace gspdb

@@ -17,6 +17,11 @@ void for_each_index(IndexedGraph& graph, unsigned set, const Visit& visit) {
 
 }  // namespace
 
+RebuildSchedule::RebuildSchedule(const RunOptions& options) : options_(options) {
+  if (!(options.cc_threshold >= 0 && options.cc_threshold <= 1))
+    throw Error(ErrorCode::invalid_argument, "the component threshold must be from 0 to 1");
+}
+
 // Windows that span batches are quicker, and only delay a rebuild. The strategy `cc` promises one
 // straight after the batch that calls for it.
 std::size_t RebuildSchedule::window_limit(const Batches& batches) const {

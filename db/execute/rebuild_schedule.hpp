@@ -12,7 +12,8 @@ namespace gspdb {
 
 class RebuildSchedule {
  public:
-  explicit RebuildSchedule(const RunOptions& options) : options_(options) {}
+  // Throws invalid_argument.
+  explicit RebuildSchedule(const RunOptions& options);
 
   // Comes before the first window of each Batches.
   void start() { reviewed_ = 0; }

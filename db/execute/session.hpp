@@ -10,6 +10,8 @@
 #include "db/engine/engine.hpp"
 #include "db/execute/batch_runner.hpp"
 #include "db/execute/committer.hpp"
+#include "db/execute/run_graph.hpp"
+#include "db/execute/unknown_nodes.hpp"
 
 namespace gspdb {
 
@@ -24,12 +26,16 @@ class Session {
   Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
 
   Team& team() { return team_; }
+  [[nodiscard]] const RunOptions& options() const { return options_; }
+  [[nodiscard]] const Hooks& hooks() const { return engine_.hooks(); }
   // Changes with each call of run().
-  [[nodiscard]] const Graph& graph() const { return graph_->indexed.graph(); }
+  [[nodiscard]] const Graph& graph() const { return graph_.graph(); }
 
   // Takes in what other writers have committed, if the run reads the latest version. run() does so
   // itself.
   void look_for_commits();
+  // The first that the block asks about without making it, in the latest graph.
+  std::optional<UnknownNode> first_unknown_node(const io::OperationBlock& block);
   void run(const io::OperationBlock& block, const Collect& collect);
   // Waits for the commits, and writes their answers.
   void drain() { committer_.drain(); }
@@ -38,10 +44,7 @@ class Session {
   RunReport finish();
 
  private:
-  void catch_up();
-  void rebase_in_memory();
   void begin_changes();
-  void renew_if_it_pays(std::span<const io::RawOperation> upcoming);
   void run_slice(const io::OperationBlock& block, const Slice& slice, const Collect& collect);
   storage::StoreUpdate record_versions();
 
@@ -52,10 +55,7 @@ class Session {
   SolverPool::Loan solvers_;
   Slicer slicer_;
   BatchRunner runner_;
-  std::unique_ptr<LoadedGraph> graph_;
-  bool has_dry_changes_ = false;  // If so, graph_ is no version of the store any more.
-  bool has_ignored_weights_ = false;
-  bool has_told_doubt_ = false;
+  RunGraph graph_;
   RunReport report_;
   Committer committer_;
 };

@@ -9,10 +9,13 @@ namespace {
 constexpr std::size_t kMostWindowTasks = std::size_t{1} << 20;
 
 // Versioned edges are slower to search than settled ones, so where queries are quick a window holds
-// few changes. Where they are slow, a large window lets labels be repaired less often.
-std::size_t most_changes(const Plan& plan) {
+// few changes. Where they are slow, a large window lets labels be repaired less often. With no
+// query in sight, a small one stays in the cache.
+std::size_t most_changes(const Plan& plan, std::span<const Task> tasks) {
   constexpr std::size_t kFewestChanges = 256;
-  return std::min(std::max<std::size_t>(plan.work_per_query, kFewestChanges),
+  const bool has_query = std::ranges::any_of(tasks.first(std::min(tasks.size(), kFewestChanges)),
+                                             is_query, &Task::kind);
+  return std::min(std::max<std::size_t>(has_query ? plan.work_per_query : 0, kFewestChanges),
                   most_changes_in_a_window);
 }
 
@@ -21,16 +24,16 @@ std::size_t most_changes(const Plan& plan) {
 Window WindowCutter::cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph) {
   tasks = tasks.first(std::min(tasks.size(), kMostWindowTasks));
   const std::size_t room =
-      std::min(most_changes(graph.snapshot().plan), graph.most_changes_in_window());
-  const bool is_plain = graph.graph().base().features == Features() && !batches.has_node_operations;
-  const Window window =
-      is_plain ? cut_plain(tasks, room) : cut_any(tasks, room, batches.tasks, graph.graph());
+      std::min(most_changes(graph.snapshot().plan, tasks), graph.most_changes_in_window());
+  const bool is_plain = !graph.graph().base().features.undirected && !batches.has_special_changes;
+  const Window window = is_plain ? cut_plain(tasks, room, batches.tasks)
+                                 : cut_any(tasks, room, batches.tasks, graph.graph());
   assert(!window.tasks.empty());  // Or the run would never end.
   return window;
 }
 
-// The fast path, where each change is one edge with no weight.
-Window WindowCutter::cut_plain(std::span<Task> tasks, std::size_t room) {
+// The fast path, where each change is one edge.
+Window WindowCutter::cut_plain(std::span<Task> tasks, std::size_t room, const TaskList& list) {
   changes_.resize(room);
   EdgeChange* changes = changes_.data();
   std::size_t count = 0;
@@ -38,7 +41,7 @@ Window WindowCutter::cut_plain(std::span<Task> tasks, std::size_t room) {
   // Every task is written as a change, and a query is overwritten by the next. That saves a branch.
   for (; stamp < tasks.size() && count < room; ++stamp) {
     const Task& task = tasks[stamp];
-    changes[count] = {task.ends.source, task.ends.target, stamp, adds_edge(task.kind)};
+    changes[count] = {task.ends.source, task.ends.target, stamp, list.weight_after(task)};
     count += (is_query(task.kind) ? 0U : 1U) & (task.has_unknown_end() ? 0U : 1U);
   }
   return {tasks.first(stamp), {changes, count}};
@@ -47,11 +50,9 @@ Window WindowCutter::cut_plain(std::span<Task> tasks, std::size_t room) {
 Window WindowCutter::cut_any(std::span<Task> tasks, std::size_t room, const TaskList& list,
                              const Graph& graph) {
   changes_.clear();
-  weights_.clear();
   Stamp stamp = 0;
-  const auto change = [&](Node from, Node to, bool adds) {
-    changes_.push_back({from, to, stamp, adds});
-    if (graph.weighted()) weights_.push_back(list.cost(tasks[stamp]));
+  const auto change = [&](Node from, Node to) {
+    changes_.push_back({from, to, stamp, list.weight_after(tasks[stamp])});
   };
   std::size_t queries = 0;
   bool has_insertion = false;
@@ -64,17 +65,16 @@ Window WindowCutter::cut_any(std::span<Task> tasks, std::size_t room, const Task
       continue;
     if (effect == Effect::removes_edges_of) {
       if (has_insertion) break;  // The graph does not have that edge until the window opens.
-      graph.side(kForward).for_each(source, kLatest,
-                                    [&](Node other) { change(source, other, false); });
-      graph.side(kBackward).for_each(source, kLatest,
-                                     [&](Node other) { change(other, source, false); });
+      const GraphView edges(graph);
+      edges.for_each(kForward, source, [&](Node other) { change(source, other); });
+      edges.for_each(kBackward, source, [&](Node other) { change(other, source); });
       continue;
     }
     has_insertion = has_insertion || effect == Effect::adds_edge;
-    change(source, target, effect == Effect::adds_edge);
-    if (graph.base().features.undirected) change(target, source, effect == Effect::adds_edge);
+    change(source, target);
+    if (graph.base().features.undirected) change(target, source);
   }
-  return {tasks.first(stamp), changes_, weights_, queries};
+  return {tasks.first(stamp), changes_, queries};
 }
 
 }  // namespace gspdb

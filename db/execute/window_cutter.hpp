@@ -12,7 +12,6 @@ struct Window {
   std::span<Task> tasks;
   // Stamped with their positions in `tasks`. Deletions that name no node are left out.
   std::span<const EdgeChange> changes;
-  std::span<const Weight> weights;  // One for each change, if the graph is weighted.
   std::size_t queries = tasks.size() - changes.size();  // Those deletions may count too.
 };
 
@@ -23,11 +22,10 @@ class WindowCutter {
   Window cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph);
 
  private:
-  Window cut_plain(std::span<Task> tasks, std::size_t room);
+  Window cut_plain(std::span<Task> tasks, std::size_t room, const TaskList& list);
   Window cut_any(std::span<Task> tasks, std::size_t room, const TaskList& list, const Graph& graph);
 
   Buffer<EdgeChange> changes_;
-  Buffer<Weight> weights_;
 };
 
 }  // namespace gspdb

@@ -1,5 +1,8 @@
-// The edges of one side that the snapshot does not list: for each node, an unordered array that a
-// search reads like any other. Adding or removing one takes constant time, however long the array.
+// The edges of one side that the snapshot does not list: for each node, an array that a search
+// reads like any other. Adding or removing one takes constant time, however long the array.
+//
+// Any weights are a column beside the neighbours. Each array is then kept as a binary heap, so that
+// a search finds a hub's light edges without reading the others.
 #pragma once
 
 #include <cstdint>
@@ -14,7 +17,9 @@ namespace gspdb {
 
 class AddedEdges {
  public:
-  static constexpr std::uint32_t kAbsent = UINT32_MAX;
+  static constexpr std::uint32_t kNowhere = UINT32_MAX;
+
+  explicit AddedEdges(bool weighted = false) : weighted_(weighted) {}
 
   void cover(Node node_count);
   void populate() { lists_.populate(); }
@@ -28,10 +33,28 @@ class AddedEdges {
     const Node* in_arena = arena_.data() + (list.size <= 1 ? 0 : list.place);
     return {list.size <= 1 ? &list.place : in_arena, list.size};
   }
-  // Its position in of(node), or kAbsent.
+  // One for each of of(node), if it is weighted. None is heavier than those at twice its index plus
+  // one and plus two.
+  [[nodiscard]] const Weight* weights(Node node) const {
+    const List& list = lists_[node];
+    return list.size <= 1 ? &lone_weights_[node] : &weights_[list.place];
+  }
+  // Calls `visit(neighbour, weight)` for the edges up to `heaviest`, from this index down the heap.
+  template <class Visit>
+  void for_each_up_to(Node node, Weight heaviest, const Visit& visit, std::size_t index = 0) const {
+    const std::span<const Node> list = of(node);
+    for (; index < list.size() && weights(node)[index] <= heaviest; index = 2 * index + 2) {
+      visit(list[index], weights(node)[index]);
+      for_each_up_to(node, heaviest, visit, 2 * index + 1);
+    }
+  }
+  // Its position in of(node), or kNowhere.
   [[nodiscard]] std::uint32_t index_of(Node node, Node neighbour) const;
-  [[nodiscard]] bool contains(Node node, Node neighbour) const {
-    return index_of(node, neighbour) != kAbsent;
+  // kAbsent if there is no such edge, and 1 for any other without weights.
+  [[nodiscard]] Weight weight(Node node, Node neighbour) const {
+    const std::uint32_t index = index_of(node, neighbour);
+    if (index == kNowhere) return kAbsent;
+    return weighted_ ? weights(node)[index] : 1;
   }
   void prefetch(Node node) const { gspdb::prefetch(&lists_[node]); }
   // Fetches what inserting, erasing or finding the edge will read.
@@ -44,9 +67,9 @@ class AddedEdges {
   }
 
   // The edge must be absent.
-  void insert(Node node, Node neighbour);
-  // Returns whether it was there. The last of the list takes its place.
-  bool erase(Node node, Node neighbour);
+  void insert(Node node, Node neighbour, Weight weight);
+  // Without weights, the last of the list takes its place.
+  void erase(Node node, std::uint32_t index);
 
  private:
   static constexpr std::uint32_t kLongestScanned = 32;
@@ -62,10 +85,15 @@ class AddedEdges {
     return list.size > 1 && arena_[list.place - 1] > kLongestScanned;
   }
   void enlarge(Node node, List& list);
+  void put(Node node, std::uint32_t index, Node neighbour, Weight weight);
+  void put_in_order(Node node, std::uint32_t index, Node neighbour, Weight weight);
 
+  bool weighted_;
   BitSet has_any_;
   Buffer<List> lists_{0, Touch::sparse};
   Buffer<Node> arena_;
+  Buffer<Weight> lone_weights_{0, Touch::sparse};  // By node, for a list of one.
+  Buffer<Weight> weights_;                         // Beside arena_.
   FlatMap index_in_long_list_;
 };
 

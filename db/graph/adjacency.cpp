@@ -190,7 +190,6 @@ BaseGraph BaseGraph::build(StoredGraph stored, Team& team, const Hooks& hooks) {
         graph.ids = IdMap::build(stored.ids, std::move(numbering.store_numbers),
                                  std::move(numbering.nodes));
       });
-  if (graph.features.weighted) graph.arcs = ArcLists::build(stored, graph, team);
   progress(1);
   const auto stored_list = [&](Node node, const auto& visit) {
     const auto ahead = [&](Node steps) {
@@ -201,6 +200,7 @@ BaseGraph BaseGraph::build(StoredGraph stored, Team& team, const Hooks& hooks) {
     for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
   };
   graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team);
+  if (graph.features.weighted) graph.arcs = ArcLists::build(std::move(stored), graph, team);
   stored = {};
   progress(2);
   const auto in_list = [&](Node node, const auto& visit) {

@@ -55,8 +55,7 @@ ArcLists finish_arcs(OpenArcLists lists, Node nodes, Team& team) {
 
 }  // namespace
 
-std::array<ArcLists, 2> ArcLists::build(const StoredGraph& stored, const BaseGraph& graph,
-                                        Team& team) {
+std::array<ArcLists, 2> ArcLists::build(StoredGraph stored, const BaseGraph& graph, Team& team) {
   const Node nodes = graph.node_count();
   OpenArcLists backward = reverse_arcs(nodes, [&](Node node, const auto& visit) {
     const StoreNumber number = graph.ids.store_numbers[node];
@@ -64,19 +63,12 @@ std::array<ArcLists, 2> ArcLists::build(const StoredGraph& stored, const BaseGra
       visit(stored.targets[edge], stored.weights[edge]);
     }
   });
+  stored = {};
   OpenArcLists forward = reverse_arcs(nodes, [&](Node node, const auto& visit) {
     for (const Arc& arc : backward.of(node)) visit(arc.neighbour, arc.weight);
   });
   return {finish_arcs(std::move(forward), nodes, team),
           finish_arcs(std::move(backward), nodes, team)};
-}
-
-const Arc* ArcLists::find(Node node, Node neighbour) const {
-  const std::span<const Arc> list = of(node);
-  const auto neighbour_in_order = [&](const Arc& arc) { return list[arc.by_neighbour].neighbour; };
-  const auto found = std::ranges::lower_bound(list, neighbour, {}, neighbour_in_order);
-  if (found == list.end() || neighbour_in_order(*found) != neighbour) return nullptr;
-  return &list[found->by_neighbour];
 }
 
 }  // namespace gspdb

@@ -19,15 +19,15 @@ struct Arc {
   Weight weight;
   Node neighbour;
   // This uses what would be padding. In the n-th arc of a list, it is the place in that list of the
-  // n-th lowest neighbour, which makes a binary search possible.
+  // n-th lowest neighbour, which leads from an edge of the adjacency arrays to its weight.
   std::uint32_t by_neighbour;
 };
 
 // One side. As in Adjacency, an empty list follows the last node's.
 struct ArcLists {
-  // By side. `graph` must have its ids, and the targets of `stored` must be its nodes already.
-  static std::array<ArcLists, 2> build(const StoredGraph& stored, const BaseGraph& graph,
-                                       Team& team);
+  // By side. `graph` must have its ids, and the targets of `stored` must be its nodes already. That
+  // is freed half way, so that it and both sides are never in memory together.
+  static std::array<ArcLists, 2> build(StoredGraph stored, const BaseGraph& graph, Team& team);
 
   // A node that is newer than the snapshot has none.
   [[nodiscard]] std::span<const Arc> of(Node node) const {
@@ -37,8 +37,6 @@ struct ArcLists {
   [[nodiscard]] const Position* bounds_of(Node node) const {
     return &offsets[std::min<std::size_t>(node, offsets.size() - 2)];
   }
-  // Null if there is none.
-  [[nodiscard]] const Arc* find(Node node, Node neighbour) const;
 
   Array<Position> offsets;
   Array<Arc> arcs;

@@ -22,15 +22,6 @@ struct PastChange {
   Moment moment;
 };
 
-// What a change did in a graph with weights. Either weight may be kAbsent, and they differ.
-struct WeightChange {
-  Node source;
-  Node target;
-  Stamp stamp;
-  Weight before;
-  Weight after;
-};
-
 // The changes that an index has yet to take in. Each list is in order.
 struct PendingChanges {
   [[nodiscard]] std::size_t size() const {
@@ -74,12 +65,9 @@ class ChangingGraph {
   // Says that about this many changes are coming, in any number of windows.
   void expect_changes(std::size_t changes, Team& team);
   // Closes the open window, and opens one with these changes, whose stamps never fall and are below
-  // `length`. A weighted graph needs one weight for each, which a deletion ignores. Returns those
-  // that added or deleted an edge, valid until the next call.
-  std::span<const EdgeChange> open_window(std::span<const EdgeChange> changes, Stamp length,
-                                          Team& team, std::span<const Weight> weights = {});
-  // In a weighted graph, all of the open window's changes that had an effect.
-  [[nodiscard]] std::span<const WeightChange> weight_changes() const { return weight_changes_; }
+  // `length`. Returns those that had an effect, valid until the next call.
+  std::span<const EffectiveChange> open_window(std::span<const EdgeChange> changes, Stamp length,
+                                               Team& team);
   void close_window(Team& team) { open_window({}, 0, team); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
 
@@ -109,16 +97,12 @@ class ChangingGraph {
   }
 
  private:
-  void apply_weights(Side side, std::span<const EdgeChange> changes,
-                     std::span<const Weight> weights);
-
   Graph graph_;
   Moment window_start_ = 0;
   Stamp window_length_ = 0;
-  Buffer<EdgeChange> effective_;  // Of the open window.
+  Buffer<EffectiveChange> effective_;  // Of the open window.
   Buffer<PastChange> insertions_;
   Buffer<PastChange> deletions_;
-  Buffer<WeightChange> weight_changes_;
   Buffer<PastChange> reweightings_;
 };
 

@@ -5,14 +5,8 @@ namespace gspdb {
 Graph::Graph(const BaseGraph& base)
     : base_(base),
       sides_{Overlay(base, kForward), Overlay(base, kBackward)},
-      arcs_{ArcOverlay(base.arcs[kForward]), ArcOverlay(base.arcs[kBackward])},
       new_ids_(IdList{base.named}),
       node_count_(base.node_count()) {}
-
-Weight Graph::weight(Node source, Node target) const {
-  if (weighted()) return arcs_[kForward].weight(source, target);
-  return sides_[kForward].has_edge(source, target, kLatest) ? 1 : kAbsent;
-}
 
 NodeId Graph::node_id(Node node) const {
   return with_key_type(named(), [&]<class Key>(Key) { return NodeId(id<Key>(node)); });
@@ -52,23 +46,6 @@ void Graph::set_nodes(StoreNumber count, const IdList& further) {
   node_count_ = count;
   if (further.size() == 0) return;
   for (Overlay& side : sides_) side.cover(node_limit());
-}
-
-StoredGraph Graph::to_stored() const {
-  StoredGraph stored{ids(0, node_count_), Buffer<Position>(std::size_t{node_count_} + 1)};
-  stored.features = base_.features;
-  stored.targets.reserve(base_.edge_count());
-  const auto add_edge = [&](Node target) { stored.targets.push_back(store_number(target)); };
-  const auto add_arc = [&](Node target, Weight weight) {
-    add_edge(target);
-    stored.weights.push_back(weight);
-  };
-  for (StoreNumber number = 0; number < node_count_; ++number) {
-    weighted() ? arcs_[kForward].for_each(node_of(number), kLatest, kAbsent, add_arc)
-               : sides_[kForward].for_each(node_of(number), kLatest, add_edge);
-    stored.offsets[number + 1] = static_cast<Position>(stored.targets.size());
-  }
-  return stored;
 }
 
 }  // namespace gspdb

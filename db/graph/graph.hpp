@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "db/graph/adjacency.hpp"
-#include "db/graph/arc_overlay.hpp"
 #include "db/graph/id_table.hpp"
 #include "db/graph/overlay.hpp"
 
@@ -23,11 +22,10 @@ class Graph {
   [[nodiscard]] const Overlay& side(Side side) const { return sides_[side]; }
   Overlay& side(Side side) { return sides_[side]; }
   [[nodiscard]] bool weighted() const { return base_.features.weighted; }
-  // These two only if it is weighted.
-  [[nodiscard]] const ArcOverlay& arcs(Side side) const { return arcs_[side]; }
-  ArcOverlay& arcs(Side side) { return arcs_[side]; }
-  // After all changes. kAbsent if there is no such edge, and 1 for any other without weights.
-  [[nodiscard]] Weight weight(Node source, Node target) const;
+  // kAbsent if there is no such edge, and 1 for any other without weights.
+  [[nodiscard]] Weight weight(Node source, Node target, Stamps stamps = kLatest) const {
+    return sides_[kForward].weight(source, target, stamps);
+  }
 
   // The nodes that exist have the store numbers below this. In a version older than the snapshot
   // there may be fewer than the snapshot has.
@@ -87,13 +85,9 @@ class Graph {
   // Sets which nodes exist. `further` has the ids of those at and above node_limit().
   void set_nodes(StoreNumber count, const IdList& further);
 
-  // The graph as it stands.
-  [[nodiscard]] StoredGraph to_stored() const;
-
  private:
   const BaseGraph& base_;
   std::array<Overlay, 2> sides_;
-  std::array<ArcOverlay, 2> arcs_;
   IdTable new_ids_;
   StoreNumber node_count_;
 };

@@ -75,4 +75,11 @@ Node known_node(const Graph& graph, const NodeId& id) {
   return node;
 }
 
+std::vector<Node> known_nodes(const Graph& graph, std::span<const NodeId> ids) {
+  std::vector<Node> nodes;
+  nodes.reserve(ids.size());
+  for (const NodeId& id : ids) nodes.push_back(known_node(graph, id));
+  return nodes;
+}
+
 }  // namespace gspdb

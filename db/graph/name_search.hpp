@@ -18,5 +18,6 @@ std::string describe_unknown_node(const Graph& graph, const NodeId& id);
 
 // As Graph::find(), but throws not_found with that description.
 Node known_node(const Graph& graph, const NodeId& id);
+std::vector<Node> known_nodes(const Graph& graph, std::span<const NodeId> ids);
 
 }  // namespace gspdb

@@ -38,6 +38,15 @@ constexpr Side opposite(Side side) { return side == kForward ? kBackward : kForw
 using Stamp = std::uint32_t;
 inline constexpr Stamp kLatest = UINT32_MAX - 1;
 
+// Usually one stamp. Several show every edge that exists at any of them, with each weight it has.
+struct Stamps {
+  Stamps(Stamp only) : first(only), last(only) {}
+  Stamps(Stamp earliest, Stamp latest) : first(earliest), last(latest) {}
+
+  Stamp first;
+  Stamp last;
+};
+
 // An index into the lists of one side, which stand end to end.
 using Position = std::uint32_t;
 inline constexpr Position kNoPosition = UINT32_MAX;
@@ -49,6 +58,8 @@ struct Query {
 
   // Where a search on `side` starts.
   [[nodiscard]] Node start(Side side) const { return side == kForward ? source : target; }
+  // The same ends, as a search on `side` has them.
+  [[nodiscard]] Query turned(Side side) const { return {start(side), start(opposite(side))}; }
   // What is left of the query once a search on `side` has come to `node`.
   [[nodiscard]] Query rest(Side side, Node node) const {
     return side == kForward ? Query{node, target} : Query{source, node};

@@ -10,15 +10,19 @@ using storage::edge_key;
 Overlay::Overlay(const BaseGraph& graph, Side side)
     : base_(graph.sides[side]),
       reverse_base_(graph.sides[opposite(side)]),
+      arcs_(graph.arcs[side]),
+      weighted_(graph.features.weighted),
       classes_(graph.classes),
       side_(side),
       first_dead_end_(side == kForward ? classes_.first_sink : classes_.first_source),
       dead_end_count_((side == kForward ? classes_.node_count : classes_.first_sink) -
-                      first_dead_end_) {}
+                      first_dead_end_),
+      added_(weighted_) {}
 
 void Overlay::cover(Node node_count) {
   node_count = std::max(node_count, classes_.node_count);
   hidden_.cover(base_.targets.size());
+  if (weighted_) hidden_arcs_.cover(base_.targets.size());
   has_versioned_.cover(node_count);
   promoted_.cover(dead_end_count_);
   added_.cover(node_count);
@@ -52,21 +56,54 @@ bool Overlay::is_unhidden(Position position) const {
   return position != kNoPosition && !(has_changes_ && hidden_.test(position));
 }
 
-void Overlay::prefetch_lists(std::span<const Node> nodes) const {
-  for (const Node node : nodes) {
-    prefetch(&base_.through_offsets[base_index(node)]);
-    prefetch(&base_.dead_end_offsets[base_index(node)]);
-  }
-  for (const Node node : nodes) prefetch(base_.through(base_index(node)).data());
+// A node's two lists, end to end, are in order of neighbour. This is the arc with the same index.
+const Arc& Overlay::arc_in_order(Node node, Position position) const {
+  const Position through_end = base_.through_offsets[node + 1];
+  const std::size_t index = position < through_end ? position - base_.through_offsets[node]
+                                                   : base_.through(node).size() +
+                                                         (position - base_.dead_end_offsets[node]);
+  return arcs_.of(node)[index];
 }
 
-bool Overlay::has_edge(Node node, Node neighbour, Stamp stamp) const {
-  if (is_unhidden(position_of(node, neighbour))) return true;
-  if (!has_changes_) return false;
-  bool found = added_.contains(node, neighbour);
-  if (newest_of_edge_.find(edge_key(node, neighbour)) != nullptr) {
-    for_each_versioned(node, stamp, [&](Node other) { found = found || other == neighbour; });
-  }
+const Arc& Overlay::arc_at(Node node, Position position) const {
+  return arcs_.of(node)[arc_in_order(node, position).by_neighbour];
+}
+
+Weight Overlay::saved_weight(Node node, Position position) const {
+  return weighted_ ? arc_at(node, position).weight : 1;
+}
+
+// Of an edge that is not versioned.
+Weight Overlay::settled_weight(Node node, Node neighbour, Position position) const {
+  if (is_unhidden(position)) return saved_weight(node, position);
+  return added_.weight(node, neighbour);
+}
+
+Weight Overlay::weight(Node node, Node neighbour, Stamps stamps) const {
+  const Position position = position_of(node, neighbour);
+  if (is_unhidden(position)) return saved_weight(node, position);
+  return has_changes_ ? unsaved_weight(node, neighbour, stamps) : kAbsent;
+}
+
+// Of an edge that is added or versioned, if anything.
+Weight Overlay::unsaved_weight(Node node, Node neighbour, Stamps stamps) const {
+  Weight lightest = added_.weight(node, neighbour);
+  if (lightest != kAbsent || newest_of_edge_.find(edge_key(node, neighbour)) == nullptr)
+    return lightest;
+  for_each_versioned(node, stamps, [&](Node other, Weight weight) {
+    if (other == neighbour) lightest = std::min(lightest, weight);
+  });
+  return lightest;
+}
+
+Stamps Overlay::stretch_of(Node node, Node neighbour, Stamps stamps) const {
+  Stamps found(0, kLatest);
+  if (newest_of_edge_.find(edge_key(node, neighbour)) == nullptr) return found;
+  const Weight lightest = weight(node, neighbour, stamps);
+  for_each_stretch(node, [&](const Stretch& stretch) {  // The newest first.
+    if (stretch.neighbour == neighbour && stretch.weight == lightest && stretch.overlaps(stamps))
+      found = {stretch.begin, stretch.end - 1};
+  });
   return found;
 }
 
@@ -107,9 +144,20 @@ void Overlay::find_all(std::span<Lookup> lookups) const {
   for (const Lookup& lookup : lookups) {
     if (added_.any(lookup.node)) added_.prefetch_edge(lookup.node, lookup.neighbour);
   }
+  if (weighted_) prefetch_arcs(lookups);
 }
 
-void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective) {
+void Overlay::prefetch_arcs(std::span<const Lookup> lookups) const {
+  for (const Lookup& edge : lookups) prefetch(arcs_.bounds_of(edge.node));
+  for (const Lookup& edge : lookups) {
+    if (edge.position != kNoPosition) prefetch(&arc_in_order(edge.node, edge.position));
+  }
+  for (const Lookup& edge : lookups) {
+    if (edge.position != kNoPosition) prefetch(&arc_at(edge.node, edge.position));
+  }
+}
+
+void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EffectiveChange>* effective) {
   assert(has_changes_);  // cover() has been called.
   assert(std::ranges::is_sorted(changes, {}, &EdgeChange::stamp));
   std::array<Lookup, kGroup> lookups;
@@ -122,40 +170,37 @@ void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* eff
     find_all({lookups.data(), group.size()});
     for (std::size_t index = 0; index < group.size(); ++index) {
       const Lookup& edge = lookups[index];
-      if (apply(edge.node, edge.neighbour, edge.position, group[index]) && effective != nullptr) {
-        effective->push_back(group[index]);
-      }
+      const Weight before = apply(edge.node, edge.neighbour, edge.position, group[index]);
+      if (effective != nullptr && before != group[index].weight)
+        effective->push_back({group[index], before});
     }
   }
 }
 
-bool Overlay::apply(Node node, Node neighbour, Position position, const EdgeChange& change) {
-  if (change.adds && is_dead_end(node)) promote(node);
+// Returns the weight that the edge had.
+Weight Overlay::apply(Node node, Node neighbour, Position position, const EdgeChange& change) {
+  if (change.adds() && is_dead_end(node)) promote(node);
   const std::uint32_t* newest =
       has_versioned(node) ? newest_of_edge_.find(edge_key(node, neighbour)) : nullptr;
   Stretch* versioned = newest == nullptr ? nullptr : &stretches_[*newest - 1];
   // A versioned edge is in no other state, or a search would find it at every stamp.
-  assert(versioned == nullptr || !(is_unhidden(position) || added_.contains(node, neighbour)));
+  assert(versioned == nullptr || settled_weight(node, neighbour, position) == kAbsent);
 
-  if (change.adds) {
-    const bool exists = versioned != nullptr
-                            ? versioned->end == kOpen
-                            : is_unhidden(position) || added_.contains(node, neighbour);
-    if (!exists) add_stretch({node, neighbour, change.stamp, kOpen, position});
-    return !exists;
+  Weight before = kAbsent;
+  if (versioned == nullptr) {
+    before = settled_weight(node, neighbour, position);
+  } else if (versioned->end == kOpen) {
+    before = versioned->weight;
   }
-  if (versioned != nullptr) {
-    if (versioned->end != kOpen) return false;
+  if (before == change.weight) return before;
+  if (before != kAbsent && versioned != nullptr) {
     versioned->end = change.stamp;
-    return true;
+  } else if (before != kAbsent) {
+    is_unhidden(position) ? set_hidden(node, position, true) : erase_added(node, neighbour);
+    add_stretch({node, neighbour, 0, change.stamp, before, position});
   }
-  if (is_unhidden(position)) {
-    set_hidden(node, position, true);
-  } else if (!erase_added(node, neighbour)) {
-    return false;
-  }
-  add_stretch({node, neighbour, 0, change.stamp, position});
-  return true;
+  if (change.adds()) add_stretch({node, neighbour, change.stamp, kOpen, change.weight, position});
+  return before;
 }
 
 void Overlay::add_stretch(Stretch stretch) {
@@ -173,12 +218,16 @@ void Overlay::promote(Node node) {
     const Position position = position_of(before, node);
     if (hidden_.test(position)) return;
     set_hidden(before, position, true);
-    add(before, node);
+    add(before, node, saved_weight(before, position));
   });
 }
 
 void Overlay::set_hidden(Node node, Position position, bool hidden) {
   hidden ? hidden_.set(position) : hidden_.reset(position);
+  if (weighted_) {
+    const std::size_t place = &arc_at(node, position) - arcs_.arcs.data();
+    hidden ? hidden_arcs_.set(place) : hidden_arcs_.reset(place);
+  }
   if (!own_merged_) return;
   const Position index = position - base_.through_offsets[node];
   if (index < base_.through(node).size()) {
@@ -186,8 +235,8 @@ void Overlay::set_hidden(Node node, Position position, bool hidden) {
   }
 }
 
-void Overlay::add(Node node, Node neighbour) {
-  added_.insert(node, neighbour);
+void Overlay::add(Node node, Node neighbour, Weight weight) {
+  added_.insert(node, neighbour, weight);
   if (!own_merged_) return;
   own_merged_->append(node, neighbour);
   if (!own_merged_->is_full()) return;
@@ -195,16 +244,14 @@ void Overlay::add(Node node, Node neighbour) {
   own_merged_.reset();
 }
 
-bool Overlay::erase_added(Node node, Node neighbour) {
-  const std::uint32_t index = own_merged_ ? added_.index_of(node, neighbour) : AddedEdges::kAbsent;
-  if (index != AddedEdges::kAbsent) {
-    own_merged_->remove(node, base_.through(base_index(node)).size() + index);
-  }
-  return added_.erase(node, neighbour);
+void Overlay::erase_added(Node node, Node neighbour) {
+  const std::uint32_t index = added_.index_of(node, neighbour);
+  if (own_merged_) own_merged_->remove(node, base_.through(base_index(node)).size() + index);
+  added_.erase(node, index);
 }
 
 void Overlay::merge_lists() {
-  assert(has_changes_ && !own_merged_);
+  assert(has_changes_ && !own_merged_ && !weighted_);  // A heap of weights has an order of its own.
   auto merged = std::make_unique<MergedLists>();
   for (Node node = 0; node < added_.node_count(); ++node) {
     const std::span<const Node> saved = base_.through(base_index(node));
@@ -231,8 +278,9 @@ void Overlay::close_window() {
     assert(!is_unhidden(stretch.position));
     const bool promoted =
         stretch.neighbour >= classes_.first_source && !is_dead_end(stretch.neighbour);
-    if (stretch.position == kNoPosition || promoted) {
-      add(stretch.node, stretch.neighbour);
+    if (stretch.position == kNoPosition || promoted ||
+        stretch.weight != saved_weight(stretch.node, stretch.position)) {
+      add(stretch.node, stretch.neighbour, stretch.weight);
     } else {
       set_hidden(stretch.node, stretch.position, false);
     }

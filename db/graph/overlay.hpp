@@ -12,6 +12,9 @@
 //   moved      it leads to a dead end that has since gained an edge. Searches skip base()'s lists
 //              of dead ends, so it is hidden there and added() lists it instead
 //
+// A weight is a column beside an added or versioned edge. A saved edge that gets a new weight is
+// hidden, and added again with that.
+//
 // The two sides share nothing that changes, so two threads can apply a window to them at once.
 #pragma once
 
@@ -29,11 +32,21 @@
 namespace gspdb {
 
 struct EdgeChange {
+  [[nodiscard]] bool adds() const { return weight != kAbsent; }
+
   Node source;
   Node target;
   Stamp stamp;
-  bool adds;
+  Weight weight;  // From then on. It is kAbsent for a deletion, and else 1 without weights.
 };
+
+// A change after which the edge's weight is another.
+struct EffectiveChange : EdgeChange {
+  Weight before;
+};
+
+// Whether a walk along a node's edges must visit its dead ends, which no path can pass through.
+enum class DeadEnds : bool { optional, included };
 
 // The searchable edges that are not versioned, where each node has them all in one list.
 struct SingleLists {
@@ -56,10 +69,10 @@ class alignas(64) Overlay {
   // Says that about this many changes are coming.
   void expect(std::size_t changes);
   // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
-  void apply(std::span<const EdgeChange> changes, Buffer<EdgeChange>* effective);
+  void apply(std::span<const EdgeChange> changes, Buffer<EffectiveChange>* effective);
   void close_window();
-  // Gives the graph single_lists() again, unless the graph is too large. Only if has_changes().
-  // Other threads may go on reading meanwhile, but none may make this call.
+  // Gives the graph single_lists() again, unless the graph is too large. Only if has_changes(), and
+  // without weights. Other threads may go on reading meanwhile, but none may make this call.
   void merge_lists();
 
   [[nodiscard]] SingleLists saved_lists() const {
@@ -80,14 +93,21 @@ class alignas(64) Overlay {
   // The positions in base() whose edges are gone or versioned. Only if has_changes().
   [[nodiscard]] const BitSet& hidden() const { return hidden_; }
 
+  // If there are weights: the edges of base() once more, each node's lightest first.
+  [[nodiscard]] const ArcLists& arcs() const { return arcs_; }
+  [[nodiscard]] bool is_hidden(const Arc& arc) const {
+    return has_changes_ && hidden_arcs_.test(&arc - arcs_.arcs.data());
+  }
+
   // The edges that base() does not list. Only if has_changes().
   [[nodiscard]] const AddedEdges& added() const { return added_; }
   [[nodiscard]] const BitSet& versioned_nodes() const { return has_versioned_; }
   [[nodiscard]] bool has_versioned(Node node) const { return has_versioned_.test(node); }
+  // Calls `visit(neighbour, weight)`. Only if has_changes().
   template <class Visit>
-  void for_each_versioned(Node node, Stamp stamp, const Visit& visit) const {
+  void for_each_versioned(Node node, Stamps stamps, const Visit& visit) const {
     for_each_stretch(node, [&](const Stretch& stretch) {
-      if (stretch.begin <= stamp && stamp < stretch.end) visit(stretch.neighbour);
+      if (stretch.overlaps(stamps)) visit(stretch.neighbour, stretch.weight);
     });
   }
 
@@ -97,49 +117,53 @@ class alignas(64) Overlay {
     return index < dead_end_count_ && !(has_changes_ && promoted_.test(index));
   }
 
-  // About how many edges for_each_searchable() would read, in constant time.
-  [[nodiscard]] std::size_t rough_degree(Node node) const {
+  // About how many edges the node has, in constant time.
+  [[nodiscard]] std::size_t rough_degree(Node node, DeadEnds dead_ends) const {
     const Node index = base_index(node);
-    return base_.through(index).size() +
+    return (dead_ends == DeadEnds::included ? base_.degree(index) : base_.through(index).size()) +
            (has_changes_ && added_.any(node) ? added_.of(node).size() : 0);
   }
 
-  // Fetches what for_each() will read, for several nodes at once.
-  void prefetch_lists(std::span<const Node> nodes) const;
-
-  [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamp stamp) const;
-
-  // Visits the neighbours at `stamp`, though perhaps not the dead ends.
-  template <class Visit>
-  void for_each_searchable(Node node, Stamp stamp, const Visit& visit) const {
-    for_each_unhidden(base_.through(base_index(node)), visit);
-    if (!has_changes_) return;
-    for_each_added(node, visit);
-    for_each_versioned(node, stamp, visit);
+  [[nodiscard]] bool has_edge(Node node, Node neighbour, Stamps stamps) const {
+    const Position position = position_of(node, neighbour);
+    if (!has_changes_) return position != kNoPosition;
+    return is_unhidden(position) || unsaved_weight(node, neighbour, stamps) != kAbsent;
   }
-  // Visits all the neighbours at `stamp`.
-  template <class Visit>
-  void for_each(Node node, Stamp stamp, const Visit& visit) const {
-    for_each_searchable(node, stamp, visit);
-    for_each_unhidden(base_.dead_ends(base_index(node)), visit);
-  }
-  // Whether `test` holds for a neighbour, at the first of which it stops. No window may be open.
+  // The edge's lightest at these stamps: kAbsent if there is none, and else 1 without weights.
+  [[nodiscard]] Weight weight(Node node, Node neighbour, Stamps stamps = kLatest) const;
+  // The first stretch of the open window in which it has that weight. The edge must exist.
+  [[nodiscard]] Stamps stretch_of(Node node, Node neighbour, Stamps stamps) const;
+
+  // Whether `test` holds for a neighbour, at the first of which it stops.
   template <class Test>
-  [[nodiscard]] bool any_of(Node node, const Test& test) const {
-    for (const auto list : {base_.through(base_index(node)), base_.dead_ends(base_index(node))}) {
-      for (const Node& neighbour : list) {
-        if (has_changes_ && hidden_.test(&neighbour - base_.targets.data())) continue;
-        if (test(neighbour)) return true;
-      }
+  [[nodiscard]] bool any_of(Node node, Stamps stamps, const Test& test, DeadEnds dead_ends) const {
+    if (any_unhidden(base_.through(base_index(node)), test) ||
+        (dead_ends == DeadEnds::included && any_unhidden(base_.dead_ends(base_index(node)), test)))
+      return true;
+    if (!has_changes_) return false;
+    bool is_found = added_.any(node) && std::ranges::any_of(added_.of(node), test);
+    for_each_versioned(node, stamps,
+                       [&](Node neighbour, Weight) { is_found = is_found || test(neighbour); });
+    return is_found;
+  }
+  // Calls `visit(neighbour, weight)`, and may leave out what is heavier than `heaviest`. Only with
+  // weights.
+  template <class Visit>
+  void for_each_arc(Node node, Stamps stamps, Weight heaviest, const Visit& visit) const {
+    for (const Arc& arc : arcs_.of(node)) {
+      if (arc.weight > heaviest) break;
+      if (!is_hidden(arc)) visit(arc.neighbour, arc.weight);
     }
-    return has_changes_ && added_.any(node) && std::ranges::any_of(added_.of(node), test);
+    if (!has_changes_) return;
+    if (added_.any(node)) added_.for_each_up_to(node, heaviest, visit);
+    for_each_versioned(node, stamps, visit);
   }
   // Visits every neighbour that the node has at any stamp up to `stamp`, and perhaps others.
   template <class Visit>
   void for_each_possible(Node node, Stamp stamp, const Visit& visit) const {
     base_.for_each(base_index(node), visit);
     if (!has_changes_) return;
-    for_each_added(node, visit);
+    if (added_.any(node)) std::ranges::for_each(added_.of(node), visit);
     for_each_stretch(node, [&](const Stretch& stretch) {
       if (stretch.begin <= stamp) visit(stretch.neighbour);
     });
@@ -158,12 +182,17 @@ class alignas(64) Overlay {
     std::uint32_t length;
   };
 
-  // One stretch of a window during which a versioned edge exists.
+  // One stretch of a window during which a versioned edge exists, with one weight.
   struct Stretch {
+    [[nodiscard]] bool overlaps(Stamps stamps) const {
+      return begin <= stamps.last && stamps.first < end;
+    }
+
     Node node;
     Node neighbour;
     Stamp begin;
     Stamp end;
+    Weight weight;
     Position position;       // Where base() lists the edge, if it does.
     std::uint32_t previous;  // One more than the index of the node's previous stretch.
   };
@@ -177,32 +206,37 @@ class alignas(64) Overlay {
       link = stretch.previous;
     }
   }
-  template <class Visit>
-  void for_each_added(Node node, const Visit& visit) const {
-    if (!added_.any(node)) return;
-    for (const Node neighbour : added_.of(node)) visit(neighbour);
-  }
-  template <class Visit>
-  void for_each_unhidden(std::span<const Node> list, const Visit& visit) const {
+  template <class Test>
+  [[nodiscard]] bool any_unhidden(std::span<const Node> list, const Test& test) const {
     for (const Node& neighbour : list) {
-      if (!has_changes_ || !hidden_.test(&neighbour - base_.targets.data())) visit(neighbour);
+      if (has_changes_ && hidden_.test(&neighbour - base_.targets.data())) continue;
+      if (test(neighbour)) return true;
     }
+    return false;
   }
 
   [[nodiscard]] const Position* offsets_for(Node node, Node neighbour) const;
   [[nodiscard]] Position position_of(Node node, Node neighbour) const;
   void find_all(std::span<Lookup> lookups) const;
   [[nodiscard]] bool is_unhidden(Position position) const;
-  bool apply(Node node, Node neighbour, Position position, const EdgeChange& change);
+  [[nodiscard]] const Arc& arc_in_order(Node node, Position position) const;
+  [[nodiscard]] const Arc& arc_at(Node node, Position position) const;
+  [[nodiscard]] Weight saved_weight(Node node, Position position) const;
+  [[nodiscard]] Weight settled_weight(Node node, Node neighbour, Position position) const;
+  [[nodiscard]] Weight unsaved_weight(Node node, Node neighbour, Stamps stamps) const;
+  void prefetch_arcs(std::span<const Lookup> lookups) const;
+  Weight apply(Node node, Node neighbour, Position position, const EdgeChange& change);
   void add_stretch(Stretch stretch);
   void promote(Node node);
-  // These three keep the merged lists in step.
+  // These three keep the arcs and the merged lists in step.
   void set_hidden(Node node, Position position, bool hidden);
-  void add(Node node, Node neighbour);
-  bool erase_added(Node node, Node neighbour);
+  void add(Node node, Node neighbour, Weight weight);
+  void erase_added(Node node, Node neighbour);
 
   const Adjacency& base_;
   const Adjacency& reverse_base_;
+  const ArcLists& arcs_;
+  bool weighted_;
   NodeClasses classes_;
   Side side_;
   Node first_dead_end_;  // The sinks going forward, and the sources going backward.
@@ -211,6 +245,7 @@ class alignas(64) Overlay {
   bool has_changes_ = false;
   bool populated_ = false;
   BitSet hidden_;
+  BitSet hidden_arcs_;  // The same edges, by their places in arcs_.
   BitSet has_versioned_;
   BitSet promoted_;  // The dead ends that have gained an edge.
   AddedEdges added_;

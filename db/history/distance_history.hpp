@@ -3,7 +3,9 @@
 
 #include <vector>
 
+#include "db/graph/id_table.hpp"
 #include "db/history/timeline.hpp"
+#include "db/support/executor.hpp"
 
 namespace gspdb {
 
@@ -15,12 +17,12 @@ struct DistanceStep {
 struct DistanceQuestion {
   std::uint32_t source;  // As the store numbers nodes. The two must differ.
   std::uint32_t target;
-  std::size_t nodes;  // In the latest version.
-  bool counts_hops;
+  IdList ids;  // Of the latest version.
+  bool follows_weights;
 };
 
 // The first version, and each at which the distance changes. The timeline must have all edges.
-std::vector<DistanceStep> trace_distance(const Timeline& timeline, const DistanceQuestion& question,
-                                         const Hooks& hooks);
+std::vector<DistanceStep> trace_distance(const Timeline& timeline, DistanceQuestion question,
+                                         Team& team, const Hooks& hooks);
 
 }  // namespace gspdb

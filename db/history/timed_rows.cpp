@@ -65,8 +65,7 @@ class RowPlayer {
       poll.step();
       while (next != edges_.end() && *next < edge) ++next;
       if (next == edges_.end() || *next != edge || life.removed != storage::kNever) return;
-      State& state = states_[next - edges_.begin()];
-      state.weight = state.stored_weight = weight;
+      states_[next - edges_.begin()].weight = weight;
       is_unchanged[next - edges_.begin()] = life.added <= before.version;
     });
     // If another commit has come after a deadline, the past must stay as that has left it.
@@ -123,11 +122,9 @@ class RowPlayer {
  private:
   struct State {
     Weight weight = kAbsent;
-    Weight stored_weight = kAbsent;  // In the latest version that has been made.
-    Time set_at = Time::min();       // When a row last gave it a weight.
+    Time set_at = Time::min();  // When a row last gave it a weight.
     Time deadline = Time::max();
     std::uint32_t life = 0;  // Its latest in lives_.
-    bool is_touched = false;
   };
   // Deadlines in order. An entry is void once its edge has another.
   using Queue = std::deque<std::pair<Time, EdgeIndex>>;
@@ -197,10 +194,9 @@ class RowPlayer {
 
   void set_weight(EdgeIndex edge, Weight weight) {
     State& state = states_[edge];
+    if (weight != state.weight) changes_.push_back({edge, state.weight, weight});
     state.weight = weight;
     if (weight == kAbsent) state.deadline = Time::max();
-    if (weight != state.stored_weight && !std::exchange(state.is_touched, true))
-      touched_.push_back(edge);
   }
 
   void set_deadline(EdgeIndex edge, Time deadline, Queue& queue) {
@@ -216,28 +212,22 @@ class RowPlayer {
   void close_version(Time time) {
     delta_.clear();
     delta_.new_nodes.append(nodes_, update_.latest().nodes, node_count_);
-    std::ranges::sort(touched_);
-    for (const EdgeIndex edge : touched_) note_change(edge, update_.latest().version + 1);
-    touched_.clear();
+    storage::keep_net_changes(changes_);
+    for (const storage::Change& change : changes_) {
+      delta_.add({edges_[change.edge], change.before, change.after}, options_.weighted);
+      if (!update_.has_log()) note_lives(change, update_.latest().version + 1);
+    }
+    changes_.clear();
     if (!delta_.empty()) update_.add_version(delta_, time);
   }
 
-  void note_change(EdgeIndex edge, std::uint64_t version) {
+  void note_lives(const storage::Change& change, std::uint64_t version) {
+    const auto edge = static_cast<EdgeIndex>(change.edge);
     State& state = states_[edge];
-    state.is_touched = false;
-    const Weight before = std::exchange(state.stored_weight, state.weight);
-    if (before == state.weight) return;
-    if (before != kAbsent) {
-      delta_.removed.push_back(edges_[edge]);
-      if (options_.weighted) delta_.removed_weights.push_back(before);
-      if (!update_.has_log()) lives_[state.life].span.removed = version;
-    }
-    if (state.weight == kAbsent) return;
-    delta_.added.push_back(edges_[edge]);
-    if (options_.weighted) delta_.added_weights.push_back(state.weight);
-    if (update_.has_log()) return;
+    if (change.before != kAbsent) lives_[state.life].span.removed = version;
+    if (!change.adds()) return;
     state.life = static_cast<std::uint32_t>(lives_.size());
-    lives_.push_back({{version}, state.weight});
+    lives_.push_back({{version}, change.after});
     edge_of_life_.push_back(edge);
   }
 
@@ -251,8 +241,8 @@ class RowPlayer {
   Buffer<EdgeIndex> first_edge_of_;  // By source.
   Buffer<State> states_;
   Queue due_;
-  Queue stored_due_;                // Those of earlier loads, which may have had another expiry.
-  std::vector<EdgeIndex> touched_;  // Since the latest version.
+  Queue stored_due_;  // Those of earlier loads, which may have had another expiry.
+  std::vector<storage::Change> changes_;  // Since the latest version, each by its EdgeIndex.
   storage::Delta delta_;
   std::uint64_t idle_rows_ = 0;
 

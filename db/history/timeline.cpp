@@ -32,20 +32,11 @@ Timeline::Timeline(const storage::StoreReader& store, std::uint64_t last, Scope 
 }
 
 std::vector<storage::Change> Timeline::changes(std::uint64_t from, std::uint64_t to) const {
-  const std::span<const Event> between = events(std::min(from, to) + 1, std::max(from, to));
-  // The lives are in order of edge and then of time, so this brings each edge's events together.
-  std::vector<Event> sorted(between.begin(), between.end());
-  std::ranges::sort(sorted, {}, [](Event event) { return event ^ 1U; });
   std::vector<storage::Change> changes;
-  for (auto first = sorted.begin(), last = first; first != sorted.end(); first = last) {
-    const storage::EdgeKey edge = lives_[*first / 2].edge;
-    while (last != sorted.end() && lives_[*last / 2].edge == edge) ++last;
-    const storage::Weight older =
-        starts_life(*first) ? storage::kAbsent : lives_[*first / 2].weight;
-    const storage::Weight newer =
-        starts_life(last[-1]) ? lives_[last[-1] / 2].weight : storage::kAbsent;
-    if (older != newer) changes.push_back({edge, from < to ? newer : older});
-  }
+  for (const Event event : events(std::min(from, to) + 1, std::max(from, to)))
+    changes.push_back(change_of(event));
+  if (to < from) storage::invert(changes);
+  storage::keep_net_changes(changes);
   return changes;
 }
 

@@ -12,14 +12,8 @@ namespace gspdb {
 
 class Timeline {
  public:
-  // One lifetime of an edge.
-  struct Life {
-    storage::EdgeKey edge;
-    storage::Weight weight;
-  };
   // The start or the end of a life: twice its index, and one more for its start.
   using Event = std::uint32_t;
-  static bool starts_life(Event event) { return event % 2 != 0; }
 
   enum class Scope { all_edges, changing_edges };
 
@@ -29,17 +23,28 @@ class Timeline {
 
   [[nodiscard]] std::uint64_t first() const { return first_; }
   [[nodiscard]] std::uint64_t last() const { return last_; }
-  [[nodiscard]] std::span<const Life> lives() const { return lives_; }
   // Those of the versions from `from` up to and with `to`. In each version the ends come first.
   [[nodiscard]] std::span<const Event> events(std::uint64_t from, std::uint64_t to) const {
     return {events_.members.data() + events_.offsets[key_of(from, false)],
             events_.members.data() + events_.offsets[key_of(to + 1, false)]};
   }
 
+  [[nodiscard]] storage::Change change_of(Event event) const {
+    const auto [edge, weight] = lives_[event / 2];
+    return event % 2 != 0 ? storage::Change{edge, storage::kAbsent, weight}
+                          : storage::Change{edge, weight, storage::kAbsent};
+  }
+
   // The balance of the changes from one version to another, which may be the older.
   [[nodiscard]] std::vector<storage::Change> changes(std::uint64_t from, std::uint64_t to) const;
 
  private:
+  // One lifetime of an edge.
+  struct Life {
+    storage::EdgeKey edge;
+    storage::Weight weight;
+  };
+
   [[nodiscard]] std::uint32_t key_of(std::uint64_t version, bool starts) const {
     return static_cast<std::uint32_t>(2 * (std::clamp(version, first_, last_ + 1) - first_) +
                                       (starts ? 1 : 0));

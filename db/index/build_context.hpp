@@ -72,6 +72,10 @@ class BuildContext {
   // there is an objection, and the snapshot records that `index` has work left to do.
   virtual Objection postpone_slow_build() = 0;
 
+  // Says that the index is given up for a reason that holds for this run only, such as a lack of
+  // memory. The next `index` then tries again.
+  virtual void retry_later() = 0;
+
   // Runs the sample again with the index that has just been built, and says whether to keep it.
   // Scanning one edge with it costs as much as `edge_cost` edges of a plain search.
   virtual TrialResult run_trial(IndexChoice choice, double edge_cost) = 0;

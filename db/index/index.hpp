@@ -71,6 +71,8 @@ struct IndexType {
   // If it holds lengths in one metric only, that one; queries in another never consult it. An index
   // that only knows which nodes reach which serves every metric.
   std::optional<Metric> metric;
+  // Whether it also serves a view that goes both ways, which has more paths than the graph does.
+  bool serves_both_ways = false;
   // Whether every snapshot must have it, because other code reads it. A new index cannot be so,
   // since the snapshots of earlier releases lack it.
   bool is_required = false;

@@ -2,8 +2,7 @@
 //
 // Most insertions change a few labels, but one can change them all. Repairing that for a single
 // query would cost far more than answering the query with no labels. So repairs are paid for out of
-// an account. Queries that are about to run earn credit, in proportion to the searching that the
-// labels would save them, and each step of a repair spends one unit.
+// an UpkeepAccount, whose unit is one step of a repair.
 //
 // A query earns one step for every `Half::kWorkPerStep` edges of its plain search. That is about
 // four times what a step costs, so repairs take a quarter of what they save at most.
@@ -21,6 +20,7 @@
 
 #include "db/index/live_index.hpp"
 #include "db/index/monotone_labels.hpp"
+#include "db/index/upkeep_account.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb {
@@ -39,7 +39,7 @@ class LabelRepair {
     if (repaired_ == insertions.size()) return {kForever};
     const Lock lock(mutex_);
     assert(repaired_ <= insertions.size());
-    repaired_ = repair_both_sides(upcoming, accounts_);
+    repaired_ = repair_both_sides(upcoming, sides_);
     return {repaired_ == insertions.size() ? kForever : insertions[repaired_].moment};
   }
 
@@ -49,49 +49,49 @@ class LabelRepair {
   static constexpr std::int64_t kFreeSteps = 4096;
 
   // Each side's half of the labels is repaired apart from the other, often on a thread of its own.
-  struct alignas(64) Account {
+  struct alignas(64) SideProgress {
     std::size_t repaired = 0;  // How many of the graph's insertions this side has taken in.
-    std::int64_t credit = 0;   // Steps earned, and not spent, since it last caught up.
-    std::int64_t needed = 0;   // After a failed attempt: the steps that the next must be allowed.
+    UpkeepAccount account;
+    std::int64_t needed = 0;  // After a failed attempt: the steps that the next must be allowed.
   };
 
   // Returns how many insertions both sides have taken in.
-  std::size_t repair_both_sides(const Upcoming& upcoming, std::array<Account, 2>& accounts) {
+  std::size_t repair_both_sides(const Upcoming& upcoming, std::array<SideProgress, 2>& sides) {
     for_both_sides(upcoming.graph.insertions().size() - repaired_, upcoming.team,
-                   [&](Side side) { repair(upcoming, side, accounts[side]); });
-    return std::min(accounts[kForward].repaired, accounts[kBackward].repaired);
+                   [&](Side side) { repair(upcoming, side, sides[side]); });
+    return std::min(sides[kForward].repaired, sides[kBackward].repaired);
   }
 
-  void repair(const Upcoming& upcoming, Side side, Account& account) {
+  void repair(const Upcoming& upcoming, Side side, SideProgress& progress) {
     const auto earned =
         static_cast<std::int64_t>(upcoming.plain_work / Half::kWorkPerStep) + kFreeSteps;
-    const std::int64_t saved_up = account.credit;
-    account.credit += earned;
-    std::span<const PastChange> rest = upcoming.graph.insertions().subspan(account.repaired);
+    const std::int64_t saved_up = progress.account.credit();
+    progress.account.earn(earned);
+    std::span<const PastChange> rest = upcoming.graph.insertions().subspan(progress.repaired);
     for (const auto pending = static_cast<double>(rest.size()); !rest.empty();) {
       // Only the queries after an insertion gain from its repair. We take them to be spread evenly,
       // so the later an insertion comes, the less of the new credit it may use.
       const auto gain = static_cast<double>(earned) * static_cast<double>(rest.size()) / pending;
-      const std::int64_t allowed =
-          std::min(account.credit, saved_up + kFreeSteps + static_cast<std::int64_t>(gain));
-      if (allowed < account.needed) return;
+      const std::int64_t allowed = std::min(
+          progress.account.credit(), saved_up + kFreeSteps + static_cast<std::int64_t>(gain));
+      if (allowed < progress.needed) return;
       const auto group = rest.first(std::min(Half::kRepairGroup, rest.size()));
       std::int64_t left = allowed;
       if (!labels_.repair(upcoming.graph, side, group, left)) {
-        account.needed = 2 * allowed;
+        progress.needed = 2 * allowed;
         return;
       }
-      account.credit -= allowed - left;
-      account.needed = 0;
-      account.repaired += group.size();
+      progress.account.spend(allowed - left);
+      progress.needed = 0;
+      progress.repaired += group.size();
       rest = rest.subspan(group.size());
     }
-    account.credit = 0;  // Credit is never hoarded, or one later repair could take very long.
+    progress.account.settle();
   }
 
   MonotoneLabels<Half> labels_;
   Mutex mutex_;
-  std::array<Account, 2> accounts_ GSPDB_GUARDED_BY(mutex_);
+  std::array<SideProgress, 2> sides_ GSPDB_GUARDED_BY(mutex_);
   std::atomic<std::size_t> repaired_{0};  // By both sides.
 };
 

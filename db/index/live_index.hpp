@@ -9,7 +9,7 @@
 #include <gspdb/workload.hpp>
 
 #include "db/graph/changing_graph.hpp"
-#include "db/graph/graph_at.hpp"
+#include "db/graph/graph_view.hpp"
 #include "db/search/distance_table.hpp"
 #include "db/search/frontier_filter.hpp"
 #include "db/search/known_path.hpp"
@@ -17,29 +17,31 @@
 
 namespace gspdb {
 
-// How much a query needs to know about the shortest path.
-enum class Wanted : std::uint8_t { reachability, distance, path };
-
-// One query, as an index is told it. Its ends exist and differ.
+// One query, as an index is told it. Its ends exist and differ, and the view admits them.
 struct Question {
-  [[nodiscard]] GraphAt graph() const { return {changing.graph(), stamp}; }
-  [[nodiscard]] Moment moment() const { return changing.moment(stamp); }
+  [[nodiscard]] Moment moment() const { return changing.moment(graph.stamps().first); }
+  // The ends as the view has them, for searching it and for tracing paths.
+  [[nodiscard]] Query route() const { return graph.as_stored(ends); }
   // Whether an end is newer than the snapshot, so that saved arrays have no entry for it. This can
   // be so with no insertion in sight, since a node stays when its edges are deleted.
   [[nodiscard]] bool has_new_end() const {
     return std::max(ends.source, ends.target) >= changing.graph().base().node_count();
   }
-  // Whether any path in the snapshot settles it: no length is wanted, and no edge has been deleted.
+  // Whether the view may lack an edge that the graph has had since the snapshot. To an index, one
+  // that is filtered out is as good as deleted.
+  [[nodiscard]] bool lacks_edges() const {
+    return graph.filter() != nullptr || moment() >= changing.first_deletion();
+  }
+  // Whether any path in the snapshot settles it.
   [[nodiscard]] bool accepts_saved_proof() const {
-    return wanted == Wanted::reachability && moment() < changing.first_deletion();
+    return wanted == Wanted::reachability && !lacks_edges();
   }
 
   const ChangingGraph& changing;
-  Stamp stamp;
-  Query ends;
+  GraphView graph;  // If only reachability is wanted, it counts hops and has no limit.
+  Query ends;       // In the stored graph, so the other way round for a view that is reversed.
   Wanted wanted;
   Strategy strategy;
-  Metric metric = Metric::hops;  // It is hops if only reachability is wanted.
 };
 
 // A search that an index steers. It takes turns with the plain search until one of them finishes,
@@ -48,10 +50,10 @@ class GuidedSearch {
  public:
   // The least work that it costs, the index's upkeep included. It is not started for less.
   [[nodiscard]] virtual std::uint64_t price(const Question& /*question*/) const { return 0; }
-  virtual void start(const Question& /*question*/, Workspace& /*workspace*/) const {}
-  // Returns the answer, as in Offer; or kUnfinished, once the query has cost the `allowed` work
-  // since start(). One that cannot pause spends its price at once, and returns kUnfinished only if
-  // it cannot answer at all. It adds what it spends to the workspace's work.
+  // Returns the answer in the question's view, as in Offer; or kUnfinished, once the query has cost
+  // the `allowed` work in all. One that cannot pause spends its price at once, and returns
+  // kUnfinished only if it cannot answer at all. It adds what it spends to the workspace's work.
+  // The workspace's has_guided_search_started is false at a query's first turn.
   virtual Distance advance(const Question& question, Workspace& workspace,
                            std::uint64_t allowed) const = 0;
 
@@ -59,7 +61,7 @@ class GuidedSearch {
   ~GuidedSearch() = default;
 };
 
-// An index that fills in a whole table, in the graph's own metric, for less than its pairs cost.
+// An index that fills in a whole table of the stored graph for less than its pairs cost.
 class TableIndex {
  public:
   struct Request {
@@ -79,10 +81,13 @@ class TableIndex {
 };
 
 // What an index offers a query: one of the first four, or nothing.
+//
+// An index need know nothing of the view's filter, which makes the graph a subgraph. "No path" and
+// a frontier filter hold there as they are. Any other answer, or a known path, may rest on an edge
+// that is filtered out, so the solver passes over those. A guided search reads the view, and so
+// obeys the filter; lower bounds still steer it, and ExactAnswer makes one from exact lengths.
 struct Offer {
-  // The distance or kNoPath; or kSomePath, if only reachability is wanted. If a path is wanted and
-  // there is one, the index has appended it to the workspace's nodes. With the metric of weights,
-  // any path gives kSomePath, and its cost is left in the workspace.
+  // See Found, which the index has filled in, in the workspace. It may exceed the view's limit.
   std::optional<Distance> answer;
   const FrontierFilter* filter = nullptr;
   KnownPath known_path;
@@ -94,6 +99,7 @@ struct Offer {
 // The queries that are about to run.
 struct Upcoming {
   const ChangingGraph& graph;
+  GraphView view;  // As most of them will see it, but for their stamps.
   Strategy strategy;
   std::size_t queries;
   std::uint64_t plain_work;  // The edges that they are likely to scan, together, with no index.
@@ -125,8 +131,11 @@ class LiveIndex {
   virtual void prefetch(const Query& /*ends*/) const {}
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;
 
-  // Optional. It holds for the same moments as consult() does.
-  [[nodiscard]] virtual const TableIndex* tables() const { return nullptr; }
+  // Optional: for this view, which has no filter and follows every change.
+  [[nodiscard]] virtual const TableIndex* tables(const ChangingGraph& /*changing*/,
+                                                 const GraphView& /*graph*/) const {
+    return nullptr;
+  }
 
   // Optional, for an index that changes wear out. After a batch in which it was strained, it is
   // asked whether it wants to be rebuilt. If so, that is done before the next window opens.

@@ -24,7 +24,7 @@ struct Plan {
 
   std::uint64_t plain_work = 0;       // Edges that a query scans with no index.
   std::uint64_t work_per_query = 0;   // The same with the indexes, in edges of a plain search.
-  bool has_postponed = false;         // A slow index was left for index() to build.
+  bool has_postponed = false;         // A slow index was left for the next index() to build.
   bool awaits_lasting_index = false;  // And BuildScope::lasting would have built it.
 };
 

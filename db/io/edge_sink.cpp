@@ -7,6 +7,7 @@
 #include "db/graph/adjacency.hpp"
 #include "db/io/edge_sorting.hpp"
 #include "db/support/limits.hpp"
+#include "storage/net_change.hpp"
 
 namespace gspdb::io {
 namespace {
@@ -120,33 +121,31 @@ void EdgeSink::drop_repeats_if_many() {
 EdgeSink::Removals EdgeSink::settle_changes() {
   flush();
   if (times_) return {};
-  std::ranges::stable_sort(
-      changes_, {}, [](const TimedRow& change) { return std::pair(change.edge, change.time); });
+  constexpr Weight kUnknown = -1;  // An earlier file may have had the edge.
+  std::ranges::stable_sort(changes_, {}, &TimedRow::time);
+  std::vector<storage::Change> net;
+  net.reserve(changes_.size());
+  for (const TimedRow& row : changes_) net.push_back({row.edge, kUnknown, row.weight});
+  storage::keep_net_changes(net);
   std::vector<storage::EdgeKey> removed;
-  std::vector<bool> was_added;
-  for (auto* change = changes_.begin(); change != changes_.end();) {
-    auto* const next = std::find_if(
-        change, changes_.end(), [&](const TimedRow& other) { return other.edge != change->edge; });
-    if (std::prev(next)->removes()) {
-      removed.push_back(change->edge);
-      was_added.push_back(!std::ranges::all_of(change, next, &TimedRow::removes));
-    } else {
-      keep(change->edge, std::prev(next)->weight);
-    }
-    change = next;
+  for (const storage::Change& change : net)
+    change.adds() ? keep(change.edge, change.after) : removed.push_back(change.edge);
+  std::vector<bool> was_added(removed.size());
+  const auto note_if_removed = [&](storage::EdgeKey edge) {
+    const auto found = std::ranges::lower_bound(removed, edge);
+    const bool is_removed = found != removed.end() && *found == edge;
+    if (is_removed) was_added[found - removed.begin()] = true;
+    return is_removed;
+  };
+  for (const TimedRow& row : std::exchange(changes_, {})) {
+    if (!row.removes()) note_if_removed(row.edge);
   }
-  changes_ = {};
   if (removed.empty()) return {};
   std::size_t kept = 0;
   for (std::size_t index = 0; index < edges_.size(); ++index) {
-    const storage::EdgeKey edge = edges_[index];
-    const auto found = std::ranges::lower_bound(removed, edge);
-    if (found != removed.end() && *found == edge) {
-      was_added[found - removed.begin()] = true;
-    } else {
-      if (!weights_.empty()) weights_[kept] = weights_[index];
-      edges_[kept++] = edge;
-    }
+    if (note_if_removed(edges_[index])) continue;
+    if (!weights_.empty()) weights_[kept] = weights_[index];
+    edges_[kept++] = edges_[index];
   }
   edges_.resize(kept);
   if (!weights_.empty()) weights_.resize(kept);

@@ -45,6 +45,11 @@ struct RawOperation {
   OperationKind kind;
 };
 
+// The notice for OperationBlock::has_ignored_weights.
+inline constexpr std::string_view kIgnoredWeights =
+    "this database has no weights, so the number after an added edge is ignored; `load --weighted` "
+    "makes one that has";
+
 // Batches that arrived together. Operations after the last batch's end belong to an unfinished one.
 struct OperationBlock {
   // The whole batches from the operation `begin` up to `end`, as a block of their own.
@@ -56,7 +61,7 @@ struct OperationBlock {
                          {},
                          names,
                          part_of(weights),
-                         has_node_operations,
+                         has_special_changes,
                          has_ignored_weights,
                          part_of(lines),
                          doubt};
@@ -70,7 +75,7 @@ struct OperationBlock {
   std::vector<std::size_t> batch_ends;  // Rising strictly.
   NamePool names;
   std::vector<Cost> weights;         // For a weighted database, one for each operation.
-  bool has_node_operations = false;  // See is_about_node().
+  bool has_special_changes = false;  // See is_special_change().
   bool has_ignored_weights = false;  // For a database without weights.
   std::vector<std::uint64_t> lines;  // If the dialect keeps them, one for each operation.
   std::optional<std::string> doubt;  // A warning that some weight may have been misread.

@@ -66,11 +66,11 @@ std::string graph_file_start(const Graph& graph) {
   return graph.named() ? std::string(kExportedNamesMark) + '\n' : "";
 }
 
-void append_edge(std::string& text, const Graph& graph, Node source, Node target) {
-  append_id(text, graph, source, true);
+void append_edge(std::string& text, const Graph& graph, const Query& edge, Weight weight) {
+  append_id(text, graph, edge.source, true);
   text += '\t';
-  append_id(text, graph, target, true);
-  if (graph.weighted()) text.append(1, '\t').append(exact_text(graph.weight(source, target)));
+  append_id(text, graph, edge.target, true);
+  if (graph.weighted()) text.append(1, '\t').append(exact_text(weight));
   text += '\n';
 }
 

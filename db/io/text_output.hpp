@@ -46,6 +46,6 @@ class AnswerText {
 
 // What a graph file starts with, and one of its lines.
 std::string graph_file_start(const Graph& graph);
-void append_edge(std::string& text, const Graph& graph, Node source, Node target);
+void append_edge(std::string& text, const Graph& graph, const Query& edge, Weight weight);
 
 }  // namespace gspdb::io

@@ -51,11 +51,15 @@ PreparedGraph IndexedGraph::prepare(const Demand& demand, Team& team) {
   PreparedGraph prepared{changing_, demand, plan, meter_};
   if (demand.strategy == Strategy::none) return prepared;
   const std::uint64_t granted = plan.needs_no_index() ? kWorkGrantedOnRequest : 0;
-  const Upcoming upcoming{changing_, demand.strategy, demand.queries,
-                          demand.queries * meter_.plain_work() + granted, team};
+  const GraphView view = prepared.view().counting_hops(demand.hops || demand.lens.counts_hops);
+  const std::size_t trusted =
+      meter_.is_outdated() ? std::min(demand.queries, WorkMeter::kProbingQueries) : demand.queries;
+  const Upcoming upcoming{
+      changing_, view, demand.strategy, demand.queries, trusted * meter_.plain_work() + granted,
+      team};
   for (unsigned rank = 0; rank < followers_.size(); ++rank) {
     const auto& [type, index] = followers_[rank];
-    if (!index) continue;
+    if (!index || (view.goes_both_ways() && !type->serves_both_ways)) continue;
     const Validity validity = index->catch_up(upcoming);
     if (validity.until <= changing_.moment(0)) continue;  // No query of this window comes so early.
     prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn, type->metric};

@@ -16,7 +16,10 @@ namespace gspdb {
 struct Demand {
   Strategy strategy = Strategy::automatic;
   std::size_t queries = 1;
-  bool hops = false;  // See QueryOptions.
+  // Whether paths count hops, and most of the queries do. Unlike the lens, this leaves those for a
+  // cost as they are.
+  bool hops = false;
+  Lens lens;
 };
 
 // A graph with the indexes that its queries may consult. Valid until the graph changes.
@@ -30,9 +33,7 @@ struct PreparedGraph {
   };
 
   [[nodiscard]] const Graph& graph() const { return changing.graph(); }
-  [[nodiscard]] Metric metric_of_paths() const {
-    return demand.hops ? Metric::hops : graph().base().metric();
-  }
+  [[nodiscard]] GraphView view() const { return {graph(), kLatest, demand.lens}; }
   [[nodiscard]] std::span<const Use> indexes() const { return {uses.data(), use_count}; }
 
   const ChangingGraph& changing;

@@ -5,7 +5,8 @@
 namespace gspdb {
 
 IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span<Task> tasks,
-                           std::span<Solver> solvers, Team& team, const Hooks& hooks) {
+                           Stamp first_stamp, std::span<Solver> solvers, Team& team,
+                           const Hooks& hooks) {
   assert(solvers.size() == team.size());
   // A share is worth claiming, yet small enough that the threads finish together.
   constexpr std::uint64_t kLeastShareWork = 2'000;
@@ -18,8 +19,8 @@ IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span
   for (Solver& solver : solvers) solver.attach(graph);
   team.for_ranges(tasks.size(), share, [&](std::size_t begin, std::size_t end, unsigned worker) {
     if (worker == 0) stop_if_interrupted(hooks);
-    solvers[worker].solve_all(list, tasks.subspan(begin, end - begin), static_cast<Stamp>(begin),
-                              worker);
+    solvers[worker].solve_all(list, tasks.subspan(begin, end - begin),
+                              first_stamp + static_cast<Stamp>(begin), worker);
   });
   IndexSet strained = 0;
   for (Solver& solver : solvers) {

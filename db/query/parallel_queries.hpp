@@ -39,9 +39,10 @@ void find_tasks(const Graph& graph, std::span<Task> tasks, const OperationAt& op
   }
 }
 
-// Answers the queries among `tasks`, which are part of `list`. Each has its position among them as
-// its stamp. There must be a solver for each thread of the team. Returns the strained indexes.
+// Answers the queries among `tasks`, which are part of `list`. They have consecutive stamps. There
+// must be a solver for each thread of the team. Returns the strained indexes.
 IndexSet solve_in_parallel(const PreparedGraph& graph, TaskList& list, std::span<Task> tasks,
-                           std::span<Solver> solvers, Team& team, const Hooks& hooks);
+                           Stamp first_stamp, std::span<Solver> solvers, Team& team,
+                           const Hooks& hooks);
 
 }  // namespace gspdb

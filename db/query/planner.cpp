@@ -84,6 +84,8 @@ class Planner final : public BuildContext {
     return "it may pay, but takes too long for a query to wait; `index` builds it";
   }
 
+  void retry_later() override { snapshot_->plan.has_postponed = true; }
+
   TrialResult run_trial(IndexChoice choice, double edge_cost) override {
     const double work = sample(plain_.queries.size()).mean_work;
     // The edges that remain are still scanned with the earlier indexes, at their cost.

@@ -9,8 +9,7 @@
 #include "db/query/referee.hpp"
 #include "db/query/stages.hpp"
 #include "db/query/tasks.hpp"
-#include "db/search/bidirectional_dijkstra.hpp"
-#include "db/search/bidirectional_search.hpp"
+#include "db/search/plain_search.hpp"
 
 namespace gspdb {
 
@@ -18,19 +17,27 @@ namespace gspdb {
 class alignas(64) Solver {
  public:
   // Must come before any query, and again after any change. `graph` must outlive the queries.
-  void attach(const PreparedGraph& graph) {
+  // With `hooks`, a long search can be interrupted; they are only for the calling thread's solver.
+  void attach(const PreparedGraph& graph, const Hooks* hooks = nullptr) {
+    hooks_ = hooks;
     prepared_ = &graph;
+    view_ = graph.view();
     strained_ = 0;
   }
   [[nodiscard]] const Graph& graph() const { return prepared_->graph(); }
+  [[nodiscard]] const GraphView& view() const { return *view_; }
 
   // Answers a query, either of whose ends may be kNoNode. Returns a number, or kNoPath if there is
   // no answer; for a yes-or-no query, anything but kNoPath is yes. A list is left in nodes(), and
   // the cost of a path in cost().
   Distance solve(OperationKind kind, const Query& ends, Stamp stamp = kLatest);
   // Both are valid until the next query.
-  [[nodiscard]] Cost cost() const { return workspace_.cost; }
-  [[nodiscard]] std::span<const Node> nodes() const { return workspace_.nodes; }
+  [[nodiscard]] Cost cost() const { return workspace_.found.cost; }
+  [[nodiscard]] std::span<const Node> nodes() const { return workspace_.found.nodes; }
+
+  // The edges of all shortest paths, those nearest to the source first. One path is left in
+  // nodes().
+  std::vector<Query> edges_of_all_paths(const Query& ends);
 
   // For samples: kAbsent if there is no path, or one whose cost is too large for a number.
   Cost rough_cost(const Query& ends);
@@ -38,22 +45,18 @@ class alignas(64) Solver {
   // Answers the queries among `tasks`, which are part of `list` and have consecutive stamps.
   void solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp, unsigned worker);
 
-  // For searches that are not the solver's own. See Workspace.
-  template <class Scratch>
-  Scratch& scratch() {
-    return workspace_.scratch<Scratch>();
-  }
+  // For searches that are not the solver's own.
+  Workspace& workspace() { return workspace_; }
 
   // The indexes that any query of solve_all() has strained since attach().
   [[nodiscard]] IndexSet strained() const { return strained_; }
   StageCounts& settled() { return settled_; }
   // Of all queries so far, in edges of a plain search.
-  [[nodiscard]] std::uint64_t work() const { return plain_work() + workspace_.work; }
+  [[nodiscard]] std::uint64_t work() const { return search_.work() + workspace_.work; }
   // Tells the graph's meter what the latest queries have cost.
   void report_work();
 
  private:
-  [[nodiscard]] std::uint64_t plain_work() const { return search_.work() + dijkstra_.work(); }
   Distance settle(Stage stage, Distance distance) {
     settled_.count(stage);
     ++tally_.queries;
@@ -61,23 +64,21 @@ class alignas(64) Solver {
   }
   bool settle_at_once(const Query& ends, Distance& result);
   bool look_up(Task& task, Stamp stamp);
-  Distance find_path(Wanted wanted, Metric metric, const Query& ends, Stamp stamp);
+  Distance find_path(Wanted wanted, bool counts_hops, const Query& ends, Stamp stamp);
   Distance consult_indexes(const Question& question);
   Distance settle_with_help(Stage stage, Distance distance) {
     ++tally_.helped;
     return settle(stage, distance);
   }
-  Distance race(const Question& question, const SearchOptions& options, const GuidedSearch& guided,
+  Distance race(const Question& question, const SearchAids& aids, const GuidedSearch& guided,
                 Stage stage);
-  void start_search(const Question& question, const SearchOptions& options);
-  Distance advance_search(const Question& question, std::uint64_t allowed);
-  void trace_path(const Question& question);
-  Distance finish_search(const Question& question, const SearchOptions& options, Distance distance);
+  Distance settle_by_search(const SearchAids& aids, Distance distance);
   void fetch_ahead(std::span<Task* const> upcoming) const;
 
   const PreparedGraph* prepared_ = nullptr;
-  BidirectionalSearch search_;
-  BidirectionalDijkstra dijkstra_;
+  const Hooks* hooks_ = nullptr;
+  std::optional<GraphView> view_;  // Of prepared_, after all changes.
+  PlainSearch search_;
   Workspace workspace_;
   Referee referee_;
   StageCounts settled_;

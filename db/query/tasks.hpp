@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cassert>
 #include <cstdint>
 #include <span>
@@ -50,6 +51,11 @@ class TaskList {
   // Of a query for a cost or a path, if there is a path.
   [[nodiscard]] Cost cost(const Task& task) const {
     return costs_.empty() ? task.result : costs_[position_of(task)];
+  }
+  // Of a change: what it leaves its edges weighing. There is no branch on its kind.
+  [[nodiscard]] Weight weight_after(const Task& task) const {
+    const std::array<Weight, 2> weights{kAbsent, costs_.empty() ? 1 : costs_[position_of(task)]};
+    return weights[takes_weight(task.kind) ? 1 : 0];
   }
   void keep_cost(const Task& task, Cost cost) {
     if (!costs_.empty()) costs_[position_of(task)] = cost;

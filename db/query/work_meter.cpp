@@ -32,11 +32,13 @@ WorkMeter::WorkMeter(const Snapshot& snapshot, const ChangingGraph& graph)
 
 void WorkMeter::record(Tally& tally) {
   if (tally.queries < kFewestQueries && tally.work < kLeastWork) return;
-  const auto [queries, helped, work] = std::exchange(tally, {});
+  const auto [queries, helped, all_work, excused] = std::exchange(tally, {});
   if (!is_stale() || queries == 0) return;
-  total_work_.fetch_add(work, std::memory_order_relaxed);
+  total_work_.fetch_add(all_work, std::memory_order_relaxed);
   const Plan& plan = snapshot_.plan;
-  plain_work_.store((work + helped * plan.plain_work) / queries, std::memory_order_relaxed);
+  plain_work_.store((all_work + helped * plan.plain_work) / queries, std::memory_order_relaxed);
+  changes_when_measured_.store(graph_.change_count(), std::memory_order_relaxed);
+  const std::uint64_t work = all_work - excused;
 
   // The plan comes from a small sample, so only work well beyond it counts. Queries that stay below
   // that make up for others, or chance alone would add up to a loss.
@@ -47,6 +49,13 @@ void WorkMeter::record(Tally& tally) {
   for (std::atomic<std::int64_t>* lost : {&lost_here_, &snapshot_.lost_work->in_searches}) {
     if (loss > 0 || lost->load(std::memory_order_relaxed) > 0) *lost += loss;
   }
+}
+
+bool WorkMeter::is_outdated() const {
+  constexpr std::size_t kFewestChanges = 1024;
+  constexpr std::size_t kEdgesPerChange = 64;
+  return graph_.change_count() - changes_when_measured_.load(std::memory_order_relaxed) >
+         std::max(kFewestChanges, snapshot_.graph.edge_count() / kEdgesPerChange);
 }
 
 // For one query. It also learns from the first tallies on a renewed snapshot.

@@ -19,6 +19,7 @@ struct Tally {
   std::uint64_t queries = 0;
   std::uint64_t helped = 0;  // Those that an index settled or pruned.
   std::uint64_t work = 0;
+  std::uint64_t excused = 0;  // The part of that which no newer snapshot would save.
 };
 
 // Thread-safe. Its figures are estimates, so threads may overwrite each other's.
@@ -36,6 +37,9 @@ class WorkMeter {
   [[nodiscard]] std::uint64_t plain_work() const {
     return plain_work_.load(std::memory_order_relaxed);
   }
+  // Whether so much has changed since that it may be far off. A few queries should then run first.
+  [[nodiscard]] bool is_outdated() const;
+  static constexpr std::size_t kProbingQueries = 16;
   // Whether a new snapshot could have better indexes.
   [[nodiscard]] bool is_stale() const { return awaits_index_ || graph_.change_count() != 0; }
 
@@ -66,6 +70,7 @@ class WorkMeter {
   const ChangingGraph& graph_;
   const bool awaits_index_;
   std::atomic<std::uint64_t> plain_work_;
+  std::atomic<std::size_t> changes_when_measured_{0};
   std::atomic<std::uint64_t> total_work_{0};
   std::atomic<std::int64_t> loss_per_query_{0};
   std::atomic<std::int64_t> lost_here_{0};

@@ -4,7 +4,7 @@
 #include <cassert>
 #include <cmath>
 
-#include "db/search/cheapest_paths.hpp"
+#include "db/graph/costs.hpp"
 
 namespace gspdb {
 namespace {
@@ -14,23 +14,35 @@ constexpr std::uint64_t kWorkPerStep = 16;
 
 constexpr auto kIsDearer = [](const auto& one, const auto& other) { return one.cost > other.cost; };
 
+// A scan that has found nothing in so many arcs waits in the queue, as the search may be over
+// before it is due again.
+constexpr std::ptrdiff_t kMostArcsAtOnce = 32;
+// A heap of added edges is read whole if it is no larger.
+constexpr std::size_t kFewAddedEdges = 16;
+
+// The least cost that is not this one, rounded otherwise.
+Cost just_above(Cost cost) { return std::nextafter(cost + rounding_slack(cost), kAbsent); }
+
 }  // namespace
 
-void BidirectionalDijkstra::start(GraphAt graph, const Query& query, const FrontierFilter* filter,
-                                  bool all_paths) {
-  assert(graph.weighted() && query.source != query.target);
+void BidirectionalDijkstra::start(const GraphView& graph, const Query& query,
+                                  const FrontierFilter* filter, bool all_paths) {
+  assert(!graph.counts_hops() && query.source != query.target);
   for (const Node node : labelled_) labels_[node] = {};
   labelled_.clear();
   labels_.resize(std::max<std::size_t>(labels_.size(), graph.node_limit()));
-  graph_ = graph;
+  graph_ = &graph;
   query_ = query;
   filter_ = filter;
   wants_all_paths_ = all_paths;
   has_overflowed_ = false;
-  best_ = limit_ = kAbsent;
+  best_ = kAbsent;
+  limit_ = graph.limit() == kAbsent ? kAbsent : just_above(graph.limit());
   for (const Side side : kSides) {
     fronts_[side].queue.clear();
     fronts_[side].scans.clear();
+    fronts_[side].forks.clear();
+    fronts_[side].steps = fronts_[side].arcs = 0;
     set_label(side, query.start(side), 0);
   }
   for (const Side side : kSides) settle(side, query.start(side), 0);
@@ -43,24 +55,24 @@ inline void BidirectionalDijkstra::set_label(Side side, Node node, Cost cost) {
 }
 
 // Returns whether the cost is the node's new label.
-inline bool BidirectionalDijkstra::improve(Side side, Node node, Cost cost) {
+inline bool BidirectionalDijkstra::improve(Side side, const Origin& from, Node node, Cost cost) {
   ++work_;
   if (cost >= limit_) {
     has_overflowed_ = true;  // It matters only if there never is a limit.
     return false;
   }
-  if (graph_->side(side).is_dead_end(node) && node != query_.start(opposite(side))) return false;
-  if (cost >= label(side, node)) return false;
+  if (graph_->is_dead_end(side, node) && node != query_.start(opposite(side))) return false;
+  if (cost >= label(side, node) || !graph_->admits(from.way, from.node, node)) return false;
   set_label(side, node, cost);
   if (const Cost whole = cost + label(opposite(side), node); whole < best_) {
     best_ = whole;
-    limit_ = wants_all_paths_ ? std::nextafter(whole + rounding_slack(whole), kAbsent) : whole;
+    limit_ = std::min(limit_, wants_all_paths_ ? just_above(whole) : whole);
   }
   return true;
 }
 
 inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
-  prefetch(graph_->arcs(side).saved().bounds_of(entry.node));
+  prefetch(graph_->stored().side(graph_->way(side)).arcs().bounds_of(entry.node));
   std::vector<Entry>& queue = fronts_[side].queue;
   queue.push_back(entry);
   std::push_heap(queue.begin(), queue.end(), kIsDearer);
@@ -69,45 +81,98 @@ inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
 inline BidirectionalDijkstra::Entry BidirectionalDijkstra::pop(Side side) {
   std::vector<Entry>& queue = fronts_[side].queue;
   const Entry entry = queue.front();
-  prefetch(graph_->arcs(side).saved().of(entry.node).data());
+  prefetch(graph_->stored().side(graph_->way(side)).arcs().of(entry.node).data());
   std::pop_heap(queue.begin(), queue.end(), kIsDearer);
   queue.pop_back();
   return entry;
 }
 
+inline void BidirectionalDijkstra::follow(Side side, const Origin& from, Node node, Weight weight) {
+  if (improve(side, from, node, from.cost + weight))
+    push(side, {from.cost + weight, node, kNoScan});
+}
+
 // Queues the next arc that improves a label.
 inline void BidirectionalDijkstra::go_on(Side side, std::uint32_t scan) {
-  const ArcOverlay& arcs = graph_->arcs(side);
-  auto& [cost, next, end] = fronts_[side].scans[scan];
-  while (next != end) {
+  auto& [from, next, end] = fronts_[side].scans[scan];
+  const Overlay& edges = graph_->stored().side(from.way);
+  for (const Arc* const pause = next + std::min(end - next, kMostArcsAtOnce); next < pause;) {
     const Arc& arc = *next++;
-    if (arcs.is_replaced(arc)) continue;
-    const Cost onward = cost + arc.weight;
-    if (improve(side, arc.neighbour, onward)) {
+    if (edges.is_hidden(arc)) continue;
+    const Cost onward = from.cost + arc.weight;
+    if (improve(side, from, arc.neighbour, onward)) {
       return push(side, {onward, arc.neighbour, next == end ? kNoScan : scan});
     }
     if (onward >= limit_) next = end;
   }
+  if (next != end) push(side, {add_costs(from.cost, next->weight), kNoNode, scan});
 }
 
-// Changed arcs are in no order, so they are all queued at once.
+void BidirectionalDijkstra::read_added(Side side, Fork fork) {
+  const Origin& from = fork.from;
+  const AddedEdges& added = graph_->stored().side(from.way).added();
+  const std::span<const Node> list = added.of(from.node);
+  const Weight* weights = added.weights(from.node);
+  if (list.size() <= kFewAddedEdges) {
+    for (std::size_t index = 0; index < list.size(); ++index)
+      follow(side, from, list[index], weights[index]);
+    return;
+  }
+  follow(side, from, list[fork.index], weights[fork.index]);
+  std::vector<Fork>& forks = fronts_[side].forks;
+  for (const std::uint32_t below : {2 * fork.index + 1, 2 * fork.index + 2}) {
+    if (below >= list.size()) break;
+    push(side, {add_costs(from.cost, weights[below]), kNoNode,
+                kFork | static_cast<std::uint32_t>(forks.size())});
+    forks.push_back({from, below});
+  }
+}
+
+// The versioned edges of the open window are few and in no order, so they are all queued at once.
 void BidirectionalDijkstra::settle(Side side, Node node, Cost cost) {
-  if (filter_ != nullptr && filter_->keep(query_, side, {&node, 1}) == 0) return;
-  const ArcOverlay& arcs = graph_->arcs(side);
-  arcs.for_each_changed(node, graph_->stamp(), [&](Node neighbour, Weight weight) {
-    if (improve(side, neighbour, cost + weight)) push(side, {cost + weight, neighbour, kNoScan});
+  if (filter_ != nullptr &&
+      filter_->keep(graph_->as_stored(query_), graph_->way(side), {&node, 1}) == 0)
+    return;
+  Front& front = fronts_[side];
+  graph_->for_each_way(side, [&](Side way) {
+    const Overlay& edges = graph_->stored().side(way);
+    const Origin from{cost, node, way};
+    if (edges.has_changes()) {
+      edges.for_each_versioned(node, graph_->stamps(),
+                               [&](Node next, Weight weight) { follow(side, from, next, weight); });
+      if (edges.added().any(node)) {
+        front.arcs += edges.added().of(node).size();
+        read_added(side, {from, 0});
+      }
+    }
+    const std::span<const Arc> list = edges.arcs().of(node);
+    front.arcs += list.size();
+    front.scans.push_back({from, list.data(), list.data() + list.size()});
+    go_on(side, static_cast<std::uint32_t>(front.scans.size() - 1));
   });
-  const std::span<const Arc> list = arcs.saved().of(node);
-  std::vector<Scan>& scans = fronts_[side].scans;
-  scans.push_back({cost, list.data(), list.data() + list.size()});
-  go_on(side, static_cast<std::uint32_t>(scans.size() - 1));
+}
+
+// The one with the shorter queue. But a hub whose edges lead nowhere keeps its side's queue short
+// for a very long time, so neither side may get far ahead.
+inline Side BidirectionalDijkstra::choose_side() const {
+  constexpr std::uint64_t kGreatestLead = 16;
+  const Side side =
+      fronts_[kForward].queue.size() <= fronts_[kBackward].queue.size() ? kForward : kBackward;
+  return fronts_[side].steps > kGreatestLead * fronts_[opposite(side)].steps ? opposite(side)
+                                                                             : side;
 }
 
 inline void BidirectionalDijkstra::step(Side side) {
   work_ += kWorkPerStep;
+  ++fronts_[side].steps;
   const Entry entry = pop(side);
-  if (entry.scan != kNoScan) go_on(side, entry.scan);
-  if (entry.cost == label(side, entry.node)) settle(side, entry.node, entry.cost);
+  if (entry.scan < kFork) {
+    go_on(side, entry.scan);
+  } else if (entry.scan != kNoScan) {
+    read_added(side, fronts_[side].forks[entry.scan - kFork]);
+  }
+  if (entry.node != kNoNode && entry.cost == label(side, entry.node))
+    settle(side, entry.node, entry.cost);
 }
 
 Distance BidirectionalDijkstra::advance(std::uint64_t until_work) {
@@ -121,18 +186,17 @@ Distance BidirectionalDijkstra::advance(std::uint64_t until_work) {
       break;
     }
     if (work_ >= until_work) return kUnfinished;
-    step(forward.size() <= backward.size() ? kForward : kBackward);
+    step(choose_side());
   }
-  if (best_ == kAbsent) return kNoPath;
+  if (best_ == kAbsent || best_ > graph_->limit()) return kNoPath;
   if (wants_all_paths_) spread_costs_to_target();
   return kSomePath;
 }
 
 // The radii need only add up to the limit. What they have to spare goes to the side with more
-// scans.
+// arcs.
 void BidirectionalDijkstra::look_across() {
-  const Side smaller =
-      fronts_[kForward].scans.size() <= fronts_[kBackward].scans.size() ? kForward : kBackward;
+  const Side smaller = fronts_[kForward].arcs <= fronts_[kBackward].arcs ? kForward : kBackward;
   const Cost radius = std::min(fronts_[smaller].queue.front().cost, limit_);
   const Cost rest = limit_ - radius;
   look_across(smaller, radius);
@@ -140,17 +204,34 @@ void BidirectionalDijkstra::look_across() {
 }
 
 void BidirectionalDijkstra::look_across(Side side, Cost radius) {
-  const ArcOverlay& arcs = graph_->arcs(side);
-  for (const auto& [cost, next, end] : fronts_[side].scans) {
-    const Weight heaviest = std::min(2 * (radius - cost), limit_ - cost);
+  const auto meets = [&](const Origin& from, Node node, Weight weight) {
+    return from.cost + weight + label(opposite(side), node) < limit_;
+  };
+  const auto heaviest_from = [&](const Origin& from) {
+    return std::min(2 * (radius - from.cost), limit_ - from.cost);
+  };
+  for (const auto& [from, next, end] : fronts_[side].scans) {
+    const Weight heaviest = heaviest_from(from);
     const Arc* arc = next;
     for (; arc != end && arc->weight <= heaviest; ++arc) {
-      const Cost onward = cost + arc->weight;
-      if (onward + label(opposite(side), arc->neighbour) < limit_ && !arcs.is_replaced(*arc)) {
-        improve(side, arc->neighbour, onward);
-      }
+      if (meets(from, arc->neighbour, arc->weight) &&
+          !graph_->stored().side(from.way).is_hidden(*arc))
+        improve(side, from, arc->neighbour, from.cost + arc->weight);
     }
     work_ += arc - next;
+  }
+  if (fronts_[side].forks.empty()) return;
+  for (const Entry& entry : fronts_[side].queue) {
+    if (entry.scan < kFork || entry.scan == kNoScan) continue;
+    const Fork& fork = fronts_[side].forks[entry.scan - kFork];
+    const auto look = [&](Node node, Weight weight) {
+      ++work_;
+      if (meets(fork.from, node, weight)) improve(side, fork.from, node, fork.from.cost + weight);
+    };
+    graph_->stored()
+        .side(fork.from.way)
+        .added()
+        .for_each_up_to(fork.from.node, heaviest_from(fork.from), look, fork.index);
   }
 }
 

@@ -3,7 +3,8 @@
 // Each side settles nodes in the order of their cost from its end. A plain Dijkstra would then put
 // all of a node's neighbours into the queue, and for a hub that is nearly all wasted. Here the list
 // is lightest first, so only its next arc is queued, and the one after it when that has left the
-// queue (Spira, 1973). The place that has been reached in a list is a "scan".
+// queue (Spira, 1973). The place that has been reached in a list is a "scan". Added edges are a
+// heap rather than a list, so there the scan forks at each step.
 //
 // The sides stop when their radii add up to the best path so far. A better one could then only
 // cross from one side's settled nodes to the other's, by an arc that neither has read. The middle
@@ -14,10 +15,9 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
-#include "db/graph/graph_at.hpp"
+#include "db/graph/graph_view.hpp"
 #include "db/search/frontier_filter.hpp"
 
 namespace gspdb {
@@ -25,16 +25,19 @@ namespace gspdb {
 // One thread's reusable scratch space. A query touches only the nodes that it visits.
 class BidirectionalDijkstra {
  public:
-  // The graph must be weighted, and the two ends must differ. With `all_paths` the search goes on
-  // until it has seen every cheapest path.
-  void start(GraphAt graph, const Query& query, const FrontierFilter* filter, bool all_paths);
+  // The view must follow weights, admit the two ends, which must differ, and outlive the search.
+  // With `all_paths` the search goes on until it has seen every cheapest path.
+  void start(const GraphView& graph, const Query& query, const FrontierFilter* filter,
+             bool all_paths);
   // Returns kSomePath or kNoPath; or kUnfinished, once work() has reached `until_work`.
   Distance advance(std::uint64_t until_work);
 
   // After kSomePath.
   [[nodiscard]] Cost cost() const { return best_; }
   // After kNoPath: whether there may be a path all the same, whose cost is too large for a Cost.
-  [[nodiscard]] bool has_overflowed() const { return has_overflowed_; }
+  [[nodiscard]] bool has_overflowed() const {
+    return has_overflowed_ && graph_->limit() == kAbsent;
+  }
   // The cost of some path to the target, or kAbsent. After a run with `all_paths` it is exact for
   // the nodes on cheapest paths.
   [[nodiscard]] Cost cost_to_target(Node node) const { return label(kBackward, node); }
@@ -47,19 +50,36 @@ class BidirectionalDijkstra {
   // A label is stored with these bits flipped, so that untouched memory means kAbsent.
   static constexpr auto kFlippedBits = std::bit_cast<std::uint64_t>(kAbsent);
 
+  // Set in Entry::scan for an index into Front::forks.
+  static constexpr std::uint32_t kFork = std::uint32_t{1} << 31U;
+
+  // A settled node, whose edges on one way are being read.
+  struct Origin {
+    Cost cost;
+    Node node;
+    Side way;
+  };
   struct Scan {
-    Cost cost;  // Of the node whose list it is.
+    Origin from;
     const Arc* next;
     const Arc* end;
   };
+  // An added edge that is yet to be read, with those below it in the heap.
+  struct Fork {
+    Origin from;
+    std::uint32_t index;
+  };
   struct Entry {
     Cost cost;
-    Node node;
+    Node node;           // kNoNode if it is there only for its scan.
     std::uint32_t scan;  // To go on with, once this has left the queue.
   };
   struct Front {
     std::vector<Entry> queue;  // A heap, with the cheapest first.
     std::vector<Scan> scans;
+    std::vector<Fork> forks;
+    std::uint64_t steps = 0;
+    std::uint64_t arcs = 0;  // Of the settled nodes, read or not.
   };
 
   // The cost of the best path so far between the node and this side's end.
@@ -67,17 +87,20 @@ class BidirectionalDijkstra {
     return std::bit_cast<Cost>(labels_[node][side] ^ kFlippedBits);
   }
   void set_label(Side side, Node node, Cost cost);
-  bool improve(Side side, Node node, Cost cost);
+  bool improve(Side side, const Origin& from, Node node, Cost cost);
+  void follow(Side side, const Origin& from, Node node, Weight weight);
   void push(Side side, const Entry& entry);
   Entry pop(Side side);
+  [[nodiscard]] Side choose_side() const;
   void step(Side side);
   void settle(Side side, Node node, Cost cost);
   void go_on(Side side, std::uint32_t scan);
+  void read_added(Side side, Fork fork);
   void look_across();
   void look_across(Side side, Cost radius);
   void spread_costs_to_target();
 
-  std::optional<GraphAt> graph_;
+  const GraphView* graph_ = nullptr;
   Query query_{};
   const FrontierFilter* filter_ = nullptr;
   bool wants_all_paths_ = false;

@@ -42,9 +42,10 @@ inline std::uint64_t count_edges(const SingleLists& lists, std::span<const Node>
   return count;
 }
 
-inline std::uint64_t count_edges(const Overlay& edges, std::span<const Node> nodes) {
-  const Position* offsets = edges.base().through_offsets.data();
-  const Node* targets = edges.base().targets.data();
+inline std::uint64_t count_edges(const Overlay& edges, const SingleLists& saved,
+                                 std::span<const Node> nodes) {
+  const Position* offsets = saved.first_bounds;
+  const Node* targets = saved.targets;
   const Node empty_list = edges.base().node_count();  // For nodes that the snapshot lacks.
   std::uint64_t count = 0;
   for (const Node node : nodes) {
@@ -75,18 +76,20 @@ inline std::uint32_t members_among(const BitSet& set, std::span<const Node> node
 
 // Takes lists apart into their heads and tails, for which there must be room.
 struct BidirectionalSearch::Splitter {
-  void split(const Node* list, std::uint32_t size, bool may_be_hidden) {
+  void split(const Node* list, std::uint32_t size, Node owner, bool may_be_hidden) {
     head += std::min(size, kHead);
-    *tail = {list, size, may_be_hidden};  // Overwritten by the next, unless it is kept.
+    *tail = {list, size, owner, way, may_be_hidden};  // Overwritten by the next, unless it is kept.
     tail += size > kHead ? 1 : 0;
   }
 
   Node* head;
   Tail* tail;
+  Side way;
 };
 
 // The last run's marks are cleared here rather than at its end, for layers() to read them.
-void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchOptions& options) {
+void BidirectionalSearch::start(const GraphView& graph, const Query& query,
+                                const SearchOptions& options) {
   assert(query.source != query.target);
   std::uint8_t* marks = marks_.data();
   for (Front& front : fronts_) {
@@ -100,14 +103,16 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchO
   assert(std::min(query.source, query.target) >= options.known_path.hubs);
   if (options_.known_path.hubs != 0) std::fill_n(marks_.data(), options_.known_path.hubs, 0);
   if (options.known_path.hubs != 0) std::fill_n(marks_.data(), options.known_path.hubs, kLeftOut);
-  graph_ = graph;
+  graph_ = &graph;
   query_ = query;
   options_ = options;
   side_ = kForward;
   distance_ = 1;
+  too_far_ = options.known_path.length;
+  if (graph.limit() < too_far_) too_far_ = static_cast<Distance>(graph.limit()) + 1;
   for (const Side side : kSides) {
     Front& front = fronts_[side];
-    lists_[side] = graph.side(side).single_lists();
+    find_strands(side);
     front.visited[0] = query.start(side);
     front.begin = front.kept = front.counted = 0;
     front.end = 1;
@@ -116,19 +121,34 @@ void BidirectionalSearch::start(GraphAt graph, const Query& query, const SearchO
     marks_[query.start(side)] = mark_of(side);
     // Searchable lists leave dead ends out. If this end is one, the other side would never find
     // it, so this side must take a step to nodes that can be found.
-    must_leave_[side] = graph.side(opposite(side)).is_dead_end(query.start(side));
+    must_leave_[side] = graph.is_dead_end(opposite(side), query.start(side));
   }
+}
+
+inline void BidirectionalSearch::find_strands(Side side) {
+  Strands& strands = strands_[side];
+  strands.count = 0;
+  graph_->for_each_way(side, [&](Side way) {
+    const Overlay& edges = graph_->stored().side(way);
+    const SingleLists single = edges.single_lists();
+    strands.all[strands.count++] = {
+        &edges, single ? single : edges.saved_lists(), way, !single, !single, edges.has_changes()};
+    if (!graph_->goes_both_ways()) return;
+    const SingleLists dead_ends{edges.base().dead_end_offsets.data(), 1,
+                                edges.base().targets.data()};
+    strands.all[strands.count++] = {&edges, dead_ends, way, edges.has_changes(), false, false};
+  });
 }
 
 GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
   // An edge from one dead end to another is in no searchable list.
-  if (must_leave_[kForward] && must_leave_[kBackward] &&
-      graph_->has_edge(query_.source, query_.target)) {
+  if (must_leave_[kForward] && must_leave_[kBackward] && distance_ < too_far_ &&
+      graph_->has_step(kForward, query_.source, query_.target)) {
     return distance_;
   }
   const Distance known = options_.known_path.length;
   while (work_ < until_work) {
-    if (distance_ >= known) return known;
+    if (distance_ >= too_far_) return known;
     if (!choose_side()) return kSomePath;
     const Front& front = fronts_[side_];
     if (front.kept == front.begin) return known;  // The filter has dropped the whole frontier.
@@ -159,13 +179,11 @@ void BidirectionalSearch::prefetch_uncounted(Side side) const {
   const Front& front = fronts_[side];
   const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
   if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
-  if (const SingleLists lists = lists_[side]) {
-    for (const Node node : nodes) prefetch(lists.bounds(node));
-    return;
+  for (const Strand& strand : strands_[side]) {
+    for (const Node node : nodes) prefetch(strand.lists.bounds(node));
+    if (!strand.has_added) continue;
+    for (const Node node : nodes) strand.edges->added().prefetch(node);
   }
-  const Position* offsets = graph_->side(side).base().through_offsets.data();
-  for (const Node node : nodes) prefetch(offsets + node);
-  for (const Node node : nodes) graph_->side(side).added().prefetch(node);
 }
 
 // Filters the next few nodes of a frontier, counts the edges of those that are kept, and starts to
@@ -179,7 +197,8 @@ bool BidirectionalSearch::count_more(Side side) {
     front.kept = front.counted;
   } else {
     prefetch_uncounted(side);
-    std::uint64_t keep = options_.filter->keep(query_, side, front.nodes(first, front.counted));
+    std::uint64_t keep = options_.filter->keep(graph_->as_stored(query_), graph_->way(side),
+                                               front.nodes(first, front.counted));
     if (keep == FrontierFilter::kProved) return false;
     for (; keep != 0; keep &= keep - 1) {
       std::swap(front.visited[front.kept++], front.visited[first + std::countr_zero(keep)]);
@@ -187,8 +206,10 @@ bool BidirectionalSearch::count_more(Side side) {
   }
 
   const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
-  front.edges +=
-      lists_[side] ? count_edges(lists_[side], nodes) : count_edges(graph_->side(side), nodes);
+  for (const Strand& strand : strands_[side]) {
+    front.edges += strand.may_be_hidden ? count_edges(*strand.edges, strand.lists, nodes)
+                                        : count_edges(strand.lists, nodes);
+  }
   return true;
 }
 
@@ -205,8 +226,9 @@ bool BidirectionalSearch::step_meets() {
   if (options_.keeps_levels) front.level_ends.push_back(front.end);
   front.begin = front.kept = front.counted = front.end;
   front.edges = 0;
-  if (++distance_ >= options_.known_path.length) return false;
+  if (++distance_ >= too_far_) return false;
   admit(heads_);
+  drop_left_out(front.begin);
   // The sides did not meet in this step, so any meeting in the next gives a shortest path. Marking
   // long tails is costly. It is often avoided by first trying the other side's heads against the
   // heads that were just marked. That only adds the other side's tails to tails_, behind our own.
@@ -216,23 +238,22 @@ bool BidirectionalSearch::step_meets() {
       heads_meet(opposite(side_), other.nodes(other.begin, other.kept))) {
     return true;
   }
-  admit_tails(own_tails);
+  const std::uint32_t from_tails = front.end;
+  for (const Tail& tail : std::span(tails_.data(), own_tails)) admit_tail(tail);
+  drop_left_out(from_tails);
   return false;
 }
 
 // Fills heads_ and appends to tails_, unless it finds the other side's mark first.
 bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) {
-  const Overlay& edges = graph_->side(side);
+  const bool has_rules = graph_->filter() != nullptr && graph_->filter()->has_rules();
   heads_.clear();
   while (!frontier.empty()) {
     const std::span<const Node> group = frontier.first(std::min(kGroup, frontier.size()));
     frontier = frontier.subspan(group.size());
     const std::size_t first = heads_.size();
-    Splitter next{heads_.extend(2 * kHead * group.size()), tails_.extend(2 * group.size())};
-    lists_[side] ? gather(lists_[side], group, next) : gather(edges, group, next);
-    heads_.resize(next.head - heads_.data());
-    tails_.resize(next.tail - tails_.data());
-    if (edges.has_changes()) gather_versioned(edges, group);
+    for (const Strand& strand : strands_[side])
+      has_rules ? gather_screened(strand, group) : gather(strand, group);
     const std::size_t count = heads_.size() - first;
     work_ += count;
     if (find_marked(&heads_[first], count, marks_.data(), mark_of(opposite(side))) != count)
@@ -241,21 +262,57 @@ bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) 
   return false;
 }
 
-void BidirectionalSearch::gather(SingleLists lists, std::span<const Node> nodes, Splitter& next) {
+// Appends to heads_ and tails_. The versioned edges of the open window are few, and count as head.
+void BidirectionalSearch::gather(const Strand& strand, std::span<const Node> nodes) {
+  Splitter next{heads_.extend(2 * kHead * nodes.size()), tails_.extend(2 * nodes.size()),
+                strand.way};
+  strand.may_be_hidden ? split_changed_lists(strand, nodes, next)
+                       : split_lists(strand, nodes, next);
+  heads_.resize(next.head - heads_.data());
+  tails_.resize(next.tail - tails_.data());
+  if (!strand.has_versioned) return;
+  for (std::uint32_t bits = members_among(strand.edges->versioned_nodes(), nodes); bits != 0;
+       bits &= bits - 1) {
+    strand.edges->for_each_versioned(nodes[std::countr_zero(bits)], graph_->stamps(),
+                                     [&](Node neighbour, Weight) { heads_.push_back(neighbour); });
+  }
+}
+
+// The same under a filter's rules. It is kept out of advance(), which most searches run without.
+[[gnu::noinline]] void BidirectionalSearch::gather_screened(const Strand& strand,
+                                                            std::span<const Node> nodes) {
+  while (!nodes.empty()) {
+    const auto screened =
+        std::ranges::find_if(nodes, [&](Node node) { return graph_->filter()->screens(node); });
+    gather(strand, {nodes.begin(), screened});
+    if (screened == nodes.end()) return;
+    const std::size_t first = heads_.size();
+    gather(strand, {screened, 1});
+    for (Node& next : std::span(heads_).subspan(first)) {
+      if (next != *screened && !graph_->admits(strand.way, *screened, next)) next = *screened;
+    }
+    nodes = {screened + 1, nodes.end()};
+  }
+}
+
+void BidirectionalSearch::split_lists(const Strand& strand, std::span<const Node> nodes,
+                                      Splitter& next) {
+  const SingleLists lists = strand.lists;
   for (const Node node : nodes) {
     const Position* bounds = lists.bounds(node);
     const Node* list = lists.targets + bounds[0];
     const std::uint32_t size = bounds[1] - bounds[0];
     copy_head(list, 0, node, next.head);
-    next.split(list, size, false);
+    next.split(list, size, node, false);
   }
 }
 
-// Here a node has two lists: the snapshot's, and its added edges.
-void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nodes,
-                                 Splitter& next) {
-  const Position* offsets = edges.base().through_offsets.data();
-  const Node* targets = edges.base().targets.data();
+// Here a node may have two lists: the snapshot's, and its added edges.
+void BidirectionalSearch::split_changed_lists(const Strand& strand, std::span<const Node> nodes,
+                                              Splitter& next) {
+  const Overlay& edges = *strand.edges;
+  const Position* offsets = strand.lists.first_bounds;
+  const Node* targets = strand.lists.targets;
   const Node empty_list = edges.base().node_count();
   const BitSet::Reader hidden = edges.hidden().reader();
   for (const Node node : nodes) {
@@ -263,22 +320,15 @@ void BidirectionalSearch::gather(const Overlay& edges, std::span<const Node> nod
     const Position begin = bounds[0];
     const std::uint32_t size = bounds[1] - begin;
     copy_head(targets + begin, hidden.run(begin, kHead), node, next.head);
-    next.split(targets + begin, size, true);
+    next.split(targets + begin, size, node, true);
   }
+  if (!strand.has_added) return;
   for (std::uint32_t bits = members_among(edges.added().nodes(), nodes); bits != 0;
        bits &= bits - 1) {
-    const std::span<const Node> list = edges.added().of(nodes[std::countr_zero(bits)]);
+    const Node node = nodes[std::countr_zero(bits)];
+    const std::span<const Node> list = edges.added().of(node);
     copy_head(list.data(), 0, 0, next.head);
-    next.split(list.data(), static_cast<std::uint32_t>(list.size()), false);
-  }
-}
-
-// The versioned edges of the open window are few, and all count as head.
-void BidirectionalSearch::gather_versioned(const Overlay& edges, std::span<const Node> nodes) {
-  for (std::uint32_t bits = members_among(edges.versioned_nodes(), nodes); bits != 0;
-       bits &= bits - 1) {
-    edges.for_each_versioned(nodes[std::countr_zero(bits)], graph_->stamp(),
-                             [&](Node neighbour) { heads_.push_back(neighbour); });
+    next.split(list.data(), static_cast<std::uint32_t>(list.size()), node, false);
   }
 }
 
@@ -290,7 +340,6 @@ bool BidirectionalSearch::tails_meet() {
       prefetch(tail.nodes + std::min(tail.size, 16 * line - kHead) - 1);
     }
   }
-  const Overlay& edges = graph_->side(side_);
   const Front& other = fronts_[opposite(side_)];
   // The sides can meet only in the other's frontier, or they would have met before. If that is
   // tiny, comparing with its nodes is quicker than looking up marks.
@@ -302,16 +351,20 @@ bool BidirectionalSearch::tails_meet() {
                         : find_marked(tail.nodes + index, tail.size - index, marks_.data(),
                                       mark_of(opposite(side_)));
       if (index == tail.size) break;
-      if (tail.may_be_hidden &&
-          edges.hidden().test(tail.nodes + index - edges.base().targets.data())) {
-        continue;
-      }
+      if (!can_follow(tail, index)) continue;
       work_ += index - kHead;
       return true;
     }
     work_ += tail.size - kHead;
   }
   return false;
+}
+
+inline bool BidirectionalSearch::can_follow(const Tail& tail, std::size_t index) const {
+  const Overlay& edges = graph_->stored().side(tail.way);
+  if (tail.may_be_hidden && edges.hidden().test(tail.nodes + index - edges.base().targets.data()))
+    return false;
+  return graph_->admits(tail.way, tail.owner, tail.nodes[index]);
 }
 
 // Marks the nodes, and appends those that are new to the next frontier. Which are new is
@@ -330,24 +383,39 @@ void BidirectionalSearch::admit(std::span<const Node> nodes) {
   front.end = static_cast<std::uint32_t>(next - front.visited.data());
 }
 
-// Admits the nodes in the first `tails` of tails_.
-void BidirectionalSearch::admit_tails(std::size_t tails) {
-  constexpr std::size_t kStride = 56;  // The most bits that can be read at once.
-  const Overlay& edges = graph_->side(side_);
-  for (const Tail& tail : std::span(tails_.data(), tails)) {
-    // Admits the stretches between the hidden edges.
-    const Node* stretch = tail.nodes + kHead;
-    for (std::size_t first = kHead; tail.may_be_hidden && first < tail.size; first += kStride) {
-      auto hidden =
-          edges.hidden().reader().run(tail.nodes + first - edges.base().targets.data(),
-                                      static_cast<unsigned>(std::min(kStride, tail.size - first)));
-      for (; hidden != 0; hidden &= hidden - 1) {
-        const Node* gap = tail.nodes + first + std::countr_zero(hidden);
-        admit({stretch, gap});
-        stretch = gap + 1;
-      }
+void BidirectionalSearch::admit_tail(const Tail& tail) {
+  if (graph_->filter() != nullptr && graph_->filter()->screens(tail.owner)) {
+    for (std::size_t index = kHead; index < tail.size; ++index) {
+      if (marks_[tail.nodes[index]] == 0 && can_follow(tail, index)) admit({tail.nodes + index, 1});
     }
-    admit({stretch, tail.nodes + tail.size});
+    return;
+  }
+  // Admits the stretches between the hidden edges.
+  constexpr std::size_t kStride = 56;  // The most bits that can be read at once.
+  const Overlay& edges = graph_->stored().side(tail.way);
+  const Node* stretch = tail.nodes + kHead;
+  for (std::size_t first = kHead; tail.may_be_hidden && first < tail.size; first += kStride) {
+    auto hidden =
+        edges.hidden().reader().run(tail.nodes + first - edges.base().targets.data(),
+                                    static_cast<unsigned>(std::min(kStride, tail.size - first)));
+    for (; hidden != 0; hidden &= hidden - 1) {
+      const Node* gap = tail.nodes + first + std::countr_zero(hidden);
+      admit({stretch, gap});
+      stretch = gap + 1;
+    }
+  }
+  admit({stretch, tail.nodes + tail.size});
+}
+
+// Takes the nodes that the view leaves out off the next frontier, from the position `first` on.
+inline void BidirectionalSearch::drop_left_out(std::uint32_t first) {
+  const EdgeFilter* filter = graph_->filter();
+  if (filter == nullptr) return;
+  Front& front = fronts_[side_];
+  for (std::uint32_t index = front.end; index-- > first;) {
+    if (!filter->leaves_out(front.visited[index])) continue;
+    marks_[front.visited[index]] = 0;
+    front.visited[index] = front.visited[--front.end];
   }
 }
 

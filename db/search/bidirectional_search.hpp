@@ -14,14 +14,16 @@
 // - Choosing a side needs only to know which frontier has fewer edges. So edges are counted a few
 //   nodes at a time, always on the side that is behind, and most of the larger frontier is never
 //   looked up.
+//
+// A view's filter costs it little for the same reason. A node that is left out is unmarked again,
+// so the sides never meet there. An edge that a rule refuses is treated as a hidden one.
 #pragma once
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <span>
 
-#include "db/graph/graph_at.hpp"
+#include "db/graph/graph_view.hpp"
 #include "db/search/frontier_filter.hpp"
 #include "db/search/known_path.hpp"
 #include "db/search/list_scan.hpp"
@@ -37,20 +39,21 @@ struct SearchOptions {
 // One thread's reusable scratch space. A query touches only the nodes that it visits.
 class BidirectionalSearch {
  public:
-  // The two ends must differ. Returns the distance or kNoPath; or kSomePath if the filter proves
-  // that there is a path.
-  Distance run(GraphAt graph, const Query& query, const SearchOptions& options = {}) {
+  // The two ends must differ, and the view must admit them. Returns the hops or kNoPath; or
+  // kSomePath if the filter proves that there is a path. It looks no further than the view's limit.
+  Distance run(const GraphView& graph, const Query& query, const SearchOptions& options = {}) {
     start(graph, query, options);
     return advance(UINT64_MAX);
   }
 
-  // The same in stages. advance() begins no step once work() has reached `until_work`, and then
-  // returns kUnfinished.
-  void start(GraphAt graph, const Query& query, const SearchOptions& options);
+  // The same in stages, which `graph` must outlive. advance() begins no step once work() has
+  // reached `until_work`, and then returns kUnfinished.
+  void start(const GraphView& graph, const Query& query, const SearchOptions& options);
   Distance advance(std::uint64_t until_work);
 
   // After a run that kept its levels and found a distance: for each step from 0 to that distance,
-  // the nodes that some shortest path has there. Valid until the next run; to be called once.
+  // the nodes that some shortest path has there, sorted. Valid until the next run; to be called
+  // once.
   std::span<const std::span<const Node>> layers();
 
   // Edges scanned in all searches so far.
@@ -81,37 +84,64 @@ class BidirectionalSearch {
   struct Tail {
     const Node* nodes;
     std::uint32_t size;
+    Node owner;
+    Side way;
     bool may_be_hidden;  // It is the snapshot's list, some of whose edges may be gone.
   };
 
+  // One list for each node. A side reads one strand: the searchable lists of its way. If the view
+  // goes both ways it reads four, since a path can then pass through dead ends too.
+  struct Strand {
+    const Overlay* edges;
+    SingleLists lists;
+    Side way;
+    bool may_be_hidden;  // They are the snapshot's lists, and the graph has changed.
+    bool has_added;      // A node's added edges are to be read beside its list,
+    bool has_versioned;  // and so are its versioned ones.
+  };
+  struct Strands {
+    [[nodiscard]] const Strand* begin() const { return all.data(); }
+    [[nodiscard]] const Strand* end() const { return all.data() + count; }
+
+    std::array<Strand, 4> all;
+    std::size_t count;
+  };
   struct Splitter;
 
   static constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
-  static constexpr std::uint8_t kOnPath = 4;   // A third mark, for layers().
-  static constexpr std::uint8_t kLeftOut = 8;  // A fourth, for the hubs of a known path.
+  static constexpr std::uint8_t kOnPath = 4;  // These two are for layers(),
+  static constexpr std::uint8_t kInLevel = 8;
+  static constexpr std::uint8_t kLeftOut = 16;  // and this for the hubs of a known path.
 
+  void find_strands(Side side);
   bool choose_side();
   bool step_meets();
   bool count_more(Side side);
   void prefetch_uncounted(Side side) const;
   bool heads_meet(Side side, std::span<const Node> frontier);
-  static void gather(SingleLists lists, std::span<const Node> nodes, Splitter& next);
-  static void gather(const Overlay& edges, std::span<const Node> nodes, Splitter& next);
-  void gather_versioned(const Overlay& edges, std::span<const Node> nodes);
+  void gather(const Strand& strand, std::span<const Node> nodes);
+  void gather_screened(const Strand& strand, std::span<const Node> nodes);
+  static void split_lists(const Strand& strand, std::span<const Node> nodes, Splitter& next);
+  static void split_changed_lists(const Strand& strand, std::span<const Node> nodes,
+                                  Splitter& next);
   bool tails_meet();
+  [[nodiscard]] bool can_follow(const Tail& tail, std::size_t index) const;
   void admit(std::span<const Node> nodes);
-  void admit_tails(std::size_t tails);
+  void admit_tail(const Tail& tail);
+  void drop_left_out(std::uint32_t first);
   template <class Visit>
   void for_each_marked(Side side, Node node, std::span<const Node> candidates, std::uint8_t mark,
                        const Visit& visit);
+  [[nodiscard]] bool has_few_edges(Side side, std::span<const Node> next, std::size_t nodes) const;
+  void collect_from_next(Side side, std::span<const Node> level, std::span<const Node> next);
   std::span<const Node> collect_layer(Side side, std::size_t level, std::span<const Node> next,
                                       std::uint8_t mark_of_next);
   std::span<const Node>& layer_at(Side side, std::size_t level) {
     return layers_[side == kForward ? level : distance_ - level];
   }
 
-  std::optional<GraphAt> graph_;
-  std::array<SingleLists, 2> lists_;  // By side.
+  const GraphView* graph_ = nullptr;
+  std::array<Strands, 2> strands_{};  // By side.
   Query query_{};
   SearchOptions options_;
   FindAmong find_among_ = vector_find_among();
@@ -120,6 +150,7 @@ class BidirectionalSearch {
   std::array<bool, 2> must_leave_{};  // Whether the side must take a step before any other.
   Side side_ = kForward;              // The one that takes this step.
   Distance distance_ = 0;             // If the sides meet in this step.
+  Distance too_far_ = 0;              // No path of this length is of interest.
   Buffer<Node> heads_;                // Of this step's lists, end to end.
   Buffer<Tail> tails_;
   std::uint64_t work_ = 0;

@@ -10,38 +10,53 @@
 #include <limits>
 #include <vector>
 
-#include "db/graph/graph_at.hpp"
+#include "db/graph/costs.hpp"
+#include "db/graph/graph_view.hpp"
 #include "db/support/flat_map.hpp"
 
 namespace gspdb {
 
-// Fractions add up differently in another order, so costs this close to one another count as equal.
-// Two whole numbers up to 2^53 never do.
-inline Cost rounding_slack(Cost total) {
-  const Cost slack = total * 0x1p-40;
-  return total <= 0x1p53 ? std::min(slack, 0.25) : slack;
+[[noreturn]] inline void fail_for_lost_path() {
+  throw Error(ErrorCode::damaged, "the saved index has lost a path");
 }
 
 // `CostToTarget` gives a node's cost to the target. That must be exact for the nodes on cheapest
 // paths, and not too low for others. There must be a path between the two ends, which must differ.
-// `Arcs` is a GraphAt or a RouteGraph. It and `cost_to_target` must outlive this.
-template <class Arcs, class CostToTarget>
+// `graph` and `cost_to_target` must outlive this.
+template <class CostToTarget>
 class CheapestPaths {
  public:
-  CheapestPaths(const Arcs& graph, const Query& ends, const CostToTarget& cost_to_target)
+  CheapestPaths(const GraphView& graph, const Query& ends, const CostToTarget& cost_to_target)
       : graph_(graph),
         ends_(ends),
         cost_to_target_(cost_to_target),
         slack_(rounding_slack(cost_to_target(ends.source))) {}
 
-  // Takes the oldest node at each step. `path` must be empty.
+  // Takes the oldest node at each step.
   void trace(Buffer<Node>& path) {
     // Only in a sum of huge and tiny weights can the rounding exceed the slack.
     constexpr Cost kWidening = 1024;
     while (!try_to_trace(path)) {
-      if (slack_ == kAbsent) throw Error(ErrorCode::damaged, "the saved index has lost a path");
+      if (slack_ == kAbsent) fail_for_lost_path();
       slack_ = std::max(slack_ * kWidening, std::numeric_limits<Cost>::min());
     }
+  }
+
+  // The costs may be those of a graph with more edges. It returns false if they lead it astray.
+  bool try_to_trace(Buffer<Node>& path) {
+    path.clear();
+    seen_.clear();
+    path.push_back(ends_.source);
+    seen_[ends_.source] = 1;
+    while (path.back() != ends_.target) {
+      if (!find_way_onward(path.back())) return false;
+      const std::size_t first = path.size();
+      for (std::size_t index = reached_.size() - 1; index != 0; index = reached_[index].from) {
+        path.push_back(reached_[index].node);
+      }
+      std::reverse(path.begin() + first, path.end());
+    }
+    return true;
   }
 
   // Those nearest to the source come first.
@@ -109,22 +124,6 @@ class CheapestPaths {
     std::erase_if(edges, [&](const Query& edge) { return seen_.find(edge.target) == nullptr; });
   }
 
-  bool try_to_trace(Buffer<Node>& path) {
-    path.clear();
-    seen_.clear();
-    path.push_back(ends_.source);
-    seen_[ends_.source] = 1;
-    while (path.back() != ends_.target) {
-      if (!find_way_onward(path.back())) return false;
-      const std::size_t first = path.size();
-      for (std::size_t index = reached_.size() - 1; index != 0; index = reached_[index].from) {
-        path.push_back(reached_[index].node);
-      }
-      std::reverse(path.begin() + first, path.end());
-    }
-    return true;
-  }
-
   // Free arcs may form cycles, so this searches them breadth first, up to the target or the first
   // arc that is not free. It leaves that arc's end last in reached_.
   bool find_way_onward(Node start) {
@@ -146,7 +145,7 @@ class CheapestPaths {
     return false;
   }
 
-  const Arcs& graph_;
+  const GraphView& graph_;
   Query ends_;
   const CostToTarget& cost_to_target_;
   Cost slack_;

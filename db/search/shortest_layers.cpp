@@ -11,21 +11,50 @@ namespace gspdb {
 // can have the `mark`. A hub's list is not read for the sake of a few: each is looked up in it
 // instead.
 template <class Visit>
-void BidirectionalSearch::for_each_marked(Side side, Node node, std::span<const Node> candidates,
-                                          std::uint8_t mark, const Visit& visit) {
+[[gnu::flatten]] void BidirectionalSearch::for_each_marked(Side side, Node node,
+                                                           std::span<const Node> candidates,
+                                                           std::uint8_t mark, const Visit& visit) {
   constexpr std::size_t kEdgesPerLookup = 16;
-  const Overlay& edges = graph_->side(side);
-  const std::size_t degree = edges.rough_degree(node);
+  const std::size_t degree = graph_->rough_degree(side, node, DeadEnds::optional);
   work_ += std::min(degree, kEdgesPerLookup * candidates.size());
   if (degree > kEdgesPerLookup * candidates.size()) {
     for (const Node next : candidates) {
-      if (edges.has_edge(node, next, graph_->stamp())) visit(next);
+      if (graph_->has_step(side, node, next)) visit(next);
     }
     return;
   }
-  graph_->for_each_searchable(side, node, [&](Node next) {
-    if ((marks_[next] & mark) != 0) visit(next);
+  const auto is_marked = [marks = marks_.data(), mark](Node next) {
+    return (marks[next] & mark) != 0;
+  };
+  graph_->for_each_where(side, node, is_marked, visit, DeadEnds::optional);
+}
+
+// Whether reading the lists that lead to `next` is quicker than asking each of so many nodes.
+bool BidirectionalSearch::has_few_edges(Side side, std::span<const Node> next,
+                                        std::size_t nodes) const {
+  constexpr std::size_t kEdgesPerNode = 32;
+  std::size_t edges = 0;
+  return std::ranges::all_of(next, [&](Node node) {
+    edges += kEdgesPerNode / 2 + graph_->rough_degree(opposite(side), node, DeadEnds::optional);
+    return edges < kEdgesPerNode * nodes;
   });
+}
+
+// Appends to on_paths_ those of a level that have an edge to one of `next`, by the latter's lists.
+[[gnu::flatten]] void BidirectionalSearch::collect_from_next(Side side, std::span<const Node> level,
+                                                             std::span<const Node> next) {
+  std::uint8_t* marks = marks_.data();
+  for (const Node node : level) marks[node] |= kInLevel;
+  const auto is_in_level = [marks](Node node) { return (marks[node] & kInLevel) != 0; };
+  const auto take = [&](Node node) {
+    marks[node] &= ~kInLevel;
+    on_paths_.push_back(node);
+  };
+  for (const Node node : next) {
+    work_ += graph_->rough_degree(opposite(side), node, DeadEnds::optional);
+    graph_->for_each_where(opposite(side), node, is_in_level, take, DeadEnds::optional);
+  }
+  for (const Node node : level) marks[node] &= ~kInLevel;
 }
 
 // Makes one layer: the nodes of a level that have an edge to one of `next`, which have that mark.
@@ -34,16 +63,22 @@ std::span<const Node> BidirectionalSearch::collect_layer(Side side, std::size_t 
                                                          std::uint8_t mark_of_next) {
   const Front& front = fronts_[side];
   const std::size_t first = on_paths_.size();
-  const std::size_t end = level < front.level_ends.size() ? front.level_ends[level] : front.end;
-  for (std::size_t index = level == 0 ? 0 : front.level_ends[level - 1]; index < end; ++index) {
-    bool leads_on = level == 0;
-    if (!leads_on) {
-      for_each_marked(side, front.visited[index], next, mark_of_next,
-                      [&](Node) { leads_on = true; });
+  const std::span<const Node> nodes =
+      front.nodes(level == 0 ? 0 : front.level_ends[level - 1],
+                  level < front.level_ends.size() ? front.level_ends[level] : front.end);
+  if (level == 0) {
+    on_paths_.append(nodes);
+  } else if (has_few_edges(side, next, nodes.size())) {
+    collect_from_next(side, nodes, next);
+  } else {
+    for (const Node node : nodes) {
+      bool leads_on = false;
+      for_each_marked(side, node, next, mark_of_next, [&](Node) { leads_on = true; });
+      if (leads_on) on_paths_.push_back(node);
     }
-    if (leads_on) on_paths_.push_back(front.visited[index]);
   }
-  const std::span<const Node> layer = std::span(on_paths_).subspan(first);
+  const std::span<Node> layer = std::span(on_paths_).subspan(first);
+  std::ranges::sort(layer);
   for (const Node node : layer) marks_[node] |= kOnPath;
   return layer_at(side, level) = layer;
 }
@@ -71,6 +106,7 @@ std::span<const std::span<const Node>> BidirectionalSearch::layers() {
   // A frontier of one node may be a dead end, which no searchable list has.
   if (across.size() == 1) take(across[0]);
   for (const Node node : meeting) for_each_marked(near, node, across, mark_of(far), take);
+  std::ranges::sort(std::span(on_paths_).subspan(meeting.size()));
   layer_at(far, fronts_[far].level_ends.size()) = std::span(on_paths_).subspan(meeting.size());
 
   for (const Side side : kSides) {

@@ -10,6 +10,18 @@
 
 namespace gspdb {
 
+// How much a query needs to know about the shortest paths. Each includes those before it.
+enum class Wanted : std::uint8_t { reachability, distance, path, all_paths };
+constexpr bool wants_nodes(Wanted wanted) { return wanted >= Wanted::path; }
+
+// The answer to a query is a Distance: the hops, or kNoPath; or kSomePath, if it follows weights or
+// wants only reachability. This is the rest of it, where there is a path.
+struct Found {
+  Cost cost = 0;             // If it follows weights.
+  Buffer<Node> nodes;        // If it wants a path.
+  std::vector<Query> edges;  // If it wants all paths.
+};
+
 // What one thread keeps from query to query, so that no query allocates or clears memory in
 // proportion to the graph. It passes from one graph to another.
 class Workspace {
@@ -24,8 +36,8 @@ class Workspace {
     return *static_cast<Scratch*>(slots_.back().object.get());
   }
 
-  Buffer<Node> nodes;      // The answer to the current query, if that is a list of nodes.
-  Cost cost = 0;           // The answer to the current query, if it follows weights and has a path.
+  Found found;                             // By the current query.
+  bool has_guided_search_started = false;  // For the current query. See GuidedSearch.
   std::uint64_t work = 0;  // Of the searches in scratch(), in edges of a plain search.
 
  private:

@@ -10,7 +10,14 @@
 
 namespace gspdb {
 
-enum class Effect : std::uint8_t { none, adds_edge, removes_edge, adds_node, removes_edges_of };
+enum class Effect : std::uint8_t {
+  none,
+  adds_edge,
+  removes_edge,
+  adds_node,
+  removes_edges_of,
+  sets_weight
+};
 
 // The form of an operation's answer, which decides how it is printed and returned.
 enum class AnswerForm : std::uint8_t {
@@ -51,6 +58,8 @@ constexpr OperationTraits describe_operation(OperationKind kind) {
       return {'\0', Effect::adds_node, AnswerForm::none};
     case OperationKind::remove_edges_of:
       return {'\0', Effect::removes_edges_of, AnswerForm::none};
+    case OperationKind::set_weight:
+      return {'\0', Effect::sets_weight, AnswerForm::none};
   }
   return {};
 }
@@ -76,6 +85,14 @@ constexpr bool creates_nodes(OperationKind kind) {
 constexpr bool is_about_node(OperationKind kind) {
   return traits_of(kind).effect == Effect::adds_node ||
          traits_of(kind).effect == Effect::removes_edges_of;
+}
+
+constexpr bool takes_weight(OperationKind kind) {
+  return adds_edge(kind) || traits_of(kind).effect == Effect::sets_weight;
+}
+// Whether it is a change that does more than add or remove the one edge that it names.
+constexpr bool is_special_change(OperationKind kind) {
+  return is_about_node(kind) || traits_of(kind).effect == Effect::sets_weight;
 }
 
 // For each byte, the kind that has it as its letter in either case, or kNoKind.

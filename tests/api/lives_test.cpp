@@ -1,4 +1,5 @@
 #include "db/graph/changing_graph.hpp"
+#include "db/graph/narrowing.hpp"
 #include "db/support/operations.hpp"
 #include "tests/support/fixture.hpp"
 
@@ -57,12 +58,15 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
     return batch;
   }
 
-  static std::string expected_line(const Operation& operation, Model& model) {
+  static std::string expected_line(const Operation& operation, Model& model,
+                                   const PathOptions& options) {
     if (operation.kind == OperationKind::add_edge)
       return model.add(operation.from, operation.to), "";
     if (operation.kind == OperationKind::remove_edge)
       return model.remove(operation.from, operation.to), "";
-    const auto found = model.path(operation.from, operation.to);
+    const auto found = changes_edges(options) || options.max
+                           ? model.through(options).path(operation.from, operation.to)
+                           : model.path(operation.from, operation.to);
     if (operation.kind == OperationKind::reachable) return found ? "1\n" : "0\n";
     if (!found) return "-1\n";
     if (operation.kind == OperationKind::distance) return std::to_string(found->size() - 1) + "\n";
@@ -72,19 +76,26 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
     return line;
   }
 
+  PathOptions random_options(const Model& model) {
+    PathOptions options = random_path_options(model, random);
+    if (random.below(4) == 0) options.max = random.below(8);
+    return options;
+  }
+
   void run_batches(Database& database, bool dry_run) {
     RunOptions options{{kStrategies[random.below(4)], 1 + random.below(3)}};
     options.cc_threshold = random.below(3) * 0.5;
     options.dry_run = dry_run;
     if (dry_run) options.at = retained_version();
     Model model = dry_run ? history[options.at->number()] : history.back();
+    if (random.below(3) == 0) options.paths = random_options(model);
     std::string workload;
     std::string expected;
     for (unsigned batches = 1 + random.below(4); batches > 0; --batches) {
       for (const Operation& operation : random_batch(model)) {
         workload += std::string(1, traits_of(operation.kind).letter) + " " +
                     operation.from.to_string() + " " + operation.to.to_string() + "\n";
-        expected += expected_line(operation, model);
+        expected += expected_line(operation, model, options.paths);
       }
       workload += "F\n";
       if (!dry_run && model != history.back()) history.push_back(model);
@@ -103,8 +114,10 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
     if (model != history.back()) history.push_back(model);
   }
 
-  void expect_matches(const View& view) {
-    const Model& model = history[view.version().number()];
+  void expect_matches(const View& whole) {
+    const PathOptions paths = random_options(history[whole.version().number()]);
+    const View view = whole.narrowed(paths);
+    const Model model = history[whole.version().number()].through(paths);
     ASSERT_EQ(edges_of(view), model.edges());
     ASSERT_EQ(view.node_count(), model.nodes().size());
     ASSERT_EQ(view.edge_count(), model.edges().size());

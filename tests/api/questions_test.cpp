@@ -1,7 +1,7 @@
 // What the random lives cannot show about reach, matrices, lists of paths and names.
 #include <cmath>
 
-#include "db/routes/matrix.hpp"
+#include "db/query/matrix.hpp"
 #include "db/support/cores.hpp"
 #include "tests/support/fixture.hpp"
 

@@ -10,8 +10,8 @@ namespace {
 
 enum class Weights { none, small, mostly_zero, tenths, any_fraction, huge, whole_at_first, count };
 
-// A random life of a database of any kind, with changes to nodes too, compared at every step with
-// the model.
+// A random life of a database of any kind, with changes to nodes too and under any options,
+// compared at every step with the model.
 class WeightedLife : public DatabaseTest, public testing::WithParamInterface<unsigned> {
  protected:
   WeightedLife() {
@@ -93,7 +93,7 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
                        const Model& model) const {
     Cost sum = 0;
     for (std::size_t step = 1; step < found.size(); ++step)
-      sum += model.weight(found[step - 1], found[step]).value();
+      sum += model.cost_of_step(found[step - 1], found[step]);
     expect_cost(found.empty() ? std::nullopt : std::optional(sum), model.cost(ends.from, ends.to));
     if (found.empty()) return;
     ASSERT_EQ((Edge{found.front(), found.back()}), ends);
@@ -105,7 +105,10 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
     const auto& [kind, from, to] = query;
     SCOPED_TRACE(from.to_string() + " to " + to.to_string());
     const auto fewest = model.path(from, to);
-    ASSERT_EQ(answer.reachable, fewest.has_value());
+    const bool counts_hops =
+        kind == OperationKind::distance || (hops && kind != OperationKind::cost);
+    ASSERT_EQ(answer.reachable,
+              counts_hops ? fewest.has_value() : model.cost(from, to).has_value());
     if (kind == OperationKind::distance) {
       ASSERT_EQ(answer.distance, model.distance(from, to));
     } else if (kind == OperationKind::path && (hops || !is_weighted)) {
@@ -114,6 +117,23 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
       expect_cost(answer.cost, model.cost(from, to));
       if (kind == OperationKind::path) expect_cheapest(answer.path, {from, to}, model);
     }
+  }
+
+  PathOptions random_options(const Model& model) {
+    PathOptions options = random_path_options(model, random);
+    if (random.below(5) == 0) options.max = random.below(random.below(2) == 0 ? 6 : 120);
+    return options;
+  }
+
+  // Some insertions of edges that exist by then become what they amount to.
+  std::vector<Operation> with_new_weights(std::vector<Operation> batch, Model model) {
+    for (Operation& operation : batch) {
+      const bool exists = model.weight(operation.from, operation.to).has_value();
+      apply(operation, model);
+      if (operation.weight && exists && random.below(8) == 0)
+        operation.kind = OperationKind::set_weight;
+    }
+    return batch;
   }
 
   void run_batch(Database& database, bool dry_run) {
@@ -129,11 +149,19 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
     for (unsigned left = random.below(random.below(8) == 0 ? 600 : 40); left > 0; --left) {
       batch.push_back(random_operation(known, change_share));
     }
-    const std::vector<Answer> answers = database.run(batch, options).answers;
+    options.paths = random_options(model);
+    const std::vector<Answer> answers =
+        database.run(with_new_weights(batch, model), options).answers;
     auto answer = answers.begin();
+    std::optional<Model> seen;
     for (const Operation& operation : batch) {
-      is_query(operation.kind) ? expect_answer(operation, *answer++, model, options.query.hops)
-                               : apply(operation, model);
+      if (!is_query(operation.kind)) {
+        apply(operation, model);
+        seen.reset();
+        continue;
+      }
+      if (!seen) seen = model.through(options.paths, is_undirected);
+      expect_answer(operation, *answer++, *seen, options.query.hops || options.paths.hops);
       if (HasFatalFailure()) return;
     }
     if (!dry_run && model != history.back()) history.push_back(model);
@@ -203,8 +231,9 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
     ASSERT_EQ(dropped, before - history.back().nodes().size());
   }
 
-  void expect_matches(const View& view, const Model& model) {
+  void expect_edges_and_pairs(const View& view, const Model& model) {
     ASSERT_EQ(edges_of(view), model.edges());
+    ASSERT_EQ(view.edge_count(), model.edges().size());
     for (const auto& [from, to] : model.edges())
       ASSERT_EQ(view.weight(from, to), model.weight(from, to));
     ASSERT_EQ(view.node_count(), model.nodes().size());
@@ -222,7 +251,14 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
       const auto found = view.shortest_path(ends.from, ends.to);
       expect_cheapest(found.value_or(std::vector<NodeId>()), ends, model);
       ASSERT_EQ(view.shortest_path(ends.from, ends.to, {kStrategies[1 + random.below(3)]}), found);
+      ASSERT_EQ(view.reachable(ends.from, ends.to), found.has_value());
+      ASSERT_EQ(view.distance(ends.from, ends.to), model.distance(ends.from, ends.to));
     }
+  }
+
+  void expect_matches(const View& view, const Model& model) {
+    const PathOptions options = random_options(model);
+    expect_edges_and_pairs(view.narrowed(options), model.through(options, is_undirected));
     const Cost scale = weights == Weights::any_fraction     ? 0
                        : weights == Weights::tenths         ? 10
                        : weights == Weights::whole_at_first ? 2

@@ -1,6 +1,6 @@
 #include <set>
 #include "db/graph/changing_graph.hpp"
-#include "db/graph/graph_at.hpp"
+#include "db/graph/graph_view.hpp"
 #include "tests/support/fixture.hpp"
 #include "tests/support/graphs.hpp"
 
@@ -9,7 +9,7 @@ namespace {
 
 using EdgeSet = std::set<std::pair<Node, Node>>;
 
-std::vector<Node> neighbours_at(GraphAt graph, Side side, Node node) {
+std::vector<Node> neighbours_at(const GraphView& graph, Side side, Node node) {
   std::vector<Node> found;
   graph.for_each(side, node, [&](Node neighbour) { found.push_back(neighbour); });
   std::ranges::sort(found);
@@ -39,16 +39,16 @@ class OverlayStates : public testing::Test {
 };
 
 TEST_F(OverlayStates, ASavedEdgeIsVersionedThenHiddenThenSavedAgain) {
-  EXPECT_EQ(open({{first, second, 2, true}, {first, second, 4, false}}), 1U);
+  EXPECT_EQ(open({{first, second, 2, 1}, {first, second, 4, kAbsent}}), 1U);
   EXPECT_TRUE(out.has_versioned(first));
-  EXPECT_TRUE(out.has_edge(first, second, 3));
-  EXPECT_FALSE(out.has_edge(first, second, 5));
+  EXPECT_EQ(out.weight(first, second, 3), 1);
+  EXPECT_EQ(out.weight(first, second, 5), kAbsent);
   EXPECT_EQ(changing.first_deletion(), 4U);
   EXPECT_EQ(changing.first_insertion(), kForever);
 
-  EXPECT_EQ(open({{first, second, 7, true}}), 1U);
+  EXPECT_EQ(open({{first, second, 7, 1}}), 1U);
   EXPECT_TRUE(is_hidden(first, second));
-  EXPECT_FALSE(out.has_edge(first, second, 6));
+  EXPECT_EQ(out.weight(first, second, 6), kAbsent);
   EXPECT_EQ(changing.first_insertion(), 17U);
 
   changing.close_window(team);
@@ -59,43 +59,45 @@ TEST_F(OverlayStates, ASavedEdgeIsVersionedThenHiddenThenSavedAgain) {
 
 TEST_F(OverlayStates, ADeadEndThatGainsAnEdgeHasItsEdgesMoved) {
   EXPECT_TRUE(out.is_dead_end(sink));
-  open({{sink, first, 0, true}});
+  open({{sink, first, 0, 1}});
   changing.close_window(team);
   EXPECT_FALSE(out.is_dead_end(sink));
-  EXPECT_TRUE(out.added().contains(sink, first));
+  EXPECT_EQ(out.added().weight(sink, first), 1);
   EXPECT_TRUE(is_hidden(second, sink));
-  EXPECT_TRUE(out.added().contains(second, sink));
+  EXPECT_EQ(out.added().weight(second, sink), 1);
 }
 
 // Merged lists, with the versioned edges, are the searchable ones. A loop may stand for any hole.
-void expect_same_lists(GraphAt graph, Side side, Node node) {
-  const SingleLists lists = graph.side(side).single_lists();
-  if (!lists || !graph.side(side).has_changes()) return;
+void expect_same_lists(const GraphView& graph, Side side, Node node) {
+  const SingleLists lists = graph.stored().side(side).single_lists();
+  if (!lists || !graph.stored().side(side).has_changes()) return;
   std::multiset<Node> merged(lists.targets + lists.bounds(node)[0],
                              lists.targets + lists.bounds(node)[1]);
-  graph.side(side).for_each_versioned(node, graph.stamp(),
-                                      [&](Node other) { merged.insert(other); });
+  graph.stored().side(side).for_each_versioned(node, graph.stamps(),
+                                               [&](Node other, Weight) { merged.insert(other); });
   std::multiset<Node> searchable;
-  graph.for_each_searchable(side, node, [&](Node other) { searchable.insert(other); });
+  graph.for_each(
+      side, node, [&](Node other) { searchable.insert(other); }, DeadEnds::optional);
   merged.erase(node);
   searchable.erase(node);
   ASSERT_EQ(merged, searchable);
 }
 
 // At each stamp every edge is listed exactly once on each side, and only dead ends are skipped.
-void expect_edges(GraphAt graph, const EdgeSet& expected) {
+void expect_edges(const GraphView& graph, const EdgeSet& expected) {
   for (const Side side : kSides) {
     for (Node node = 0; node < graph.node_limit(); ++node) {
       std::vector<Node> wanted;
       for (Node other = 0; other < graph.node_limit(); ++other) {
         const bool exists =
             expected.contains(side == kForward ? std::pair(node, other) : std::pair(other, node));
-        ASSERT_EQ(graph.side(side).has_edge(node, other, graph.stamp()), exists);
+        ASSERT_EQ(graph.has_step(side, node, other), exists);
         if (exists) wanted.push_back(other);
       }
       ASSERT_EQ(neighbours_at(graph, side, node), wanted);
       expect_same_lists(graph, side, node);
-      graph.for_each_searchable(side, node, [&](Node other) { std::erase(wanted, other); });
+      graph.for_each(
+          side, node, [&](Node other) { std::erase(wanted, other); }, DeadEnds::optional);
       for (const Node skipped : wanted) ASSERT_THAT(neighbours_at(graph, side, skipped), IsEmpty());
     }
   }
@@ -149,7 +151,7 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         const auto edge = edge_to_change(random, edges, changes);
         const bool adds = random.below(2) == 0;
         effective += adds ? edges.insert(edge).second : edges.erase(edge);
-        changes.push_back({edge.first, edge.second, stamp, adds});
+        changes.push_back({edge.first, edge.second, stamp, adds ? 1 : kAbsent});
         states.push_back(edges);
       }
       ASSERT_EQ(changing.open_window(changes, 25, team).size(), effective);

@@ -1,8 +1,8 @@
 #include "db/index/hierarchy/climb.hpp"
 #include "db/index/hierarchy/dissection.hpp"
 #include "db/index/separator.hpp"
-#include "db/search/bidirectional_search.hpp"
 #include "db/search/path_tracing.hpp"
+#include "db/search/plain_search.hpp"
 #include "tests/support/fixture.hpp"
 #include "tests/support/graphs.hpp"
 #include "tests/support/workloads.hpp"
@@ -46,14 +46,15 @@ class HierarchyLife {
     const CellTree tree = dissect(base_, kWidestFront, team_, {}).value();
     const auto saved = Hierarchy<Length>::compute_all(tree, changing_.graph(), team_, {});
     if (!saved) return void(++outcome_.refused);
-    Hierarchy<Length> hierarchy(tree, saved->data());
+    Hierarchy<Length> hierarchy(tree, {saved->data()});
     PendingChanges done;
     for (int window = 0; window < 10 && !testing::Test::HasFailure(); ++window) {
       open_window();
       if (random_.below(3) == 0) continue;  // It has to catch up with closed windows too.
       const PendingChanges pending =
           changing_.changes_after(done.insertions.size(), done.deletions.size());
-      if (!hierarchy.update(changing_, pending, team_)) return void(++outcome_.refused);
+      if (hierarchy.update(changing_, pending, team_).outcome != UpdateResult::Outcome::done)
+        return void(++outcome_.refused);
       done = changing_.changes_after(0, 0);
       for (const Stamp stamp : query_stamps_) check(hierarchy, stamp);
     }
@@ -69,19 +70,19 @@ class HierarchyLife {
     const auto new_node = [&] { return graph.intern_new(std::uint64_t{graph.node_limit()}); };
     switch (random_.below(12)) {
       case 0:
-        return {any_node(), any_node(), stamp, true};
+        return {any_node(), any_node(), stamp, 1};
       case 1:
-        return {graph.node_limit() - 1, new_node(), stamp, true};
+        return {graph.node_limit() - 1, new_node(), stamp, 1};
       case 2:
-        return {new_node(), random_.below(2) == 0 ? any_node() : new_node(), stamp, true};
+        return {new_node(), random_.below(2) == 0 ? any_node() : new_node(), stamp, 1};
       case 3:
       case 4:
       case 5:
-        return {last_.source, last_.target, stamp, !last_.adds};
+        return {last_.source, last_.target, stamp, last_.adds() ? kAbsent : 1};
       default:
         const Node node = random_.below(base_.node_count());
         const std::span<const Node> list = base_.sides[kForward].through(node);
-        return {node, list.empty() ? node : list[random_.below(list.size())], stamp, false};
+        return {node, list.empty() ? node : list[random_.below(list.size())], stamp, kAbsent};
     }
   }
 
@@ -96,22 +97,22 @@ class HierarchyLife {
   }
 
   void check(const Hierarchy<Length>& hierarchy, Stamp stamp) {
-    const GraphAt graph(changing_.graph(), stamp);
+    const GraphView graph(changing_.graph(), stamp);
     const Query ends{any_node(), any_node()};
     if (ends.source == ends.target) return;
     const std::optional<Length> distance = climb_.run(hierarchy, changing_.moment(stamp), ends);
     ++(distance ? outcome_.answered : outcome_.refused);
     if (!distance) return;
-    const Distance searched = search_.run(graph, ends, {.keeps_levels = true});
+    Found expected;
+    search_.start(graph, ends, Wanted::all_paths);
+    const Distance searched = search_.advance(expected);
     ASSERT_EQ(*distance, searched == kNoPath ? kInfinite<Length> : searched);
     if (searched == kNoPath) return;
-    Buffer<Node> expected;
-    Buffer<Node> path;
-    trace_through_layers(graph, search_.layers(), expected);
-    trace_downhill(
-        graph, ends.source, *distance, [&](Node node) { return climb_.length_to_target(node); },
-        path);
-    ASSERT_TRUE(std::ranges::equal(path, expected));
+    Found found;
+    const auto to_target = [&](Node node) { return Distance{climb_.length_of(kBackward, node)}; };
+    trace_paths(graph, ends, to_target, Wanted::all_paths, found);
+    ASSERT_TRUE(std::ranges::equal(found.nodes, expected.nodes));
+    ASSERT_EQ(found.edges.size(), expected.edges.size());
   }
 
   Random random_;
@@ -123,7 +124,7 @@ class HierarchyLife {
   EdgeChange last_{};
   std::vector<Stamp> query_stamps_;
   Climb<Length> climb_;
-  BidirectionalSearch search_;
+  PlainSearch search_;
 };
 
 template <class Length>

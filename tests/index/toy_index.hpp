@@ -3,6 +3,7 @@
 #pragma once
 
 #include "db/index/snapshot.hpp"
+#include "db/search/path_tracing.hpp"
 
 namespace gspdb {
 
@@ -18,8 +19,12 @@ class LiveToy final : public LiveIndex {
 
   Offer consult(const Question& question, Workspace& workspace) const override {
     const auto [source, target] = question.ends;
+    if (question.lacks_edges()) return {};  // The filter may drop that very edge.
     if (target != 0 || question.has_new_end() || leads_to_hub_[source] == 0) return {};
-    if (question.wanted == Wanted::path) workspace.nodes.append(std::array{source, target});
+    const Query route = question.route();
+    const auto hops_to_target = [&](Node node) { return node == route.target ? 0U : 1U; };
+    if (wants_nodes(question.wanted))
+      trace_paths(question.graph, route, hops_to_target, question.wanted, workspace.found);
     return {.answer = 1};
   }
 

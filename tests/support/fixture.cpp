@@ -48,6 +48,26 @@ std::vector<Edge> random_graph(Shape shape, unsigned nodes, unsigned edges, std:
   return graph;
 }
 
+PathOptions random_path_options(const Model& model, Random& random) {
+  PathOptions options;
+  if (model.nodes().empty() || random.below(3) == 0) return options;
+  const auto sometimes = [&] { return random.below(3) == 0; };
+  options.reverse = sometimes();
+  options.ignore_direction = sometimes();
+  options.hops = sometimes();
+  // Few and many are dealt with in different ways.
+  const auto how_many = [&] { return !sometimes() ? 0 : 1 + random.below(sometimes() ? 20 : 3); };
+  for (std::size_t left = std::min<std::size_t>(how_many(), 1 + model.nodes().size() / 4); left > 0;
+       --left)
+    options.avoid.push_back(model.nodes()[random.below(model.nodes().size())]);
+  const std::vector<Edge> edges = model.edges();
+  for (unsigned left = edges.empty() ? 0 : how_many(); left > 0; --left) {
+    Edge& edge = options.avoid_edges.emplace_back(edges[random.below(edges.size())]);
+    if (sometimes()) std::swap(edge.from, edge.to);
+  }
+  return options;
+}
+
 std::string read_file(const std::filesystem::path& path) {
   return (std::ostringstream() << std::ifstream(path, std::ios::binary).rdbuf()).str();
 }

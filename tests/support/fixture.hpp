@@ -45,6 +45,9 @@ inline constexpr std::array kShapes{Shape::random, Shape::acyclic, Shape::hubs, 
 std::pair<unsigned, unsigned> random_edge(Shape shape, unsigned nodes, Random& random);
 std::vector<Edge> random_graph(Shape shape, unsigned nodes, unsigned edges, std::uint64_t seed);
 
+// Any of them but `max`, about the model's nodes and edges. A third of the time there are none.
+PathOptions random_path_options(const Model& model, Random& random);
+
 std::string read_file(const std::filesystem::path& path);
 void write_file(const std::filesystem::path& path, const std::string& bytes);
 

@@ -42,6 +42,29 @@ Model Model::among(const std::set<NodeId>& kept) const {
   return model;
 }
 
+Model Model::through(const PathOptions& options, bool is_undirected) const {
+  Model model = *this;
+  for (const NodeId& node : options.avoid) model.remove_edges_of(node);
+  for (const auto& [from, to] : options.avoid_edges) {
+    model.remove(from, to);
+    if (is_undirected || options.ignore_direction) model.remove(to, from);
+  }
+  if (options.reverse || options.ignore_direction) {
+    const auto along = model.out_;
+    if (!options.ignore_direction) model.out_.assign(along.size(), {});
+    for (std::size_t source = 0; source < along.size(); ++source) {
+      for (const auto& [target, weight] : along[source]) {
+        Cost& lightest = model.out_[target].emplace(source, weight).first->second;
+        lightest = std::min(lightest, weight);
+      }
+    }
+  }
+  model.avoided_.insert(options.avoid.begin(), options.avoid.end());
+  model.counts_hops_ = options.hops;
+  model.most_ = options.max.value_or(HUGE_VAL) * (1 + 1e-14);
+  return model;
+}
+
 std::optional<Cost> Model::weight(const NodeId& from, const NodeId& to) const {
   if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
   const std::map<std::size_t, Cost>& weights = out_[numbers_.at(from)];
@@ -50,16 +73,17 @@ std::optional<Cost> Model::weight(const NodeId& from, const NodeId& to) const {
 }
 
 std::optional<Cost> Model::cost(const NodeId& from, const NodeId& to) const {
-  if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
+  if (!can_be_end(from) || !can_be_end(to)) return std::nullopt;
   std::vector<bool> is_settled(nodes_.size());
   std::set<std::pair<Cost, std::size_t>> queue{{0, numbers_.at(from)}};
   while (!queue.empty()) {
     const auto [cost, node] = queue.extract(queue.begin()).value();
+    if (cost > most_) break;
     if (nodes_[node] == to) return cost;
     if (is_settled[node]) continue;
     is_settled[node] = true;
     for (const auto& [neighbour, weight] : out_[node]) {
-      if (!is_settled[neighbour]) queue.emplace(cost + weight, neighbour);
+      if (!is_settled[neighbour]) queue.emplace(cost + (counts_hops_ ? 1 : weight), neighbour);
     }
   }
   return std::nullopt;
@@ -76,7 +100,7 @@ std::vector<Edge> Model::edges() const {
 
 // Visiting neighbours oldest first makes each node's first parent the one on that path.
 std::optional<std::vector<NodeId>> Model::path(const NodeId& from, const NodeId& to) const {
-  if (!numbers_.contains(from) || !numbers_.contains(to)) return std::nullopt;
+  if (!can_be_end(from) || !can_be_end(to)) return std::nullopt;
   const std::size_t source = numbers_.at(from);
   const std::size_t target = numbers_.at(to);
   std::vector<std::size_t> parent(nodes_.size(), SIZE_MAX);
@@ -94,6 +118,7 @@ std::optional<std::vector<NodeId>> Model::path(const NodeId& from, const NodeId&
   for (std::size_t node = target; node != source; node = parent[node]) {
     path.push_back(nodes_[parent[node]]);
   }
+  if (static_cast<Cost>(path.size() - 1) > most_) return std::nullopt;
   std::reverse(path.begin(), path.end());
   return path;
 }

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "db/routes/matrix.hpp"
+#include "db/query/matrix.hpp"
 
 namespace gspdb::test {
 namespace {
@@ -16,21 +16,10 @@ class PlainGraph {
       : out_(model.nodes().size()), is_avoided_(model.nodes().size()) {
     for (const NodeId& node : model.nodes()) places_.emplace(node, places_.size());
     for (const NodeId& node : options.avoid) is_avoided_[place(node)] = true;
-    const auto add = [&](std::size_t from, std::size_t to, Cost weight) {
-      Cost& lightest = out_[from].emplace(to, weight).first->second;
-      lightest = std::min(lightest, weight);
-    };
-    for (const auto& [from, to] : model.edges()) {
-      const auto is_listed = [&](const Edge& edge) {
-        return std::ranges::count(options.avoid_edges, edge) != 0;
-      };
-      if (is_avoided_[place(from)] || is_avoided_[place(to)] || is_listed({from, to}) ||
-          ((is_undirected || options.ignore_direction) && is_listed({to, from})))
-        continue;
-      Cost weight = options.hops ? 1 : model.weight(from, to).value();
-      if (scale != 0) weight = std::round(weight * scale);
-      if (!options.reverse || options.ignore_direction) add(place(from), place(to), weight);
-      if (options.reverse || options.ignore_direction) add(place(to), place(from), weight);
+    const Model seen = model.through(options, is_undirected);
+    for (const auto& [from, to] : seen.edges()) {
+      const Cost weight = seen.cost_of_step(from, to);
+      out_[place(from)][place(to)] = scale == 0 ? weight : std::round(weight * scale);
     }
     if (options.max) most_ = std::round(*options.max * scale);
   }
@@ -115,13 +104,13 @@ class PlainGraph {
 class Questioner {
  public:
   Questioner(const View& view, const Model& model, GraphKind kind, Random& random)
-      : view_(view),
-        model_(model),
+      : model_(model),
         is_undirected_(kind.is_undirected),
         scale_(kind.scale),
         random_(random),
         options_(random_options()),
-        plain_(model, options_, is_undirected_, scale_) {}
+        plain_(model, options_, is_undirected_, scale_),
+        view_(narrowed_by_some(view)) {}
 
   void ask_all() {
     SCOPED_TRACE(testing::Message()
@@ -132,8 +121,9 @@ class Questioner {
     ask_reach();
     ask_matrix();
     ask_nodes();
+    if (random_.below(4) == 0) ask_components();
     const NodeId from = any_node();
-    const Reach reach = view_.reach({&from, 1}, options_);
+    const Reach reach = view_.reach({&from, 1}, of_call_);
     const NodeId to = reach.size() == 0 || random_.below(6) == 0
                           ? any_node()
                           : reach.node(random_.below(reach.size()));
@@ -151,19 +141,9 @@ class Questioner {
   }
 
   PathOptions random_options() {
-    const auto sometimes = [&] { return random_.below(4) == 0; };
-    PathOptions options;
-    options.reverse = sometimes();
-    options.ignore_direction = sometimes();
-    options.hops = sometimes();
+    PathOptions options = random_path_options(model_, random_);
     options.threads = 1 + random_.below(3);
-    if (sometimes()) options.avoid = some_nodes(3);
-    const std::vector<Edge> edges = model_.edges();
-    for (unsigned left = sometimes() && !edges.empty() ? 6 : 0; left > 0; --left) {
-      Edge& edge = options.avoid_edges.emplace_back(edges[random_.below(edges.size())]);
-      if (sometimes()) std::swap(edge.from, edge.to);
-    }
-    if (scale_ != 0 && sometimes()) {
+    if (scale_ != 0 && random_.below(4) == 0) {
       // A distance that occurs, since a limit is most easily wrong at its edge.
       const PlainGraph plain(model_, options, is_undirected_, scale_);
       std::vector<Cost> distances = plain.distances_from({any_node()});
@@ -171,6 +151,21 @@ class Questioner {
       options.max = distances.empty() ? 2 : distances[random_.below(distances.size())] / scale_;
     }
     return options;
+  }
+
+  View narrowed_by_some(const View& view) {
+    of_call_ = options_;
+    PathOptions of_view;
+    const auto perhaps_move = [&](auto option) {
+      if (random_.below(2) == 0) std::swap(of_view.*option, of_call_.*option);
+    };
+    perhaps_move(&PathOptions::max);
+    perhaps_move(&PathOptions::reverse);
+    perhaps_move(&PathOptions::ignore_direction);
+    perhaps_move(&PathOptions::avoid);
+    perhaps_move(&PathOptions::avoid_edges);
+    perhaps_move(&PathOptions::hops);
+    return view.narrowed(of_view);
   }
 
   void expect_distance(Cost found, Cost plain) const {
@@ -184,13 +179,52 @@ class Questioner {
   void ask_reach() {
     const std::vector<NodeId> sources = some_nodes(3);
     const std::vector<Cost> expected = plain_.distances_from(sources);
-    const Reach reach = view_.reach(sources, options_);
+    const Reach reach = view_.reach(sources, of_call_);
     ASSERT_EQ(reach.size(), expected.size() - std::ranges::count(expected, HUGE_VAL));
     std::pair<Cost, std::size_t> before{-1, 0};
     for (std::size_t index = 0; index < reach.size(); ++index) {
       const std::pair entry(reach.distances()[index], plain_.place(reach.node(index)));
       expect_distance(entry.first, expected[entry.second]);
       ASSERT_LT(std::exchange(before, entry), entry);
+    }
+    expect_parents(reach, sources);
+    const NodeId node = any_node();
+    ASSERT_EQ(reach.path_to(node).has_value(), !std::isinf(expected[plain_.place(node)]));
+  }
+
+  void expect_parents(const Reach& reach, const std::vector<NodeId>& sources) const {
+    const std::vector<NodeId> parents = reach.parents();
+    const std::vector<NodeId> origins = reach.origins();
+    ASSERT_EQ(parents.size(), reach.size());
+    for (std::size_t index = 0; index < reach.size(); index += 1 + index / 16) {
+      const std::vector<NodeId> path = reach.path_to(reach.node(index)).value();
+      ASSERT_EQ(path.size() == 1, std::ranges::count(sources, reach.node(index)) != 0);
+      ASSERT_THAT(sources, testing::Contains(origins[index]));
+      ASSERT_EQ((Edge{path.front(), path.back()}), (Edge{origins[index], reach.node(index)}));
+      ASSERT_EQ(parents[index], path[path.size() - std::min<std::size_t>(2, path.size())]);
+      Steps steps;
+      for (const NodeId& node : path) steps.push_back(plain_.place(node));
+      expect_distance(reach.distances()[index], plain_.length_of(steps).value());
+    }
+  }
+
+  void ask_components() {
+    const View view = view_.narrowed(of_call_);
+    PathOptions unbounded = options_;
+    unbounded.max.reset();
+    const Model strong = model_.through(unbounded, is_undirected_);
+    const Model weak = strong.through({.ignore_direction = true});
+    const Components strong_found = view.components(Connectivity::strong);
+    const Components weak_found = view.components(Connectivity::weak);
+    const NodeId one = any_node();
+    for (const NodeId& other : some_nodes(4)) {
+      if (one == other) continue;
+      const bool reaches = strong.path(one, other).has_value();
+      ASSERT_EQ(strong_found.component_of(one) == strong_found.component_of(other),
+                reaches && strong.path(other, one));
+      ASSERT_EQ(weak_found.component_of(one) == weak_found.component_of(other),
+                weak.path(one, other).has_value());
+      ASSERT_NE(view.grail_verdict(one, other), reaches ? Verdict::no : Verdict::yes);
     }
   }
 
@@ -205,7 +239,7 @@ class Questioner {
     for (int method = -1; method <= static_cast<int>(MatrixMethod::bits); ++method) {
       SCOPED_TRACE(method);
       if (method >= 0) forced_matrix_method = static_cast<MatrixMethod>(method);
-      const std::vector<Cost> found = view_.distance_matrix(rows, columns, options_);
+      const std::vector<Cost> found = view_.distance_matrix(rows, columns, of_call_);
       forced_matrix_method.reset();
       ASSERT_EQ(found.size(), expected.size());
       for (std::size_t cell = 0; cell < found.size(); ++cell)
@@ -216,7 +250,7 @@ class Questioner {
   void ask_nodes() {
     std::vector<NodeInfo> expected;
     for (const NodeId& node : model_.nodes()) expected.push_back({node});
-    for (const auto& [from, to] : model_.edges()) {
+    for (const auto& [from, to] : model_.through(options_, is_undirected_).edges()) {
       ++expected[plain_.place(from)].out_degree;
       ++expected[plain_.place(to)].in_degree;
     }
@@ -224,7 +258,7 @@ class Questioner {
     std::erase_if(expected, [&](const NodeInfo& each) {
       return each.node.to_string().find(text) == std::string::npos;
     });
-    ASSERT_EQ(view_.nodes(text), expected);
+    ASSERT_EQ(view_.narrowed(of_call_).nodes(text), expected);
   }
 
   // Up to `most` of them, each checked for being a path of the distance that it claims.
@@ -245,7 +279,7 @@ class Questioner {
     const Cost least = plain_.distances_from({from})[plain_.place(to)];
     const auto expected = plain_.paths(plain_.place(from), plain_.place(to), least);
     const bool knows_all = expected && scale_ != 0;
-    Paths paths = view_.all_shortest_paths(from, to, options_);
+    Paths paths = view_.all_shortest_paths(from, to, of_call_);
     const std::vector<Steps> found = take(paths, {from, to}, knows_all ? expected->size() + 1 : 20);
     ASSERT_EQ(found.empty(), std::isinf(least));
     for (const Steps& path : found)
@@ -264,7 +298,7 @@ class Questioner {
 
   void ask_best_paths(const NodeId& from, const NodeId& to) {
     const std::size_t wanted = 1 + random_.below(random_.below(4) == 0 ? 40 : 6);
-    Paths paths = view_.k_shortest_paths(from, to, wanted, options_);
+    Paths paths = view_.k_shortest_paths(from, to, wanted, of_call_);
     const std::vector<Steps> found = take(paths, {from, to}, wanted + 1);
     ASSERT_LE(found.size(), wanted);
     const Cost longest =
@@ -281,13 +315,14 @@ class Questioner {
     }
   }
 
-  const View& view_;
   const Model& model_;
   bool is_undirected_;
   Cost scale_;
   Random& random_;
   PathOptions options_;
   PlainGraph plain_;
+  PathOptions of_call_;  // The options that view_ is not narrowed by.
+  View view_;
 };
 
 void expect_distance_changes(const std::vector<DistanceChange>& found,

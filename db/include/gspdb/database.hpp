@@ -208,7 +208,7 @@ class Database {
   /// The retained history of one edge, oldest first.
   [[nodiscard]] std::vector<EdgeLifetime> log(const NodeId& from, const NodeId& to) const;
   /// The distance at the oldest retained version, and at each where it changes. Of the options only
-  /// `hops` matters. An unknown node is an error, as in View::require_node().
+  /// `hops` and `threads` matter. An unknown node is an error, as in View::require_node().
   [[nodiscard]] std::vector<DistanceChange> history(const NodeId& from, const NodeId& to,
                                                     const QueryOptions& options = {}) const;
   /// The fewest changes that turn the edges of one version into those of another, which may be the

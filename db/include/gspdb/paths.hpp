@@ -1,4 +1,4 @@
-// What View::reach(), the distance matrix and the lists of paths take and give.
+// What View::narrowed(), View::reach(), the distance matrix and the lists of paths take and give.
 #pragma once
 
 #include <cstddef>
@@ -24,7 +24,7 @@ struct PathOptions {
   /// each stands for its opposite as well.
   std::vector<Edge> avoid_edges;
   bool hops = false;     ///< Count edges, and ignore their weights.
-  unsigned threads = 0;  ///< For a matrix. 0 means OpenOptions::threads.
+  unsigned threads = 0;  ///< For a matrix, or many pairs. 0 means OpenOptions::threads.
 };
 
 /// The nodes that some sources reach, nearest first and then oldest first. Immutable and cheap to
@@ -39,6 +39,16 @@ class Reach {
   [[nodiscard]] std::vector<std::uint64_t> integers() const;
   /// Each node's distance from the nearest source.
   [[nodiscard]] std::span<const Cost> distances() const noexcept;
+
+  // The next three describe one shortest path to each node. The first such call finds them all.
+
+  /// For each node, the one before it; for a source, itself. Of several that would do, it is the
+  /// nearest and then the oldest, unless edges of weight 0 would then form a cycle.
+  [[nodiscard]] std::vector<NodeId> parents() const;
+  /// For each node, the source that its path starts from, which is a nearest one.
+  [[nodiscard]] std::vector<NodeId> origins() const;
+  /// The path from its origin to `node`, ends included; or nothing if that was not reached.
+  [[nodiscard]] std::optional<std::vector<NodeId>> path_to(const NodeId& node) const;
 
  private:
   friend class View;

@@ -62,6 +62,14 @@ class Components {
 /// memory, and Hooks::notice says so.
 class View {
  public:
+  /// The same version through these options, which then hold for every question. They are worked
+  /// out once, so this is the way to ask many. Its edges are those that a path could take, and an
+  /// avoided node stays, with none. `max` and `hops` concern only paths: `max` bounds each answer
+  /// in its own unit, and with `hops` every edge costs 1. Options that are given later add to
+  /// these, and a second `reverse` undoes the first. An unknown node is an error, as in
+  /// require_node().
+  [[nodiscard]] View narrowed(const PathOptions& options) const;
+
   /// The version that this shows.
   [[nodiscard]] Version version() const;
   /// The kind of its node ids.
@@ -70,7 +78,7 @@ class View {
   [[nodiscard]] bool weighted() const;
   /// Nodes stay when their edges are deleted, until CompactOptions::drop_isolated.
   [[nodiscard]] std::uint64_t node_count() const;
-  /// Directed edges, self-loops included.
+  /// Directed edges, self-loops included. A narrowed View may have to count them, once.
   [[nodiscard]] std::uint64_t edge_count() const;
 
   /// Whether `node` has been added, or mentioned by an edge, by this version.
@@ -148,8 +156,8 @@ class View {
   [[nodiscard]] Paths k_shortest_paths(const NodeId& from, const NodeId& to, std::uint64_t k,
                                        const PathOptions& options = {}) const;
 
-  // The next three read the saved index. If it is of another version, the first such call on this
-  // View computes the components, in linear time.
+  // The next three read the saved index. If it is of another version, or this View is narrowed to
+  // other edges, the first such call computes the components, in linear time.
 
   /// The strongly or weakly connected components.
   [[nodiscard]] Components components(Connectivity connectivity = Connectivity::strong) const;

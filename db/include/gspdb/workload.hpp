@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <gspdb/paths.hpp>
 #include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
 
@@ -26,7 +27,8 @@ enum class OperationKind : std::uint8_t {
   remove_edge,
   cost,
   add_node,
-  remove_edges_of
+  remove_edges_of,
+  set_weight
 };
 
 /// One query or change.
@@ -34,7 +36,7 @@ struct Operation {
   OperationKind kind;
   NodeId from;
   NodeId to;                                  ///< Ignored by `add_node` and `remove_edges_of`.
-  std::optional<Cost> weight = std::nullopt;  ///< For `add_edge`.
+  std::optional<Cost> weight = std::nullopt;  ///< For `add_edge` and `set_weight`.
 };
 
 /// Changes that Database::commit() stores whole or not at all. They apply in order.
@@ -48,6 +50,11 @@ class WriteBatch {
   /// weight, and Hooks::notice says so.
   void add_edge(NodeId from, NodeId to, Cost weight) {
     operations_.push_back({OperationKind::add_edge, std::move(from), std::move(to), weight});
+  }
+  /// Gives an edge another weight. The commit throws not_found, and stores nothing, unless the edge
+  /// exists at this point of the batch. Only for a database with weights.
+  void set_weight(NodeId from, NodeId to, Cost weight) {
+    operations_.push_back({OperationKind::set_weight, std::move(from), std::move(to), weight});
   }
   /// Removes the edge, if it exists. Its nodes stay.
   void remove_edge(NodeId from, NodeId to) {
@@ -96,6 +103,9 @@ struct RunOptions {
   /// The time of the versions that it commits. If that precedes the latest version's, the first
   /// change throws invalid_argument. The commit time of version 1 does not count for that.
   std::optional<Time> time;
+  /// They hold for every query of the run, as for a View::narrowed(), and never alter its changes.
+  /// An avoided node must exist when the run starts.
+  PathOptions paths;
 };
 
 /// How many queries one stage settled. Later releases may add, merge or rename stages.

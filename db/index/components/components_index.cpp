@@ -6,6 +6,7 @@
 
 #include "db/index/components/update_index.hpp"
 #include "db/index/components/weak_components.hpp"
+#include "db/index/saved_partition.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb {
@@ -76,16 +77,16 @@ class ComponentsIndex final : public Index {
     if (pays_ != 0) context.count_saving(saved);
     return fmt::format(
         "always built; {}; they save {:.0f} of {:.0f} edges a query, so auto {} them",
-        components_.describe(), saved, plain.mean_work, pays_ != 0 ? "uses" : "skips");
+        describe(components_), saved, plain.mean_work, pays_ != 0 ? "uses" : "skips");
   }
   [[nodiscard]] bool is_built() const override { return true; }
 
   void save(SectionWriter& sections) const override {
-    components_.save(sections);
+    save_partition(components_, sections);
     sections.put("pays", pays_);
   }
   void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    components_.load(sections, snapshot.graph.node_count());
+    components_ = load_partition(sections, snapshot.graph.node_count());
     sections.get("pays", pays_);
   }
 
@@ -124,6 +125,7 @@ IndexType components_index() {
   return {.name = "components",
           .stage = "connected components",
           .turn = Turn::rules_out,
+          .serves_both_ways = true,
           .is_required = true,
           .make = make_index<ComponentsIndex>};
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "db/index/partition.hpp"
+#include "db/graph/partition.hpp"
 #include "db/index/snapshot.hpp"
 
 namespace gspdb {

@@ -4,7 +4,7 @@
 #include <unordered_map>
 
 #include "db/graph/changing_graph.hpp"
-#include "db/index/partition.hpp"
+#include "db/graph/partition.hpp"
 
 namespace gspdb {
 

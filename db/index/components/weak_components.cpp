@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "db/graph/graph_view.hpp"
+
 namespace gspdb {
 
 Partition find_weak_components(const Graph& graph) {
@@ -13,9 +15,10 @@ Partition find_weak_components(const Graph& graph) {
     while (parent[node] != node) node = parent[node] = parent[parent[node]];
     return node;
   };
+  const GraphView edges(graph);
   for (Node node = 0; node < parent.size(); ++node) {
     Node own = root(node);
-    graph.side(kForward).for_each(node, kLatest, [&](Node neighbour) {
+    edges.for_each(kForward, node, [&](Node neighbour) {
       const Node other = root(neighbour);
       if (other == own) return;
       parent[std::max(own, other)] = std::min(own, other);

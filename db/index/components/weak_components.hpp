@@ -2,7 +2,7 @@
 #pragma once
 
 #include "db/graph/graph.hpp"
-#include "db/index/partition.hpp"
+#include "db/graph/partition.hpp"
 
 namespace gspdb {
 

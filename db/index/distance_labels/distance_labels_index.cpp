@@ -3,14 +3,37 @@
 #include <algorithm>
 
 #include "db/index/distance_labels/distance_labels.hpp"
+#include "db/index/exact_lengths.hpp"
 #include "db/index/separator.hpp"
 #include "db/index/snapshot.hpp"
-#include "db/search/path_tracing.hpp"
 
 namespace gspdb {
 namespace {
 
-class LiveDistanceLabels final : public LiveIndex {
+// One query's lengths, as ExactAnswer wants them.
+struct LabelledLengths {
+  using Length = Distance;
+
+  [[nodiscard]] std::optional<Distance> find() const {
+    return labels.distance(question.ends.source, question.ends.target);
+  }
+  // A node that is newer than the snapshot has no edge yet.
+  [[nodiscard]] Distance of(Side side, Node node) const {
+    if (node >= question.changing.graph().base().node_count()) return kNoPath;
+    return question.graph.way(side) == kForward ? labels.distance(question.ends.source, node)
+                                                : labels.distance(node, question.ends.target);
+  }
+  [[nodiscard]] bool is_on_way(Node node, Cost most) const {
+    const Cost first_leg = of(kForward, node);
+    return first_leg <= most && first_leg + of(kBackward, node) <= most;
+  }
+  static bool is_reliable() { return true; }
+
+  const DistanceLabels& labels;
+  const Question& question;
+};
+
+class LiveDistanceLabels final : public LiveIndex, GuidedSearch {
  public:
   explicit LiveDistanceLabels(const DistanceLabels& labels) : labels_(labels) {}
 
@@ -21,16 +44,17 @@ class LiveDistanceLabels final : public LiveIndex {
 
   Offer consult(const Question& question, Workspace& workspace) const override {
     if (question.has_new_end()) return {};
-    const Query& ends = question.ends;
-    const Distance distance = labels_.distance(ends.source, ends.target);
-    if (question.wanted == Wanted::path && distance != kNoPath) {
-      const auto hops_to_target = [&](Node node) { return labels_.distance(node, ends.target); };
-      trace_downhill(question.graph(), ends.source, distance, hops_to_target, workspace.nodes);
-    }
-    return {.answer = distance};
+    if (question.graph.filter() != nullptr) return {.search = this};
+    return {.answer = advance(question, workspace, 0)};
   }
 
  private:
+  Distance advance(const Question& question, Workspace& workspace,
+                   std::uint64_t allowed) const override {
+    LabelledLengths lengths{labels_, question};
+    return ExactAnswer(question, question.graph, lengths, workspace).advance(allowed);
+  }
+
   const DistanceLabels& labels_;
 };
 
@@ -79,8 +103,10 @@ class DistanceIndex final : public Index {
       }
       labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.team());
     } catch (const GaveUp& gave_up) {
+      if (gave_up.may_be_luckier) context.retry_later();
       return "given up: " + gave_up.reason;
     } catch (const std::bad_alloc&) {
+      context.retry_later();
       return "given up: they do not fit in memory";
     }
     return fmt::format("paths average {:.0f} hops, and a search scans {:.0f} edges",

@@ -13,6 +13,7 @@ namespace gspdb {
 // Thrown to abandon the distance labels. It never leaves the index builder.
 struct GaveUp {
   std::string reason;
+  bool may_be_luckier = false;  // In another run, since this one was merely slow.
 };
 
 // The time and size that building distance labels may take.
@@ -28,7 +29,8 @@ class LabelBudget {
                   std::chrono::duration<double> least_time_left = {}) const {
     report_progress(hooks_, progress);
     if (std::chrono::steady_clock::now() - start_ + least_time_left < time_) return;
-    throw GaveUp{fmt::format("they would take longer than the budget of {} s", time_.count())};
+    throw GaveUp{fmt::format("they would take longer than the budget of {} s", time_.count()),
+                 least_time_left < time_};
   }
 
   void check_size(std::uint64_t least_bytes_per_node) const {

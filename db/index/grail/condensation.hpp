@@ -6,7 +6,7 @@
 #pragma once
 
 #include "db/graph/adjacency.hpp"
-#include "db/index/partition.hpp"
+#include "db/graph/partition.hpp"
 
 namespace gspdb {
 

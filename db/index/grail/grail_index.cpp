@@ -2,6 +2,8 @@
 // edge may make one. So it is consulted until the first insertion.
 #include "db/index/grail/grail_index.hpp"
 
+#include <fmt/format.h>
+
 #include "db/index/scc/scc_index.hpp"
 
 namespace gspdb {

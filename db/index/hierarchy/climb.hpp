@@ -77,22 +77,34 @@ class Climb {
     return !is_too_long_;
   }
 
-  // After a run that found a distance. It is exact for the nodes that lie on a shortest path, and
-  // never too low. It is worked out for a whole cell, from its parent's, when first asked for.
-  Length length_to_target(Node node) {
+  // After a run that found a distance: from the source to the node, or backward from the node to
+  // the target. It is exact for the nodes that lie on a shortest path, and never too low. If the
+  // run kept ties, it is exact for all, unless has_too_long_length(). It is worked out for a whole
+  // cell, from its parent's, when first asked for.
+  Length length_of(Side side, Node node) {
     const CellId home = hierarchy_->tree().home(node);
-    return distances_[descend_to(home) + hierarchy_->tree().cell(home).place_of(node)];
+    if (home == kNoCell) return kInfinite<Length>;
+    const std::size_t first = descend_to(side, home);
+    return distances_[first + hierarchy_->tree().cell(home).place_of(node)];
   }
+  // After a run that kept ties: whether some path through the node is no longer than `most`.
+  bool is_on_way(Node node, Cost most) {
+    const CellId home = hierarchy_->tree().home(node);
+    if (home == kNoCell || !may_be_entered(home, most)) return false;
+    const Cost first_leg = length_of(kForward, node);
+    return first_leg + length_of(kBackward, node) <= most;
+  }
+  [[nodiscard]] bool has_too_long_length() const { return is_too_long_; }
 
-  // Of the last run and what followed it, in edges of a plain search.
-  [[nodiscard]] std::uint64_t work() const { return work_; }
+  // Since the last call, or the start of the run, in edges of a plain search.
+  std::uint64_t take_work() { return std::exchange(work_, 0); }
 
  private:
   // One cell on the way from an end to the root.
   struct Step {
     CellId id;
     Cell cell;
-    const Length* lengths;
+    StoredLengths<Length> lengths;
     std::size_t first_distance;  // In distances_, which has one for each node of the front.
   };
 
@@ -120,13 +132,14 @@ class Climb {
     ways_[side].clear();
     for (CellId id = hierarchy_->tree().home(end); id != kNoCell;) {
       const Cell cell = hierarchy_->tree().cell(id);
-      const Length* lengths = hierarchy_->lengths(id, moment_);
+      const StoredLengths<Length> lengths = hierarchy_->lengths(id, moment_);
       ways_[side].push_back({id, cell, lengths, add_distances(cell)});
       prefetch(cell.places_in_parent);
       const std::size_t count = std::min(cell.own * cell.size(), kMostFetched);
-      for (std::size_t index = 0; index < count; index += kLengthsInLine) {
-        prefetch(lengths + cell.row(side, 0) + index);
-      }
+      lengths.read([&](const auto* stored) {
+        for (std::size_t index = 0; index < count; index += kLengthsInLine)
+          prefetch(stored + cell.row(side, 0) + index);
+      });
       id = cell.parent;
     }
   }
@@ -152,7 +165,9 @@ class Climb {
     Length* distances = distances_.data() + step.first_distance;
     if (distances[own] >= (keeps_ties_ ? kInfinite<Length> : best_)) return;
     is_too_long_ |= distances[own] > kLongest<Length>;
-    relax_row(distances, own, step.lengths + step.cell.row(side, own), step.cell.size());
+    step.lengths.read([&](const auto* stored) {
+      relax_row(distances, own, stored + step.cell.row(side, own), step.cell.size());
+    });
   }
 
   // The parent's distances follow the cell's own.
@@ -165,37 +180,61 @@ class Climb {
     }
   }
 
-  // Returns where distances_ has the distances from the cell's front to the target.
-  std::size_t descend_to(CellId id) {
-    if (const std::uint32_t* known = descended_.find(id)) return *known;
+  // Whether such a path may have a node of the cell's subtree. Unless an end lies there, it must
+  // come in through the boundary. Most nodes are ruled out thus, high up in the tree.
+  bool may_be_entered(CellId id, Cost most) {
+    const auto is_on_own_way = [&](Side side) {
+      return std::ranges::count(ways_[side], id, &Step::id) != 0;
+    };
+    if (is_on_own_way(kForward) || is_on_own_way(kBackward)) return true;
     const Cell cell = hierarchy_->tree().cell(id);
-    const std::size_t of_parent = cell.boundary() == 0 ? 0 : descend_to(cell.parent);
-    // On the target's own way, the climb has found the paths that go only down.
-    const auto step = std::ranges::find(ways_[kBackward], id, &Step::id);
+    if (cell.boundary() == 0 || !may_be_entered(cell.parent, most)) return false;
+    const std::size_t from_source = descend_to(kForward, cell.parent);
+    const std::size_t to_target = descend_to(kBackward, cell.parent);
+    work_ += cell.boundary() / 4;
+    return std::ranges::any_of(std::span(cell.places_in_parent, cell.boundary()), [&](Place place) {
+      return static_cast<Cost>(distances_[from_source + place]) + distances_[to_target + place] <=
+             most;
+    });
+  }
+
+  // Returns where distances_ has the distances between the cell's front and this side's end.
+  std::size_t descend_to(Side side, CellId id) {
+    const std::uint64_t key = 2 * std::uint64_t{id} + side;
+    if (const std::uint32_t* known = descended_.find(key)) return *known;
+    const Cell cell = hierarchy_->tree().cell(id);
+    const std::size_t of_parent = cell.boundary() == 0 ? 0 : descend_to(side, cell.parent);
+    // On the end's own way, the climb has found the paths that pass no higher node.
+    const auto step = std::ranges::find(ways_[side], id, &Step::id);
     const std::size_t first =
-        step == ways_[kBackward].end() ? add_distances(cell) : step->first_distance;
+        step == ways_[side].end() ? add_distances(cell) : step->first_distance;
     Length* distances = distances_.data() + first;
     for (std::size_t index = 0; index < cell.boundary(); ++index) {
       distances[cell.own + index] = distances_[of_parent + cell.places_in_parent[index]];
     }
-    const Length* lengths = hierarchy_->lengths(id, moment_);
-    for (std::size_t own = cell.own; own-- > 0;) {
-      const Length* row = lengths + cell.row(kForward, own);
-      Length least = distances[own];
-      for (std::size_t place = own + 1; place < cell.size(); ++place) {
-        least = std::min(least, static_cast<Length>(row[place] + distances[place]));
-      }
-      distances[own] = least;
-    }
-    descended_[id] = static_cast<std::uint32_t>(first);
+    descend_within(cell, hierarchy_->lengths(id, moment_) + cell.row(opposite(side), 0), distances);
+    descended_[key] = static_cast<std::uint32_t>(first);
     return first;
+  }
+  // From the boundary's distances to the own nodes', the highest first. An own node's sum with
+  // itself is what it had, and that with a lower one is the length of some path, so no harm.
+  GSPDB_CLONED void descend_within(const Cell& cell, StoredLengths<Length> rows,
+                                   Length* distances) {
+    const std::size_t size = cell.size();
+    std::fill(distances + size, distances + padded(size), kInfinite<Length>);
+    rows.read([&](const auto* stored) {
+      for (std::size_t own = cell.own; own-- > 0;)
+        distances[own] = least_sum_from(stored + own * size, own, distances, size);
+    });
+    is_too_long_ =
+        is_too_long_ || std::any_of(distances, distances + cell.own, is_too_long<Length>);
   }
 
   const Hierarchy<Length>* hierarchy_ = nullptr;
   Moment moment_ = 0;
   std::array<std::vector<Step>, 2> ways_;  // From the home up.
   Buffer<Length> distances_;
-  FlatMap descended_;  // By cell: the result of descend_to().
+  FlatMap descended_;  // By cell and side: the result of descend_to().
   Length best_ = 0;
   bool keeps_ties_ = false;
   bool is_too_long_ = false;

@@ -10,7 +10,7 @@
 
 #include <cassert>
 
-#include "db/graph/graph_at.hpp"
+#include "db/graph/graph_view.hpp"
 #include "db/index/hierarchy/cell_tree.hpp"
 #include "db/index/hierarchy/lengths.hpp"
 #include "db/support/cloned.hpp"
@@ -22,7 +22,7 @@ template <class Length>
 class alignas(64) FrontMatrix {
  public:
   // Starts on a cell, with the edges that its own nodes have within the front.
-  void start(const Cell& cell, GraphAt graph) {
+  void start(const Cell& cell, const GraphView& graph) {
     cell_ = cell;
     do_weights_fit_ = true;
     work_ = cell.work_to_compute();
@@ -41,13 +41,14 @@ class alignas(64) FrontMatrix {
     }
   }
 
-  void add_child(const Cell& child, const Length* lengths) {
+  template <class Stored>
+  void add_child(const Cell& child, const Stored* lengths) {
     const std::span<const Place> places(child.places_in_parent, child.boundary());
     work_ += kWorkPerChild;
-    const Length* next = lengths + child.summary();
+    const Stored* next = lengths + child.summary();
     for (const Place from : places) {
       Length* into = row(from);
-      for (const Place to : places) into[to] = std::min(into[to], *next++);
+      for (const Place to : places) into[to] = std::min(into[to], widened<Length>(*next++));
     }
   }
 
@@ -81,24 +82,23 @@ class alignas(64) FrontMatrix {
 
   Length* row(std::size_t place) { return matrix_.data() + place * stride_; }
 
-  void prefetch_edges(GraphAt graph, Side side) const {
+  void prefetch_edges(const GraphView& graph, Side side) const {
     const std::span<const Node> own = cell_.front.first(cell_.own);
-    if (!graph.weighted()) return graph.side(side).prefetch_lists(own);
-    const ArcLists& lists = graph.arcs(side).saved();
-    for (const Node node : own) prefetch(lists.bounds_of(node));
-    for (const Node node : own) prefetch(lists.of(node).data());
+    for (const Node node : own) graph.prefetch_bounds(side, node);
+    for (const Node node : own) graph.prefetch_list(side, node);
   }
 
-  void enter_edges(GraphAt graph, Side side, std::size_t own) {
+  void enter_edges(const GraphView& graph, Side side, std::size_t own) {
     const auto enter = [&](Node neighbour, Length length) {
       ++work_;
       // places_ is never cleared, so it may be left over from another cell.
       const std::size_t place = places_[neighbour];
       if (place >= cell_.size() || cell_.front[place] != neighbour) return;
-      (side == kForward ? row(own)[place] : row(place)[own]) = length;
+      Length& known = side == kForward ? row(own)[place] : row(place)[own];
+      known = std::min(known, length);
     };
     const Node node = cell_.front[own];
-    if (!graph.weighted())
+    if (graph.counts_hops())
       return graph.for_each(side, node, [&](Node neighbour) { enter(neighbour, 1); });
     graph.for_each_arc(side, node, kAbsent, [&](Node neighbour, Weight weight) {
       if (is_length<Length>(weight)) return enter(neighbour, static_cast<Length>(weight));

@@ -23,33 +23,44 @@
 
 namespace gspdb {
 
+struct UpdateResult {
+  enum class Outcome {
+    done,
+    too_narrow,  // A weight or a length does not fit the type.
+    overgrown,   // New edges have made the cells too large.
+  };
+
+  Outcome outcome;
+  std::uint64_t work = 0;
+};
+
 // Const members may be called from many threads at once.
 template <class Length>
 class Hierarchy {
  public:
-  // Both must outlive this.
-  Hierarchy(const CellTree& tree, const Length* saved) : tree_(tree), saved_(saved) {}
+  // The lengths are those of the snapshot's graph through the lens, which has no filter. They and
+  // the tree must outlive this.
+  Hierarchy(const CellTree& tree, StoredLengths<Length> saved, const Lens& lens = {})
+      : tree_(tree), saved_(saved), lens_(lens) {}
 
-  // The lengths of all cells, to be saved; or nothing if one does not fit their type.
-  static std::optional<Buffer<Length>> compute_all(const CellTree& tree, const Graph& graph,
+  // The lengths of all cells; or nothing if one does not fit their type.
+  static std::optional<Buffer<Length>> compute_all(const CellTree& tree, const GraphView& graph,
                                                    Team& team, const Hooks& hooks);
 
   [[nodiscard]] const GrowingTree& tree() const { return tree_; }
-  [[nodiscard]] const Length* lengths(CellId id, Moment moment) const {
+  [[nodiscard]] StoredLengths<Length> lengths(CellId id, Moment moment) const {
     if (id < history_of_.size() && history_of_[id] != 0) {
       const History& history = histories_[history_of_[id] - 1];
       for (auto edition = history.rbegin(); edition != history.rend(); ++edition) {
-        if (edition->from <= moment) return edition->lengths.data();
+        if (edition->from <= moment) return {edition->lengths.data()};
       }
     }
     return saved_ + tree_.saved().cells[id].first_length;
   }
 
-  // Takes in the changes that follow those of the last call, and returns the work that it took.
-  // Afterwards it serves the open window and what comes later. If it returns nothing or throws, the
-  // hierarchy must not be used again.
-  std::optional<std::uint64_t> update(const ChangingGraph& graph, const PendingChanges& changes,
-                                      Team& team);
+  // Takes in the changes that follow those of the last call. Afterwards it serves the open window
+  // and what comes later. If it fails or throws, the hierarchy must not be used again.
+  UpdateResult update(const ChangingGraph& graph, const PendingChanges& changes, Team& team);
 
  private:
   struct Edition {
@@ -68,11 +79,14 @@ class Hierarchy {
     std::span<Length> lengths;
   };
 
-  bool compute(CellId id, GraphAt graph, Moment moment, unsigned worker, Length* result) {
+  bool compute(CellId id, const GraphView& graph, Moment moment, unsigned worker, Length* result) {
     FrontMatrix<Length>& matrix = matrices_[worker];
     matrix.start(tree_.cell(id), graph);
-    tree_.for_each_child(
-        id, [&](CellId child) { matrix.add_child(tree_.cell(child), lengths(child, moment)); });
+    tree_.for_each_child(id, [&](CellId child) {
+      lengths(child, moment).read([&](const auto* stored) {
+        matrix.add_child(tree_.cell(child), stored);
+      });
+    });
     return matrix.finish(result);
   }
 
@@ -84,7 +98,8 @@ class Hierarchy {
   History& history(CellId id);
 
   GrowingTree tree_;
-  const Length* saved_;
+  StoredLengths<Length> saved_;
+  Lens lens_;
   Buffer<std::uint32_t> history_of_{0, Touch::sparse};  // By cell: one more than an index, or 0.
   std::vector<History> histories_;
   LengthPool<Length> memory_;
@@ -97,10 +112,10 @@ class Hierarchy {
 
 template <class Length>
 std::optional<Buffer<Length>> Hierarchy<Length>::compute_all(const CellTree& tree,
-                                                             const Graph& graph, Team& team,
+                                                             const GraphView& graph, Team& team,
                                                              const Hooks& hooks) {
   Buffer<Length> all(tree.totals.lengths + kLanes);
-  Hierarchy hierarchy(tree, all.data());
+  Hierarchy hierarchy(tree, {all.data()});
   hierarchy.matrices_.resize(team.size());
   std::atomic<bool> fits = true;
   // Level by level, from the deepest.
@@ -117,31 +132,31 @@ std::optional<Buffer<Length>> Hierarchy<Length>::compute_all(const CellTree& tre
 }
 
 template <class Length>
-std::optional<std::uint64_t> Hierarchy<Length>::update(const ChangingGraph& graph,
-                                                       const PendingChanges& changes, Team& team) {
+UpdateResult Hierarchy<Length>::update(const ChangingGraph& graph, const PendingChanges& changes,
+                                       Team& team) {
   for (const CellId id : std::exchange(with_old_editions_, {})) {
     History& editions = history(id);
     for (const Edition& old : std::span(editions).first(editions.size() - 1))
       memory_.give_back(old.lengths);
     editions.erase(editions.begin(), editions.end() - 1);
   }
-  if (!reshape(graph, changes.insertions)) return std::nullopt;
+  if (!reshape(graph, changes.insertions)) return {UpdateResult::Outcome::overgrown};
   schedule(graph, changes);
   matrices_.resize(std::max<std::size_t>(matrices_.size(), team.size()));
   work_ = 0;
   for (std::size_t depth = jobs_.size(); depth-- > 0;) {
-    if (!run_jobs(graph, jobs_[depth], team)) return std::nullopt;
+    if (!run_jobs(graph, jobs_[depth], team)) return {UpdateResult::Outcome::too_narrow, work_};
   }
-  return work_;
+  return {UpdateResult::Outcome::done, work_};
 }
 
 // The shape is the same for the whole window, so the cells that it changes start again at stamp 0.
 template <class Length>
 bool Hierarchy<Length>::reshape(const ChangingGraph& graph,
                                 std::span<const PastChange> insertions) {
-  const GraphAt at_start(graph.graph(), 0);
+  const GraphView at_start(graph.graph(), 0);
   for (const auto& [source, target, moment] : insertions) {
-    const bool is_gone = moment < graph.moment(0) && !at_start.has_edge(source, target);
+    const bool is_gone = moment < graph.moment(0) && !at_start.has_step(kForward, source, target);
     if (source != target && !is_gone && !tree_.admit(source, target)) return false;
   }
   for (const CellId id : tree_.settle()) add_job({id, 0, true});
@@ -192,8 +207,8 @@ bool Hierarchy<Length>::run_jobs(const ChangingGraph& graph, std::vector<Job>& j
   const std::size_t grain = 1 + jobs.size() / (std::size_t{16} * team.size());
   team.for_ranges(jobs.size(), grain, [&](std::size_t begin, std::size_t end, unsigned worker) {
     for (Job& job : std::span(jobs).subspan(begin, end - begin)) {
-      job.fits = compute(job.cell, {graph.graph(), job.stamp}, graph.moment(job.stamp), worker,
-                         job.lengths.data());
+      job.fits = compute(job.cell, {graph.graph(), job.stamp, lens_}, graph.moment(job.stamp),
+                         worker, job.lengths.data());
       job.work = matrices_[worker].work();
     }
   });
@@ -210,8 +225,13 @@ void Hierarchy<Length>::keep(Job& job, Moment from) {
   work_ += job.work;
   const auto differs = [&](std::size_t begin, std::size_t end) {
     const Length* result = job.lengths.data();
-    return job.is_reshaped ||
-           !std::equal(result + begin, result + end, lengths(job.cell, from) + begin);
+    const auto is_same = [](Length one, auto other) { return one == widened<Length>(other); };
+    return job.is_reshaped || !lengths(job.cell, from).read([&](const auto* stored) {
+      if constexpr (std::is_same_v<decltype(stored), const Length*>)
+        return std::equal(result + begin, result + end, stored + begin);
+      else
+        return std::equal(result + begin, result + end, stored + begin, is_same);
+    });
   };
   if (cell.boundary() != 0 && differs(cell.summary(), cell.length_count())) {
     add_job({cell.parent, job.stamp});

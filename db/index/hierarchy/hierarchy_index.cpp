@@ -1,11 +1,12 @@
 // The hierarchy as an index: exact distances that follow every change, on graphs with small
 // separators such as road maps. cell_tree.hpp explains its shape, front_matrix.hpp its lengths,
-// hierarchy.hpp their upkeep, and climb.hpp a query.
+// hierarchy.hpp their upkeep, length_sets.hpp those that are not saved, and climb.hpp a query.
 #include <cmath>
 
 #include <fmt/format.h>
 
 #include "db/index/hierarchy/dissection.hpp"
+#include "db/index/hierarchy/lengths.hpp"
 #include "db/index/hierarchy/live_hierarchy.hpp"
 #include "db/index/snapshot.hpp"
 
@@ -22,35 +23,37 @@ class HierarchyIndex final : public Index {
     const IndexChoice choice = context.snapshot().settings[kChoice];
     if (const Objection why = context.objection(choice, own_objection(context))) return *why;
     if (const Objection why = context.postpone_slow_build()) return *why;
-    Objection failure;
+    TrialResult trial{false, "given up: it does not fit in memory"};
     try {
-      failure = make(context, choice);
+      const Objection failure = make(context, choice);
+      trial = failure ? TrialResult{false, "given up: " + *failure} : context.run_trial(choice, 1);
     } catch (const std::bad_alloc&) {
-      failure = "it does not fit in memory";
+      context.retry_later();
     }
-    const TrialResult trial =
-        failure ? TrialResult{false, "given up: " + *failure} : context.run_trial(choice, 1);
-    if (!trial.keep) *this = {};
+    if (!trial.keep) {
+      lengths_.reset();
+      tree_ = {};
+    }
     return trial.reason;
   }
-  [[nodiscard]] bool is_built() const override { return !lengths_.empty(); }
+  [[nodiscard]] bool is_built() const override { return lengths_.has_value(); }
 
   void save(SectionWriter& sections) const override {
     if (!is_built()) return;
     CellTree::sections(
         tree_, [&](std::string_view name, const auto& field) { sections.put(name, field); });
-    sections.put("lengths", lengths_);
+    std::visit([&](const auto& lengths) { sections.put("lengths", lengths); }, lengths_->saved());
   }
   void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    sections.get("lengths", lengths_);
-    if (!is_built()) return;
-    metric_ = snapshot.graph.metric();
+    Array<std::byte> bytes;
+    sections.get("lengths", bytes);
+    if (bytes.empty()) return;
     CellTree::sections(tree_,
                        [&](std::string_view name, auto& field) { sections.get(name, field); });
-    SectionReader::require((holds<Narrow>() || holds<Wide>() || holds<Real>()) &&
-                           !tree_.cells.empty() &&
+    SectionReader::require(!tree_.cells.empty() &&
                            tree_.homes.size() == snapshot.graph.node_count() &&
                            tree_.places.size() == tree_.fronts.size());
+    lengths_.emplace(tree_, snapshot.graph, typed(bytes));
   }
 
   // The lower end has a shortcut to or from the other, which is no longer than the edge.
@@ -64,32 +67,34 @@ class HierarchyIndex final : public Index {
     const std::size_t index =
         tree_.cells[id].first_length +
         (from < to ? cell.row(kForward, from) + to : cell.row(kBackward, to) + from);
-    return with_lengths([&]<class Length>(const Length* lengths) {
-      if (source == target) return lengths[index] == 0;
-      return metric_ == Metric::hops ? lengths[index] == 1 : lengths[index] < kInfinite<Length>;
-    });
+    return std::visit(
+        [&]<class Length>(const Array<Length>& lengths) {
+          if (source == target) return lengths[index] == 0;
+          return lengths_->saved_measure().counts_hops ? lengths[index] == 1
+                                                       : lengths[index] < kInfinite<Length>;
+        },
+        lengths_->saved());
   }
 
   [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
-    return with_lengths([&]<class Length>(const Length* lengths) -> std::unique_ptr<LiveIndex> {
-      return std::make_unique<LiveHierarchy<Length>>(tree_, lengths);
-    });
+    return follow_hierarchy(*lengths_);
   }
 
  private:
-  using Narrow = std::uint16_t;
-  using Wide = std::uint32_t;
-  using Real = double;
-
   static constexpr Setting<IndexChoice> kChoice{"hierarchy", IndexChoice::automatic};
 
-  // Below this, landmarks do as well on a changing graph, and cost far less to build.
+  // Below this, landmarks do as well on a changing graph, and cost far less to build. They count
+  // hops, so with weights there is no such choice.
   static constexpr double kLeastPlainWork = 12'000;
   static constexpr std::uint64_t kMostLengthsPerNode = 1024;
 
   static Objection own_objection(const BuildContext& context) {
-    if (Objection why = context.paths_are_short()) return why;
+    const BaseGraph& graph = context.snapshot().graph;
     const QuerySample& plain = context.plain_sample();
+    // Paths across a small map are short too, but not beside its size.
+    const bool is_like_a_map = plain.mean_distance >= std::sqrt(graph.node_count()) / 2;
+    if (graph.features.weighted) return is_like_a_map ? std::nullopt : context.paths_are_short();
+    if (Objection why = context.paths_are_short()) return why;
     const double work = std::max(plain.mean_work, plain.mean_work_with_path);
     if (work >= kLeastPlainWork) return std::nullopt;
     return fmt::format("a search scans {:.0f} edges, too few to repay its upkeep", work);
@@ -109,37 +114,33 @@ class HierarchyIndex final : public Index {
       return fmt::format("it would need more than {} shortcuts a node", kMostLengthsPerNode);
     }
     tree_ = std::move(*tree);
-    metric_ = graph.metric();
-    // A new weight may be far above the others, so weights never get narrow lengths.
-    const bool fits = metric_ == Metric::hops ? compute<Narrow>(context) || compute<Wide>(context)
-                                              : compute<Wide>(context) || compute<Real>(context);
-    return fits ? Objection() : "its paths are too long";
+    std::optional<AnyLengths> lengths = compute_lengths(
+        tree_, graph, {!graph.features.weighted, false},
+        narrowest_for(graph, context.plain_sample()), context.team(), context.hooks());
+    if (!lengths) return "its paths are too long";
+    lengths_.emplace(tree_, graph, std::move(*lengths));
+    return std::nullopt;
   }
 
-  template <class Length>
-  bool compute(BuildContext& context) {
-    // The type must leave room for the longer queries, and for deletions to lengthen them.
-    if (context.plain_sample().mean_cost >= kLongest<Length> / 8.0) return false;
-    std::optional<Buffer<Length>> lengths = Hierarchy<Length>::compute_all(
-        tree_, Graph(context.snapshot().graph), context.team(), context.hooks());
-    if (lengths) lengths_ = Array(std::move(*lengths)).template as<std::byte>();
-    return lengths.has_value();
+  // The type must leave room for the longer queries. A new weight may be a fraction, and lengths
+  // widen only one step, so weights never get narrow ones.
+  static Width narrowest_for(const BaseGraph& graph, const QuerySample& sample) {
+    const double room = 8 * sample.mean_cost;
+    if (!graph.features.weighted && room < kLongest<std::uint16_t>) return Width::narrow;
+    return room < kLongest<std::uint32_t> ? Width::wide : Width::real;
   }
 
   // The size of the section tells the type.
-  template <class Length>
-  [[nodiscard]] bool holds() const {
-    return lengths_.size() == (tree_.totals.lengths + kLanes) * sizeof(Length);
-  }
-  template <class Use>
-  std::invoke_result_t<Use, const Wide*> with_lengths(const Use& use) const {
-    if (holds<Narrow>()) return use(lengths_.as<Narrow>().data());
-    return holds<Wide>() ? use(lengths_.as<Wide>().data()) : use(lengths_.as<Real>().data());
+  [[nodiscard]] AnyLengths typed(const Array<std::byte>& bytes) const {
+    const std::uint64_t count = tree_.totals.lengths + kLanes;
+    if (bytes.size() == count * sizeof(std::uint16_t)) return bytes.as<std::uint16_t>();
+    if (bytes.size() == count * sizeof(std::uint32_t)) return bytes.as<std::uint32_t>();
+    SectionReader::require(bytes.size() == count * sizeof(double));
+    return bytes.as<double>();
   }
 
-  Metric metric_ = Metric::hops;
   CellTree tree_;
-  Array<std::byte> lengths_;
+  std::optional<LengthSets> lengths_;
 };
 
 }  // namespace
@@ -148,6 +149,7 @@ IndexType hierarchy_index() {
   return {.name = "hierarchy",
           .stage = "hierarchy",
           .turn = Turn::guides,
+          .serves_both_ways = true,
           .scope = BuildScope::lasting,
           .make = make_index<HierarchyIndex>,
           .configure = HierarchyIndex::configure};

@@ -1,6 +1,8 @@
 // Hub distances as an index. Unlike other monotone labels they must be exact, and not merely low
 // enough. So they end with the first deletion, and a query does not use a label that a later
 // insertion has changed.
+#include <fmt/format.h>
+
 #include "db/index/hub_distances/hub_distances.hpp"
 #include "db/index/label_repair.hpp"
 #include "db/index/monotone_index.hpp"
@@ -31,7 +33,7 @@ class LiveHubDistances final : public LiveIndex {
   Offer consult(const Question& question, Workspace& workspace) const override {
     const MonotoneLabels<HubDistances>& labels = repair_.labels();
     const auto [source, target] = question.ends;
-    if (question.wanted == Wanted::path ||
+    if (wants_nodes(question.wanted) || question.lacks_edges() ||
         labels.changes_after(source, kForward, question.moment()) ||
         labels.changes_after(target, kBackward, question.moment())) {
       return {};

@@ -1,16 +1,13 @@
-// Landmarks as an index: they steer A* along long paths. A deletion only makes paths longer, so the
-// lower bounds survive it, and after an insertion they are repaired.
+// Landmarks as an index: they steer A* along long paths. A deletion or a filter only makes paths
+// longer, so the lower bounds survive it, and after an insertion they are repaired.
 #include "db/index/label_repair.hpp"
 #include "db/index/landmarks/landmarks.hpp"
 #include "db/index/monotone_index.hpp"
 #include "db/index/scc/scc_index.hpp"
 #include "db/search/a_star_search.hpp"
-#include "db/search/path_tracing.hpp"
 
 namespace gspdb {
 namespace {
-
-static_assert(LandmarkHalf::kFar <= AStarSearch::kLargestBound);
 
 class LiveLandmarks final : public LiveIndex, GuidedSearch {
  public:
@@ -30,33 +27,29 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
   // A step of A* takes as long as this many of a plain search.
   static constexpr std::uint64_t kEdgeCost = 3;
 
-  [[nodiscard]] auto bound_from(Node source) const {
+  // Reversing a view swaps the halves of every label.
+  [[nodiscard]] auto bound_from(Node source, Side forward) const {
     const MonotoneLabels<LandmarkHalf>& labels = repair_.labels();
-    const Label<LandmarkHalf> of_source{labels.of(source, kForward), labels.of(source, kBackward)};
-    return [&labels, of_source](Node node) {
-      return lower_bound(of_source, labels.of(node, kForward), labels.of(node, kBackward));
+    const Label<LandmarkHalf> of_source{labels.of(source, forward),
+                                        labels.of(source, opposite(forward))};
+    return [&labels, of_source, forward](Node node) {
+      return lower_bound(of_source, labels.of(node, forward), labels.of(node, opposite(forward)));
     };
-  }
-
-  void start(const Question& question, Workspace& workspace) const override {
-    workspace.scratch<AStarSearch>().start(question.graph(), question.ends,
-                                           bound_from(question.ends.source),
-                                           question.wanted == Wanted::path);
   }
 
   Distance advance(const Question& question, Workspace& workspace,
                    std::uint64_t allowed) const override {
-    const Node source = question.ends.source;
-    auto& search = workspace.scratch<AStarSearch>();
+    const GraphView& graph = question.graph;
+    const Query ends = question.route();
+    const auto bound = bound_from(ends.source, graph.way(kForward));
+    auto& search = workspace.scratch<AStarSearch<Distance>>();
+    if (!std::exchange(workspace.has_guided_search_started, true))
+      search.start(graph, ends, bound, wants_nodes(question.wanted));
     const std::uint64_t before = search.work();
-    const Distance distance =
-        search.advance(question.graph(), bound_from(source), allowed / kEdgeCost);
+    const bool has_finished = search.advance(graph, bound, allowed / kEdgeCost);
     workspace.work += kEdgeCost * (search.work() - before);
-    if (question.wanted == Wanted::path && distance < kUnfinished) {
-      const auto hops_to_target = [&](Node node) { return search.hops_to_target(node); };
-      trace_downhill(question.graph(), source, distance, hops_to_target, workspace.nodes);
-    }
-    return distance;
+    return has_finished ? search.conclude(graph, ends, question.wanted, workspace.found)
+                        : kUnfinished;
   }
 
   LabelRepair<LandmarkHalf> repair_;

@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "db/graph/adjacency.hpp"
-#include "db/index/partition.hpp"
+#include "db/graph/partition.hpp"
 
 namespace gspdb {
 

@@ -21,8 +21,8 @@ class LiveHubLists final : public LiveIndex {
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {
     if (question.has_new_end()) return {};
     const bool had_path = lists_.has_path(question.ends.source, question.ends.target);
-    const ChangingGraph& graph = question.changing;
-    if (question.moment() >= (had_path ? graph.first_deletion() : graph.first_insertion()))
+    if (had_path ? question.lacks_edges()
+                 : question.moment() >= question.changing.first_insertion())
       return {};
     return {.answer = had_path ? kSomePath : kNoPath};
   }

@@ -7,8 +7,8 @@
 #include <array>
 #include <cstdint>
 
+#include "db/graph/partition.hpp"
 #include "db/index/monotone_labels.hpp"
-#include "db/index/partition.hpp"
 
 namespace gspdb {
 

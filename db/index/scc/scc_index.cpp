@@ -3,7 +3,8 @@
 // is added.
 #include "db/index/scc/scc_index.hpp"
 
-#include "db/index/scc/tarjan.hpp"
+#include "db/index/saved_partition.hpp"
+#include "db/search/tarjan.hpp"
 
 namespace gspdb {
 namespace {
@@ -57,13 +58,13 @@ class SccIndex final : public Index {
     components_ = find_strong_components(graph);
   }
   std::string build(BuildContext& /*context*/) override {
-    return "always built; " + components_.describe();
+    return "always built; " + describe(components_);
   }
   [[nodiscard]] bool is_built() const override { return true; }
 
-  void save(SectionWriter& sections) const override { components_.save(sections); }
+  void save(SectionWriter& sections) const override { save_partition(components_, sections); }
   void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    components_.load(sections, snapshot.graph.node_count());
+    components_ = load_partition(sections, snapshot.graph.node_count());
   }
 
   [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
