@@ -80,19 +80,19 @@ Argument busy_timeout_option(std::chrono::milliseconds& timeout) {
                      });
 }
 
-Argument hops_option(QueryOptions& options) {
-  return flag("--hops", "Count edges, and ignore their weights", options.hops);
+Argument hops_option(bool& hops) {
+  return flag("--hops", "Count edges, and ignore their weights", hops);
 }
 
-Argument threads_option(QueryOptions& options) {
-  return number_option(
-      "--threads", "N", "Threads for queries (default: the usable cores)", 1, 4096,
-      [&options](std::uint64_t count) { options.threads = static_cast<unsigned>(count); });
+Argument threads_option(unsigned& threads) {
+  return number_option("--threads", "N", "Threads that compute (default: the usable cores)", 1,
+                       4096,
+                       [&threads](std::uint64_t count) { threads = static_cast<unsigned>(count); });
 }
 
 Database DatabaseArguments::open(Console& console, bool read_only) const {
   try {
-    return Database::open(path, {read_only, busy_timeout, console.hooks()});
+    return Database::open(path, {read_only, busy_timeout, console.hooks(), threads});
   } catch (const Error& error) {
     std::error_code ignored;
     if (error.code() != ErrorCode::not_a_database ||
@@ -105,8 +105,7 @@ Database DatabaseArguments::open(Console& console, bool read_only) const {
   }
 }
 
-View DatabaseArguments::view(Console& console) const {
-  const Database database = open(console);
+View DatabaseArguments::view_of(const Database& database) const {
   return at ? database.view(at->in(database)) : database.view();
 }
 

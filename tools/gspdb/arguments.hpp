@@ -35,10 +35,10 @@ Argument enum_option(std::string name, std::string help, const std::vector<std::
 }
 
 Argument busy_timeout_option(std::chrono::milliseconds& timeout);
-Argument threads_option(QueryOptions& options);
-Argument hops_option(QueryOptions& options);
+Argument threads_option(unsigned& threads);
+Argument hops_option(bool& hops);
 
-// The argument DB, and with it perhaps --at and --busy-timeout.
+// The argument DB, and with it perhaps --at, --busy-timeout and --threads.
 struct DatabaseArguments {
   Argument path_argument() { return required("DB", "The database, a directory", path); }
   Argument at_option() {
@@ -46,11 +46,13 @@ struct DatabaseArguments {
   }
 
   [[nodiscard]] Database open(Console& console, bool read_only = false) const;
-  [[nodiscard]] View view(Console& console) const;
+  [[nodiscard]] View view(Console& console) const { return view_of(open(console)); }
+  [[nodiscard]] View view_of(const Database& database) const;
 
   std::string path;
   std::optional<When> at;
   std::chrono::milliseconds busy_timeout = OpenOptions().busy_timeout;
+  unsigned threads = 0;
 };
 
 }  // namespace gspdb::tool

@@ -50,6 +50,7 @@ Command compact_command() {
                        compact->keep_from, DateAlone::start_of_day),
            flag("--drop-isolated", "Forget the nodes that have no edge in any retained version",
                 compact->options.drop_isolated),
+           threads_option(compact->database.threads),
            busy_timeout_option(compact->database.busy_timeout)},
           [compact](Console& console) { return run(*compact, console); }};
 }

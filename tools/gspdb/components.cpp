@@ -19,18 +19,24 @@ int run(const ComponentsArguments& arguments, Console& console) {
   const View view = arguments.database.view(console);
   const Components components =
       view.components(arguments.weak ? Connectivity::weak : Connectivity::strong);
+  const std::size_t largest = components.count() == 0 ? 0 : components.size(0);
   if (arguments.summary && arguments.format == Format::csv) {
     Table(console, Format::csv, {"components", "largest", "nodes"})
         .number(components.count())
-        .number(components.count() == 0 ? 0 : components.size(0))
+        .number(largest)
         .number(view.node_count())
         .end_row();
     return 0;
   }
+  if (arguments.summary && arguments.format == Format::json) {
+    console.print(fmt::format("{{\"components\": {}, \"largest\": {}, \"nodes\": {}}}\n",
+                              components.count(), largest, view.node_count()));
+    return 0;
+  }
   if (arguments.summary) {
     console.print(fmt::format("{} components: {}\nnodes in the largest: {}\nnodes in all: {}\n",
-                              arguments.weak ? "weak" : "strong", components.count(),
-                              components.count() == 0 ? 0 : components.size(0), view.node_count()));
+                              arguments.weak ? "weak" : "strong", components.count(), largest,
+                              view.node_count()));
     return 0;
   }
   Table table(console, arguments.format, {"node", "component"});
@@ -38,6 +44,7 @@ int run(const ComponentsArguments& arguments, Console& console) {
     for (const NodeId& node : components.nodes(component))
       table.node(node).number(component).end_row();
   }
+  table.end();
   return 0;
 }
 
@@ -51,7 +58,7 @@ Command components_command() {
           {arguments->database.path_argument(), arguments->database.at_option(),
            flag("--weak", "Weakly connected components instead", arguments->weak),
            flag("--summary", "Only their number and the size of the largest", arguments->summary),
-           csv_flag(arguments->format)},
+           csv_flag(arguments->format), json_flag(arguments->format)},
           [arguments](Console& console) { return run(*arguments, console); }};
 }
 

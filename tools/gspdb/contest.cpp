@@ -63,7 +63,7 @@ Command contest_command() {
           "printf '1 2\\n2 3\\nS\\nQ 1 3\\nF\\n' | gspdb contest",
           {text_option("--db", "DB", "Keep the graph and its changes in this new database",
                        contest->database),
-           threads_option(contest->options.query)},
+           threads_option(contest->options.query.threads)},
           [contest](Console& console) { return run(*contest, console); }};
 }
 

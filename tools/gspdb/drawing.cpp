@@ -5,7 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "tools/gspdb/path_arguments.hpp"
 #include "tools/gspdb/text.hpp"
 
 namespace gspdb::tool {
@@ -68,7 +67,7 @@ std::vector<Edge> whole_paths_within(const std::vector<Edge>& edges, const NodeI
 }
 
 std::string attributes_of(const Drawing& drawing, const Edge& step) {
-  const Cost weight = weight_of_step(drawing.view, drawing.options, step);
+  const Cost weight = drawing.narrowed.weight(step.from, step.to).value_or(0);
   const bool is_against = (drawing.options.reverse && !drawing.options.ignore_direction) ||
                           drawing.view.weight(step.from, step.to) != weight;
   std::string text = is_against ? "dir=back" : "";

@@ -9,6 +9,7 @@ namespace gspdb::tool {
 
 struct Drawing {
   const View& view;
+  View narrowed;  // The same, by the options.
   const PathOptions& options;
   Edge ends;
   std::size_t most_edges;

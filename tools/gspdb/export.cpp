@@ -1,7 +1,5 @@
 #include <memory>
 
-#include <fmt/format.h>
-
 #include "tools/gspdb/arguments.hpp"
 #include "tools/gspdb/table.hpp"
 
@@ -24,10 +22,10 @@ int run(const Export& arguments, Console& console) {
   Table table(console, arguments.format, columns);
   view.for_each_edge([&](const NodeId& from, const NodeId& to) {
     table.node(from).node(to);
-    // Unlike a sum, a weight has no noise to be rounded off.
-    if (view.weighted()) table.word(fmt::format("{}", view.weight(from, to).value_or(0)));
+    if (view.weighted()) table.weight(view.weight(from, to).value_or(0));
     table.end_row();
   });
+  table.end();
   return 0;
 }
 
@@ -39,7 +37,7 @@ Command export_command() {
           "Print the edges as a graph file that load reads back",
           "gspdb export g.lmdb --at 1 | gzip > first.tsv.gz",
           {arguments->database.path_argument(), arguments->database.at_option(),
-           csv_flag(arguments->format)},
+           csv_flag(arguments->format), json_flag(arguments->format)},
           [arguments](Console& console) { return run(*arguments, console); }};
 }
 

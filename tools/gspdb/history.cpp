@@ -46,7 +46,7 @@ Command history_command() {
           "List every change in the distance between two nodes",
           "gspdb history g.lmdb 1 3\n  gspdb history g.lmdb 1 3 --svg > distance.svg",
           {history->database.path_argument(), required("FROM", "A node", history->from),
-           required("TO", "A node", history->to), hops_option(history->query),
+           required("TO", "A node", history->to), hops_option(history->query.hops),
            flag("--svg", "Draw a chart instead", history->svg), csv_flag(history->format),
            json_flag(history->format)},
           [history](Console& console) { return run(*history, console); },

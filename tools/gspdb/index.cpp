@@ -66,7 +66,8 @@ Command index_command() {
            [&options](std::uint64_t count) { options.label_time = std::chrono::seconds(count); }),
        number_option("--label-bytes", "N", "The bytes a node that they may take (at first 1024)", 0,
                      1'000'000'000,
-                     [&options](std::uint64_t count) { options.label_bytes_per_node = count; })},
+                     [&options](std::uint64_t count) { options.label_bytes_per_node = count; }),
+       threads_option(index->database.threads)},
       [index](Console& console) { return run(*index, console); }};
 }
 

@@ -176,6 +176,7 @@ Command load_command() {
        duration_option("--expire", "Remove an edge so long after its latest row, such as 7d",
                        load->options.expire),
        time_option(load->options.time),
+       threads_option(load->options.threads),
        busy_timeout_option(load->options.busy_timeout)},
       [load](Console& console) { return run(*load, console); }};
 }

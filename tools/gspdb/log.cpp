@@ -30,6 +30,7 @@ void print_versions(const Database& database, Format format, Console& console) {
     if (info.timed) table.word(shown(version.committed, false));
     table.end_row();
   }
+  table.end();
 }
 
 void print_edge(const Database& database, const std::vector<std::string>& ends, Format format,
@@ -38,6 +39,7 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
   const auto history =
       database.log(NodeId::parse(ends[0], info.ids), NodeId::parse(ends[1], info.ids));
   if (history.empty()) {
+    if (format == Format::json) Table(console, format).end();
     return console.note(
         fmt::format("no retained version has the edge '{}' -> '{}'", ends[0], ends[1]));
   }
@@ -48,9 +50,9 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
   const auto print_event = [&](Version version, std::string_view event,
                                std::optional<Cost> weight) {
     const std::uint64_t index = version.number() - versions.front().version.number();
-    table.number(version.number())
-        .word(index < versions.size() ? shown(versions[index].time, info.timed) : "-")
-        .word(event);
+    table.number(version.number());
+    index < versions.size() ? table.word(shown(versions[index].time, info.timed)) : table.unknown();
+    table.word(event);
     if (weight) table.cost(*weight);
     table.end_row();
   };
@@ -62,6 +64,7 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
     print_event(life.added, index != 0 && goes_on(index - 1) ? "reweighted" : "added", life.weight);
     if (life.removed && !goes_on(index)) print_event(*life.removed, "removed", life.weight);
   }
+  table.end();
 }
 
 int run(const Log& log, Console& console) {
@@ -83,7 +86,8 @@ Command log_command() {
           {log->database.path_argument(),
            {Argument::Form::optional, "FROM", "", "The edge's source", add_end},
            {Argument::Form::optional, "TO", "", "The edge's target", add_end},
-           csv_flag(log->format)},
+           csv_flag(log->format),
+           json_flag(log->format)},
           [log](Console& console) { return run(*log, console); }};
 }
 

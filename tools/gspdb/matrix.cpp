@@ -12,7 +12,6 @@ struct MatrixArguments {
   PathArguments paths;
   std::string sources;
   std::string targets;
-  QueryOptions query;
   Format format = Format::plain;
 };
 
@@ -61,7 +60,6 @@ int run(const MatrixArguments& arguments, Console& console) {
     throw UsageError("give both --sources and --targets");
   Matrix matrix{arguments.paths.database.view(console)};
   matrix.options = arguments.paths.options_for(matrix.view, console);
-  matrix.options.threads = arguments.query.threads;
   matrix.sources = read_list(matrix.view, arguments.sources);
   // Standard input, or a pipe, can be read only once.
   matrix.targets = arguments.targets == arguments.sources
@@ -82,7 +80,8 @@ Command matrix_command() {
           matrix->paths.after(
               {text_option("--sources", "FILE", "The rows: one node a line", matrix->sources),
                text_option("--targets", "FILE", "The columns: one node a line", matrix->targets),
-               threads_option(matrix->query), csv_flag(matrix->format), json_flag(matrix->format)}),
+               threads_option(matrix->paths.database.threads), csv_flag(matrix->format),
+               json_flag(matrix->format)}),
           [matrix](Console& console) { return run(*matrix, console); },
           true};
 }

@@ -70,9 +70,10 @@ void print_one(const FoundPath& path, const View& view, const PathOptions& optio
                Console& console) {
   print_line(path, options.reverse, console);
   console.flush();
+  const View narrowed = view.narrowed(options);
   Cost cost = 0;
   for (std::size_t step = 1; step < path.nodes.size(); ++step)
-    cost += weight_of_step(view, options, {path.nodes[step - 1], path.nodes[step]});
+    cost += narrowed.weight(path.nodes[step - 1], path.nodes[step]).value_or(0);
   console.note(counted(path.nodes.size() - 1, "hop") +
                (view.weighted() ? ", cost " + cost_text(cost) : ""));
 }
@@ -121,7 +122,7 @@ int run(const PathRequest& request, Console& console) {
                             first->nodes.size() - 1, request.most_edges));
   }
   if (request.dot) {
-    draw({view, options, ends, request.most_edges}, paths.edges(), console);
+    draw({view, view.narrowed(options), options, ends, request.most_edges}, paths.edges(), console);
   } else if (request.wants_list()) {
     print_list(request, std::move(*first), paths, options.reverse, console);
   } else if (request.format == Format::json) {

@@ -26,18 +26,11 @@ NodeId existing_node(const View& view, const std::string& text) {
   }
 }
 
-Cost weight_of_step(const View& view, const PathOptions& options, const Edge& step) {
-  const Cost along = view.weight(step.from, step.to).value_or(HUGE_VAL);
-  const Cost against = view.weight(step.to, step.from).value_or(HUGE_VAL);
-  if (options.ignore_direction) return std::min(along, against);
-  return options.reverse ? against : along;
-}
-
 std::vector<Argument> PathArguments::after(std::vector<Argument> own) {
   own.insert(own.begin(), database.path_argument());
   own.insert(own.end(),
              {database.at_option(),
-              hops_option(query_),
+              hops_option(options_.hops),
               real_option("--max", "DISTANCE", "Leave out what is further than this", HUGE_VAL,
                           [this](double most) { options_.max = most; }),
               flag("--reverse", "Follow every edge backwards", options_.reverse),
@@ -53,7 +46,6 @@ std::vector<Argument> PathArguments::after(std::vector<Argument> own) {
 PathOptions PathArguments::options_for(const View& view, Console& console) const {
   if (avoided_ends_.size() % 2 != 0) throw UsageError("--avoid-edge takes two nodes");
   PathOptions options = options_;
-  options.hops = query_.hops;
   for (const std::string& node : avoided_nodes_) options.avoid.push_back(existing_node(view, node));
   for (std::size_t first = 0; first < avoided_ends_.size(); first += 2) {
     const Edge edge{existing_node(view, avoided_ends_[first]),

@@ -1,4 +1,4 @@
-// What `path`, `reach` and `matrix` share: the options that say which paths count.
+// What `query`, `path`, `reach` and `matrix` share: the options that say which paths count.
 #pragma once
 
 #include <string>
@@ -13,13 +13,15 @@ NodeId node_named(const std::string& text, IdKind kind);
 // Throws not_found, with near names, unless the view has the node.
 NodeId existing_node(const View& view, const std::string& text);
 
-// Of the lightest edge that a path with these options can take for one of its steps.
-Cost weight_of_step(const View& view, const PathOptions& options, const Edge& step);
-
 class PathArguments {
  public:
   // `own` is the command's other arguments, which come first.
   std::vector<Argument> after(std::vector<Argument> own);
+  // Whether options_for() needs a view to look nodes up in. If not, these are the options.
+  [[nodiscard]] bool names_nodes() const {
+    return !avoided_nodes_.empty() || !avoided_ends_.empty();
+  }
+  [[nodiscard]] const PathOptions& options_without_nodes() const { return options_; }
   // With their nodes looked up.
   [[nodiscard]] PathOptions options_for(const View& view, Console& console) const;
 
@@ -27,7 +29,6 @@ class PathArguments {
 
  private:
   PathOptions options_;
-  QueryOptions query_;
   std::vector<std::string> avoided_nodes_;
   std::vector<std::string> avoided_ends_;  // Two for each edge.
 };

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "tools/gspdb/arguments.hpp"
+#include "tools/gspdb/path_arguments.hpp"
 #include "tools/gspdb/prompt.hpp"
 #include "tools/gspdb/text.hpp"
 
@@ -10,7 +10,7 @@ namespace gspdb::tool {
 namespace {
 
 struct Query {
-  DatabaseArguments database;
+  PathArguments paths;
   std::string workload = "-";
   bool stats = false;
   RunOptions options;
@@ -44,8 +44,12 @@ void describe_commits(const RunReport& report, Console& console) {
 }
 
 int run(Query& query, Console& console) {
-  Database database = query.database.open(console);
-  if (query.database.at) query.options.at = query.database.at->in(database);
+  const DatabaseArguments& place = query.paths.database;
+  Database database = place.open(console);
+  if (place.at) query.options.at = place.at->in(database);
+  query.options.paths = query.paths.names_nodes()
+                            ? query.paths.options_for(place.view_of(database), console)
+                            : query.paths.options_without_nodes();
   Input workload = Input::open(query.workload);
   if (workload.is_terminal()) {
     const auto view = [&] {
@@ -66,31 +70,30 @@ int run(Query& query, Console& console) {
 Command query_command() {
   const auto query = std::make_shared<Query>();
   RunOptions& options = query->options;
-  return {
-      "query",
-      "Run a workload of queries and changes, and commit the changes",
-      "printf 'Q 1 3\\nA 3 4\\nP 1 4\\n' | gspdb query g.lmdb",
-      {query->database.path_argument(),
-       {Argument::Form::optional, "WORKLOAD", "",
-        "Lines Q u v (distance), R u v (reachable?), P u v (path), A u v [w] (add), D u v (delete) "
-        "and F (end of batch); default: standard input",
-        [query](const std::string& file) { query->workload = file; }},
-       threads_option(options.query),
-       query->database.at_option(),
-       time_option(options.time),
-       hops_option(options.query),
-       flag("--strict", "Make an unknown node an error, unless the line adds it",
-            options.query.strict),
-       flag("--dry-run", "Answer as if the changes were made, and store nothing", options.dry_run),
-       enum_option<Strategy>("--strategy", "Which indexes to use; the answers are the same",
-                             {"auto", "scc", "cc", "none"}, options.query.strategy),
-       real_option("--cc-threshold", "X",
+  return {"query", "Run a workload of queries and changes, and commit the changes",
+          "printf 'Q 1 3\\nA 3 4\\nP 1 4\\n' | gspdb query g.lmdb",
+          query->paths.after(
+              {{Argument::Form::optional, "WORKLOAD", "",
+                "Lines Q u v (distance), R u v (reachable?), P u v (path), A u v [w] (add), D u v "
+                "(delete) "
+                "and F (end of batch); default: standard input",
+                [query](const std::string& file) { query->workload = file; }},
+               threads_option(query->paths.database.threads),
+               time_option(options.time),
+               flag("--strict", "Make an unknown node an error, unless the line adds it",
+                    options.query.strict),
+               flag("--dry-run", "Answer as if the changes were made, and store nothing",
+                    options.dry_run),
+               enum_option<Strategy>("--strategy", "Which indexes to use; the answers are the same",
+                                     {"auto", "scc", "cc", "none"}, options.query.strategy),
+               real_option(
+                   "--cc-threshold", "X",
                    "Rebuild the components when more than this share of a batch's queries needs "
                    "the update index (default 0.5; 1 is never)",
                    1, [&options](double share) { options.cc_threshold = share; }),
-       flag("--stats", "Say what settled the queries, and the times", query->stats),
-       busy_timeout_option(query->database.busy_timeout)},
-      [query](Console& console) { return run(*query, console); }};
+               flag("--stats", "Say what settled the queries, and the times", query->stats),
+               busy_timeout_option(query->paths.database.busy_timeout)}),
+          [query](Console& console) { return run(*query, console); }};
 }
 
 }  // namespace gspdb::tool

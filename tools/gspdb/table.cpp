@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include "db/support/quoting.hpp"
 #include "tools/gspdb/json.hpp"
 #include "tools/gspdb/text.hpp"
@@ -76,6 +78,8 @@ Table& Table::node(const NodeId& id) {
 Table& Table::cost(Cost value) {
   return cell(!std::isinf(value) ? cost_text(value) : format_ == Format::json ? "null" : "-1");
 }
+
+Table& Table::weight(Cost value) { return cell(fmt::format("{}", value)); }
 
 void Table::end_row() {
   row_ += format_ == Format::json ? '}' : '\n';

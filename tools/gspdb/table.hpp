@@ -28,6 +28,9 @@ class Table {
   Table& node(const NodeId& id);
   Table& number(std::uint64_t value) { return cell(std::to_string(value)); }
   Table& cost(Cost value);  // Infinity is -1, or null in JSON.
+  // Unlike a sum, a weight has no noise to be rounded off.
+  Table& weight(Cost value);
+  Table& unknown() { return cell(format_ == Format::json ? "null" : "-"); }
   // It must hold nothing that needs escaping.
   Table& word(std::string_view text) {
     return format_ == Format::json ? cell('"' + std::string(text) + '"') : cell(text);
