@@ -11,6 +11,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 
@@ -102,6 +103,28 @@ Datetime utc_datetime(Time time);
 inline std::optional<Time> optional_time(const std::optional<std::string>& text) {
   return text ? std::optional(parse_time(*text)) : std::nullopt;
 }
+
+// `names` are in the order of the enum's values.
+template <class Enum>
+Enum value_named(const std::string& name, const std::string& keyword,
+                 std::initializer_list<std::string> names) {
+  const auto* found = std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<Enum>(found - names.begin());
+  std::string message = keyword + " must be ";
+  for (const std::string& each : names)
+    message += (&each == names.begin()     ? "'"
+                : &each + 1 == names.end() ? " or '"
+                                           : ", '") +
+               each + "'";
+  throw Error(ErrorCode::invalid_argument, message);
+}
+
+inline Strategy strategy_named(const std::string& name) {
+  return value_named<Strategy>(name, "strategy", {"auto", "scc", "cc", "none"});
+}
+
+// Hands each piece of text to a Python function, from a call that runs without the GIL.
+std::function<void(std::string_view)> text_writer(nb::handle write);
 
 std::chrono::milliseconds from_seconds(double seconds);
 IdKind id_kind_named(const std::string& name);

@@ -10,17 +10,15 @@ using ChoiceName = std::optional<std::string>;
 
 std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::string& keyword) {
   if (!name) return std::nullopt;
-  if (name == "auto") return IndexChoice::automatic;
-  if (name == "always") return IndexChoice::always;
-  if (name == "never") return IndexChoice::never;
-  throw Error(ErrorCode::invalid_argument, keyword + " must be 'auto', 'always' or 'never'");
+  return value_named<IndexChoice>(*name, keyword, {"auto", "always", "never"});
 }
 
 bool build_index(Database& database, bool force, std::optional<unsigned> grail_labels,
                  const ChoiceName& reachability_labels, const ChoiceName& reachability_hubs,
                  const ChoiceName& hub_distances, const ChoiceName& hierarchy,
                  const ChoiceName& landmarks, const ChoiceName& distance_labels,
-                 std::optional<unsigned> label_seconds, std::optional<std::uint64_t> label_bytes) {
+                 std::optional<unsigned> label_seconds, std::optional<std::uint64_t> label_bytes,
+                 unsigned threads) {
   IndexOptions options{
       .force = force,
       .grail_labels = grail_labels,
@@ -30,7 +28,8 @@ bool build_index(Database& database, bool force, std::optional<unsigned> grail_l
       .label_bytes_per_node = label_bytes,
       .hierarchy = choice_named(hierarchy, "hierarchy"),
       .hub_distances = choice_named(hub_distances, "hub_distances"),
-      .reachability_hubs = choice_named(reachability_hubs, "reachability_hubs")};
+      .reachability_hubs = choice_named(reachability_hubs, "reachability_hubs"),
+      .threads = threads};
   if (label_seconds) options.label_time = std::chrono::seconds(*label_seconds);
   return database.index(options);
 }
@@ -55,17 +54,21 @@ nb::object answer_to(OperationKind kind, const Answer& answer) {
   return kind == OperationKind::cost ? nb::cast(answer.cost) : nb::cast(answer.distance);
 }
 
+RunOptions make_run_options(std::optional<Version> at, bool dry_run, bool strict, bool hops,
+                            const std::string& strategy, unsigned threads,
+                            const std::optional<std::string>& time, const PathOptions& paths) {
+  return {.query = {strategy_named(strategy), threads, hops, strict},
+          .at = at,
+          .dry_run = dry_run,
+          .time = optional_time(time),
+          .paths = paths};
+}
+
 // Gives the answers, and the version after them.
 std::pair<nb::list, Version> run_batch(Database& database, Workload& workload,
-                                       std::optional<Version> at, bool dry_run, bool strict,
-                                       bool hops, unsigned threads,
-                                       const std::optional<std::string>& time) {
+                                       const RunOptions& options) {
   // Other threads may go on adding.
   const std::vector<Operation> operations = std::exchange(workload.operations, {});
-  const RunOptions options{.query = {.threads = threads, .hops = hops, .strict = strict},
-                           .at = at,
-                           .dry_run = dry_run,
-                           .time = optional_time(time)};
   const BatchResult result = without_gil([&] { return database.run(operations, options); });
   nb::list answers;
   auto answer = result.answers.begin();
@@ -111,10 +114,15 @@ void bind_database(nb::module_& module) {
       .value("add_edge", OperationKind::add_edge)
       .value("remove_edge", OperationKind::remove_edge)
       .value("add_node", OperationKind::add_node)
-      .value("remove_edges_of", OperationKind::remove_edges_of);
+      .value("remove_edges_of", OperationKind::remove_edges_of)
+      .value("set_weight", OperationKind::set_weight);
   nb::class_<Workload>(module, "Workload")
       .def(nb::init<>())
       .def("add", add_operation, "kind"_a, "source"_a.none(), "target"_a.none(), "weight"_a.none());
+
+  const nb::class_<RunOptions> run_options(module, "RunOptions");
+  module.def("run_options", make_run_options, "at"_a.none(), "dry_run"_a, "strict"_a, "hops"_a,
+             "strategy"_a, "threads"_a, "time"_a.none(), "paths"_a);
 
   nb::class_<Database>(module, "Database")
       .def(
@@ -123,19 +131,33 @@ void bind_database(nb::module_& module) {
             return version ? database.view(*version) : database.view();
           },
           "version"_a.none(), WithoutGil())
-      .def("run", run_batch, "workload"_a, "at"_a.none(), "dry_run"_a, "strict"_a, "hops"_a,
-           "threads"_a, "time"_a.none())
+      .def("run", run_batch)
+      .def("run_file",
+           [](Database& database, const fs::path& file, nb::handle write,
+              const RunOptions& options) {
+             const GilReleased released;
+             Input input = Input::open(file);
+             database.run_workload(input, text_writer(write), options);
+           })
+      .def("run_text",
+           [](Database& database, std::string text, nb::handle write, const RunOptions& options) {
+             const GilReleased released;
+             Input input = Input::from_text(std::move(text), "workload");
+             database.run_workload(input, text_writer(write), options);
+           })
       .def("index", build_index, "force"_a, "grail_labels"_a.none(), "reachability_labels"_a.none(),
            "reachability_hubs"_a.none(), "hub_distances"_a.none(), "hierarchy"_a.none(),
            "landmarks"_a.none(), "distance_labels"_a.none(), "label_seconds"_a.none(),
-           "label_bytes"_a.none(), WithoutGil())
+           "label_bytes"_a.none(), "threads"_a, WithoutGil())
       .def(
           "compact",
           [](Database& database, std::optional<Version> keep_from, bool drop_isolated,
-             const std::optional<std::string>& keep_from_time) {
-            return database.compact({keep_from, drop_isolated, optional_time(keep_from_time)});
+             const std::optional<std::string>& keep_from_time, unsigned threads) {
+            return database.compact(
+                {keep_from, drop_isolated, optional_time(keep_from_time), threads});
           },
-          "keep_from"_a.none(), "drop_isolated"_a, "keep_from_time"_a.none(), WithoutGil())
+          "keep_from"_a.none(), "drop_isolated"_a, "keep_from_time"_a.none(), "threads"_a,
+          WithoutGil())
       .def("info", &Database::info, WithoutGil())
       .def("log", nb::overload_cast<>(&Database::log, nb::const_), WithoutGil())
       .def("edge_log",
@@ -150,16 +172,17 @@ void bind_database(nb::module_& module) {
 
   module.def(
       "open",
-      [](const fs::path& path, bool read_only, double busy_timeout) {
-        return Database::open(path, {read_only, from_seconds(busy_timeout), python_hooks()});
+      [](const fs::path& path, bool read_only, double busy_timeout, unsigned threads) {
+        return Database::open(path,
+                              {read_only, from_seconds(busy_timeout), python_hooks(), threads});
       },
       WithoutGil());
   module.def(
       "create",
       [](const fs::path& path, const std::string& ids, bool weighted, bool undirected,
-         double busy_timeout) {
+         double busy_timeout, unsigned threads) {
         return Database::create(path, GraphKind{id_kind_named(ids), weighted, undirected},
-                                {false, from_seconds(busy_timeout), python_hooks()});
+                                {false, from_seconds(busy_timeout), python_hooks(), threads});
       },
       WithoutGil());
 }

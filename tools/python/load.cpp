@@ -10,21 +10,6 @@ using Path = std::filesystem::path;
 using OptionalText = std::optional<std::string>;
 using OptionalWeights = std::optional<WeightArray>;
 
-// `names` are in the order of the enum's values.
-template <class Enum>
-Enum value_named(const std::string& name, const std::string& keyword,
-                 std::initializer_list<std::string> names) {
-  const auto* found = std::ranges::find(names, name);
-  if (found != names.end()) return static_cast<Enum>(found - names.begin());
-  std::string message = keyword + " must be ";
-  for (const std::string& each : names)
-    message += (&each == names.begin()     ? "'"
-                : &each + 1 == names.end() ? " or '"
-                                           : ", '") +
-               each + "'";
-  throw Error(ErrorCode::invalid_argument, message);
-}
-
 void construct_load_options(LoadOptions* place, const std::string& mode, bool undirected,
                             const OptionalText& ids, std::optional<char> delimiter,
                             std::optional<bool> header, const std::string& source_column,
@@ -33,7 +18,8 @@ void construct_load_options(LoadOptions* place, const std::string& mode, bool un
                             bool preview, bool weighted, const std::string& weight_column,
                             bool keep_undirected, const std::string& time_column,
                             const OptionalText& time_format, const OptionalText& time,
-                            const OptionalText& every, const OptionalText& expire, bool force) {
+                            const OptionalText& every, const OptionalText& expire, bool force,
+                            unsigned threads) {
   ReadOptions read{.delimiter = delimiter,
                    .header = header,
                    .source_column = source_column,
@@ -64,7 +50,8 @@ void construct_load_options(LoadOptions* place, const std::string& mode, bool un
                   optional_time(time),
                   length(every),
                   length(expire),
-                  force};
+                  force,
+                  threads};
 }
 
 LoadReport load_text(const Path& database, std::string text, std::string name,
@@ -112,7 +99,8 @@ void bind_loading(nb::module_& module) {
            "delimiter"_a.none(), "header"_a.none(), "source_column"_a, "target_column"_a,
            "format"_a.none(), "encoding"_a, "skip_missing"_a, "busy_timeout"_a, "preview"_a,
            "weighted"_a, "weight_column"_a, "keep_undirected"_a, "time_column"_a,
-           "time_format"_a.none(), "time"_a.none(), "every"_a.none(), "expire"_a.none(), "force"_a);
+           "time_format"_a.none(), "time"_a.none(), "every"_a.none(), "expire"_a.none(), "force"_a,
+           "threads"_a);
   module.def("load_file", nb::overload_cast<const Path&, const Path&, const LoadOptions&>(load),
              WithoutGil());
   module.def("load_text", load_text, WithoutGil());

@@ -76,6 +76,14 @@ std::vector<NodeId> node_ids(const nb::list& values) {
   return ids;
 }
 
+std::function<void(std::string_view)> text_writer(nb::handle write) {
+  return [write](std::string_view text) {
+    const GilRetaken gil;
+    if (!call_package("write_text", nb::make_tuple(write, nb::bytes(text.data(), text.size()))))
+      throw nb::python_error();
+  };
+}
+
 std::chrono::milliseconds from_seconds(double seconds) {
   if (!(seconds >= 0)) throw Error(ErrorCode::invalid_argument, "a timeout cannot be negative");
   return std::chrono::milliseconds(static_cast<std::int64_t>(std::min(seconds, 1e9) * 1000));

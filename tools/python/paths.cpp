@@ -4,28 +4,37 @@
 namespace gspdb::python {
 namespace {
 
-// `avoided_ends` has two nodes for each edge.
-PathOptions make_path_options(std::optional<Cost> max, bool reverse, bool ignore_direction,
-                              const nb::list& avoid, const nb::list& avoided_ends, bool hops,
-                              unsigned threads) {
-  PathOptions options{max, reverse, ignore_direction, node_ids(avoid), {}, hops, threads};
-  const std::vector<NodeId> ends = node_ids(avoided_ends);
-  for (std::size_t first = 0; first + 1 < ends.size(); first += 2)
-    options.avoid_edges.push_back({ends[first], ends[first + 1]});
-  return options;
+// `ends` has two nodes for each edge.
+void avoid_edges(PathOptions& options, const nb::list& ends) {
+  const std::vector<NodeId> ids = node_ids(ends);
+  for (std::size_t first = 0; first + 1 < ids.size(); first += 2)
+    options.avoid_edges.push_back({ids[first], ids[first + 1]});
 }
 
-// The nodes are an array of integers, or a list of names.
-std::pair<nb::object, nb::object> reach(const View& view, const nb::list& sources,
-                                        const PathOptions& options) {
+// An array of integers, or a list of names.
+nb::object column_of(const std::vector<NodeId>& ids, bool has_names) {
+  if (has_names) return nb::cast(ids);
+  std::vector<std::uint64_t> integers(ids.size());
+  std::ranges::transform(ids, integers.begin(), &NodeId::integer);
+  return to_array(std::move(integers));
+}
+
+// The nodes, as column_of() gives them; their distances; and what they were taken from.
+std::tuple<nb::object, nb::object, Reach> reach(const View& view, const nb::list& sources,
+                                                const PathOptions& options) {
   const std::vector<NodeId> ids = node_ids(sources);
   const Reach found = without_gil([&] { return view.reach(ids, options); });
   const nb::object distances =
       to_array(std::vector(found.distances().begin(), found.distances().end()));
-  if (view.id_kind() == IdKind::integer) return {to_array(found.integers()), distances};
+  if (view.id_kind() == IdKind::integer) return {to_array(found.integers()), distances, found};
   nb::list names;
   for (std::size_t index = 0; index < found.size(); ++index) names.append(found.node(index));
-  return {names, distances};
+  return {names, distances, found};
+}
+
+std::pair<nb::object, nb::object> parents_and_origins(const Reach& found, bool has_names) {
+  return {column_of(without_gil([&] { return found.parents(); }), has_names),
+          column_of(without_gil([&] { return found.origins(); }), has_names)};
 }
 
 nb::object distance_matrix(const View& view, const nb::list& sources, const nb::list& targets,
@@ -54,13 +63,21 @@ std::optional<std::pair<std::vector<NodeId>, Cost>> next_path(Paths& paths) {
 }  // namespace
 
 void bind_paths(nb::module_& module) {
-  const nb::class_<PathOptions> options(module, "PathOptions");
+  nb::class_<PathOptions>(module, "PathOptions")
+      .def(nb::init<>())
+      .def_rw("max", &PathOptions::max, nb::for_setter("max"_a.none()))
+      .def_rw("reverse", &PathOptions::reverse)
+      .def_rw("ignore_direction", &PathOptions::ignore_direction)
+      .def_rw("hops", &PathOptions::hops)
+      .def_rw("threads", &PathOptions::threads)
+      .def("avoid",
+           [](PathOptions& options, const nb::list& nodes) { options.avoid = node_ids(nodes); })
+      .def("avoid_edges", avoid_edges);
+  nb::class_<Reach>(module, "Reach").def("parents_and_origins", parents_and_origins);
   // The package never lets two threads use one at once.
   nb::class_<Paths>(module, "Paths")
       .def("next", next_path, WithoutGil())
       .def("count", &Paths::count, WithoutGil());
-  module.def("path_options", make_path_options, "max"_a.none(), "reverse"_a, "ignore_direction"_a,
-             "avoid"_a, "avoided_ends"_a, "hops"_a, "threads"_a);
   module.def("reach", reach);
   module.def("distance_matrix", distance_matrix);
   module.def("find_paths", find_paths, "view"_a, "source"_a.none(), "target"_a.none(), "k"_a.none(),

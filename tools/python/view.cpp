@@ -53,10 +53,15 @@ std::vector<std::tuple<NodeId, std::uint64_t, std::uint64_t>> degrees(const View
   return rows;
 }
 
-// Binds a query that takes two nodes and options.
+// Binds a query that takes two nodes, and the name of a strategy unless that is the default.
 template <auto kQuery>
-auto with_defaults(const View& view, const NodeId& source, const NodeId& target) {
-  return (view.*kQuery)(source, target, {});
+auto ask(const View& view, nb::handle source, nb::handle target,
+         const std::optional<std::string>& strategy) {
+  const NodeId from = node_id(source);
+  const NodeId to = node_id(target);
+  const QueryOptions options{strategy ? strategy_named(*strategy) : Strategy::automatic};
+  const GilReleased released;
+  return (view.*kQuery)(from, to, options);
 }
 
 }  // namespace
@@ -66,7 +71,7 @@ void bind_view(nb::module_& module) {
       .def("version", &View::version)
       .def("weighted", &View::weighted)
       .def("node_count", &View::node_count)
-      .def("edge_count", &View::edge_count)
+      .def("edge_count", &View::edge_count, WithoutGil())
       .def(
           "has_node",
           [](const View& view, nb::handle node) { return view.has_node(node_id(node)); },
@@ -77,21 +82,21 @@ void bind_view(nb::module_& module) {
             return view.has_edge(node_id(source), node_id(target));
           },
           "source"_a.none(), "target"_a.none())
-      .def("distance", on_two_nodes<const View>(with_defaults<&View::distance>), "source"_a.none(),
-           "target"_a.none())
-      .def("cost", on_two_nodes<const View>(with_defaults<&View::cost>), "source"_a.none(),
-           "target"_a.none())
+      .def("distance", ask<&View::distance>, "source"_a.none(), "target"_a.none(),
+           "strategy"_a.none())
+      .def("cost", ask<&View::cost>, "source"_a.none(), "target"_a.none(), "strategy"_a.none())
+      .def("reachable", ask<&View::reachable>, "source"_a.none(), "target"_a.none(),
+           "strategy"_a.none())
+      .def("shortest_path", ask<&View::shortest_path>, "source"_a.none(), "target"_a.none(),
+           "strategy"_a.none())
       .def("weight", on_two_nodes<const View>(std::mem_fn(&View::weight)), "source"_a.none(),
            "target"_a.none())
-      .def("fewest_hops_path",
-           on_two_nodes<const View>([](const View& view, const NodeId& from, const NodeId& to) {
-             return view.shortest_path(from, to, {.hops = true});
-           }),
-           "source"_a.none(), "target"_a.none())
-      .def("reachable", on_two_nodes<const View>(with_defaults<&View::reachable>),
-           "source"_a.none(), "target"_a.none())
-      .def("shortest_path", on_two_nodes<const View>(with_defaults<&View::shortest_path>),
-           "source"_a.none(), "target"_a.none())
+      .def("narrowed", &View::narrowed, WithoutGil())
+      .def("export_edges",
+           [](const View& view, nb::handle write) {
+             const GilReleased released;
+             view.export_edges(text_writer(write));
+           })
       .def(
           "neighbours",
           [](const View& view, nb::handle node, bool incoming) {
@@ -102,16 +107,17 @@ void bind_view(nb::module_& module) {
           "node"_a.none(), "incoming"_a)
       .def("integer_lengths",
            [](const View& view, const IdArray& sources, const IdArray& targets, unsigned threads,
-              bool strict, bool wants_costs) {
-             return lengths<std::uint64_t>(view, {sources.data(), sources.size()},
-                                           {targets.data(), targets.size()},
-                                           {.threads = threads, .strict = strict}, wants_costs);
+              bool strict, const std::string& strategy, bool wants_costs) {
+             return lengths<std::uint64_t>(
+                 view, {sources.data(), sources.size()}, {targets.data(), targets.size()},
+                 {strategy_named(strategy), threads, false, strict}, wants_costs);
            })
       .def("id_lengths",
            [](const View& view, const nb::list& sources, const nb::list& targets, unsigned threads,
-              bool strict, bool wants_costs) {
+              bool strict, const std::string& strategy, bool wants_costs) {
              return lengths<NodeId>(view, node_ids(sources), node_ids(targets),
-                                    {.threads = threads, .strict = strict}, wants_costs);
+                                    {strategy_named(strategy), threads, false, strict},
+                                    wants_costs);
            })
       .def("has_names", [](const View& view) { return view.id_kind() == IdKind::name; })
       .def(

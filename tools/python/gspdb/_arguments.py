@@ -12,6 +12,7 @@ import numpy as np
 Path = str | os.PathLike[str]
 NodeId = int | str
 IdKind = Literal["integer", "name"]
+Strategy = Literal["auto", "scc", "cc", "none"]
 
 
 def refuse(name: str, wanted: str, value: object) -> NoReturn:

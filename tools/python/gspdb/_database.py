@@ -1,12 +1,16 @@
 """Opening, changing and maintaining a database."""
 
-from typing import Any, Literal
+import os
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core
 from ._arguments import (
     IdKind,
     NodeId,
     Path,
+    Strategy,
     as_count,
     as_flag,
     as_optional_count,
@@ -17,8 +21,13 @@ from ._arguments import (
     as_weight,
 )
 from ._errors import Error
+from ._output import Output, deliver
+from ._paths import PathOptions, compile_options
 from ._times import Diff, DistanceChange, Time, as_optional_time, as_time, as_version_or_time
 from ._view import Queries, View
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _Kind = _core.OperationKind
 IndexChoice = Literal["auto", "always", "never"]
@@ -95,15 +104,16 @@ class Database(Queries):
         version: int | Time | None = None,
         time: Time | None = None,
         strict: bool = False,
-        hops: bool = False,
         threads: int = 0,
+        strategy: Strategy = "auto",
+        **options: "Unpack[PathOptions]",
     ) -> "Batch":
         """Changes and queries for a `with` block: run on exit, dropped on an exception.
 
         With dry_run, the queries see the changes and nothing is stored; such a batch may start from
         any retained version or time. `time` is given to the version that it commits. `strict`
-        makes an unknown node an error, `hops` makes ask_shortest_path() ignore weights, and
-        `threads` is as in distances().
+        makes an unknown node an error, and `threads` and `strategy` are as in distances(). The
+        options hold for every query, but `hops` leaves ask_cost() as it is.
         """
         self._open()
         return Batch(
@@ -112,8 +122,65 @@ class Database(Queries):
             version=version,
             time=time,
             strict=strict,
-            hops=hops,
             threads=threads,
+            strategy=strategy,
+            **options,
+        )
+
+    def run_workload(
+        self,
+        workload: Path | Iterable[str],
+        output: Output = None,
+        *,
+        dry_run: bool = False,
+        version: int | Time | None = None,
+        time: Time | None = None,
+        strict: bool = False,
+        threads: int = 0,
+        strategy: Strategy = "auto",
+        **options: "Unpack[PathOptions]",
+    ) -> str | None:
+        """Run a workload as `gspdb query` does, and commit its changes.
+
+        `workload` is the path of a file, or its lines. The answers go to `output`, a path or an
+        open file, each once the changes before it are durable. Without one, their text is returned.
+        The keywords are those of batch().
+
+        >>> db.run_workload(["A 1 2", "Q 1 2"])
+        '1\\n'
+        """
+        how = self._run_options(dry_run, version, time, strict, threads, strategy, options)
+        if isinstance(workload, os.PathLike) or (
+            isinstance(workload, str) and "\n" not in workload
+        ):
+            run = partial(self._open().run_file, as_path("workload", workload))
+        else:
+            lines = [workload] if isinstance(workload, str) else workload
+            text = "".join(as_text("a line", line).removesuffix("\n") + "\n" for line in lines)
+            run = partial(self._open().run_text, text)
+        return deliver(lambda write: run(write, how), output)
+
+    def _run_options(
+        self,
+        dry_run: bool,
+        version: int | Time | None,
+        time: Time | None,
+        strict: bool,
+        threads: int,
+        strategy: Strategy,
+        options: PathOptions,
+    ) -> _core.RunOptions:
+        paths = compile_options(options)
+        hops, paths.hops = paths.hops, False
+        return _core.run_options(
+            None if version is None else self._number("version", version),
+            as_flag("dry_run", dry_run),
+            as_flag("strict", strict),
+            hops,
+            as_text("strategy", strategy),
+            as_count("threads", threads, 32),
+            as_optional_time("time", time),
+            paths,
         )
 
     def index(
@@ -129,6 +196,7 @@ class Database(Queries):
         distance_labels: IndexChoice | None = None,
         label_seconds: int | None = None,
         label_bytes: int | None = None,
+        threads: int = 0,
     ) -> bool:
         """Build and save every index that pays. Return False if they were current.
 
@@ -145,10 +213,11 @@ class Database(Queries):
             as_optional_text("distance_labels", distance_labels),
             as_optional_count("label_seconds", label_seconds, 32),
             as_optional_count("label_bytes", label_bytes),
+            as_count("threads", threads, 32),
         )
 
     def compact(
-        self, *, keep_from: int | Time | None = None, drop_isolated: bool = False
+        self, *, keep_from: int | Time | None = None, drop_isolated: bool = False, threads: int = 0
     ) -> _core.CompactReport:
         """Fold the change log, refresh the index, and forget the versions before keep_from.
 
@@ -157,7 +226,9 @@ class Database(Queries):
         """
         first = None if keep_from is None else as_version_or_time("keep_from", keep_from)
         version, time = (None, first) if isinstance(first, str) else (first, None)
-        return self._open().compact(version, as_flag("drop_isolated", drop_isolated), time)
+        return self._open().compact(
+            version, as_flag("drop_isolated", drop_isolated), time, as_count("threads", threads, 32)
+        )
 
     def info(self) -> _core.Info:
         """Counts, versions, sizes and indexes."""
@@ -195,17 +266,13 @@ class Batch:
         version: int | Time | None = None,
         time: Time | None = None,
         strict: bool = False,
-        hops: bool = False,
         threads: int = 0,
+        strategy: Strategy = "auto",
+        **options: "Unpack[PathOptions]",
     ) -> None:
         self._database = database
-        self._options = (
-            None if version is None else database._number("version", version),
-            as_flag("dry_run", dry_run),
-            as_flag("strict", strict),
-            as_flag("hops", hops),
-            as_count("threads", threads, 32),
-            as_optional_time("time", time),
+        self._options = database._run_options(
+            dry_run, version, time, strict, threads, strategy, options
         )
         self._workload: _core.Workload | None = None
         self.version: int | None = None
@@ -225,7 +292,7 @@ class Batch:
     def __exit__(self, exception_type: object, *details: object) -> None:
         workload, self._workload = self._pending(), None
         if exception_type is None:
-            self.answers, self.version = self._database._open().run(workload, *self._options)
+            self.answers, self.version = self._database._open().run(workload, self._options)
 
     def __repr__(self) -> str:
         if self._workload is not None or self.version is None:
@@ -236,6 +303,10 @@ class Batch:
         """Add the edge and its nodes, or set its weight. A weighted database needs the weight."""
         weight = None if weight is None else as_weight("weight", weight)
         self._pending().add(_Kind.add_edge, source, target, weight)
+
+    def set_weight(self, source: NodeId, target: NodeId, weight: float) -> None:
+        """Give an edge another weight. Unless it exists by then, the whole batch fails."""
+        self._pending().add(_Kind.set_weight, source, target, as_weight("weight", weight))
 
     def remove_edge(self, source: NodeId, target: NodeId) -> None:
         """Remove the edge, if it exists. Its nodes stay."""
@@ -266,11 +337,21 @@ class Batch:
         self._pending().add(_Kind.path, source, target, None)
 
 
-def open(path: Path, *, read_only: bool = False, busy_timeout: float = 5.0) -> Database:
-    """Open a database. A writer waits busy_timeout seconds for another."""
+def open(
+    path: Path, *, read_only: bool = False, busy_timeout: float = 5.0, threads: int = 0
+) -> Database:
+    """Open a database. A writer waits busy_timeout seconds for another.
+
+    `threads` is for the calls that name no number of their own; 0 means every usable core.
+    """
     timeout = as_seconds("busy_timeout", busy_timeout)
     path = as_path("path", path)
-    return Database(_core.open(path, as_flag("read_only", read_only), timeout), path)
+    return Database(
+        _core.open(
+            path, as_flag("read_only", read_only), timeout, as_count("threads", threads, 32)
+        ),
+        path,
+    )
 
 
 def create(
@@ -280,9 +361,15 @@ def create(
     weighted: bool = False,
     keep_undirected: bool = False,
     busy_timeout: float = 5.0,
+    threads: int = 0,
 ) -> Database:
     """Make an empty database, and open it. With keep_undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
     features = as_flag("weighted", weighted), as_flag("keep_undirected", keep_undirected)
     path = as_path("path", path)
-    return Database(_core.create(path, as_text("ids", ids), *features, timeout), path)
+    return Database(
+        _core.create(
+            path, as_text("ids", ids), *features, timeout, as_count("threads", threads, 32)
+        ),
+        path,
+    )

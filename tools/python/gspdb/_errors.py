@@ -1,9 +1,10 @@
-"""Errors and notices, in Python's terms. The compiled module calls the last three functions."""
+"""Errors and notices, in Python's terms. The compiled module calls the last four functions."""
 
 import logging
 import math
 import re
 import reprlib
+from collections.abc import Callable
 from typing import NoReturn
 
 import numpy as np
@@ -66,3 +67,8 @@ def refuse_node(value: object) -> NoReturn:
 
 def log_notice(line: str) -> None:
     logging.getLogger("gspdb").info("%s", line)
+
+
+def write_text(write: Callable[[bytes], object], text: bytes) -> None:
+    """The compiled module calls back only through this package."""
+    write(text)

@@ -10,7 +10,16 @@ from typing import Any, Literal
 import numpy as np
 
 from . import _core
-from ._arguments import IdKind, Path, as_flag, as_optional_text, as_path, as_seconds, as_text
+from ._arguments import (
+    IdKind,
+    Path,
+    as_count,
+    as_flag,
+    as_optional_text,
+    as_path,
+    as_seconds,
+    as_text,
+)
 from ._columns import Cells, Column, Ids, cells_of
 from ._errors import Error, log_notice, refuse_node, with_keywords
 from ._sources import Ends, read_edges
@@ -44,6 +53,7 @@ class _Options:
     every: str | None = None
     expire: str | None = None
     force: bool = False
+    threads: int = 0
 
     @property
     def has_chosen_columns(self) -> bool:
@@ -80,6 +90,7 @@ def load(
     skip_missing: bool = False,
     preview: bool = False,
     busy_timeout: float = 5.0,
+    threads: int = 0,
 ) -> _core.LoadReport:
     """Store edges in a database, all of them or none.
 
@@ -121,6 +132,7 @@ def load(
         as_optional_length("every", every),
         as_optional_length("expire", expire),
         as_flag("force", force),
+        as_count("threads", threads, 32),
     )
     loader = _Loader(database, options)
     attribute = (options.weight_column or "weight") if options.weighted else None
@@ -156,7 +168,7 @@ def load(
 def _has_weights(database: str) -> bool:
     """If it cannot be opened, loading says why."""
     try:
-        return _core.open(database, True, 0).info().weighted
+        return _core.open(database, True, 0, 0).info().weighted
     except Error:
         return False
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypedDict
 
 import numpy as np
@@ -14,6 +15,9 @@ from ._columns import Column, query_ids
 
 if TYPE_CHECKING:
     import pandas
+
+
+_PLAIN_IDS = {int, str}
 
 
 class PathOptions(TypedDict, total=False):
@@ -53,26 +57,83 @@ def _ends_of(edges: Any) -> list[Any]:
 
 
 def compile_options(options: PathOptions, threads: int = 0) -> _core.PathOptions:
-    if unknown := options.keys() - PathOptions.__annotations__.keys():
-        known = ", ".join(PathOptions.__annotations__)
-        raise TypeError(f"unexpected keyword {unknown.pop()!r}; the options are {known}")
-    most, avoid, edges = options.get("max"), options.get("avoid"), options.get("avoid_edges")
-    return _core.path_options(
-        None if most is None else as_weight("max", most),
-        as_flag("reverse", options.get("reverse", False)),
-        as_flag("ignore_direction", options.get("ignore_direction", False)),
-        [] if avoid is None else one_or_many("nodes to avoid", avoid),
-        [] if edges is None else _ends_of(edges),
-        as_flag("hops", options.get("hops", False)),
-        as_count("threads", threads, 32),
-    )
+    """A query takes a microsecond or two, so this looks only at what is given."""
+    compiled = _core.PathOptions()
+    value: Any
+    for name, value in options.items():
+        if name == "avoid":
+            if value is not None:
+                compiled.avoid(
+                    value if _is_plain_list(value) else one_or_many("nodes to avoid", value)
+                )
+        elif name == "avoid_edges":
+            if value is not None:
+                compiled.avoid_edges(_ends_of(value))
+        elif name == "max":
+            compiled.max = None if value is None else as_weight("max", value)
+        elif name in PathOptions.__annotations__:
+            setattr(compiled, name, as_flag(name, value))
+        else:
+            known = ", ".join(PathOptions.__annotations__)
+            raise TypeError(f"unexpected keyword {name!r}; the options are {known}")
+    if threads != 0:
+        compiled.threads = as_count("threads", threads, 32)
+    return compiled
 
 
-class Reach(NamedTuple):
-    """Two arrays of one length: the nodes that were reached, nearest first, and their distances."""
+def _is_plain_list(nodes: Any) -> bool:
+    return type(nodes) is list and set(map(type, nodes)) <= _PLAIN_IDS
 
+
+class _Arrays(NamedTuple):
     nodes: NDArray[Any]
     distances: NDArray[np.float64]
+
+
+class Reach(_Arrays):
+    """Two arrays of one length: the nodes that were reached, nearest first, and their distances.
+
+    `parents`, `origins` and path_to() describe one shortest path to each node. They are worked out
+    when one of them is first used, so this keeps the version's graph open.
+    """
+
+    _found: _core.Reach | None = None
+
+    @cached_property
+    def _tree(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        if (found := self._found) is None:
+            raise AttributeError("only a Reach from distances_from() knows its paths")
+        parents, origins = found.parents_and_origins(self.nodes.dtype == object)
+        return _like(self.nodes, parents), _like(self.nodes, origins)
+
+    @property
+    def parents(self) -> NDArray[Any]:
+        """For each node, the one before it on a shortest path. A source is its own parent."""
+        return self._tree[0]
+
+    @property
+    def origins(self) -> NDArray[Any]:
+        """For each node, the source that its path starts from, which is a nearest one."""
+        return self._tree[1]
+
+    @cached_property
+    def _parent_of(self) -> dict[NodeId, NodeId]:
+        return dict(zip(self.nodes.tolist(), self.parents.tolist(), strict=True))
+
+    def path_to(self, node: NodeId) -> list[NodeId] | None:
+        """The path from its origin to the node, ends included, or None if that was not reached."""
+        parent_of = self._parent_of
+        if node not in parent_of:
+            return None
+        path = [node if isinstance(node, str) else int(node)]
+        while (parent := parent_of[node]) != node:
+            path.append(node := parent)
+        path.reverse()
+        return path
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has no graph to ask, so it takes the paths along."""
+        return {"_tree": self._tree} if self._found or "_tree" in vars(self) else {}
 
     def __contains__(self, node: object) -> bool:
         return node in self.nodes.tolist()
@@ -92,12 +153,21 @@ class Reach(NamedTuple):
         return pandas.Series(self.distances, pandas.Index(self.nodes, name="node"), name="distance")
 
 
-def reach_of(nodes: Any, distances: Any) -> Reach:
+def _like(nodes: NDArray[Any], column: Any) -> NDArray[Any]:
+    return (
+        np.array(column, object) if nodes.dtype == object else np.asarray(column).view(nodes.dtype)
+    )
+
+
+def reach_of(nodes: Any, distances: Any, found: _core.Reach) -> Reach:
     if isinstance(nodes, list):
-        return Reach(np.array(nodes, object), distances)
-    # Unsigned integers turn into floats when NumPy combines them with signed ones.
-    signed = nodes.view(np.int64)
-    return Reach(nodes if signed.size and signed.min() < 0 else signed, distances)
+        nodes = np.array(nodes, object)
+    elif nodes.size == 0 or nodes.view(np.int64).min() >= 0:
+        # Unsigned integers turn into floats when NumPy combines them with signed ones.
+        nodes = nodes.view(np.int64)
+    reach = Reach(nodes, distances)
+    reach._found = found
+    return reach
 
 
 class FoundPath(list[NodeId]):

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import NodeId, as_count, as_flag, as_text
+from ._arguments import NodeId, Strategy, as_count, as_flag, as_text
 from ._columns import Column, query_ids
+from ._output import Output, deliver
 from ._paths import (
     FoundPath,
     PathOptions,
@@ -32,11 +33,19 @@ class Queries(ABC):
     An unknown node raises Error with the code "not_found", which suggests near names, in
     distances_from(), distance_matrix() and the lists of paths; elsewhere only with `strict=True`.
     `options` are `max`, `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see
-    PathOptions.
+    PathOptions. `strategy` says which indexes may be used, as in the tool; it changes no answer.
     """
 
     @abstractmethod
     def _graph(self) -> _core.View: ...
+
+    def narrowed(self, **options: "Unpack[PathOptions]") -> "View":
+        """This version through the options, which then hold for every question that it is asked.
+
+        They are worked out once, so this is the way to ask many. The View's edges are those that a
+        path could take. Options that are given later add to these.
+        """
+        return View(self._graph().narrowed(compile_options(options)))
 
     @property
     def version(self) -> int:
@@ -95,20 +104,50 @@ class Queries(ABC):
 
     # A single query takes less than a microsecond, so these spare it a call unless it is strict.
 
-    def distance(self, source: NodeId, target: NodeId, *, strict: bool = False) -> int | None:
+    def distance(
+        self,
+        source: NodeId,
+        target: NodeId,
+        *,
+        strict: bool = False,
+        strategy: Strategy | None = None,
+        **options: "Unpack[PathOptions]",
+    ) -> int | None:
         """The fewest edges from source to target, or None when there is no path."""
         graph = self._graph_with(source, target, strict) if strict else self._graph()
-        return graph.distance(source, target)
+        if options:
+            graph = graph.narrowed(compile_options(options))
+        return graph.distance(source, target, strategy and as_text("strategy", strategy))
 
-    def cost(self, source: NodeId, target: NodeId, *, strict: bool = False) -> float | None:
+    def cost(
+        self,
+        source: NodeId,
+        target: NodeId,
+        *,
+        strict: bool = False,
+        strategy: Strategy | None = None,
+        **options: "Unpack[PathOptions]",
+    ) -> float | None:
         """The least sum of weights from source to target, or None when there is no path."""
         graph = self._graph_with(source, target, strict) if strict else self._graph()
-        return graph.cost(source, target)
+        if options:
+            graph = graph.narrowed(compile_options(options))
+        return graph.cost(source, target, strategy and as_text("strategy", strategy))
 
-    def reachable(self, source: NodeId, target: NodeId, *, strict: bool = False) -> bool:
+    def reachable(
+        self,
+        source: NodeId,
+        target: NodeId,
+        *,
+        strict: bool = False,
+        strategy: Strategy | None = None,
+        **options: "Unpack[PathOptions]",
+    ) -> bool:
         """Whether there is a path."""
         graph = self._graph_with(source, target, strict) if strict else self._graph()
-        return graph.reachable(source, target)
+        if options:
+            graph = graph.narrowed(compile_options(options))
+        return graph.reachable(source, target, strategy and as_text("strategy", strategy))
 
     def shortest_path(
         self,
@@ -116,20 +155,14 @@ class Queries(ABC):
         target: NodeId,
         *,
         strict: bool = False,
+        strategy: Strategy | None = None,
         **options: "Unpack[PathOptions]",
     ) -> list[NodeId] | None:
         """The nodes of one shortest path, ends included, or None."""
         graph = self._graph_with(source, target, strict) if strict else self._graph()
-        if not options:
-            return graph.shortest_path(source, target)
-        if options.keys() == {"hops"}:
-            hops = as_flag("hops", options["hops"])
-            return (graph.fewest_hops_path if hops else graph.shortest_path)(source, target)
-        compiled = compile_options(options)
-        if not all([graph.has_node(source), graph.has_node(target)]):
-            return None
-        found = _core.find_paths(graph, source, target, 1, compiled).next()
-        return None if found is None else found[0]
+        if options:
+            graph = graph.narrowed(compile_options(options))
+        return graph.shortest_path(source, target, strategy and as_text("strategy", strategy))
 
     def all_shortest_paths(
         self, source: NodeId, target: NodeId, **options: "Unpack[PathOptions]"
@@ -151,6 +184,7 @@ class Queries(ABC):
         """The nodes that one source reaches, or any of several, and their distances.
 
         >>> nodes, distances = db.distances_from("libssl3", reverse=True, max=2)
+        >>> db.distances_from(depots).path_to("Castle")  # From the nearest depot.
         """
         sources = one_or_many("sources", source)
         return reach_of(*_core.reach(self._graph(), sources, compile_options(options)))
@@ -173,29 +207,59 @@ class Queries(ABC):
         return cast("NDArray[np.float64]", cells).reshape(len(rows), len(columns))
 
     def distances(
-        self, sources: Column, targets: Column, *, threads: int = 0, strict: bool = False
+        self,
+        sources: Column,
+        targets: Column,
+        *,
+        threads: int = 0,
+        strict: bool = False,
+        strategy: Strategy = "auto",
+        **options: "Unpack[PathOptions]",
     ) -> NDArray[np.int64]:
         """The distance of each pair, -1 for no path. Uses every core unless told otherwise."""
         return cast(
-            "NDArray[np.int64]", self._lengths(sources, targets, threads, strict, costs=False)
+            "NDArray[np.int64]",
+            self._lengths(sources, targets, threads, strict, strategy, options, costs=False),
         )
 
     def costs(
-        self, sources: Column, targets: Column, *, threads: int = 0, strict: bool = False
+        self,
+        sources: Column,
+        targets: Column,
+        *,
+        threads: int = 0,
+        strict: bool = False,
+        strategy: Strategy = "auto",
+        **options: "Unpack[PathOptions]",
     ) -> NDArray[np.float64]:
         """As distances(), for cost(). It is infinity where there is no path."""
         return cast(
-            "NDArray[np.float64]", self._lengths(sources, targets, threads, strict, costs=True)
+            "NDArray[np.float64]",
+            self._lengths(sources, targets, threads, strict, strategy, options, costs=True),
         )
 
     def _lengths(
-        self, sources: Column, targets: Column, threads: int, strict: bool, *, costs: bool
+        self,
+        sources: Column,
+        targets: Column,
+        threads: int,
+        strict: bool,
+        strategy: Strategy,
+        options: PathOptions,
+        *,
+        costs: bool,
     ) -> object:
         first, second = query_ids("sources", sources), query_ids("targets", targets)
-        how = as_count("threads", threads, 32), as_flag("strict", strict), costs
+        how = (
+            as_count("threads", threads, 32),
+            as_flag("strict", strict),
+            as_text("strategy", strategy),
+            costs,
+        )
+        graph = self._graph().narrowed(compile_options(options)) if options else self._graph()
         if isinstance(first, list) or isinstance(second, list):
-            return self._graph().id_lengths(list(first), list(second), *how)
-        return self._graph().integer_lengths(first, second, *how)
+            return graph.id_lengths(list(first), list(second), *how)
+        return graph.integer_lengths(first, second, *how)
 
     def neighbours(
         self, node: NodeId, *, incoming: bool = False, strict: bool = False
@@ -212,6 +276,13 @@ class Queries(ABC):
     def edges(self) -> list[tuple[NodeId, NodeId]]:
         """Every edge."""
         return self._graph().edges()
+
+    def export(self, output: Output = None) -> str | None:
+        """Write the edges and any weights as a graph file, which load() reads back exactly.
+
+        `output` is a path or an open file. Without one, the text is returned.
+        """
+        return deliver(self._graph().export_edges, output)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The edges, in the columns source, target and, if there are weights, weight."""
