@@ -7,7 +7,8 @@ add_library(gspdb_storage OBJECT
   failure.cpp
   file.cpp
   hash.cpp
-  lmdb.cpp
+  lmdb_environment.cpp
+  lmdb_transaction.cpp
   net_change.cpp
   page_check.cpp
   records.cpp

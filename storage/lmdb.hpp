@@ -25,6 +25,12 @@ enum class Table : unsigned { meta, versions, nodes, edges, log };
 inline constexpr std::array kTables{Table::meta, Table::versions, Table::nodes, Table::edges,
                                     Table::log};
 
+constexpr const char* table_name(Table table) {
+  constexpr std::array<const char*, kTables.size()> kNames{"meta", "versions", "nodes", "edges",
+                                                           "log"};
+  return kNames[static_cast<unsigned>(table)];
+}
+
 // Stored big-endian, so that LMDB's byte order is numeric order.
 struct Key {
   std::uint64_t number = 0;

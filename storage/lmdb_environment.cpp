@@ -1,35 +1,25 @@
-#include "storage/lmdb.hpp"
-
-#include <endian.h>
+// Keeping the store file open: its locks, the size of its map, and its replacement by another.
 #include <fcntl.h>
 #include <lmdb.h>
 #include <sys/file.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include <cassert>
 #include <cerrno>
-#include <chrono>
 #include <climits>
-#include <cstring>
-#include <memory>
-#include <thread>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "storage/failure.hpp"
 #include "storage/file.hpp"
-#include "storage/hash.hpp"
+#include "storage/lmdb.hpp"
 #include "storage/page_check.hpp"
 
 namespace gspdb::storage {
 namespace {
 
-constexpr std::array<const char*, kTables.size()> kTableNames{"meta", "versions", "nodes", "edges",
-                                                              "log"};
 constexpr unsigned kNoTable = UINT_MAX;
-constexpr std::size_t kKeyBytes = 12;
-constexpr std::size_t kChecksumBytes = 8;
 constexpr std::size_t kMebibyte = std::size_t{1} << 20;
 
 // From this version on, LMDB has another page header, and cannot read the files of 0.9.
@@ -53,38 +43,6 @@ void require_known_lmdb() {
 struct NeedsRemap {
   bool full;
 };
-
-const char* name_of(Table table) { return kTableNames[static_cast<unsigned>(table)]; }
-
-class StoredKey {
- public:
-  explicit StoredKey(Key key) {
-    const std::uint64_t number = htobe64(key.number);
-    const std::uint32_t part = htobe32(key.part);
-    std::memcpy(bytes_.data(), &number, sizeof number);
-    std::memcpy(bytes_.data() + sizeof number, &part, sizeof part);
-  }
-  static Key decode(const MDB_val& stored) {
-    Key key;
-    std::memcpy(&key.number, stored.mv_data, sizeof key.number);
-    std::memcpy(&key.part, static_cast<char*>(stored.mv_data) + sizeof key.number, sizeof key.part);
-    return {be64toh(key.number), be32toh(key.part)};
-  }
-  MDB_val value() { return {bytes_.size(), bytes_.data()}; }
-
- private:
-  std::array<char, kKeyBytes> bytes_{};
-};
-
-// Seeded with the record's place, so that a good value under the wrong key fails too.
-std::uint64_t checksum(Table table, Key key, Bytes value) {
-  const std::array<std::uint64_t, 3> place{static_cast<unsigned>(table), key.number, key.part};
-  return hash_bytes(value.data(), value.size(), hash_bytes(place.data(), sizeof place));
-}
-
-Bytes bytes_of(const MDB_val& value) {
-  return {static_cast<const std::byte*>(value.mv_data), value.mv_size};
-}
 
 class WholeFileLock {
  public:
@@ -138,123 +96,6 @@ void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
 }
 
 }  // namespace
-
-Transaction::Transaction(const Environment& environment, bool writes)
-    : environment_(environment), keeps_writers_out_(writes) {
-  const auto begin = [&] {
-    return mdb_txn_begin(environment.handle(), nullptr, keeps_writers_out_ ? 0 : MDB_RDONLY,
-                         &handle_);
-  };
-  int status = 0;
-  while ((status = begin()) == MDB_READERS_FULL) {
-    // Reads are short, so a slot is soon free unless a killed process holds it.
-    mdb_reader_check(environment.handle(), nullptr);
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  }
-  // LMDB knows its readers by their pids, and a process in another container has claimed ours.
-  // A write transaction needs no such claim, and sees the same data.
-  if (!writes && (status == EAGAIN || status == EACCES)) {
-    keeps_writers_out_ = true;
-    status = begin();
-  }
-  environment.check(status, "lock");
-}
-
-std::uint64_t Transaction::last_commit() const {
-  return mdb_txn_id(handle_) - (keeps_writers_out_ ? 1 : 0);
-}
-
-Transaction::~Transaction() { mdb_txn_abort(handle_); }
-
-void Transaction::fail_damaged(std::string_view cause) const { environment_.fail_damaged(cause); }
-
-void Transaction::check_pages(std::size_t most_pages) const {
-  const std::string flaw = flaw_in_trees(environment_.descriptor(), last_commit(), most_pages);
-  if (!flaw.empty()) fail_damaged(flaw);
-}
-
-Bytes Transaction::verified(Table table, Key key, Bytes stored) const {
-  std::uint64_t expected = 0;
-  if (stored.size() >= kChecksumBytes && stored.size() <= environment_.mapped_bytes()) {
-    std::memcpy(&expected, stored.data(), kChecksumBytes);
-    const Bytes value = stored.subspan(kChecksumBytes);
-    if (checksum(table, key, value) == expected) return value;
-  }
-  fail_damaged(
-      fmt::format("record {} of table '{}' fails its checksum", key.number, name_of(table)));
-}
-
-std::optional<Bytes> Transaction::get(Table table, Key key) const {
-  StoredKey stored(key);
-  MDB_val wanted = stored.value();
-  MDB_val value{};
-  const int status = mdb_get(handle_, environment_.table_handle(table), &wanted, &value);
-  if (status == MDB_NOTFOUND) return std::nullopt;
-  environment_.check(status, "read");
-  return verified(table, key, bytes_of(value));
-}
-
-void Transaction::scan(Table table, Key start, const std::function<bool(Key, Bytes)>& visit) const {
-  MDB_cursor* cursor = nullptr;
-  environment_.check(mdb_cursor_open(handle_, environment_.table_handle(table), &cursor), "read");
-  const std::unique_ptr<MDB_cursor, void (*)(MDB_cursor*)> closer(cursor, mdb_cursor_close);
-
-  StoredKey stored(start);
-  MDB_val key = stored.value();
-  MDB_val value{};
-  int status = mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE);
-  if (status == MDB_NOTFOUND) {
-    status = mdb_cursor_get(cursor, &key, &value, MDB_LAST);
-  } else if (status == 0 && std::memcmp(key.mv_data, stored.value().mv_data, kKeyBytes) != 0) {
-    status = mdb_cursor_get(cursor, &key, &value, MDB_PREV);
-    if (status == MDB_NOTFOUND) status = mdb_cursor_get(cursor, &key, &value, MDB_FIRST);
-  }
-  for (; status != MDB_NOTFOUND; status = mdb_cursor_get(cursor, &key, &value, MDB_NEXT)) {
-    environment_.check(status, "read");
-    if (key.mv_size != kKeyBytes) fail_damaged("a key of the store has the wrong length");
-    const Key found = StoredKey::decode(key);
-    if (!visit(found, verified(table, found, bytes_of(value)))) return;
-  }
-}
-
-void Transaction::put(Table table, Key key, Bytes value) { store(table, key, value, 0); }
-
-void Transaction::append(Table table, Key key, Bytes value) {
-  store(table, key, value, MDB_APPEND);
-}
-
-void Transaction::store(Table table, Key key, Bytes value, unsigned flags) {
-  StoredKey stored(key);
-  MDB_val place = stored.value();
-  MDB_val room{kChecksumBytes + value.size(), nullptr};
-  environment_.check(
-      mdb_put(handle_, environment_.table_handle(table), &place, &room, flags | MDB_RESERVE),
-      "write");
-  const std::uint64_t sum = checksum(table, key, value);
-  std::memcpy(room.mv_data, &sum, kChecksumBytes);
-  std::memcpy(static_cast<char*>(room.mv_data) + kChecksumBytes, value.data(), value.size());
-  bytes_written_ += room.mv_size + kKeyBytes;
-}
-
-void Transaction::clear(Table table) {
-  environment_.check(mdb_drop(handle_, environment_.table_handle(table), 0), "write");
-}
-
-// LMDB does not write a page that it allocates and frees in one transaction, so a sound file could
-// end before its last page and be taken for a truncated one. Lengthening the file before the commit
-// rules that out at every moment; afterwards it is cut to its exact length.
-void Transaction::commit() {
-  const int file = environment_.descriptor();
-  const std::size_t ample = environment_.used_bytes() + 3 * bytes_written_ + kMebibyte;
-  struct stat status {};
-  fstat(file, &status);
-  // Should this fail, either the commit fails too and says why, or the file is nearly at its limit.
-  [[maybe_unused]] int failed =
-      ftruncate(file, std::max(status.st_size, static_cast<off_t>(ample)));
-  const int outcome = mdb_txn_commit(std::exchange(handle_, nullptr));
-  if (outcome == 0) failed = ftruncate(file, static_cast<off_t>(environment_.used_bytes()));
-  environment_.check(outcome, "write");
-}
 
 Environment::Environment(std::filesystem::path file, Access access, std::string name)
     : file_(std::move(file)), access_(access), name_(std::move(name)) {
@@ -342,8 +183,9 @@ void Environment::open_tables() {
   constexpr std::size_t kPagesCheckedOnOpening = 128;
   if (!creates) transaction.check_pages(kPagesCheckedOnOpening);
   for (const Table table : kTables) {
-    const int status = mdb_dbi_open(transaction.handle_, name_of(table), creates ? MDB_CREATE : 0,
-                                    &tables_[static_cast<unsigned>(table)]);
+    const int status =
+        mdb_dbi_open(transaction.handle_, table_name(table), creates ? MDB_CREATE : 0,
+                     &tables_[static_cast<unsigned>(table)]);
     if (status == MDB_NOTFOUND && table == Table::meta) {
       throw Failure(Cause::not_a_database,
                     name_ + " is not a gspdb database: its LMDB file has no table 'meta'");
@@ -364,7 +206,7 @@ MDB_env* Environment::handle() const {
 unsigned Environment::table_handle(Table table) const {
   mutex_.assume_held();
   const unsigned handle = tables_[static_cast<unsigned>(table)];
-  if (handle == kNoTable) fail_damaged(fmt::format("the table '{}' is missing", name_of(table)));
+  if (handle == kNoTable) fail_damaged(fmt::format("the table '{}' is missing", table_name(table)));
   return handle;
 }
 
