@@ -238,6 +238,11 @@ def test_progress_shows_on_a_terminal_only(tmp_path):
     assert "\r" not in run("load", "-", "--db", tmp_path / "h", stdin="1 2\n").stderr
 
 
+def options_in(text):
+    """Whole ones, so that --avoid is not found in --avoid-edge."""
+    return set(re.findall(r"--[a-z][a-z0-9-]*", text))
+
+
 def test_help_has_examples_and_the_manuals_have_every_option():
     assert len(COMMANDS) == 17
     assert re.fullmatch(r"gspdb \d+\.\d+\.\d+\n", run("--version").stdout)
@@ -248,8 +253,8 @@ def test_help_has_examples_and_the_manuals_have_every_option():
     for name in COMMANDS:
         text = run(name, "--help").stdout
         assert re.search(f"Example:\n.*gspdb {name}", text)
-        for word in [name, *re.findall(r"--[a-z-]+", text)]:
-            assert all(word in manual for manual in manuals), word
+        for manual in manuals:
+            assert options_in(text) - options_in(manual) == set(), name
         assert re.search(f"^[#| ]+`{name} ", manuals[0], re.MULTILINE), name
         assert re.search(f"^\\.TP\n\\.BI? {name}\\b", manuals[1], re.MULTILINE), name
 
