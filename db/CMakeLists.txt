@@ -148,8 +148,6 @@ foreach(library gspdb_static gspdb_shared)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
   target_compile_features(${library} PUBLIC cxx_std_20)
 endforeach()
-# So that the tests of earlier releases, which include some internal headers, still compile.
-target_include_directories(gspdb_static INTERFACE ${PROJECT_SOURCE_DIR}/compat)
 set_target_properties(gspdb_shared PROPERTIES OUTPUT_NAME gspdb EXPORT_NAME gspdb
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Uses gspdb from outside the checkout, as others will.
 # usage: tests/package/run.sh install|deb|python|fetch|python-git
-# The last two take the committed HEAD through a git URL. All need a finished build/.
+# The last two take the committed HEAD through a git URL. The first two need a finished build/.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/../..")
 scratch=$(mktemp -d)
@@ -31,6 +31,7 @@ python_package() {
   venv/bin/pip install --quiet --upgrade pip
   venv/bin/pip install --quiet --no-compile "$@"
   venv/bin/pytest -q -p no:cacheprovider "$root/tests/python"
+  "$root/tests/released.sh" python venv/bin/pytest
   venv/bin/mypy --config-file "$root/pyproject.toml" -p gspdb
   venv/bin/mypy --config-file "$root/pyproject.toml" "$root/tools/bench"
 }
@@ -57,7 +58,11 @@ case $1 in
     dpkg-deb --extract gspdb_*.deb files
     main_job files/usr/bin/gspdb
     ;;
-  fetch) outside_project -DGSPDB_GIT_URL="file://$root" -DGSPDB_GIT_TAG="$(git -C "$root" rev-parse HEAD)" ;;
+  fetch)
+    # So that ccache knows the files again, though each run has another directory.
+    export CCACHE_BASEDIR=$scratch
+    outside_project -DGSPDB_GIT_URL="file://$root" -DGSPDB_GIT_TAG="$(git -C "$root" rev-parse HEAD)"
+    ;;
   python)
     PYTHON=/usr/bin/python3 "$root/tools/wheel.sh" . --config-settings=build-dir="$root/build-python" \
       --config-settings=cmake.define.GSPDB_WERROR=ON

@@ -1,4 +1,0 @@
-// The tests of release 1.0 include this header by its old path.
-#pragma once
-
-#include "db/index/components/update_index.hpp"
