@@ -134,17 +134,24 @@ VarintWriter pack_edges(SortedEdges edges) {
   return packed;
 }
 
+// Readers merge edges, and so rely on their order.
+EdgeKey unpack_edge(VarintReader& packed, EdgeKey previous) {
+  const std::uint64_t first = packed.get();
+  const std::uint64_t step = first >> 1U;
+  const bool has_new_source = (first & 1U) != 0;
+  const std::uint64_t source = source_of(previous) + (has_new_source ? step : 0);
+  const std::uint64_t target = has_new_source ? packed.get() : target_of(previous) + step;
+  const EdgeKey edge = (source << 32U) | target;
+  if ((source | target) > UINT32_MAX || edge < previous) fail_malformed();
+  return edge;
+}
+
 void unpack_edges(schema::PackedEdges::Reader stored, bool weighted, EdgeRun& run) {
   if (stored.getCount() > stored.getPacked().size()) fail_malformed();
   VarintReader packed(stored.getPacked());
   run.edges.resize(stored.getCount());
   EdgeKey previous = 0;
-  for (EdgeKey& edge : run.edges) {
-    const std::uint64_t first = packed.get();
-    edge = (first & 1U) == 0 ? previous + (first >> 1U)
-                             : ((source_of(previous) + (first >> 1U)) << 32U) | packed.get();
-    previous = edge;
-  }
+  for (EdgeKey& edge : run.edges) previous = edge = unpack_edge(packed, previous);
   run.weights.resize(weighted ? run.edges.size() : 0);
   for (Weight& weight : run.weights) weight = unpack_weight(packed.get());
 }
@@ -329,7 +336,7 @@ Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last) {
       packed.data().size() + text_bytes, [&](schema::NodeRun::Builder stored) {
         stored.setCount(static_cast<std::uint32_t>(last - first));
         stored.setPacked(packed.data());
-        if (!ids.named) return;
+        if (!ids.named || first == last) return;
         stored.setNames({reinterpret_cast<const kj::byte*>(ids.name(first).data()), text_bytes});
       });
 }
@@ -337,11 +344,14 @@ Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last) {
 void decode_nodes(std::span<const std::byte> record, IdList& ids) {
   parse<schema::NodeRun>(record, [&](schema::NodeRun::Reader stored) {
     VarintReader packed(stored.getPacked());
+    const auto names = stored.getNames().asChars();
     std::uint64_t text_end = ids.text.size();
     for (std::uint32_t left = stored.getCount(); left > 0; --left) {
-      ids.values.push_back(ids.named ? text_end += packed.get() : packed.get());
+      const std::uint64_t number = packed.get();
+      // Lengths whose sum wraps round would pass the check below.
+      if (ids.named && number > names.size()) fail_malformed();
+      ids.values.push_back(ids.named ? text_end += number : number);
     }
-    const auto names = stored.getNames().asChars();
     ids.text.append({names.begin(), names.size()});
     if (text_end != ids.text.size()) fail_malformed();
   });

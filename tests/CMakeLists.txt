@@ -36,6 +36,7 @@ add_executable(gspdb_tests
   search/search_test.cpp
   storage/files_test.cpp
   storage/poison_test.cpp
+  storage/records_test.cpp
   support/fixture.cpp
   support/model.cpp
   support/questions.cpp
