@@ -66,7 +66,7 @@ if(GSPDB_BUILD_TOOL)
 endif()
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND GSPDB_SANITIZE MATCHES address)
-  foreach(subject graph snapshot workload)
+  foreach(subject graph records snapshot workload)
     add_executable(fuzz_${subject} fuzz/fuzz_${subject}.cpp)
     gspdb_test_target(fuzz_${subject})
     target_link_libraries(fuzz_${subject} PRIVATE gspdb_static)

@@ -16,7 +16,7 @@ unit 4-search 'db/graph/*.cpp' 'db/index/*.cpp' 'db/query/*.cpp' 'db/search/*.cp
   tests/fuzz/fuzz_workload.cpp
 unit 4-routes 'db/routes/*.cpp' 'db/history/*.cpp'
 unit 5-io 'db/io/*.cpp' tests/fuzz/fuzz_graph.cpp
-unit 6-storage 'storage/*.cpp'
+unit 6-storage 'storage/*.cpp' tests/fuzz/fuzz_records.cpp
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
 unit 8-rest tools/bench/reference.cpp tests/tool/faults.cpp
 unit 9-weighted tools/bench/reference_weighted.cpp

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Fuzzes the graph reader, the workload reader and the snapshot opener side by side.
-# usage: tests/fuzz/run.sh BUILD_DIR SECONDS [graph|workload|snapshot ...]
+# Fuzzes the graph reader, the workload reader, the snapshot opener and the store's records side by side.
+# usage: tests/fuzz/run.sh BUILD_DIR SECONDS [graph|workload|snapshot|records ...]
 set -euo pipefail
 build=$(realpath "$1")
 here=$(dirname "$(realpath "$0")")
-mkdir -p "$build"/corpus/{graph,workload,snapshot}
+mkdir -p "$build"/corpus/{graph,workload,snapshot,records}
 cd "$build/corpus"
 
 # The first byte of a seed chooses the target's options.
@@ -33,9 +33,19 @@ printf '1Q "a b" c\nA b\nP\ta b\t%%C3\nF\n' >workload/names
 printf '2A 1 2 5\nA;2;3;0,5\nQ 1 3\nF\nA 1 2 1e-3 # c\n' >workload/weights
 printf '3op,weight,from,to\nA,"0,5",a,b\nQ,,a,b\n' >workload/weighted-table
 for format in 1 2; do cp "$here/../fixtures/format$format.lmdb/snapshot.capnp" "snapshot/fixture$format"; done
+record() { { printf '%b' "$1"; capnp encode "$here/../../schema/store.capnp" "$2" <<<"$3"; } >"records/$2-${1#*x}"; }
+edges='edges = (count = 3, packed = 0x"02 03 05 00  04 06 81 80 80 80 80 80 80 e0 7f")'
+record '\x00' StoreHeader '(format = 2, identity = 7, named = true, version = 3, features = 5)'
+record '\x02' LongVersionRecord '(unixNanoseconds = 1, nodes = 3, edges = 2, reweighted = 1)'
+record '\x04' VersionRun '(fingerprints = [1, 2], packed = 0x"02 02 06 04 04 00 00 00  02 00 00 01 03 02 02 00")'
+record '\x06' LoadEnd "($edges, deadlines = [5, 6, 7], isLast = true, lastRow = 4, version = 2)"
+record '\x08' NodeRun '(count = 2, packed = 0x"01 ff ff ff ff ff ff ff ff ff 01")'
+record '\x09' NodeRun '(count = 3, packed = 0x"01 00 02", names = "abc")'
+for kind in '\x0a' '\x0b'; do record "$kind" EdgeRun "($edges, lifetimes = 0x\"01 01 02  01 03 00\")"; done
+for kind in '\x0c' '\x0d'; do record "$kind" LogRecord "($edges, added = true)"; done
 
 targets=("${@:3}")
-((${#targets[@]})) || targets=(graph workload snapshot)
+((${#targets[@]})) || targets=(graph workload snapshot records)
 jobs=()
 for target in "${targets[@]}"; do
   "$build/tests/fuzz_$target" "$target" -max_total_time="$2" -timeout=60 -malloc_limit_mb=8192 \
