@@ -1,4 +1,4 @@
-"""The benchmark's graphs: four that are generated, and five from real ones, two with weights."""
+"""The benchmark's graphs: four that are generated, and eight from real ones, two with weights."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -62,8 +62,11 @@ GENERATED: dict[str, Callable[[Generator, float], Array]] = {
     "road": road,
 }
 DOWNLOADS = {
+    "wiki-vote": "wiki-Vote.txt.gz",
+    "mathoverflow": "sx-mathoverflow.txt.gz",
     "slashdot": "soc-Slashdot0902.txt.gz",
     "gnutella": "p2p-Gnutella31.txt.gz",
+    "web": "cnr-2000.txt.xz",
     "newyork": "NY.gr.xz",
     "bremen": "bremen_time.gr.xz",
     "slashdot-w": "soc-Slashdot0902.txt.gz",
@@ -71,16 +74,34 @@ DOWNLOADS = {
 
 # The operations in each of a graph's workloads.
 OPERATIONS = {
-    "sparse": 1_000_000,
+    "wiki-vote": 1_000_000,
+    "mathoverflow": 1_000_000,
     "slashdot": 1_000_000,
-    "gnutella": 1_000_000,
     "social": 300_000,
+    "gnutella": 1_000_000,
+    "sparse": 1_000_000,
+    "web": 20_000,
     "citation": 20_000,
     "road": 5_000,
     "newyork": 5_000,
     "bremen": 10_000,
     "slashdot-w": 20_000,
 }
+
+# The rows of the README's table. Every graph is in one, so that no bad case is left out.
+FAMILIES = {
+    "social networks": ("wiki-vote", "mathoverflow", "slashdot", "social"),
+    "other graphs with short paths": ("gnutella", "sparse"),
+    "a web crawl": ("web",),
+    "citations, acyclic": ("citation",),
+    "roads": ("road", "newyork"),
+    "roads by travel time": ("bremen",),
+    "a social network with weights": ("slashdot-w",),
+}
+assert sorted(name for names in FAMILIES.values() for name in names) == sorted(OPERATIONS)
+
+# The graphs that the other libraries are given too.
+COMPARED = ("wiki-vote", "slashdot", "gnutella", "citation", "newyork", "bremen")
 
 
 def make_graph(name: str, rng: Generator, scale: float, snap: Path) -> Array:

@@ -1,25 +1,35 @@
-#!/usr/bin/env python3
-"""Time a history from a file of rows "source target seconds", and race Raphtory on it.
+"""Times a history from a file of rows "source target seconds", and races Raphtory on it."""
 
-Needs gspdb[bench]. The race is left out if raphtory is not installed. Prints Markdown.
-"""
-
-import argparse
 import importlib.util
 import json
-import subprocess
-import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
-import gspdb
 import numpy as np
 from graphs import Array
+from race import Run, timed
+from workloads import as_text, read_numbers, write_whole
 
 QUESTIONS = 20
 MONTH = 30 * 86400
+
+
+@dataclass
+class History:
+    """Seconds. Those of questions are means, and all but the last two are of a whole process."""
+
+    rows: int
+    expires: bool
+    versions: int
+    bytes_a_version: float
+    load: float
+    history: float
+    query_at: float
+    python: float
+    raphtory: float | None
 
 
 def scaled(rows: Array, copies: int) -> Array:
@@ -41,92 +51,76 @@ def draw_questions(rows: Array, seed: int) -> Array:
     return np.column_stack([sources, targets, times])
 
 
-class Tool:
-    def __init__(self, program: Path) -> None:
-        self._program = program
-
-    def run(self, *words: object, stdin: str = "") -> str:
-        line = [str(word) for word in (self._program, "--quiet", *words)]
-        return subprocess.check_output(line, input=stdin, text=True)
-
-    def seconds(self, *words: object, stdin: str = "", runs: int = 3) -> float:
-        """The median time of the whole process."""
-        times = []
-        for _ in range(runs):
-            start = time.perf_counter()
-            self.run(*words, stdin=stdin)
-            times.append(time.perf_counter() - start)
-        return median(times)
+def write_rows(file: Path, download: Path, copies: int) -> None:
+    write_whole(file, as_text(scaled(np.loadtxt(download, np.int64), copies)))
 
 
-def time_tool(tool: Tool, file: Path, db: Path, questions: Array, options: list[str]) -> list[str]:
-    plain = tool.seconds("load", file, "--db", db, "--replace", runs=5)
-    plain_bytes = json.loads(tool.run("info", db, "--json"))["store_bytes"]
-    timed = tool.seconds("load", file, "--db", db, "--replace", "--time-column", 3, *options)
-    tool.run("index", db)
-    info = json.loads(tool.run("info", db, "--json"))
-    histories = [tool.seconds("history", db, u, v) for u, v, _ in questions]
-    answers = [
-        tool.seconds("query", db, "--at", f"@{t}", stdin=f"{u} {v}") for u, v, t in questions
-    ]
-    return [
-        f"{info['version']:,}",
-        *(f"{1000 * seconds:,.0f} ms" for seconds in (plain, timed)),
-        f"{(info['store_bytes'] - plain_bytes) / info['version']:.0f}",
-        *(
-            f"{1000 * mean(each):,.0f} ({1000 * max(each):,.0f}) ms"
-            for each in (histories, answers)
-        ),
-    ]
+def time_python(db: Path, questions: Array, expected: list[int]) -> float:
+    """The database is open, and goes from each date to the next."""
+    import gspdb
+
+    with gspdb.open(db) as database:
+        start = time.perf_counter()
+        found = [database.view(f"@{t}").distance(u, v) for u, v, t in questions.tolist()]
+        seconds = time.perf_counter() - start
+    if [-1 if hops is None else hops for hops in found] != expected:
+        raise SystemExit("the tool and the Python package differ on a history")
+    return seconds / len(questions)
 
 
-def race_raphtory(rows: Array, db: Path, questions: Array, window: int | None) -> str:
-    """Both have the graph open in this process, and go from each date to the next."""
+def time_raphtory(graph: Any, questions: Array, expected: list[int], expires: bool) -> float:
+    import raphtory
+
+    start = time.perf_counter()
+    for (source, target, moment), hops in zip(questions.tolist(), expected, strict=True):
+        view = graph.window(moment - MONTH + 1 if expires else 0, moment + 1)
+        # Its functions for paths are no quicker, and in 0.17 their results cannot be read.
+        reached: Any = raphtory.algorithms.out_component(view.node(source)).get(target)
+        if source != target and hops != (reached["distance"] if reached else -1):
+            raise SystemExit(f"gspdb and Raphtory differ from {source} to {target} at {moment}")
+    return (time.perf_counter() - start) / len(questions)
+
+
+def raphtory_graph(rows: Array) -> Any:
     import pandas
     import raphtory
 
-    graph, database = raphtory.Graph(), gspdb.open(db)
+    graph = raphtory.Graph()
     graph.load_edges(pandas.DataFrame(rows, columns=["u", "v", "t"]), "t", "u", "v")
-    ours = theirs = 0.0
-    for source, target, moment in questions.tolist():
-        start = time.perf_counter()
-        distance = database.view(f"@{moment}").distance(source, target)
-        middle = time.perf_counter()
-        view = graph.window(moment - window + 1 if window else 0, moment + 1)
-        # Its functions for paths are no quicker, and in 0.17 their results cannot be read.
-        reached: Any = raphtory.algorithms.out_component(view.node(source)).get(target)
-        ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
-        if source != target and distance != (reached and reached["distance"]):
-            raise SystemExit(f"gspdb and Raphtory differ from {source} to {target} at {moment}")
-    return f"{1000 * ours / QUESTIONS:.1f} ms against {1000 * theirs / QUESTIONS:.0f} ms"
+    return graph
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path)
-    parser.add_argument("--tool", type=Path, default=Path(__file__).parents[2] / "build/gspdb")
-    parser.add_argument("--copies", type=int, nargs="+", default=[1, 10], help="of the rows")
-    parser.add_argument("--seed", type=int, default=1, help="for the pairs and dates")
-    options = parser.parse_args()
-    print(
-        "| rows | versions | plain `load` | timed `load` | bytes a version | `history` "
-        "| `query --at` | Raphtory |\n" + "|---" * 8 + "|"
-    )
-    for copies in options.copies:
-        rows = scaled(np.loadtxt(options.file, np.int64), copies)
-        questions = draw_questions(rows, options.seed)
-        with tempfile.TemporaryDirectory() as scratch:
-            file, db = Path(scratch) / "rows.txt", Path(scratch) / "db"
-            np.savetxt(file, rows, "%d")
-            for window in (None, MONTH):
-                expiry = ["--expire", "30d"] if window else []
-                cells = time_tool(Tool(options.tool), file, db, questions, expiry)
-                if importlib.util.find_spec("raphtory"):
-                    cells.append(race_raphtory(rows, db, questions, window))
-                print(
-                    f"| {' '.join([f'{len(rows):,}', *expiry])} | {' | '.join(cells)} |", flush=True
-                )
+def compare(tool: Path, file: Path, db: Path, seed: int) -> list[History]:
+    """Measure the history whose edges stay, and the one whose edges expire after a month."""
 
+    def run(*words: object, stdin: str = "") -> Run:
+        return timed(tool, "--quiet", *words, stdin=stdin.encode())
 
-if __name__ == "__main__":
-    main()
+    rows = read_numbers(file).reshape(-1, 3)
+    questions = draw_questions(rows, seed)
+    peer = raphtory_graph(rows) if importlib.util.find_spec("raphtory") else None
+    load = ["load", file, "--db", db, "--replace"]
+    run(*load)
+    plain_bytes = json.loads(run("info", db, "--json").output)["store_bytes"]
+    results = []
+    for expires in (False, True):
+        options = ["--time-column", "3", *(["--expire", "30d"] if expires else [])]
+        seconds = median(run(*load, *options).seconds for _ in range(3))
+        run("index", db)
+        info = json.loads(run("info", db, "--json").output)
+        answers = [run("query", db, "--at", f"@{t}", stdin=f"{u} {v}") for u, v, t in questions]
+        hops = [int(answer.output) for answer in answers]
+        results.append(
+            History(
+                rows=len(rows),
+                expires=expires,
+                versions=info["version"],
+                bytes_a_version=(info["store_bytes"] - plain_bytes) / info["version"],
+                load=seconds,
+                history=mean(run("history", db, u, v).seconds for u, v, _ in questions),
+                query_at=mean(answer.seconds for answer in answers),
+                python=time_python(db, questions, hops),
+                raphtory=None if peer is None else time_raphtory(peer, questions, hops, expires),
+            )
+        )
+    return results

@@ -1,36 +1,24 @@
-"""Single queries and batch calls, in gspdb and in the other libraries that are installed."""
+"""Single queries, in gspdb and in the other libraries that are installed."""
 
 import importlib.util
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from typing import Any
 
 import numpy as np
 from graphs import Array
 from race import timed
-from workloads import is_weighted
+from workloads import as_text, is_weighted, read_edges, read_numbers
 
 Query = Callable[[int, int], int]  # Gives -1 for no path.
 
 SAMPLE = 2000
-SAMPLE_SECONDS = 4.0
+SAMPLE_SECONDS = 1.5
 MOST_NETWORKX_EDGES = 4_000_000  # It takes about 400 bytes an edge.
 MOST_KUZU_HOPS = 255  # Its limit on the length of a path.
-
-
-@dataclass
-class Latency:
-    """Seconds. `batch` is one call on every pair, where the library has such a call."""
-
-    queries: int
-    mean: float
-    median: float
-    p99: float
-    batch: float | None = None
 
 
 def whole_length(length: float | None) -> int:
@@ -106,10 +94,8 @@ def kuzu_query(edges: Array, nodes: int) -> Query:
     connection.execute("CREATE NODE TABLE V(id INT64, PRIMARY KEY(id))")
     connection.execute("CREATE REL TABLE E(FROM V TO V)")
     for table, rows in (("V", np.arange(nodes)[:, None]), ("E", edges)):
-        with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
-            for part in np.array_split(rows, 1 + len(rows) // 1_000_000):
-                row = ",".join(["%d"] * rows.shape[1]) + "\n"
-                file.write(row * len(part) % tuple(part.ravel().tolist()))
+        with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+            file.write(as_text(rows, ","))
             file.flush()
             connection.execute(f"COPY {table} FROM '{file.name}' (header=false)")
     connection.execute(f"CALL var_length_extend_max_depth={MOST_KUZU_HOPS}")
@@ -123,8 +109,8 @@ def kuzu_query(edges: Array, nodes: int) -> Query:
     return query
 
 
-def time_singles(name: str, query: Query, pairs: Array, expected: Array) -> Latency:
-    """Run the first SAMPLE pairs, or as many as SAMPLE_SECONDS allows."""
+def time_singles(name: str, query: Query, pairs: Array, expected: Array) -> float:
+    """Return the mean over the first SAMPLE pairs, or as many as SAMPLE_SECONDS allows."""
     times: list[float] = []
     deadline = time.perf_counter() + SAMPLE_SECONDS
     for (source, target), hops in zip(pairs[:SAMPLE].tolist(), expected.tolist(), strict=False):
@@ -137,58 +123,40 @@ def time_singles(name: str, query: Query, pairs: Array, expected: Array) -> Late
             raise SystemExit(f"{name} gives {found} for {source} -> {target}, not {hops}")
         if start > deadline and len(times) >= 10:
             break
-    return Latency(
-        len(times), float(np.mean(times)), median(times), float(np.percentile(times, 99))
-    )
+    return mean(times)
 
 
-def time_cpp(build: Path, db: Path, pairs: Array, expected: Array) -> Latency:
-    text = "%d %d\n" * len(pairs) % tuple(pairs.ravel().tolist())
-    words = timed(build / "tools/bench/gspdb_latency", db, stdin=text.encode()).output.split()
+def time_cpp(build: Path, db: Path, pairs: Array, expected: Array) -> dict[str, float]:
+    words = timed(build / "tools/bench/gspdb_latency", db, stdin=as_text(pairs)).output.split()
     if list(map(int, words[4:])) != expected.tolist():
         raise SystemExit("the C++ library gives wrong answers")
-    mean, middle, p99, batch = map(float, words[:4])
-    return Latency(min(len(pairs), 100_000), mean, middle, p99, batch)
+    single, _, p99, batch = map(float, words[:4])
+    return {"C++": single, "p99": p99, "batch": batch / len(pairs)}
 
 
-def time_python(db: Path, pairs: Array, expected: Array) -> Latency:
+def time_python(db: Path, pairs: Array, expected: Array) -> float:
     import gspdb
 
-    view = gspdb.open(db).view()
-    sources, targets = np.ascontiguousarray(pairs.T)
-    times = []
-    for _ in range(6):
-        start = time.perf_counter()
-        found = (view.costs if view.weighted else view.distances)(sources, targets)
-        times.append(time.perf_counter() - start)
-    if not np.array_equal(np.where(found == np.inf, -1, found), expected):
-        raise SystemExit("the Python package gives wrong answers")
-
-    length = view.cost if view.weighted else view.distance
-    latency = time_singles(
-        "gspdb", lambda source, target: whole_length(length(source, target)), pairs, expected
-    )
-    latency.batch = median(times[1:])
-    return latency
+    with gspdb.open(db) as database:
+        view = database.view()
+        sources, targets = np.ascontiguousarray(pairs.T)
+        found = view.costs(sources, targets)  # It also warms up.
+        if not np.array_equal(np.where(found == np.inf, -1, found), expected):
+            raise SystemExit("the Python package gives wrong answers")
+        length = view.cost if view.weighted else view.distance
+        return time_singles(
+            "gspdb", lambda source, target: whole_length(length(source, target)), pairs, expected
+        )
 
 
-def read_numbers(file: Path, letters: bytes = b"") -> Array:
-    return np.fromstring(file.read_bytes().translate(None, letters), dtype=np.int64, sep=" ")
-
-
-def read_edges(folder: Path) -> Array:
-    return read_numbers(folder / "graph.txt", b"S").reshape(-1, 3 if is_weighted(folder) else 2)
-
-
-def compare(build: Path, folder: Path, db: Path) -> dict[str, Latency]:
-    """Run the static workload's pairs through every library."""
+def compare(build: Path, folder: Path, db: Path) -> dict[str, float]:
+    """Run the static workload's pairs through every library, and return the seconds a pair."""
     weighted, edges = is_weighted(folder), read_edges(folder)
     pairs = read_numbers(folder / "static.txt", b"STATICQF").reshape(-1, 2)
     expected = read_numbers(folder / "static.expected")
     nodes = int(max(edges[:, :2].max(), pairs.max())) + 1
-    results = {"gspdb, C++": time_cpp(build, db, pairs, expected)}
-    if importlib.util.find_spec("gspdb"):
-        results["gspdb, Python"] = time_python(db, pairs, expected)
+    results = time_cpp(build, db, pairs, expected)
+    results["Python"] = time_python(db, pairs, expected)
     for name, make_query, can_run in [
         ("NetworKit", networkit_query, True),
         ("NetworkX", networkx_query, not weighted and len(edges) <= MOST_NETWORKX_EDGES),

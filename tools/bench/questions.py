@@ -1,11 +1,5 @@
-#!/usr/bin/env python3
-"""Race the Python package on one-to-all distances and on a matrix, checking every answer.
+"""Races the Python package on one-to-all distances and on a matrix, checking every answer."""
 
-It reads the graphs of a suite that bench.py has written. Needs gspdb[bench]. Prints Markdown.
-"""
-
-import argparse
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -16,19 +10,24 @@ import igraph
 import networkit
 import numpy as np
 from graphs import Array
-from libraries import networkit_graph, read_edges
+from libraries import networkit_graph
 from scipy.sparse import csgraph, csr_matrix
+from workloads import read_edges
 
 SIDE = 1000  # Of the matrix.
-SOURCES = 100  # For one-to-all. The others' matrices are scaled up from as many rows.
+# The sources for one-to-all. The others' matrices are scaled up from as many rows.
+SOURCES = 100
+SOURCES_IF_LARGE = 20
+MOST_NODES_IF_SMALL = 100_000
+RUNS = 2
 
 Call = Callable[[], Any]
 
 
-def least_times(calls: dict[str, Call], runs: int) -> dict[str, float]:
+def least_times(calls: dict[str, Call]) -> dict[str, float]:
     """The calls take turns, so that a noisy moment does not fall on one alone."""
     seconds = dict.fromkeys(calls, np.inf)
-    for _ in range(runs):
+    for _ in range(RUNS):
         for name, call in calls.items():
             start = time.perf_counter()
             call()
@@ -63,7 +62,14 @@ class Peers:
         return csgraph.dijkstra(self.scipy, indices=sources, unweighted=not self.weighted)
 
 
-def race_one_to_all(view: gspdb.View, peers: Peers, sources: list[int], runs: int) -> list[str]:
+def race_one_to_all(
+    view: gspdb.View, peers: Peers, sources: list[int], targets: list[int]
+) -> dict[str, float]:
+    """Return the seconds for one source.
+
+    igraph's time includes setting up each call, and building a Python list of every node.
+    One call for all the sources, and for the targets alone, leaves little but its search.
+    """
     for source in sources:
         expected, found = np.array(peers.by_igraph(source)[0]), view.distances_from(source)
         is_complete = len(found.nodes) == np.isfinite(expected).sum()
@@ -73,63 +79,52 @@ def race_one_to_all(view: gspdb.View, peers: Peers, sources: list[int], runs: in
     def from_each(search: Callable[[int], Any]) -> Call:
         return lambda: sum(search(source) is not None for source in sources)
 
-    searches: list[Callable[[int], Any]]
-    searches = [view.distances_from, peers.by_igraph, peers.by_networkit, peers.by_scipy]
-    ours, *others = least_times(
-        {str(place): from_each(search) for place, search in enumerate(searches)}, runs
-    ).values()
-    return [f"{1000 * ours / len(sources):.2f} ms", *(f"{other / ours:.1f}x" for other in others)]
+    seconds = least_times(
+        {
+            "gspdb": from_each(view.distances_from),
+            "igraph": from_each(peers.by_igraph),
+            "igraph, targets": lambda: peers.by_igraph(sources, targets),
+            "NetworKit": from_each(peers.by_networkit),
+            "SciPy": from_each(peers.by_scipy),
+        }
+    )
+    return {name: total / len(sources) for name, total in seconds.items()}
 
 
 def race_matrix(
-    view: gspdb.View, peers: Peers, sources: list[int], targets: list[int], runs: int
-) -> list[str]:
-    few = sources[:SOURCES]
+    view: gspdb.View, peers: Peers, sources: list[int], targets: list[int], rows: int
+) -> dict[str, float]:
+    """Return the seconds for the whole matrix, of which the others fill only so many rows."""
+    few = sources[:rows]
     pairs = np.repeat(sources, len(targets)), np.tile(targets, len(sources))
     matrix = view.distance_matrix(sources, targets)
-    if not np.array_equal(matrix[:SOURCES], peers.by_igraph(few, targets)):
+    if not np.array_equal(matrix[:rows], peers.by_igraph(few, targets)):
         raise SystemExit("gspdb and igraph differ on the matrix")
     if not np.array_equal(matrix.ravel(), view.costs(*pairs)):
         raise SystemExit("the matrix differs from its pairs")
-    ours, as_pairs, *others = least_times(
+    seconds = least_times(
         {
-            "matrix": lambda: view.distance_matrix(sources, targets),
-            "pairs": lambda: (view.costs if view.weighted else view.distances)(*pairs),
+            "gspdb": lambda: view.distance_matrix(sources, targets),
             "igraph": lambda: peers.by_igraph(few, targets),
             "NetworKit": lambda: peers.matrix_by_networkit(few, targets),
             "SciPy": lambda: peers.by_scipy(few)[:, targets],
-        },
-        runs,
-    ).values()
-    scale = len(sources) / len(few)
-    ratios = (f"{scale * other / ours:,.0f}x" for other in others)
-    return [f"{1000 * ours:,.0f} ms", f"{as_pairs / ours:.1f}x", *ratios]
+        }
+    )
+    scale = len(sources) / rows
+    return {name: part if name == "gspdb" else part * scale for name, part in seconds.items()}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suite", type=Path)
-    parser.add_argument("graphs", nargs="+")
-    parser.add_argument("--seed", type=int, default=1, help="for the sources and targets")
-    parser.add_argument("--runs", type=int, default=3, help="report the least of so many")
-    options = parser.parse_args()
-    others = "igraph | NetworKit | SciPy"
-    print(f"| graph | one to all | {others} | matrix | as pairs | {others} |\n" + "|---" * 10 + "|")
-    for name in options.graphs:
-        edges = read_edges(options.suite / name)
-        ids = np.unique(edges[:, :2])
-        rng = np.random.default_rng(options.seed)
-        sources, targets = (rng.choice(ids, SIDE, replace=False).tolist() for _ in range(2))
-        peers = Peers(edges, int(ids[-1]) + 1)
-        with tempfile.TemporaryDirectory(dir=options.suite) as scratch:
-            gspdb.load(f"{scratch}/db", edges, weighted=peers.weighted)
-            with gspdb.open(f"{scratch}/db") as database:
-                database.index()
-                view = database.view()
-            cells = race_one_to_all(view, peers, sources[:SOURCES], options.runs)
-            cells += race_matrix(view, peers, sources, targets, options.runs)
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def compare(folder: Path, db: Path, seed: int) -> tuple[dict[str, float], dict[str, float]]:
+    """Return each library's seconds for one-to-all, and for the matrix."""
+    edges = read_edges(folder)
+    ids = np.unique(edges[:, :2])
+    rng = np.random.default_rng(seed)
+    sources, targets = (rng.choice(ids, SIDE, replace=False).tolist() for _ in range(2))
+    rows = SOURCES if len(ids) <= MOST_NODES_IF_SMALL else SOURCES_IF_LARGE
+    peers = Peers(edges, int(ids[-1]) + 1)
+    with gspdb.open(db) as database:
+        view = database.view()
+        return (
+            race_one_to_all(view, peers, sources[:rows], targets),
+            race_matrix(view, peers, sources, targets, rows),
+        )

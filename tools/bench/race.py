@@ -10,7 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
-from workloads import KINDS, is_weighted
+from workloads import BATCH, KINDS, is_weighted, write_whole
+
+# Workloads are short where the reference is slow. Up to this length it is timed on a prefix only.
+# They change too few edges to alter the graph's character, so the prefix stands for the rest.
+MOST_SAMPLED_OPERATIONS = 20_000
+SAMPLED_SHARE = 0.2
 
 
 @dataclass
@@ -22,14 +27,15 @@ class Run:
 
 @dataclass
 class Race:
-    """The medians for one workload."""
+    """The seconds for one workload."""
 
-    operations: int
     reference: float
     gspdb: float
-    one_thread: float
-    speed_up: float
     peak_bytes: int
+
+    @property
+    def speed_up(self) -> float:
+        return self.reference / self.gspdb
 
 
 @dataclass
@@ -40,7 +46,6 @@ class GraphResult:
     prepare_peak_bytes: int
     disk_bytes: int
     first_answer: float
-    reference_prepare: float = 0.0
     races: dict[str, Race] = field(default_factory=dict)
 
 
@@ -62,10 +67,10 @@ def timed_with_memory(*command: object) -> Run:
         return run
 
 
-def run_reference(program: Path, graph: Path, workload: Path) -> tuple[float, Run]:
-    """Return the time to read the graph, and the run from first operation to last answer."""
-    edges, operations = graph.read_bytes(), workload.read_bytes()
-    start = time.perf_counter()
+def run_reference(build: Path, folder: Path, operations: bytes) -> Run:
+    """Time it from the first operation to the last answer, with the graph already read."""
+    name = "gspdb_reference_weighted" if is_weighted(folder) else "gspdb_reference"
+    program, edges = build / "tools/bench" / name, (folder / "graph.txt").read_bytes()
     with subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as solver:
         assert solver.stdin and solver.stdout
         stdin = solver.stdin
@@ -83,20 +88,42 @@ def run_reference(program: Path, graph: Path, workload: Path) -> tuple[float, Ru
         while chunk := os.read(solver.stdout.fileno(), 1 << 20):
             chunks.append(chunk)
             last_answer = time.perf_counter()
-    return ready - start, Run(last_answer - ready, b"".join(chunks))
+    if solver.returncode:
+        raise SystemExit(f"{name} failed on {folder}")
+    return Run(last_answer - ready, b"".join(chunks))
 
 
-def run_query(tool: Path, db: Path, workload: Path, *options: object) -> Run:
+def write_answers(build: Path, folder: Path) -> None:
+    """Have the reference answer every workload that has no answers beside it yet."""
+    for kind in KINDS:
+        if not (answers := folder / f"{kind}.expected").exists():
+            operations = (folder / f"{kind}.txt").read_bytes()
+            write_whole(answers, run_reference(build, folder, operations).output)
+
+
+def time_reference(build: Path, workload: Path, expected: bytes) -> float:
+    """Return its seconds for the whole workload, scaled up from a prefix where it is slow."""
+    batches = workload.read_bytes().split(b"F\n")[:-1]
+    is_sampled = len(batches) * BATCH <= MOST_SAMPLED_OPERATIONS
+    count = max(1, round(len(batches) * SAMPLED_SHARE)) if is_sampled else len(batches)
+    operations = b"".join(batch + b"F\n" for batch in batches[:count])
+    run = run_reference(build, workload.parent, operations)
+    if run.output.count(b"\n") != operations.count(b"Q") or not expected.startswith(run.output):
+        raise SystemExit(f"the kept answers to {workload} are not the reference's")
+    return run.seconds * len(batches) / count
+
+
+def run_query(tool: Path, db: Path, workload: Path) -> Run:
     """Query a copy, since a workload's changes are committed."""
     copy = shutil.copytree(db, db.with_name("copy.lmdb"))
     os.sync()
     timed(tool, "query", copy)  # The first opening of a copy verifies its index.
-    run = timed_with_memory(tool, "query", "--quiet", copy, workload, *options)
+    run = timed_with_memory(tool, "query", "--quiet", copy, workload)
     shutil.rmtree(copy)
     return run
 
 
-def prepare(tool: Path, folder: Path, db: Path) -> GraphResult:
+def load_and_index(tool: Path, folder: Path, db: Path) -> GraphResult:
     options = ["--weighted"] if is_weighted(folder) else []
     load = timed_with_memory(tool, "load", "--quiet", folder / "graph.txt", "--db", db, *options)
     index = timed_with_memory(tool, "index", "--quiet", db)
@@ -111,31 +138,18 @@ def prepare(tool: Path, folder: Path, db: Path) -> GraphResult:
     )
 
 
-def race(build: Path, folder: Path, db: Path, runs: int, patience: float) -> GraphResult:
-    """Leave the indexed graph at `db`, and the right answers beside each workload."""
-    name = "gspdb_reference_weighted" if is_weighted(folder) else "gspdb_reference"
-    tool, reference = build / "gspdb", build / "tools/bench" / name
-    result = prepare(tool, folder, db)
-    prepare_times: list[float] = []
+def race(build: Path, folder: Path, db: Path, runs: int) -> GraphResult:
+    """Leave the indexed graph at `db`. gspdb's time is the median of its runs."""
+    tool = build / "gspdb"
+    result = load_and_index(tool, folder, db)
     for kind in KINDS:
-        workload = folder / f"{kind}.txt"
-        theirs: list[Run] = []
-        ours, alone = [], []
-        for _ in range(runs):
-            if not theirs or prepare_times[-1] + theirs[-1].seconds < patience:
-                seconds, run = run_reference(reference, folder / "graph.txt", workload)
-                prepare_times.append(seconds)
-                theirs.append(run)
-            ours.append(run_query(tool, db, workload))
-            alone.append(run_query(tool, db, workload, "--threads", 1))
-        if any(run.output != theirs[0].output for run in ours + alone):
+        workload, expected = folder / f"{kind}.txt", (folder / f"{kind}.expected").read_bytes()
+        ours = [run_query(tool, db, workload) for _ in range(runs)]
+        if any(run.output != expected for run in ours):
             raise SystemExit(f"wrong answers on {workload}")
-        workload.with_suffix(".expected").write_bytes(theirs[0].output)
-        times = [median(run.seconds for run in group) for group in (theirs, ours, alone)]
-        operations = sum(b" " in line for line in workload.read_bytes().splitlines())
-        peak = max(run.peak_bytes for run in ours)
         result.races[kind] = Race(
-            operations, times[0], times[1], times[2], times[0] / times[1], peak
+            reference=time_reference(build, workload, expected),
+            gspdb=median(run.seconds for run in ours),
+            peak_bytes=max(run.peak_bytes for run in ours),
         )
-    result.reference_prepare = median(prepare_times)
     return result

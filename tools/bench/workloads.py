@@ -1,4 +1,4 @@
-"""Writes a graph's file and its three workloads."""
+"""Writes and reads a graph's file and its three workloads."""
 
 from pathlib import Path
 
@@ -15,6 +15,27 @@ def is_weighted(folder: Path) -> bool:
         return len(lines.readline().split()) == 3
 
 
+def write_whole(file: Path, data: bytes) -> None:
+    """Files are kept between runs, so an interrupted one must not leave half of one."""
+    partial = file.with_suffix(".partial")
+    partial.write_bytes(data)
+    partial.replace(file)
+
+
+def as_text(rows: Array, separator: str = " ") -> bytes:
+    row = separator.join(["%d"] * rows.shape[1]) + "\n"
+    parts = np.array_split(rows, 1 + len(rows) // 1_000_000)
+    return b"".join((row * len(part) % tuple(part.ravel().tolist())).encode() for part in parts)
+
+
+def read_numbers(file: Path, letters: bytes = b"") -> Array:
+    return np.fromstring(file.read_bytes().translate(None, letters), dtype=np.int64, sep=" ")
+
+
+def read_edges(folder: Path) -> Array:
+    return read_numbers(folder / "graph.txt", b"S").reshape(-1, 3 if is_weighted(folder) else 2)
+
+
 def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> None:
     """Insertions are edges held out of graph.txt, so that the graph keeps its character."""
     order = rng.permutation(len(edges))
@@ -28,11 +49,7 @@ def write_case(folder: Path, edges: Array, operations: int, rng: Generator) -> N
         lines = workload_lines(letters, int(edges[:, :2].max()) + 1, initial, held_out, rng)
         first = "STATIC" if kind == "static" else "DYNAMIC"
         (folder / f"{kind}.txt").write_text("\n".join([first, *lines, ""]))
-    with (folder / "graph.txt").open("w") as out:
-        for part in np.array_split(initial, 1 + len(initial) // 1_000_000):
-            row = " ".join(["%d"] * edges.shape[1]) + "\n"
-            out.write(row * len(part) % tuple(part.ravel().tolist()))
-        out.write("S\n")
+    write_whole(folder / "graph.txt", as_text(initial) + b"S\n")
 
 
 def workload_lines(
