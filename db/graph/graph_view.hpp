@@ -35,7 +35,9 @@ class GraphView {
     return view;
   }
   [[nodiscard]] GraphView counting_hops(bool counts_hops = true) const {
-    return {*graph_, stamps_, {lens_.heading, counts_hops, lens_.filter, lens_.limit}};
+    GraphView view = *this;
+    view.lens_.counts_hops = counts_hops || !graph_->weighted();
+    return view;
   }
 
   [[nodiscard]] const Graph& stored() const { return *graph_; }

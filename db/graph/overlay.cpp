@@ -157,7 +157,8 @@ void Overlay::prefetch_arcs(std::span<const Lookup> lookups) const {
   }
 }
 
-void Overlay::apply(std::span<const EdgeChange> changes, Buffer<EffectiveChange>* effective) {
+[[gnu::flatten]] void Overlay::apply(std::span<const EdgeChange> changes,
+                                     Buffer<EffectiveChange>* effective) {
   assert(has_changes_);  // cover() has been called.
   assert(std::ranges::is_sorted(changes, {}, &EdgeChange::stamp));
   std::array<Lookup, kGroup> lookups;
@@ -212,7 +213,7 @@ void Overlay::add_stretch(Stretch stretch) {
 }
 
 // A dead end that gains an edge may lie on paths, so the edges that lead to it must be searchable.
-void Overlay::promote(Node node) {
+[[gnu::noinline]] void Overlay::promote(Node node) {
   promoted_.set(node - first_dead_end_);
   reverse_base_.for_each(node, [&](Node before) {
     const Position position = position_of(before, node);
@@ -267,7 +268,7 @@ void Overlay::merge_lists() {
   merged_.store(own_merged_.get(), std::memory_order_release);
 }
 
-void Overlay::close_window() {
+[[gnu::flatten]] void Overlay::close_window() {
   for (const Stretch& stretch : stretches_) {
     if (stretch.end == kOpen && added_.any(stretch.node))
       added_.prefetch_edge(stretch.node, stretch.neighbour);

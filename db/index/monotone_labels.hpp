@@ -112,8 +112,9 @@ class MonotoneLabels {
     Moment latest = 0;
   };
 
-  void spread(const Graph& graph, Side side, std::span<const PastChange> insertions, Stamp stamp,
-              std::int64_t& budget) {
+  [[gnu::flatten]] void spread(const Graph& graph, Side side,
+                               std::span<const PastChange> insertions, Stamp stamp,
+                               std::int64_t& budget) {
     Repairs& repairs = repairs_[side];
     for (const PastChange& edge : insertions) {
       const Query ends{edge.source, edge.target};

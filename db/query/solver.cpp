@@ -84,7 +84,8 @@ inline bool Solver::settle_at_once(const Query& ends, Distance& result) {
 }
 
 // The view decides the metric, unless the query `counts_hops`.
-Distance Solver::find_path(Wanted wanted, bool counts_hops, const Query& ends, Stamp stamp) {
+[[gnu::flatten]] Distance Solver::find_path(Wanted wanted, bool counts_hops, const Query& ends,
+                                            Stamp stamp) {
   Found& found = workspace_.found;
   found.nodes.clear();
   strained_by_query_ = 0;
@@ -142,8 +143,8 @@ Distance Solver::consult_indexes(const Question& question) {
 }
 
 // The two searches take turns, which grow longer, until one finishes. See Referee.
-Distance Solver::race(const Question& question, const SearchAids& aids, const GuidedSearch& guided,
-                      Stage stage) {
+[[gnu::noinline]] Distance Solver::race(const Question& question, const SearchAids& aids,
+                                        const GuidedSearch& guided, Stage stage) {
   const Referee::Handicaps handicaps = referee_.next_race();
   const std::uint64_t guided_entry = std::max(guided.price(question), kShortestTurn);
   const std::uint64_t plain_entry = prepared_->plan.needs_no_index() ? kHeadStart : kShortestTurn;

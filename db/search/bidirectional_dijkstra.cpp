@@ -34,11 +34,13 @@ void BidirectionalDijkstra::start(const GraphView& graph, const Query& query,
   graph_ = &graph;
   query_ = query;
   filter_ = filter;
+  is_plain_ = graph.filter() == nullptr && !graph.goes_both_ways();
   wants_all_paths_ = all_paths;
   has_overflowed_ = false;
   best_ = kAbsent;
   limit_ = graph.limit() == kAbsent ? kAbsent : just_above(graph.limit());
   for (const Side side : kSides) {
+    fronts_[side].edges = &graph.stored().side(graph.way(side));
     fronts_[side].queue.clear();
     fronts_[side].scans.clear();
     fronts_[side].forks.clear();
@@ -54,6 +56,13 @@ inline void BidirectionalDijkstra::set_label(Side side, Node node, Cost cost) {
   labels[side] = std::bit_cast<std::uint64_t>(cost) ^ kFlippedBits;
 }
 
+// It is kept out of the loops, which most searches run without it.
+[[gnu::noinline]] bool BidirectionalDijkstra::is_of_use(Side side, const Origin& from,
+                                                        Node node) const {
+  return (!graph_->is_dead_end(side, node) || node == query_.start(opposite(side))) &&
+         graph_->admits(from.way, from.node, node);
+}
+
 // Returns whether the cost is the node's new label.
 inline bool BidirectionalDijkstra::improve(Side side, const Origin& from, Node node, Cost cost) {
   ++work_;
@@ -61,8 +70,10 @@ inline bool BidirectionalDijkstra::improve(Side side, const Origin& from, Node n
     has_overflowed_ = true;  // It matters only if there never is a limit.
     return false;
   }
-  if (graph_->is_dead_end(side, node) && node != query_.start(opposite(side))) return false;
-  if (cost >= label(side, node) || !graph_->admits(from.way, from.node, node)) return false;
+  const bool may_be_of_use =
+      !is_plain_ || !fronts_[side].edges->is_dead_end(node) || node == query_.start(opposite(side));
+  if (!may_be_of_use || cost >= label(side, node) || (!is_plain_ && !is_of_use(side, from, node)))
+    return false;
   set_label(side, node, cost);
   if (const Cost whole = cost + label(opposite(side), node); whole < best_) {
     best_ = whole;
@@ -72,7 +83,7 @@ inline bool BidirectionalDijkstra::improve(Side side, const Origin& from, Node n
 }
 
 inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
-  prefetch(graph_->stored().side(graph_->way(side)).arcs().bounds_of(entry.node));
+  prefetch(fronts_[side].edges->arcs().bounds_of(entry.node));
   std::vector<Entry>& queue = fronts_[side].queue;
   queue.push_back(entry);
   std::push_heap(queue.begin(), queue.end(), kIsDearer);
@@ -81,7 +92,7 @@ inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
 inline BidirectionalDijkstra::Entry BidirectionalDijkstra::pop(Side side) {
   std::vector<Entry>& queue = fronts_[side].queue;
   const Entry entry = queue.front();
-  prefetch(graph_->stored().side(graph_->way(side)).arcs().of(entry.node).data());
+  prefetch(fronts_[side].edges->arcs().of(entry.node).data());
   std::pop_heap(queue.begin(), queue.end(), kIsDearer);
   queue.pop_back();
   return entry;
@@ -94,21 +105,25 @@ inline void BidirectionalDijkstra::follow(Side side, const Origin& from, Node no
 
 // Queues the next arc that improves a label.
 inline void BidirectionalDijkstra::go_on(Side side, std::uint32_t scan) {
-  auto& [from, next, end] = fronts_[side].scans[scan];
+  Scan& state = fronts_[side].scans[scan];
+  const auto& [from, first, end] = state;
+  const Arc* next = first;
   const Overlay& edges = graph_->stored().side(from.way);
   for (const Arc* const pause = next + std::min(end - next, kMostArcsAtOnce); next < pause;) {
     const Arc& arc = *next++;
     if (edges.is_hidden(arc)) continue;
     const Cost onward = from.cost + arc.weight;
     if (improve(side, from, arc.neighbour, onward)) {
+      state.next = next;
       return push(side, {onward, arc.neighbour, next == end ? kNoScan : scan});
     }
     if (onward >= limit_) next = end;
   }
+  state.next = next;
   if (next != end) push(side, {add_costs(from.cost, next->weight), kNoNode, scan});
 }
 
-void BidirectionalDijkstra::read_added(Side side, Fork fork) {
+[[gnu::noinline]] void BidirectionalDijkstra::read_added(Side side, Fork fork) {
   const Origin& from = fork.from;
   const AddedEdges& added = graph_->stored().side(from.way).added();
   const std::span<const Node> list = added.of(from.node);
@@ -128,28 +143,32 @@ void BidirectionalDijkstra::read_added(Side side, Fork fork) {
   }
 }
 
-// The versioned edges of the open window are few and in no order, so they are all queued at once.
 void BidirectionalDijkstra::settle(Side side, Node node, Cost cost) {
   if (filter_ != nullptr &&
       filter_->keep(graph_->as_stored(query_), graph_->way(side), {&node, 1}) == 0)
     return;
+  graph_->for_each_way(side, [&](Side way) { start_scan(side, {cost, node, way}); });
+}
+
+inline void BidirectionalDijkstra::start_scan(Side side, const Origin& from) {
   Front& front = fronts_[side];
-  graph_->for_each_way(side, [&](Side way) {
-    const Overlay& edges = graph_->stored().side(way);
-    const Origin from{cost, node, way};
-    if (edges.has_changes()) {
-      edges.for_each_versioned(node, graph_->stamps(),
-                               [&](Node next, Weight weight) { follow(side, from, next, weight); });
-      if (edges.added().any(node)) {
-        front.arcs += edges.added().of(node).size();
-        read_added(side, {from, 0});
-      }
-    }
-    const std::span<const Arc> list = edges.arcs().of(node);
-    front.arcs += list.size();
-    front.scans.push_back({from, list.data(), list.data() + list.size()});
-    go_on(side, static_cast<std::uint32_t>(front.scans.size() - 1));
-  });
+  const Overlay& edges = graph_->stored().side(from.way);
+  if (edges.has_changes() && (edges.has_versioned(from.node) || edges.added().any(from.node)))
+    read_changed(side, from);
+  const std::span<const Arc> list = edges.arcs().of(from.node);
+  front.arcs += list.size();
+  front.scans.push_back({from, list.data(), list.data() + list.size()});
+  go_on(side, static_cast<std::uint32_t>(front.scans.size() - 1));
+}
+
+// The versioned edges of the open window are few and in no order, so they are all queued at once.
+[[gnu::noinline]] void BidirectionalDijkstra::read_changed(Side side, const Origin& from) {
+  const Overlay& edges = graph_->stored().side(from.way);
+  edges.for_each_versioned(from.node, graph_->stamps(),
+                           [&](Node next, Weight weight) { follow(side, from, next, weight); });
+  if (!edges.added().any(from.node)) return;
+  fronts_[side].arcs += edges.added().of(from.node).size();
+  read_added(side, {from, 0});
 }
 
 // The one with the shorter queue. But a hub whose edges lead nowhere keeps its side's queue short
@@ -175,7 +194,7 @@ inline void BidirectionalDijkstra::step(Side side) {
     settle(side, entry.node, entry.cost);
 }
 
-Distance BidirectionalDijkstra::advance(std::uint64_t until_work) {
+[[gnu::flatten]] Distance BidirectionalDijkstra::advance(std::uint64_t until_work) {
   const std::vector<Entry>& forward = fronts_[kForward].queue;
   const std::vector<Entry>& backward = fronts_[kBackward].queue;
   // A side whose queue is empty has read every arc that matters.
@@ -203,7 +222,7 @@ void BidirectionalDijkstra::look_across() {
   look_across(opposite(smaller), rest);
 }
 
-void BidirectionalDijkstra::look_across(Side side, Cost radius) {
+[[gnu::noinline]] void BidirectionalDijkstra::look_across(Side side, Cost radius) {
   const auto meets = [&](const Origin& from, Node node, Weight weight) {
     return from.cost + weight + label(opposite(side), node) < limit_;
   };
@@ -238,7 +257,7 @@ void BidirectionalDijkstra::look_across(Side side, Cost radius) {
 // Every cheapest path has a node with both its labels exact. Those before it have only the forward
 // one so far, so the backward search goes on from there, along the arcs that account for that
 // label. The arc that set a label always passes that test, however the sums were rounded.
-void BidirectionalDijkstra::spread_costs_to_target() {
+[[gnu::noinline]] void BidirectionalDijkstra::spread_costs_to_target() {
   const Cost slack = rounding_slack(best_);
   fronts_[kBackward].queue.clear();
   for (const Node node : labelled_) {

@@ -75,7 +75,8 @@ class BidirectionalDijkstra {
     std::uint32_t scan;  // To go on with, once this has left the queue.
   };
   struct Front {
-    std::vector<Entry> queue;  // A heap, with the cheapest first.
+    const Overlay* edges = nullptr;  // Of its first way.
+    std::vector<Entry> queue;        // A heap, with the cheapest first.
     std::vector<Scan> scans;
     std::vector<Fork> forks;
     std::uint64_t steps = 0;
@@ -88,12 +89,15 @@ class BidirectionalDijkstra {
   }
   void set_label(Side side, Node node, Cost cost);
   bool improve(Side side, const Origin& from, Node node, Cost cost);
+  [[nodiscard]] bool is_of_use(Side side, const Origin& from, Node node) const;
   void follow(Side side, const Origin& from, Node node, Weight weight);
   void push(Side side, const Entry& entry);
   Entry pop(Side side);
   [[nodiscard]] Side choose_side() const;
   void step(Side side);
   void settle(Side side, Node node, Cost cost);
+  void start_scan(Side side, const Origin& from);
+  void read_changed(Side side, const Origin& from);
   void go_on(Side side, std::uint32_t scan);
   void read_added(Side side, Fork fork);
   void look_across();
@@ -103,6 +107,7 @@ class BidirectionalDijkstra {
   const GraphView* graph_ = nullptr;
   Query query_{};
   const FrontierFilter* filter_ = nullptr;
+  bool is_plain_ = true;  // The view has no filter, and goes one way.
   bool wants_all_paths_ = false;
   bool has_overflowed_ = false;
   Cost best_ = kAbsent;

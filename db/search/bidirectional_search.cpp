@@ -88,8 +88,8 @@ struct BidirectionalSearch::Splitter {
 };
 
 // The last run's marks are cleared here rather than at its end, for layers() to read them.
-void BidirectionalSearch::start(const GraphView& graph, const Query& query,
-                                const SearchOptions& options) {
+[[gnu::flatten]] void BidirectionalSearch::start(const GraphView& graph, const Query& query,
+                                                 const SearchOptions& options) {
   assert(query.source != query.target);
   std::uint8_t* marks = marks_.data();
   for (Front& front : fronts_) {
@@ -107,9 +107,12 @@ void BidirectionalSearch::start(const GraphView& graph, const Query& query,
   query_ = query;
   options_ = options;
   side_ = kForward;
+  strand_count_ = graph.goes_both_ways() ? 4 : 1;
+  form_ = graph.goes_both_ways() || graph.filter() != nullptr ? Form::general : Form::plain;
   distance_ = 1;
   too_far_ = options.known_path.length;
   if (graph.limit() < too_far_) too_far_ = static_cast<Distance>(graph.limit()) + 1;
+#pragma GCC unroll 2
   for (const Side side : kSides) {
     Front& front = fronts_[side];
     find_strands(side);
@@ -126,21 +129,26 @@ void BidirectionalSearch::start(const GraphView& graph, const Query& query,
 }
 
 inline void BidirectionalSearch::find_strands(Side side) {
-  Strands& strands = strands_[side];
-  strands.count = 0;
+  Strand* next = strands_[side].data();
   graph_->for_each_way(side, [&](Side way) {
     const Overlay& edges = graph_->stored().side(way);
     const SingleLists single = edges.single_lists();
-    strands.all[strands.count++] = {
+    *next++ = {
         &edges, single ? single : edges.saved_lists(), way, !single, !single, edges.has_changes()};
     if (!graph_->goes_both_ways()) return;
     const SingleLists dead_ends{edges.base().dead_end_offsets.data(), 1,
                                 edges.base().targets.data()};
-    strands.all[strands.count++] = {&edges, dead_ends, way, edges.has_changes(), false, false};
+    *next++ = {&edges, dead_ends, way, edges.has_changes(), false, false};
   });
 }
 
 GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
+  return form_ == Form::plain ? advance_in<Form::plain>(until_work)
+                              : advance_in<Form::general>(until_work);
+}
+
+template <BidirectionalSearch::Form kForm>
+Distance BidirectionalSearch::advance_in(std::uint64_t until_work) {
   // An edge from one dead end to another is in no searchable list.
   if (must_leave_[kForward] && must_leave_[kBackward] && distance_ < too_far_ &&
       graph_->has_step(kForward, query_.source, query_.target)) {
@@ -149,12 +157,12 @@ GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
   const Distance known = options_.known_path.length;
   while (work_ < until_work) {
     if (distance_ >= too_far_) return known;
-    if (!choose_side()) return kSomePath;
+    if (!choose_side<kForm>()) return kSomePath;
     const Front& front = fronts_[side_];
     if (front.kept == front.begin) return known;  // The filter has dropped the whole frontier.
-    if (step_meets()) return distance_;
+    if (step_meets<kForm>()) return distance_;
     if (front.begin == front.end) return known;  // The step found no new node.
-    prefetch_uncounted(side_);
+    prefetch_uncounted<kForm>(side_);
   }
   return kUnfinished;
 }
@@ -162,6 +170,7 @@ GSPDB_CLONED Distance BidirectionalSearch::advance(std::uint64_t until_work) {
 // Sets side_. It counts more edges on the side that has fewer so far, until that side has none left
 // to count: the other's count could only grow, so the choice is then certain.
 // Returns false if the filter proves a path.
+template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::choose_side() {
   const bool forced = must_leave_[kForward] || must_leave_[kBackward];
   for (;;) {
@@ -169,17 +178,18 @@ bool BidirectionalSearch::choose_side() {
         forced ? !must_leave_[kForward] : fronts_[kBackward].edges < fronts_[kForward].edges;
     side_ = backward ? kBackward : kForward;
     if (fronts_[side_].counted == fronts_[side_].end) break;
-    if (!count_more(side_)) return false;
+    if (!count_more<kForm>(side_)) return false;
   }
   must_leave_[side_] = false;
   return true;
 }
 
+template <BidirectionalSearch::Form kForm>
 void BidirectionalSearch::prefetch_uncounted(Side side) const {
   const Front& front = fronts_[side];
   const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
   if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
-  for (const Strand& strand : strands_[side]) {
+  for (const Strand& strand : strands<kForm>(side)) {
     for (const Node node : nodes) prefetch(strand.lists.bounds(node));
     if (!strand.has_added) continue;
     for (const Node node : nodes) strand.edges->added().prefetch(node);
@@ -188,6 +198,7 @@ void BidirectionalSearch::prefetch_uncounted(Side side) const {
 
 // Filters the next few nodes of a frontier, counts the edges of those that are kept, and starts to
 // fetch the heads of their lists. Returns false if the filter proves a path.
+template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::count_more(Side side) {
   Front& front = fronts_[side];
   const std::uint32_t first = front.counted;
@@ -196,7 +207,7 @@ bool BidirectionalSearch::count_more(Side side) {
   if (options_.filter == nullptr) {
     front.kept = front.counted;
   } else {
-    prefetch_uncounted(side);
+    prefetch_uncounted<kForm>(side);
     std::uint64_t keep = options_.filter->keep(graph_->as_stored(query_), graph_->way(side),
                                                front.nodes(first, front.counted));
     if (keep == FrontierFilter::kProved) return false;
@@ -206,7 +217,7 @@ bool BidirectionalSearch::count_more(Side side) {
   }
 
   const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
-  for (const Strand& strand : strands_[side]) {
+  for (const Strand& strand : strands<kForm>(side)) {
     front.edges += strand.may_be_hidden ? count_edges(*strand.edges, strand.lists, nodes)
                                         : count_edges(strand.lists, nodes);
   }
@@ -214,13 +225,14 @@ bool BidirectionalSearch::count_more(Side side) {
 }
 
 // Takes one step on side_. Returns whether the sides meet; if not, it makes the next frontier.
+template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::step_meets() {
   Front& front = fronts_[side_];
   assert(front.begin < front.kept && front.kept <= front.counted && front.counted == front.end);
   tails_.clear();
-  if (heads_meet(side_, front.nodes(front.begin, front.kept))) return true;
+  if (heads_meet<kForm>(side_, front.nodes(front.begin, front.kept))) return true;
   const std::uint64_t work_before = work_;
-  if (!tails_.empty() && tails_meet()) return true;
+  if (!tails_.empty() && tails_meet<kForm>()) return true;
   const std::uint64_t tail_edges = work_ - work_before;
 
   if (options_.keeps_levels) front.level_ends.push_back(front.end);
@@ -228,31 +240,32 @@ bool BidirectionalSearch::step_meets() {
   front.edges = 0;
   if (++distance_ >= too_far_) return false;
   admit(heads_);
-  drop_left_out(front.begin);
+  drop_left_out<kForm>(front.begin);
   // The sides did not meet in this step, so any meeting in the next gives a shortest path. Marking
   // long tails is costly. It is often avoided by first trying the other side's heads against the
   // heads that were just marked. That only adds the other side's tails to tails_, behind our own.
   const std::size_t own_tails = tails_.size();
   const Front& other = fronts_[opposite(side_)];
   if (!options_.keeps_levels && tail_edges > kHead * (other.kept - other.begin) &&
-      heads_meet(opposite(side_), other.nodes(other.begin, other.kept))) {
+      heads_meet<kForm>(opposite(side_), other.nodes(other.begin, other.kept))) {
     return true;
   }
   const std::uint32_t from_tails = front.end;
-  for (const Tail& tail : std::span(tails_.data(), own_tails)) admit_tail(tail);
-  drop_left_out(from_tails);
+  for (const Tail& tail : std::span(tails_.data(), own_tails)) admit_tail<kForm>(tail);
+  drop_left_out<kForm>(from_tails);
   return false;
 }
 
 // Fills heads_ and appends to tails_, unless it finds the other side's mark first.
+template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::heads_meet(Side side, std::span<const Node> frontier) {
-  const bool has_rules = graph_->filter() != nullptr && graph_->filter()->has_rules();
+  const bool has_rules = filter<kForm>() != nullptr && filter<kForm>()->has_rules();
   heads_.clear();
   while (!frontier.empty()) {
     const std::span<const Node> group = frontier.first(std::min(kGroup, frontier.size()));
     frontier = frontier.subspan(group.size());
     const std::size_t first = heads_.size();
-    for (const Strand& strand : strands_[side])
+    for (const Strand& strand : strands<kForm>(side))
       has_rules ? gather_screened(strand, group) : gather(strand, group);
     const std::size_t count = heads_.size() - first;
     work_ += count;
@@ -278,9 +291,8 @@ void BidirectionalSearch::gather(const Strand& strand, std::span<const Node> nod
   }
 }
 
-// The same under a filter's rules. It is kept out of advance(), which most searches run without.
-[[gnu::noinline]] void BidirectionalSearch::gather_screened(const Strand& strand,
-                                                            std::span<const Node> nodes) {
+// The same under a filter's rules.
+void BidirectionalSearch::gather_screened(const Strand& strand, std::span<const Node> nodes) {
   while (!nodes.empty()) {
     const auto screened =
         std::ranges::find_if(nodes, [&](Node node) { return graph_->filter()->screens(node); });
@@ -333,6 +345,7 @@ void BidirectionalSearch::split_changed_lists(const Strand& strand, std::span<co
 }
 
 // Whether an edge in one of tails_ leads to a node with the other side's mark.
+template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::tails_meet() {
   // Fetches the next four cache lines, of 16 nodes each, of the first tails.
   for (const Tail& tail : std::span(tails_.data(), std::min(tails_.size(), kGroup))) {
@@ -351,7 +364,7 @@ bool BidirectionalSearch::tails_meet() {
                         : find_marked(tail.nodes + index, tail.size - index, marks_.data(),
                                       mark_of(opposite(side_)));
       if (index == tail.size) break;
-      if (!can_follow(tail, index)) continue;
+      if (!can_follow<kForm>(tail, index)) continue;
       work_ += index - kHead;
       return true;
     }
@@ -360,11 +373,12 @@ bool BidirectionalSearch::tails_meet() {
   return false;
 }
 
+template <BidirectionalSearch::Form kForm>
 inline bool BidirectionalSearch::can_follow(const Tail& tail, std::size_t index) const {
   const Overlay& edges = graph_->stored().side(tail.way);
   if (tail.may_be_hidden && edges.hidden().test(tail.nodes + index - edges.base().targets.data()))
     return false;
-  return graph_->admits(tail.way, tail.owner, tail.nodes[index]);
+  return kForm == Form::plain || graph_->admits(tail.way, tail.owner, tail.nodes[index]);
 }
 
 // Marks the nodes, and appends those that are new to the next frontier. Which are new is
@@ -383,10 +397,12 @@ void BidirectionalSearch::admit(std::span<const Node> nodes) {
   front.end = static_cast<std::uint32_t>(next - front.visited.data());
 }
 
+template <BidirectionalSearch::Form kForm>
 void BidirectionalSearch::admit_tail(const Tail& tail) {
-  if (graph_->filter() != nullptr && graph_->filter()->screens(tail.owner)) {
+  if (filter<kForm>() != nullptr && filter<kForm>()->screens(tail.owner)) {
     for (std::size_t index = kHead; index < tail.size; ++index) {
-      if (marks_[tail.nodes[index]] == 0 && can_follow(tail, index)) admit({tail.nodes + index, 1});
+      if (marks_[tail.nodes[index]] == 0 && can_follow<kForm>(tail, index))
+        admit({tail.nodes + index, 1});
     }
     return;
   }
@@ -408,12 +424,13 @@ void BidirectionalSearch::admit_tail(const Tail& tail) {
 }
 
 // Takes the nodes that the view leaves out off the next frontier, from the position `first` on.
+template <BidirectionalSearch::Form kForm>
 inline void BidirectionalSearch::drop_left_out(std::uint32_t first) {
-  const EdgeFilter* filter = graph_->filter();
-  if (filter == nullptr) return;
+  const EdgeFilter* nodes = filter<kForm>();
+  if (nodes == nullptr) return;
   Front& front = fronts_[side_];
   for (std::uint32_t index = front.end; index-- > first;) {
-    if (!filter->leaves_out(front.visited[index])) continue;
+    if (!nodes->leaves_out(front.visited[index])) continue;
     marks_[front.visited[index]] = 0;
     front.visited[index] = front.visited[--front.end];
   }

@@ -99,13 +99,9 @@ class BidirectionalSearch {
     bool has_added;      // A node's added edges are to be read beside its list,
     bool has_versioned;  // and so are its versioned ones.
   };
-  struct Strands {
-    [[nodiscard]] const Strand* begin() const { return all.data(); }
-    [[nodiscard]] const Strand* end() const { return all.data() + count; }
-
-    std::array<Strand, 4> all;
-    std::size_t count;
-  };
+  // The search is compiled twice. A plain view has one strand for each side and no filter, and its
+  // search then asks about neither.
+  enum class Form { plain, general };
   struct Splitter;
 
   static constexpr std::uint8_t mark_of(Side side) { return static_cast<std::uint8_t>(1U << side); }
@@ -114,20 +110,39 @@ class BidirectionalSearch {
   static constexpr std::uint8_t kLeftOut = 16;  // and this for the hubs of a known path.
 
   void find_strands(Side side);
+  template <Form kForm>
+  [[nodiscard]] std::span<const Strand> strands(Side side) const {
+    return {strands_[side].data(), kForm == Form::plain ? 1 : strand_count_};
+  }
+  template <Form kForm>
+  [[nodiscard]] const EdgeFilter* filter() const {
+    return kForm == Form::plain ? nullptr : graph_->filter();
+  }
+  template <Form kForm>
+  Distance advance_in(std::uint64_t until_work);
+  template <Form kForm>
   bool choose_side();
+  template <Form kForm>
   bool step_meets();
+  template <Form kForm>
   bool count_more(Side side);
+  template <Form kForm>
   void prefetch_uncounted(Side side) const;
+  template <Form kForm>
   bool heads_meet(Side side, std::span<const Node> frontier);
   void gather(const Strand& strand, std::span<const Node> nodes);
   void gather_screened(const Strand& strand, std::span<const Node> nodes);
   static void split_lists(const Strand& strand, std::span<const Node> nodes, Splitter& next);
   static void split_changed_lists(const Strand& strand, std::span<const Node> nodes,
                                   Splitter& next);
+  template <Form kForm>
   bool tails_meet();
+  template <Form kForm>
   [[nodiscard]] bool can_follow(const Tail& tail, std::size_t index) const;
   void admit(std::span<const Node> nodes);
+  template <Form kForm>
   void admit_tail(const Tail& tail);
+  template <Form kForm>
   void drop_left_out(std::uint32_t first);
   template <class Visit>
   void for_each_marked(Side side, Node node, std::span<const Node> candidates, std::uint8_t mark,
@@ -141,7 +156,9 @@ class BidirectionalSearch {
   }
 
   const GraphView* graph_ = nullptr;
-  std::array<Strands, 2> strands_{};  // By side.
+  std::array<std::array<Strand, 4>, 2> strands_{};  // By side.
+  std::size_t strand_count_ = 1;
+  Form form_ = Form::plain;
   Query query_{};
   SearchOptions options_;
   FindAmong find_among_ = vector_find_among();
