@@ -24,11 +24,10 @@ using Nodes = std::vector<Node>;
 
 // The steps from a fork that listed paths take. They are mostly its best ones.
 struct TakenSteps {
-  [[nodiscard]] bool has(Node next) const { return std::ranges::binary_search(later, next); }
-  void add(Node next) { later.insert(std::ranges::upper_bound(later, next), next); }
-
-  std::size_t first_open = 0;  // In the fork's OnwardSteps. None before it can be taken.
-  Nodes later;                 // Those after it, sorted.
+  std::set<Node> ends;
+  // In that edition of the fork's OnwardSteps, none before this position can be taken.
+  std::size_t first_open = 0;
+  std::uint32_t edition = 0;
 };
 
 struct Branch {
@@ -156,7 +155,7 @@ class BestPaths final : public PathSource {
       stem_.insert(path[fork]);
       if (fork >= latest_fork_) {
         TakenSteps taken = fork == latest_fork_ ? std::move(latest_taken_) : TakenSteps();
-        taken.add(path[fork + 1]);
+        taken.ends.insert(path[fork + 1]);
         if (const OnwardSteps::Step* step = best_open_step(path[fork], taken))
           wait({add_costs(so_far, step->bound), 0, listed_.size() - 1, fork, so_far,
                 std::move(taken)});
@@ -167,12 +166,12 @@ class BestPaths final : public PathSource {
 
   // Null if there is none.
   const OnwardSteps::Step* best_open_step(Node fork, TakenSteps& taken) {
+    if (std::exchange(taken.edition, steps_.edition()) != steps_.edition()) taken.first_open = 0;
     for (const auto steps = steps_.from(fork); taken.first_open < steps.size();
          ++taken.first_open) {
       const Node next = steps[taken.first_open].next;
       ++all_work_;
-      if (std::erase(taken.later, next) == 0 && !stem_.contains(next))
-        return &steps[taken.first_open];
+      if (!taken.ends.contains(next) && !stem_.contains(next)) return &steps[taken.first_open];
     }
     return nullptr;
   }
@@ -181,8 +180,10 @@ class BestPaths final : public PathSource {
     // The more the A* costs, the more it pays to sharpen its estimates. In the end they rule out
     // every node that does not lead to the target.
     for (; !to_target_.is_whole() && to_target_.work() < all_work_; poll_.step()) to_target_.grow();
+    steps_.refresh(all_work_);
     stem_.clear();
     for (const Node node : stem_of(branch)) stem_.insert(node);
+    if (best_open_step(stem_of(branch).back(), branch.taken) == nullptr) return;
     const std::uint32_t end = search_from_fork(branch);
     all_work_ += work_ + Ball::kWorkPerHeaped * labels_.size();
     if (end == 0) return;
@@ -219,7 +220,7 @@ class BestPaths final : public PathSource {
     const std::size_t last = std::min(first + kStepsAtOnce, steps.size());
     for (const OnwardSteps::Step& step : steps.subspan(first, last - first)) {
       ++work_;
-      if (!stem_.contains(step.next) && !(index == 0 && taken.has(step.next)))
+      if (!stem_.contains(step.next) && !(index == 0 && taken.ends.contains(step.next)))
         reach({add_costs(label.cost, step.weight), step.next, index});
     }
     if (last == steps.size()) return;

@@ -1,5 +1,5 @@
 // Each node's steps towards one target, the most promising first. A list is sorted when it is first
-// asked for, and then keeps its order.
+// asked for, and keeps its order until refresh() starts a new edition of all lists.
 #pragma once
 
 #include <span>
@@ -43,12 +43,30 @@ class OnwardSteps {
     std::ranges::sort(steps_.begin() + first, steps_.end(), {}, order);
     const auto is_same = [](const Step& one, const Step& other) { return one.next == other.next; };
     steps_.erase(std::unique(steps_.begin() + first, steps_.end(), is_same), steps_.end());
+    work_ += steps_.size() - ends_.back();
     ends_.push_back(steps_.size());
     return list(list_of_[node] = static_cast<std::uint32_t>(ends_.size() - 1));
   }
 
+  // A list that was sorted by weak estimates sends each search down the same wrong steps. So the
+  // lists are dropped once the estimates are sharper and the searches, whose work so far is
+  // `searched`, have cost more than sorting again will.
+  void refresh(std::uint64_t searched) {
+    constexpr std::uint64_t kWorkPerSorted = 4;
+    if (to_target_.radius() == edition_radius_ ||
+        searched - searched_before_edition_ < kWorkPerSorted * steps_.size())
+      return;
+    ++edition_;
+    edition_radius_ = to_target_.radius();
+    searched_before_edition_ = searched;
+    steps_.clear();
+    ends_.resize(1);
+    list_of_.clear();
+  }
+  [[nodiscard]] std::uint32_t edition() const { return edition_; }
+
   // The edges that it has read.
-  [[nodiscard]] std::uint64_t work() const { return steps_.size(); }
+  [[nodiscard]] std::uint64_t work() const { return work_; }
 
  private:
   // Where the view goes both ways, an edge and its opposite are the same step.
@@ -64,6 +82,10 @@ class OnwardSteps {
   std::vector<Step> steps_;  // The lists, end to end.
   std::vector<std::size_t> ends_{0};
   FlatMap list_of_;  // By node: an index into ends_.
+  std::uint32_t edition_ = 0;
+  Cost edition_radius_ = 0;  // Of `to_target`, when the edition began.
+  std::uint64_t searched_before_edition_ = 0;
+  std::uint64_t work_ = 0;
 };
 
 }  // namespace gspdb
