@@ -13,8 +13,8 @@ constexpr std::chrono::milliseconds kGroupTime{40};
 
 }  // namespace
 
-Committer::Committer(storage::Directory& directory, Write write)
-    : directory_(directory), write_(std::move(write)) {}
+Committer::Committer(storage::Directory& directory, Write write, bool has_own_thread)
+    : directory_(directory), write_(std::move(write)), has_own_thread_(has_own_thread) {}
 
 Committer::~Committer() {
   if (!thread_.joinable()) return;
@@ -50,7 +50,7 @@ void Committer::release_lock_unless_needed() {
 
 bool Committer::start_thread() {
   try {
-    if (write_ && !thread_.joinable()) thread_ = std::thread([this] { serve(); });
+    if (!thread_.joinable()) thread_ = std::thread([this] { serve(); });
   } catch (const std::system_error&) {
     // Out of threads or address space: the caller commits.
   }
@@ -58,6 +58,7 @@ bool Committer::start_thread() {
 }
 
 void Committer::submit(Job job) {
+  bool is_due = false;
   {
     const Lock lock(mutex_);
     assert(!job.update || is_preparing_update_);
@@ -65,14 +66,28 @@ void Committer::submit(Job job) {
     if (!failure_) accept(std::move(job));
     is_preparing_update_ = false;
     release_lock_unless_needed();
+    is_due = queued_bytes_ >= kMostQueuedBytes ||
+             std::chrono::steady_clock::now() >= queued_at_ + kGroupTime;
   }
+  if (is_due) commit_unless_on_thread();
   deliver();
 }
 
-// A job that waits for nothing is done at once, unless it has an update that the thread can take.
+void Committer::commit_unless_on_thread() {
+  if (has_own_thread_) return;
+  Group group;
+  {
+    const Lock lock(mutex_);
+    group = take_queue();
+  }
+  if (!group.jobs.empty()) carry_out(std::move(group));
+}
+
+// A job that waits for nothing is done at once, unless it has an update that can share a later
+// commit.
 void Committer::accept(Job job) {
   const bool has_update = job.update.has_value();
-  if (is_idle() && (!has_update || !start_thread())) {
+  if (is_idle() && (!has_update || !write_ || (has_own_thread_ && !start_thread()))) {
     commit({&job, 1}, lock_.get());
     if (write_) due_answers_.push_back(std::move(job.answers));
     return;
@@ -81,7 +96,9 @@ void Committer::accept(Job job) {
   queue_.push_back(std::move(job));
   queued_bytes_ += bytes;
   pending_updates_ += has_update ? 1 : 0;
-  if (queue_.size() == 1) changed_.notify_all();
+  if (queue_.size() != 1) return;
+  queued_at_ = std::chrono::steady_clock::now();
+  changed_.notify_all();
 }
 
 void Committer::deliver() {
@@ -104,6 +121,7 @@ void Committer::deliver() {
 }
 
 void Committer::drain() {
+  commit_unless_on_thread();
   {
     const Lock lock(mutex_);
     is_preparing_update_ = false;
@@ -118,14 +136,16 @@ void Committer::drain() {
 }
 
 void Committer::serve() {
-  for (Group group = take_group(); !group.jobs.empty(); group = take_group()) {
-    try {
-      commit(group.jobs, group.lock);
-      finish(group.jobs, nullptr);
-    } catch (...) {
-      finish({}, std::current_exception());
-    }
-    group.jobs.clear();  // Now, rather than after the wait for the next group.
+  for (Group group = take_group(); !group.jobs.empty(); group = take_group())
+    carry_out(std::move(group));
+}
+
+void Committer::carry_out(Group group) {
+  try {
+    commit(group.jobs, group.lock);
+    finish(group.jobs, nullptr);
+  } catch (...) {
+    finish({}, std::current_exception());
   }
 }
 
@@ -136,6 +156,10 @@ Committer::Group Committer::take_group() {
   const auto deadline = std::chrono::steady_clock::now() + kGroupTime;
   while (!draining_ && !stopping_ && changed_.wait_until(mutex_, deadline)) {
   }
+  return take_queue();
+}
+
+Committer::Group Committer::take_queue() {
   queued_bytes_ = 0;
   working_ = !queue_.empty();
   changed_.notify_all();

@@ -17,7 +17,7 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
       slicer_(team_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
       runner_(options, solvers_.all(), team_, engine.hooks()),
       graph_(engine, options, team_),
-      committer_(engine.directory(), write) {
+      committer_(engine.directory(), write, team_.size() != 1) {
   // Now, so that nothing can fail for lack of memory once a commit is durable.
   report_.settled = StageCounts::empty_report();
   runner_.narrow(graph_.loaded().indexed, UnknownNodes::refused);
@@ -66,8 +66,9 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
     const Slice slice = slicer_.cut(block, done);
     if (slice.has_changes()) {
       begin_changes();
-    } else if (done == 0) {
-      look_for_commits();
+    } else {
+      committer_.commit_unless_on_thread();
+      if (done == 0) look_for_commits();
     }
     run_slice(block, slice, collect);
     done = slice.end;
