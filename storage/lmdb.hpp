@@ -52,6 +52,10 @@ class Transaction {
   // Visits records in order while `visit` returns true, from the last one at or before `start`.
   void scan(Table table, Key start, const std::function<bool(Key, Bytes)>& visit) const;
 
+  // Says that a value will not be read again soon, so that it need not count as this process's
+  // memory.
+  void release(Bytes value) const;
+
   void put(Table table, Key key, Bytes value);
   // The key must follow all others, which lets LMDB fill its pages.
   void append(Table table, Key key, Bytes value);

@@ -1,6 +1,7 @@
 // Reading and writing records, each with its checksum.
 #include <endian.h>
 #include <lmdb.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -132,6 +133,15 @@ void Transaction::scan(Table table, Key start, const std::function<bool(Key, Byt
     const Key found = StoredKey::decode(key);
     if (!visit(found, verified(table, found, bytes_of(value)))) return;
   }
+}
+
+// In a write transaction the value may lie in LMDB's own memory rather than in the mapped file.
+void Transaction::release(Bytes value) const {
+  if (keeps_writers_out_) return;
+  const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  const auto begin = reinterpret_cast<std::uintptr_t>(value.data());
+  const std::uintptr_t first = begin / page * page;
+  madvise(reinterpret_cast<void*>(first), begin + value.size() - first, MADV_DONTNEED);
 }
 
 void Transaction::put(Table table, Key key, Bytes value) { store(table, key, value, 0); }

@@ -57,6 +57,7 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
   transaction_.scan(Table::edges, {}, [&](Key key, Bytes record) {
     if (key.number != runs) return false;
     decode_edge_run(record, weighted(), run);
+    transaction_.release(record);
     visit(run);
     ++runs;
     return true;
