@@ -1,7 +1,7 @@
 // The versions are played into an overlay, a window at a time, with a stamp for each. One search
 // can then settle many versions. It is given every edge that exists in any of them, so none has a
 // shorter path than the one that it finds. That path's length is therefore the distance for as long
-// as all its edges exist. If they do not exist yet, the search is tried again on fewer versions.
+// as all its edges exist. The versions before and after that are searched likewise.
 #include "db/history/distance_history.hpp"
 
 #include <numeric>
@@ -54,7 +54,7 @@ class DistanceTracker {
       report_progress(hooks_, {"following the distance", "versions", version - first,
                                timeline_.last() - first});
       const Stamp versions = open_window(version);
-      for (Stamp stamp = 0; stamp < versions;) stamp = settle_from(stamp, versions, version);
+      settle(version, 0, versions);
       version += versions;
     }
     return std::move(steps_);
@@ -66,8 +66,7 @@ class DistanceTracker {
   // Versioned edges are slow to read, so a window is large only where searches are slow anyway.
   [[nodiscard]] std::size_t room() const {
     constexpr std::size_t kFewestChanges = 256;
-    const std::size_t worthwhile = std::max({kFewestChanges, last_work_, 2 * std::size_t{stride_}});
-    return std::min(worthwhile, most_changes_in_a_window);
+    return std::min(std::max(kFewestChanges, last_work_), most_changes_in_a_window);
   }
 
   // Opens one that starts with this version, and returns how many versions it has. The first may be
@@ -99,24 +98,25 @@ class DistanceTracker {
                         change.adds() && !graph().weighted() ? 1 : change.after});
   }
 
-  // Finds the distance at the stamp `first`, and returns the first stamp at which it may be
-  // another.
-  Stamp settle_from(Stamp first, Stamp end, std::uint64_t version_of_window) {
-    Stamps stamps(first, std::min(first + stride_, end - 1));
-    for (bool has_failed = false;; has_failed = true) {
-      const Cost distance = search(stamps);
-      const Stamps life = distance == kAbsent ? stamps : life_of_path(stamps);
-      if (life.first > first) {
-        // Ever shorter paths may follow one another, so after the first failure it halves at least.
-        stamps.last = std::min(life.first - 1, has_failed ? (first + stamps.last) / 2 : end);
-        continue;
+  // Finds the distances from the stamp `first` up to `end`, in the window that starts with
+  // `version`. NOLINTNEXTLINE(misc-no-recursion): each call has fewer stamps, and at most
+  // kLongestStride.
+  void settle(std::uint64_t version, Stamp first, Stamp end) {
+    while (first < end) {
+      const Stamps searched(first, std::min(first + stride_, end) - 1);
+      const Cost distance = search(searched);
+      const Stamps life = distance == kAbsent ? searched : life_of_path(searched);
+      const bool has_existed = life.first <= life.last;
+      if (!has_existed) {
+        stride_ = (searched.last - first + 2) / 2;
+      } else if (life.first == first && life.last == searched.last) {
+        stride_ = std::min(2 * stride_, kLongestStride);
       }
-      if (steps_.empty() || differs_beyond_rounding(distance, steps_.back().distance))
-        steps_.push_back({version_of_window + first, distance});
-      const Stamp settled = std::min(life.last, stamps.last) + 1 - first;
-      const bool is_all_settled = !has_failed && life.last >= stamps.last;
-      stride_ = is_all_settled ? std::min(2 * stride_, kLongestStride) : (stride_ + settled) / 2;
-      return first + settled;
+      settle(version, first, life.first);
+      if (has_existed &&
+          (steps_.empty() || differs_beyond_rounding(distance, steps_.back().distance)))
+        steps_.push_back({version + life.first, distance});
+      first = has_existed ? life.last + 1 : life.first;
     }
   }
 
@@ -131,9 +131,10 @@ class DistanceTracker {
     if (found == kNoPath) return kAbsent;
     return graph().weighted() ? found_.cost : found;
   }
-  // The stamps from which on, and up to which, the path that was found has all its edges.
+  // The stamps at which the path that was found has all its edges. It ends before it starts if they
+  // never exist together.
   [[nodiscard]] Stamps life_of_path(Stamps searched) const {
-    Stamps life(0, kLatest);
+    Stamps life = searched;
     for (std::size_t step = 1; step < found_.nodes.size(); ++step) {
       const Stamps own =
           graph().side(kForward).stretch_of(found_.nodes[step - 1], found_.nodes[step], searched);
@@ -142,7 +143,7 @@ class DistanceTracker {
     return life;
   }
 
-  static constexpr Stamp kLongestStride = 1U << 16U;
+  static constexpr Stamp kLongestStride = 1U << 13U;
 
   const Timeline& timeline_;
   Team& team_;
@@ -154,7 +155,7 @@ class DistanceTracker {
   PlainSearch search_;
   Found found_;
   std::size_t last_work_ = 0;  // Of the last search.
-  Stamp stride_ = 1;           // How many later versions the next search takes in.
+  Stamp stride_ = 1;           // How many versions the next search takes in.
   std::vector<DistanceStep> steps_;
 };
 

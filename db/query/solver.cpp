@@ -95,8 +95,7 @@ inline bool Solver::settle_at_once(const Query& ends, Distance& result) {
     found.cost = result;
     return result;
   }
-  const Question question{prepared_->changing,
-                          view_->at(stamp).counting_hops(counts_hops || view_->counts_hops()),
+  const Question question{prepared_->changing, (counts_hops ? view_in_hops_ : view_)->at(stamp),
                           view_->as_stored(ends), wanted, prepared_->demand.strategy};
   const GraphView& view = question.graph;
   const std::uint64_t before = work();
@@ -195,7 +194,7 @@ inline bool Solver::look_up(Task& task, Stamp stamp) {
       view_->filter() != nullptr || view_->limit() != kAbsent)
     return false;
   const PreparedGraph::Use& use = prepared_->uses[0];
-  const Question question{prepared_->changing, view_->at(stamp).counting_hops(),
+  const Question question{prepared_->changing, view_in_hops_->at(stamp),
                           view_->as_stored(task.ends), Wanted::reachability,
                           prepared_->demand.strategy};
   if (use.turn != Turn::answers || use.metric == Metric::weights ||

@@ -22,6 +22,7 @@ class alignas(64) Solver {
     hooks_ = hooks;
     prepared_ = &graph;
     view_ = graph.view();
+    view_in_hops_ = view_->counting_hops();
     strained_ = 0;
   }
   [[nodiscard]] const Graph& graph() const { return prepared_->graph(); }
@@ -78,6 +79,7 @@ class alignas(64) Solver {
   const PreparedGraph* prepared_ = nullptr;
   const Hooks* hooks_ = nullptr;
   std::optional<GraphView> view_;  // Of prepared_, after all changes.
+  std::optional<GraphView> view_in_hops_;
   PlainSearch search_;
   Workspace workspace_;
   Referee referee_;
