@@ -29,8 +29,10 @@ class LabelBudget {
                   std::chrono::duration<double> least_time_left = {}) const {
     report_progress(hooks_, progress);
     if (std::chrono::steady_clock::now() - start_ + least_time_left < time_) return;
+    // A step that cannot yet tell how much is left is too far from the end to be worth a new try.
+    const bool came_close = least_time_left.count() > 0 && least_time_left < time_;
     throw GaveUp{fmt::format("they would take longer than the budget of {} s", time_.count()),
-                 least_time_left < time_};
+                 came_close};
   }
 
   void check_size(std::uint64_t least_bytes_per_node) const {
