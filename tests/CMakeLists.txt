@@ -13,6 +13,7 @@ add_executable(gspdb_tests
   api/database_test.cpp
   api/hosts_test.cpp
   api/lives_test.cpp
+  api/options_test.cpp
   api/questions_test.cpp
   api/time_test.cpp
   api/timed_lives_test.cpp
@@ -33,8 +34,10 @@ add_executable(gspdb_tests
   io/weight_reading_test.cpp
   io/workload_reader_test.cpp
   query/choice_test.cpp
+  query/costs_test.cpp
   search/search_test.cpp
   storage/files_test.cpp
+  storage/net_change_test.cpp
   storage/poison_test.cpp
   storage/records_test.cpp
   support/fixture.cpp

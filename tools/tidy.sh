@@ -11,10 +11,9 @@ unit() { git ls-files "${@:2}" | sed "s|.*|#include \"$PWD/&\"|" >"$units/$1.cpp
 unit 1-tests 'tests/*_test.cpp' 'tests/support/*.cpp'
 unit 2-tool 'tools/gspdb/*.cpp'
 unit 3-engine 'db/api/*.cpp' 'db/engine/*.cpp' 'db/execute/*.cpp' 'db/support/*.cpp' \
-  tests/fuzz/fuzz_snapshot.cpp
-unit 4-search 'db/graph/*.cpp' 'db/index/*.cpp' 'db/query/*.cpp' 'db/search/*.cpp' \
-  tests/fuzz/fuzz_workload.cpp
-unit 4-routes 'db/routes/*.cpp' 'db/history/*.cpp'
+  'db/history/*.cpp' tests/fuzz/fuzz_snapshot.cpp
+unit 4-index 'db/index/*.cpp'
+unit 4-search 'db/graph/*.cpp' 'db/query/*.cpp' 'db/search/*.cpp' tests/fuzz/fuzz_workload.cpp
 unit 5-io 'db/io/*.cpp' tests/fuzz/fuzz_graph.cpp
 unit 6-storage 'storage/*.cpp' tests/fuzz/fuzz_records.cpp
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
