@@ -47,7 +47,7 @@ class SolverPool {
     if (idle_.size() < kMostIdle) idle_.push_back(std::move(solvers));
   }
 
-  const ForkDetector fork_;
+  ForkDetector fork_;
   Mutex mutex_;
   std::vector<std::vector<Solver>> idle_ GSPDB_GUARDED_BY(mutex_);
 };

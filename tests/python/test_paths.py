@@ -1,8 +1,10 @@
 """Reach, matrices, lists of paths, names and mixed batches, with NetworkX as the oracle."""
 
+import io
 import itertools
 import math
 import os
+import pickle
 import random
 import signal
 import threading
@@ -141,3 +143,83 @@ def test_paths_are_lazy_and_ctrl_c_stops_long_calls(tmp_path):
         threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
         with pytest.raises(KeyboardInterrupt):
             call()
+
+
+def test_pair_queries_take_options(roads):
+    trip = "New_York", "Portland"
+    assert roads.cost(*trip, avoid="Boston") == 9
+    assert roads.cost(*trip, max=4) is None
+    assert roads.distance(*trip, avoid_edges=[trip]) == 2
+    assert roads.reachable(*trip[::-1], reverse=True)
+    assert roads.costs(["Portland"], ["Boston"], ignore_direction=True).tolist() == [1.5]
+    assert roads.distances(["Portland"], ["Boston"], reverse=True).tolist() == [1]
+    with roads.batch(avoid=["Boston"]) as batch:
+        batch.ask_cost(*trip)
+        batch.ask_shortest_path(*trip)
+    assert batch.answers == [9, list(trip)]
+    with pytest.raises(TypeError, match="'avoids'"):
+        roads.cost(*trip, avoids="Boston")
+
+
+def test_a_narrowed_view_keeps_its_options(roads):
+    view = roads.narrowed(avoid="Boston")
+    roads.run_workload(["D New_York Portland"])
+    assert view.cost("New_York", "Portland") == 9
+    assert view.cost("New_York", "Portland", max=8) is None
+    assert view.distances_from("New_York").to_dict() == {"New_York": 0, "Portland": 9}
+    assert view.neighbours("New_York") == ["Portland"]
+
+
+@pytest.mark.parametrize("strategy", ["auto", "scc", "cc", "none"])
+def test_a_strategy_changes_no_answer(roads, strategy):
+    assert roads.cost("New_York", "Portland", strategy=strategy) == 4.5
+    assert not roads.reachable("Portland", "Boston", strategy=strategy)
+    assert roads.distances(["New_York"], ["Portland"], strategy=strategy).tolist() == [1]
+    assert roads.run_workload(["Q Boston Portland"], strategy=strategy) == "1.5\n"
+    with pytest.raises(gspdb.Error, match="strategy must be"):
+        roads.cost("New_York", "Portland", strategy="quickest")
+
+
+def test_a_reach_knows_its_paths(roads):
+    reach = roads.distances_from("New_York")
+    for kept in reach, pickle.loads(pickle.dumps(reach)):
+        assert kept.parents.tolist() == ["New_York", "New_York", "Boston"]
+        assert kept.origins.tolist() == ["New_York"] * 3
+        assert kept.path_to("Portland") == ["New_York", "Boston", "Portland"]
+        assert kept.path_to("Albany") is None
+    later = roads.distances_from(["New_York", "Boston"])
+    roads.run_workload(["D Boston Portland"])
+    roads.close()
+    assert later.origins.tolist() == ["New_York", "Boston", "Boston"]
+
+
+def test_a_new_weight_needs_its_edge(roads):
+    def feed(*rows):
+        with roads.batch() as batch:
+            for row in rows:
+                batch.set_weight(*row)
+
+    feed(("New_York", "Boston", 2.5))
+    with pytest.raises(gspdb.Error, match="other way") as refusal:
+        feed(("Boston", "Portland", 7), ("Boston", "New_York", 1))
+    assert refusal.value.code == "not_found"
+    assert roads.cost("New_York", "Portland") == 4
+    assert not roads.reachable("Boston", "New_York")
+
+
+def test_workloads_and_export(roads, tmp_path):
+    (tmp_path / "work").write_text("A Portland Boston 2\nQ Portland Boston\n")
+    assert roads.run_workload(tmp_path / "work", dry_run=True) == "2\n"
+    assert not roads.reachable("Portland", "Boston")
+    assert roads.run_workload(tmp_path / "work", tmp_path / "answers") is None
+    assert (tmp_path / "answers").read_text() == "2\n"
+    with pytest.raises(gspdb.Error, match=r":2\b"):
+        roads.run_workload(["Q Boston Portland", "A Boston"])
+
+    roads.export(tmp_path / "edges")
+    assert roads.export(text := io.StringIO()) is None
+    assert text.getvalue() == roads.export() == (tmp_path / "edges").read_text()
+    gspdb.load(tmp_path / "copy", tmp_path / "edges", weighted=True, threads=1)
+    with gspdb.open(tmp_path / "copy", threads=1) as copy:
+        assert copy.index(threads=1)
+        assert nx.utils.graphs_equal(copy.to_networkx(), roads.to_networkx())

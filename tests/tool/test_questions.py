@@ -193,3 +193,52 @@ def test_the_prompt_completes_warns_and_remembers(roads):
     assert info(roads)["version"] == 2
     with prompt(roads) as press:
         press(b"\x10\x10\n", b"2\r\ngspdb> ")  # Two lines back, past the `quit`.
+
+
+def test_query_takes_every_option(roads):
+    def answers(lines, *words):
+        return run("query", roads, *words, stdin=lines).stdout.splitlines()
+
+    trip = "Q New_York Portland\nP New_York Portland\nR Albany Portland\n"
+    assert answers(trip, "--avoid", "Boston") == ["9", "New_York\tPortland", "0"]
+    assert answers(trip, "--avoid-edge", "Boston", "Portland") == ["9", "New_York\tPortland", "0"]
+    assert answers(trip, "--max", 4) == ["-1", "-1", "1"]
+    assert answers(trip, "--hops", "--max", 1) == ["1", "New_York\tPortland", "0"]
+    assert answers("Q Portland Albany\nQ Albany Portland\n", "--reverse") == ["2.5", "-1"]
+    # A change is made as it is written, whatever the queries follow.
+    changed = "Q Albany =1+1\nA =1+1 Albany 1\nQ Albany =1+1\n"
+    assert answers(changed, "--ignore-direction") == ["3", "1"]
+    assert answers("Q Albany =1+1\nQ =1+1 Albany\n") == ["-1", "1"]
+
+
+def test_reach_tells_the_nearest_source(roads):
+    words = "reach", roads, "Albany", "=1+1", "--parents"
+    assert rows(*words) == [
+        ["Albany", "0", "Albany", "Albany"],
+        ["=1+1", "0", "=1+1", "=1+1"],
+        ["New_York", "1", "=1+1", "=1+1"],
+        ["Boston", "1", "Albany", "Albany"],
+        ["Portland", "2.5", "Boston", "Albany"],
+    ]
+    last = {"node": "Portland", "distance": 2.5, "parent": "Boston", "origin": "Albany"}
+    assert json.loads(run(*words, "--json").stdout)[-1] == last
+    assert run(*words, "--csv").stdout.splitlines()[0] == "node,distance,parent,origin"
+
+
+def test_log_components_and_export_print_json(roads):
+    def printed(*words):
+        return json.loads(run(*words, roads, "--json").stdout)
+
+    assert [(row["version"], row["added"]) for row in printed("log")] == [(1, 6)]
+    assert printed("components")[1] == {"node": "Boston", "component": 1}
+    assert printed("components", "--summary") == {"components": 5, "largest": 1, "nodes": 5}
+    assert {"source": "Boston", "target": "Portland", "weight": 1.5} in printed("export")
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_commands_that_compute_take_threads(tmp_path, threads):
+    run("load", "-", "--db", tmp_path / "g", "--weighted", "--threads", threads, stdin=ROADS)
+    run("index", tmp_path / "g", "--threads", threads)
+    run("query", tmp_path / "g", stdin="D Boston Portland\n")
+    run("compact", tmp_path / "g", "--threads", threads)
+    assert run("query", tmp_path / "g", stdin="Q New_York Portland\n").stdout == "9\n"

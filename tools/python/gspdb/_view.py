@@ -278,9 +278,10 @@ class Queries(ABC):
         return self._graph().edges()
 
     def export(self, output: Output = None) -> str | None:
-        """Write the edges and any weights as a graph file, which load() reads back exactly.
+        """Write the edges and any weights as a graph file, exactly.
 
-        `output` is a path or an open file. Without one, the text is returned.
+        `output` is a path or an open file. Without one, the text is returned. load() reads it back,
+        and needs `weighted=True` if there are weights.
         """
         return deliver(self._graph().export_edges, output)
 
