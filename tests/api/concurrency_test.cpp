@@ -147,14 +147,14 @@ TEST_F(Concurrency, AWorkloadCommitsWhileItSearches) {
   // The long comment puts the second batch into a later block of input.
   std::string workload = "A 1 2\nF\n#" + std::string(600'000, ' ') + "\n";
   std::string expected;
-  for (int query = 0; query < 5000; ++query) {
+  for (int query = 0; query < 50'000; ++query) {
     workload += "Q 0 2\n";
     expected += "2\n";
   }
   Input input = Input::from_text(workload);
   Database database = Database::open(
       path, {.busy_timeout = std::chrono::seconds(30), .hooks = {.interrupted = poll}});
-  database.run_workload(input, [&](std::string_view text) { answers += text; }, {{.threads = 1}});
+  database.run_workload(input, [&](std::string_view text) { answers += text; }, {{.threads = 2}});
   EXPECT_EQ(polls_while_held_up, 5);
   EXPECT_EQ(answers, expected);
   EXPECT_EQ(observer.info().version, Version(2));
