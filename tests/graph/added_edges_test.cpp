@@ -6,16 +6,16 @@
 namespace gspdb::test {
 namespace {
 
-using Weights = std::map<Node, Weight>;  // By neighbour.
+using WeightByNode = std::map<Node, Weight>;  // By neighbour.
 
 // With weights, a walk that stops at each heavy edge must still find all the light ones.
-void expect_list(const AddedEdges& edges, Node node, Weights expected, bool weighted) {
+void expect_list(const AddedEdges& edges, Node node, WeightByNode expected, bool weighted) {
   const std::set<Node> listed(edges.of(node).begin(), edges.of(node).end());
   ASSERT_EQ(listed.size(), expected.size());
   for (const Node neighbour : listed) ASSERT_TRUE(expected.contains(neighbour));
   if (!weighted) return;
   constexpr Weight kHeaviest = 20;
-  Weights light;
+  WeightByNode light;
   edges.for_each_up_to(node, kHeaviest, [&](Node next, Weight weight) { light[next] = weight; });
   std::erase_if(expected, [](const auto& edge) { return edge.second > kHeaviest; });
   ASSERT_EQ(light, expected);
@@ -25,7 +25,7 @@ void expect_list(const AddedEdges& edges, Node node, Weights expected, bool weig
 void expect_to_behave_like_a_map(bool weighted) {
   AddedEdges edges(weighted);
   edges.cover(3);
-  std::array<Weights, 3> expected;
+  std::array<WeightByNode, 3> expected;
   Random random(1);
   for (unsigned step = 0; step < 60'000; ++step) {
     const Node node = random.below(3);
