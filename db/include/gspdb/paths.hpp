@@ -20,8 +20,8 @@ struct PathOptions {
   bool reverse = false;           ///< Follow every edge from its target to its source.
   bool ignore_direction = false;  ///< Follow every edge both ways.
   std::vector<NodeId> avoid;      ///< No path has one of these, not even as an end.
-  /// No path takes one of these edges. Where direction is ignored, or the database is undirected,
-  /// each stands for its opposite as well.
+  /// No path takes one of these edges, which are named as they are stored, even with `reverse`.
+  /// Where direction is ignored, or the database is undirected, each stands for its opposite too.
   std::vector<Edge> avoid_edges;
   bool hops = false;     ///< Count edges, and ignore their weights.
   unsigned threads = 0;  ///< For a matrix, or many pairs. 0 means OpenOptions::threads.
