@@ -4,6 +4,7 @@ import io
 import itertools
 import math
 import os
+import pathlib
 import pickle
 import random
 import signal
@@ -223,3 +224,45 @@ def test_workloads_and_export(roads, tmp_path):
     with gspdb.open(tmp_path / "copy", threads=1) as copy:
         assert copy.index(threads=1)
         assert nx.utils.graphs_equal(copy.to_networkx(), roads.to_networkx())
+
+
+def test_a_failed_workload_leaves_the_files_alone(roads, tmp_path):
+    (work := tmp_path / "work").write_text("Q Boston Portland\n")
+    for workload in tmp_path / "missing", work:
+        with pytest.raises(gspdb.Error):
+            roads.run_workload(workload, work)
+        assert work.read_text() == "Q Boston Portland\n"
+    roads.run_workload([], work)
+    assert work.read_text() == ""
+
+
+def test_small_results_do_not_keep_their_graphs(tmp_path):
+    gspdb.load(tmp_path / "g", [(node, node + 1) for node in range(100)])
+    kept = []
+    for node in range(40):
+        with gspdb.open(tmp_path / "g") as database:
+            kept.append(database.distances_from(node, max=1))
+    assert pathlib.Path("/proc/self/maps").read_text().count(str(tmp_path)) <= 10
+    assert [reach.path_to(node + 1) for node, reach in enumerate(kept)] == [
+        [node, node + 1] for node in range(40)
+    ]
+    for wrong in "1", None, True:
+        with pytest.raises(TypeError, match="must be an int"):
+            kept[0].path_to(wrong)
+
+
+def test_a_forked_child_can_pickle_a_reach(roads):
+    reach = roads.distances_from("Boston")
+    if (child := os.fork()) == 0:
+        status = 1
+        try:
+            status = int(pickle.loads(pickle.dumps(reach)).to_dict() != reach.to_dict())
+        finally:
+            os._exit(status)
+    assert os.waitpid(child, 0)[1] == 0
+
+
+def test_an_unknown_end_has_no_path_whatever_is_avoided(roads):
+    assert roads.shortest_path("Nowhere", "Boston", avoid="Atlantis") is None
+    with pytest.raises(gspdb.Error, match="Atlantis"):
+        roads.shortest_path("New_York", "Boston", avoid="Atlantis")

@@ -21,7 +21,7 @@ from ._arguments import (
     as_weight,
 )
 from ._errors import Error
-from ._output import Output, deliver
+from ._output import Output, deliver, refuse_to_overwrite
 from ._paths import PathOptions, compile_options
 from ._times import Diff, DistanceChange, Time, as_optional_time, as_time, as_version_or_time
 from ._view import Queries, View
@@ -153,9 +153,11 @@ class Database(Queries):
         if isinstance(workload, os.PathLike) or (
             isinstance(workload, str) and "\n" not in workload
         ):
-            run = partial(self._open().run_file, as_path("workload", workload))
+            path = as_path("workload", workload)
+            refuse_to_overwrite(path, output)
+            run = partial(self._open().run_file, path)
         else:
-            lines = [workload] if isinstance(workload, str) else workload
+            lines = [workload] if isinstance(workload, str | bytes) else workload
             text = "".join(as_text("a line", line).removesuffix("\n") + "\n" for line in lines)
             run = partial(self._open().run_text, text)
         return deliver(lambda write: run(write, how), output)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import NodeId, as_count, as_flag, as_weight
+from ._arguments import NodeId, as_count, as_flag, as_weight, refuse
 from ._columns import Column, query_ids
+from ._parents import Parents, parents_of
 
 if TYPE_CHECKING:
     import pandas
@@ -94,27 +95,20 @@ class Reach(_Arrays):
     """Two arrays of one length: the nodes that were reached, nearest first, and their distances.
 
     `parents`, `origins` and path_to() describe one shortest path to each node. They are worked out
-    when one of them is first used, so this keeps the version's graph open.
+    when one of them is first used, and until then this may keep the version's graph in memory.
     """
 
-    _found: _core.Reach | None = None
-
-    @cached_property
-    def _tree(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        if (found := self._found) is None:
-            raise AttributeError("only a Reach from distances_from() knows its paths")
-        parents, origins = found.parents_and_origins(self.nodes.dtype == object)
-        return _like(self.nodes, parents), _like(self.nodes, origins)
+    _parents = Parents(None, np.dtype(object))
 
     @property
     def parents(self) -> NDArray[Any]:
         """For each node, the one before it on a shortest path. A source is its own parent."""
-        return self._tree[0]
+        return self._parents.columns()[0]
 
     @property
     def origins(self) -> NDArray[Any]:
         """For each node, the source that its path starts from, which is a nearest one."""
-        return self._tree[1]
+        return self._parents.columns()[1]
 
     @cached_property
     def _parent_of(self) -> dict[NodeId, NodeId]:
@@ -122,6 +116,9 @@ class Reach(_Arrays):
 
     def path_to(self, node: NodeId) -> list[NodeId] | None:
         """The path from its origin to the node, ends included, or None if that was not reached."""
+        has_names = self.nodes.dtype.hasobject
+        if isinstance(node, bool) or not isinstance(node, str if has_names else int | np.integer):
+            refuse("the node", "a str" if has_names else "an int", node)
         parent_of = self._parent_of
         if node not in parent_of:
             return None
@@ -130,10 +127,6 @@ class Reach(_Arrays):
             path.append(node := parent)
         path.reverse()
         return path
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy has no graph to ask, so it takes the paths along."""
-        return {"_tree": self._tree} if self._found or "_tree" in vars(self) else {}
 
     def __contains__(self, node: object) -> bool:
         return node in self.nodes.tolist()
@@ -153,20 +146,14 @@ class Reach(_Arrays):
         return pandas.Series(self.distances, pandas.Index(self.nodes, name="node"), name="distance")
 
 
-def _like(nodes: NDArray[Any], column: Any) -> NDArray[Any]:
-    return (
-        np.array(column, object) if nodes.dtype == object else np.asarray(column).view(nodes.dtype)
-    )
-
-
-def reach_of(nodes: Any, distances: Any, found: _core.Reach) -> Reach:
+def reach_of(nodes: Any, distances: Any, found: _core.Reach, node_count: int) -> Reach:
     if isinstance(nodes, list):
         nodes = np.array(nodes, object)
     elif nodes.size == 0 or nodes.view(np.int64).min() >= 0:
         # Unsigned integers turn into floats when NumPy combines them with signed ones.
         nodes = nodes.view(np.int64)
     reach = Reach(nodes, distances)
-    reach._found = found
+    reach._parents = parents_of(found, nodes, node_count)
     return reach
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._arguments import NodeId, Strategy, as_count, as_flag, as_text
 from ._columns import Column, query_ids
+from ._errors import Error
 from ._output import Output, deliver
 from ._paths import (
     FoundPath,
@@ -117,7 +118,9 @@ class Queries(ABC):
         graph = self._graph_with(source, target, strict) if strict else self._graph()
         if options:
             graph = graph.narrowed(compile_options(options))
-        return graph.distance(source, target, strategy and as_text("strategy", strategy))
+        return graph.distance(
+            source, target, strategy if strategy is None else as_text("strategy", strategy)
+        )
 
     def cost(
         self,
@@ -132,7 +135,9 @@ class Queries(ABC):
         graph = self._graph_with(source, target, strict) if strict else self._graph()
         if options:
             graph = graph.narrowed(compile_options(options))
-        return graph.cost(source, target, strategy and as_text("strategy", strategy))
+        return graph.cost(
+            source, target, strategy if strategy is None else as_text("strategy", strategy)
+        )
 
     def reachable(
         self,
@@ -147,7 +152,9 @@ class Queries(ABC):
         graph = self._graph_with(source, target, strict) if strict else self._graph()
         if options:
             graph = graph.narrowed(compile_options(options))
-        return graph.reachable(source, target, strategy and as_text("strategy", strategy))
+        return graph.reachable(
+            source, target, strategy if strategy is None else as_text("strategy", strategy)
+        )
 
     def shortest_path(
         self,
@@ -161,8 +168,15 @@ class Queries(ABC):
         """The nodes of one shortest path, ends included, or None."""
         graph = self._graph_with(source, target, strict) if strict else self._graph()
         if options:
-            graph = graph.narrowed(compile_options(options))
-        return graph.shortest_path(source, target, strategy and as_text("strategy", strategy))
+            try:
+                graph = graph.narrowed(compile_options(options))
+            except Error as error:
+                # An unknown end has no path, whatever else is unknown.
+                if error.code != "not_found" or (graph.has_node(source) and graph.has_node(target)):
+                    raise
+        return graph.shortest_path(
+            source, target, strategy if strategy is None else as_text("strategy", strategy)
+        )
 
     def all_shortest_paths(
         self, source: NodeId, target: NodeId, **options: "Unpack[PathOptions]"
@@ -187,7 +201,9 @@ class Queries(ABC):
         >>> db.distances_from(depots).path_to("Castle")  # From the nearest depot.
         """
         sources = one_or_many("sources", source)
-        return reach_of(*_core.reach(self._graph(), sources, compile_options(options)))
+        graph = self._graph()
+        nodes, distances, found = _core.reach(graph, sources, compile_options(options))
+        return reach_of(nodes, distances, found, graph.node_count())
 
     reach = distances_from  # As the tool and C++ call it.
 
