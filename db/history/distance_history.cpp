@@ -99,8 +99,7 @@ class DistanceTracker {
   }
 
   // Finds the distances from the stamp `first` up to `end`, in the window that starts with
-  // `version`. NOLINTNEXTLINE(misc-no-recursion): each call has fewer stamps, and at most
-  // kLongestStride.
+  // `version`. It calls itself with fewer stamps, so its depth is below kLongestStride.
   void settle(std::uint64_t version, Stamp first, Stamp end) {
     while (first < end) {
       const Stamps searched(first, std::min(first + stride_, end) - 1);

@@ -106,6 +106,7 @@ class BestPaths final : public PathSource {
     std::uint32_t label;
     std::size_t first_step;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): it takes a 0 in the generated code for a pointer.
     friend auto operator<=>(const Entry&, const Entry&) = default;
   };
 

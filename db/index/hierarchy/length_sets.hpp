@@ -22,6 +22,7 @@ struct Measure {
   [[nodiscard]] Lens lens() const {
     return {goes_both_ways ? Heading::both : Heading::along, counts_hops};
   }
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes a 0 in the generated code for a pointer.
   friend auto operator<=>(const Measure&, const Measure&) = default;
 
   bool counts_hops;
