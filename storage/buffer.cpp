@@ -5,6 +5,14 @@
 #include <cstdlib>
 #include <new>
 
+#if defined(__SANITIZE_THREAD__)
+#define GSPDB_THREAD_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define GSPDB_THREAD_SANITIZER
+#endif
+#endif
+
 namespace gspdb::storage {
 namespace {
 
@@ -31,6 +39,21 @@ void* allocate(std::size_t bytes) {
   }
   void* data = std::aligned_alloc(kCacheLine, bytes);
   return data == nullptr ? nullptr : std::memset(data, 0, bytes);
+}
+
+// ThreadSanitizer does not see mremap(). It would take one thread's use of the addresses that
+// another has given up for a race, so there the pages are copied instead.
+void* remap(void* data, std::size_t bytes, std::size_t new_bytes) {
+#ifdef GSPDB_THREAD_SANITIZER
+  void* moved = allocate(new_bytes);
+  if (moved == nullptr) return nullptr;
+  std::memcpy(moved, data, bytes);
+  munmap(data, bytes);
+  return moved;
+#else
+  void* moved = mremap(data, bytes, new_bytes, MREMAP_MAYMOVE);
+  return moved == MAP_FAILED ? nullptr : moved;
+#endif
 }
 
 }  // namespace
@@ -60,8 +83,8 @@ void Memory::grow(std::size_t bytes, std::size_t used) {
   const bool large_pages = touch_ == Touch::dense && wanted >= kLargePage;
   const std::size_t total = round_up(wanted, large_pages ? kLargePage : kCacheLine);
   if (is_mapped(capacity_)) {
-    void* moved = mremap(data_, capacity_ + kOverrunBytes, total, MREMAP_MAYMOVE);
-    if (moved == MAP_FAILED) throw std::bad_alloc();
+    void* moved = remap(data_, capacity_ + kOverrunBytes, total);
+    if (moved == nullptr) throw std::bad_alloc();
     data_ = moved;
   } else {
     void* fresh = allocate(total);
