@@ -56,15 +56,12 @@ class ExactAnswer {
   // Whether the length holds in the view. If so, it has left the paths that are wanted.
   bool holds(Length length) {
     const auto to_target = [&](Node node) { return lengths_.of(kBackward, node); };
-    if (graph_.filter() == nullptr) {
-      if (wants_nodes(wanted_)) trace_paths(graph_, ends_, to_target, wanted_, workspace_.found);
-      return true;
-    }
-    if (wanted_ == Wanted::path) {
+    const bool is_filtered = graph_.filter() != nullptr;
+    if (is_filtered && wanted_ == Wanted::path) {
       return with_tracer(graph_, ends_, to_target,
                          [&](auto tracer) { return tracer.try_to_trace(workspace_.found.nodes); });
     }
-    if (!spares_every_shortest_path(length)) return false;
+    if (is_filtered && !spares_every_shortest_path(length)) return false;
     if (wants_nodes(wanted_)) trace_paths(graph_, ends_, to_target, wanted_, workspace_.found);
     return true;
   }
@@ -78,16 +75,9 @@ class ExactAnswer {
   }
 
   Distance search_for_detour(std::uint64_t allowed) {
-    auto& search = workspace_.scratch<AStarSearch<Length>>();
     const auto from_source = [&](Node node) { return lengths_.of(kForward, node); };
-    if (!std::exchange(workspace_.has_guided_search_started, true))
-      search.start(graph_, ends_, from_source, wants_nodes(wanted_));
-    const std::uint64_t before = search.work();
-    const bool has_finished =
-        lengths_.is_reliable() && search.advance(graph_, from_source, allowed / kEdgeCost);
-    workspace_.work += kEdgeCost * (search.work() - before);
-    if (!has_finished || !lengths_.is_reliable()) return kUnfinished;
-    return search.conclude(graph_, ends_, wanted_, workspace_.found);
+    return take_a_star_turn<Length>(graph_, ends_, wanted_, from_source, kEdgeCost, allowed,
+                                    workspace_, [&] { return lengths_.is_reliable(); });
   }
 
   const GraphView& graph_;

@@ -112,4 +112,21 @@ bool AStarSearch<Length>::advance(const GraphView& graph, const Bound& bound,
   return true;
 }
 
+// One turn of a query's A* in a race, as GuidedSearch::advance() describes it. Each edge counts as
+// `edge_cost` of a plain search. It gives no answer once `is_reliable()` says that the bound is
+// not.
+template <class Length, class Bound, class IsReliable = std::true_type>
+Distance take_a_star_turn(const GraphView& graph, const Query& ends, Wanted wanted,
+                          const Bound& bound, std::uint64_t edge_cost, std::uint64_t allowed,
+                          Workspace& workspace, const IsReliable& is_reliable = {}) {
+  auto& search = workspace.scratch<AStarSearch<Length>>();
+  if (!std::exchange(workspace.has_guided_search_started, true))
+    search.start(graph, ends, bound, wants_nodes(wanted));
+  const std::uint64_t before = search.work();
+  const bool has_finished = is_reliable() && search.advance(graph, bound, allowed / edge_cost);
+  workspace.work += edge_cost * (search.work() - before);
+  if (!has_finished || !is_reliable()) return kUnfinished;
+  return search.conclude(graph, ends, wanted, workspace.found);
+}
+
 }  // namespace gspdb

@@ -42,14 +42,8 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
     const GraphView& graph = question.graph;
     const Query ends = question.route();
     const auto bound = bound_from(ends.source, graph.way(kForward));
-    auto& search = workspace.scratch<AStarSearch<Distance>>();
-    if (!std::exchange(workspace.has_guided_search_started, true))
-      search.start(graph, ends, bound, wants_nodes(question.wanted));
-    const std::uint64_t before = search.work();
-    const bool has_finished = search.advance(graph, bound, allowed / kEdgeCost);
-    workspace.work += kEdgeCost * (search.work() - before);
-    return has_finished ? search.conclude(graph, ends, question.wanted, workspace.found)
-                        : kUnfinished;
+    return take_a_star_turn<Distance>(graph, ends, question.wanted, bound, kEdgeCost, allowed,
+                                      workspace);
   }
 
   LabelRepair<LandmarkHalf> repair_;
