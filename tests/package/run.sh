@@ -33,7 +33,7 @@ python_package() {
   venv/bin/pytest -q -p no:cacheprovider "$root/tests/python"
   "$root/tests/released.sh" python venv/bin/pytest
   venv/bin/mypy --config-file "$root/pyproject.toml" -p gspdb
-  venv/bin/mypy --config-file "$root/pyproject.toml" "$root/tools/bench"
+  venv/bin/mypy --config-file "$root/pyproject.toml" "$root/tools/bench" "$root/tools/check_layers.py"
 }
 
 case $1 in
