@@ -1,5 +1,5 @@
 // The edges of one side that the snapshot does not list: for each node, an array that a search
-// reads like any other. Adding or removing one takes constant time, however long the array.
+// reads like any other. Without weights, adding or removing one takes constant time.
 //
 // Any weights are a column beside the neighbours. Each array is then kept as a binary heap, so that
 // a search finds a hub's light edges without reading the others.

@@ -149,7 +149,6 @@ Executor::~Executor() {
   if (fork_.is_inherited()) std::ignore = helpers_.release();
 }
 
-// Counting the cores reads files, which a process that asks one question has no need of.
 unsigned Executor::threads() const {
   return std::min(threads_ == 0 ? usable_cores() : threads_, kMaxThreads);
 }
