@@ -9,6 +9,7 @@ add_library(gspdb_storage OBJECT
   hash.cpp
   lmdb_environment.cpp
   lmdb_transaction.cpp
+  locks.cpp
   net_change.cpp
   page_check.cpp
   records.cpp

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <map>
-#include <thread>
 #include <tuple>
 
 #include <fmt/format.h>
@@ -22,42 +21,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kStoreFile = "data.mdb";
 constexpr const char* kLmdbLockFile = "lock.mdb";
-constexpr const char* kLockFile = "gspdb.lock";
 constexpr const char* kSnapshotFile = "snapshot.capnp";
-
-// The bytes of kLockFile.
-constexpr unsigned kPresenceByte = 0;  // Shared while open; exclusive to swap the store file.
-constexpr unsigned kWriterByte = 1;    // Exclusive from reading the latest version to committing.
-constexpr unsigned kCommitByte = 2;    // Shared by readers that cannot write LMDB's lock file.
-
-void take_exclusive(const File& file, unsigned byte, const Patience& patience,
-                    std::string_view holder) {
-  const auto give_up = std::chrono::steady_clock::now() + patience.timeout;
-  while (!file.try_lock(byte, LockKind::exclusive)) {
-    if (std::chrono::steady_clock::now() >= give_up) {
-      throw Failure(Cause::busy,
-                    fmt::format("database is busy: waited {:g} s for {}",
-                                static_cast<double>(patience.timeout.count()) / 1000, holder));
-    }
-    if (patience.poll) patience.poll();
-    std::this_thread::sleep_for(std::chrono::microseconds(500));
-  }
-}
-
-// Keeps a byte locked for a scope. Unlocking is explicit, because a forked child keeps files open.
-class HeldLock {
- public:
-  HeldLock(const File& file, unsigned byte, LockKind afterwards = LockKind::none)
-      : file_(file), byte_(byte), afterwards_(afterwards) {}
-  HeldLock(const HeldLock&) = delete;
-  HeldLock& operator=(const HeldLock&) = delete;
-  ~HeldLock() { file_.relax_lock(byte_, afterwards_); }
-
- private:
-  const File& file_;
-  unsigned byte_;
-  LockKind afterwards_;
-};
 
 bool may_write(const fs::path& path) {
   return faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) == 0 || errno == ENOENT;
@@ -140,7 +104,10 @@ class Registry {
   // A directory that was emptied and filled again has an entry for each database, the newest last.
   using Entries = std::multimap<Identity, Entry>;
 
-  Registry() { pthread_atfork(before_fork, after_fork, after_fork); }
+  Registry() {
+    File::prepare_for_fork();
+    pthread_atfork(before_fork, after_fork, after_fork);
+  }
   // The lock passes from one call to the other, which the analysis cannot follow.
   static void before_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.lock(); }
   static void after_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.unlock(); }
@@ -168,17 +135,6 @@ class Registry {
 };
 
 }  // namespace
-
-WriterLock::WriterLock(const fs::path& directory, const Patience& patience)
-    : file_(File::open(directory / kLockFile, O_RDWR | O_CREAT)),
-      timeout_(patience.timeout),
-      owner_(getpid()) {
-  take_exclusive(file_, kWriterByte, patience, "another writer");
-}
-
-WriterLock::~WriterLock() {
-  if (owner_ == getpid()) file_.relax_lock(kWriterByte, LockKind::none);
-}
 
 bool Directory::holds_store(const fs::path& path) {
   if (fs::is_directory(path) && fs::exists(path / kStoreFile)) return true;
@@ -229,7 +185,7 @@ Directory::Directory(const fs::path& path)
   if (writable_) {
     environment_.emplace(path_ / kStoreFile, Environment::Access::shared, name_);
   } else {
-    const File commits = keep_commits_out();
+    const ReaderLock commits_kept_out(path_);
     environment_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
   }
   lmdb_lock_inode_ = FileState::of(path_ / kLmdbLockFile).value_or(FileState{}).inode;
@@ -247,18 +203,21 @@ std::uint64_t Directory::store_bytes() const {
   return FileState::of(path_ / kStoreFile).value_or(FileState{}).size;
 }
 
-File Directory::keep_commits_out() const {
-  File lock = File::try_open(path_ / kLockFile, O_RDONLY);
-  if (lock) lock.wait_for_lock(kCommitByte, LockKind::shared);
-  return lock;
+void Directory::read(const std::function<void(const StoreReader&)>& body) {
+  const auto read_store = [&](const Transaction& transaction) { body(StoreReader(transaction)); };
+  if (writable_ && environment_->read(read_store)) return;
+  const ReaderLock commits_kept_out(path_);
+  Environment& unlocked = writable_ ? stand_in() : *environment_;
+  // This process may have swapped the store. So may others, if it has no lock file to be seen in.
+  if (writable_ || !presence_) unlocked.follow_replacement();
+  unlocked.read(read_store);
 }
 
-void Directory::read(const std::function<void(const StoreReader&)>& body) {
-  const File commits = writable_ ? File() : keep_commits_out();
-  const HeldLock held(commits, kCommitByte);
-  // With no lock file to announce this process in, others may have swapped the store.
-  if (!presence_) environment_->follow_replacement();
-  environment_->read([&](const Transaction& transaction) { body(StoreReader(transaction)); });
+// Reading inside a write transaction would do too, but others wait for that with no timeout.
+Environment& Directory::stand_in() {
+  const Lock lock(mutex_);
+  if (!stand_in_) stand_in_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
+  return *stand_in_;
 }
 
 void Directory::require_writable() const {
@@ -271,6 +230,7 @@ std::unique_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience
   require_writable();
   environment_->require_in_place();
   auto lock = std::make_unique<WriterLock>(path_, patience);
+  const CommitLock readers_kept_out(*lock, patience.poll);
   environment_->recover();
   return lock;
 }
@@ -281,8 +241,7 @@ void Directory::write(const WriterLock& lock, std::span<const StoreUpdate> updat
   name_is_durable_ = true;
   std::size_t bytes = 0;
   for (const StoreUpdate& update : updates) bytes += update.bytes();
-  take_exclusive(lock.file_, kCommitByte, {lock.timeout_}, "a reader without write permission");
-  const HeldLock held(lock.file_, kCommitByte);
+  const CommitLock readers_kept_out(lock);
   environment_->write(bytes, [&](Transaction& transaction) {
     for (const StoreUpdate& update : updates) update.apply(transaction);
   });
@@ -314,6 +273,7 @@ bool Directory::replace(const WriterLock& lock, const StoreUpdate& update) {
     store.file().sync();
     if (presence_.try_lock(kPresenceByte, LockKind::exclusive)) {
       const HeldLock held(presence_, kPresenceByte, LockKind::shared);
+      const CommitLock readers_kept_out(lock);
       environment_->while_closed([&] { store.publish(Staged::Replace::existing); });
       return true;
     }

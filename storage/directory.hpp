@@ -1,10 +1,7 @@
-// A database directory, and the locks by which processes and threads share it.
+// A database directory, which processes and threads share.
 #pragma once
 
-#include <sys/types.h>
-
 #include <atomic>
-#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -13,32 +10,11 @@
 
 #include "storage/file.hpp"
 #include "storage/lmdb.hpp"
+#include "storage/locks.hpp"
 #include "storage/store_reader.hpp"
 #include "storage/store_writer.hpp"
 
 namespace gspdb::storage {
-
-// How long to wait for a lock, and what to do meanwhile. `poll` may throw to give up.
-struct Patience {
-  std::chrono::milliseconds timeout{0};
-  std::function<void()> poll;
-};
-
-// The right to write, which one holder among all threads and processes has. Any thread may drop it.
-class WriterLock {
- public:
-  WriterLock(const WriterLock&) = delete;
-  WriterLock& operator=(const WriterLock&) = delete;
-  // Throws `busy`.
-  WriterLock(const std::filesystem::path& directory, const Patience& patience);
-  ~WriterLock();
-
- private:
-  friend class Directory;
-  File file_;
-  std::chrono::milliseconds timeout_;
-  pid_t owner_;
-};
 
 // Thread-safe. A process has one for each database, however its path is spelt, as LMDB requires.
 class Directory {
@@ -71,6 +47,11 @@ class Directory {
   // One atomic, durable transaction.
   void write(const WriterLock& lock, std::span<const StoreUpdate> updates);
 
+  // Not yet taken.
+  [[nodiscard]] BuildLock build_lock() const { return BuildLock(path_); }
+  // Whether any thread or process holds that.
+  [[nodiscard]] bool is_building_snapshot() const { return BuildLock::is_held(presence_); }
+
   // Writes an update that replaces every table. If no other process has the database open it goes
   // into a new file, which gives the old one's space back, and the result is true.
   bool replace(const WriterLock& lock, const StoreUpdate& update);
@@ -86,7 +67,7 @@ class Directory {
   static std::filesystem::path snapshot_in(const std::filesystem::path& directory);
 
  private:
-  [[nodiscard]] File keep_commits_out() const;
+  Environment& stand_in() GSPDB_EXCLUDES(mutex_);
   std::uint64_t copy_store(const std::filesystem::path& file);
 
   std::string name_;
@@ -97,6 +78,9 @@ class Directory {
   File presence_;
   std::uint64_t lmdb_lock_inode_ = 0;
   std::optional<Environment> environment_;  // After presence_, so that it closes first.
+  Mutex mutex_;
+  // For reads without LMDB's lock file, while a process in another container has our pid there.
+  std::optional<Environment> stand_in_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb::storage

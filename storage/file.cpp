@@ -1,17 +1,20 @@
 #include "storage/file.hpp"
 
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
+#include <vector>
 
 #include <fmt/format.h>
 
 #include "storage/failure.hpp"
 #include "storage/hash.hpp"
+#include "storage/mutex.hpp"
 #include "storage/poison.hpp"
 
 namespace gspdb::storage {
@@ -25,15 +28,61 @@ std::int64_t nanoseconds(const timespec& time) {
   return time.tv_sec * 1'000'000'000 + time.tv_nsec;
 }
 
-int set_lock(int descriptor, int command, unsigned byte, LockKind kind) {
+struct flock lock_on(unsigned byte, LockKind kind) {
   struct flock lock {};
   lock.l_type = kind == LockKind::shared      ? F_RDLCK
                 : kind == LockKind::exclusive ? F_WRLCK
                                               : F_UNLCK;
   lock.l_start = byte;
   lock.l_len = 1;
+  return lock;
+}
+
+int set_lock(int descriptor, int command, unsigned byte, LockKind kind) {
+  struct flock lock = lock_on(byte, kind);
   return fcntl(descriptor, command, &lock);
 }
+
+// The descriptors that a child of fork() gives up at once.
+class UnsharedFiles {
+ public:
+  static UnsharedFiles& instance() {
+    // Never destroyed: handles may outlive main().
+    static UnsharedFiles& files = *new UnsharedFiles;
+    return files;
+  }
+
+  int open(const fs::path& path, int flags) {
+    const Lock lock(mutex_);
+    descriptors_.reserve(descriptors_.size() + 1);
+    const int descriptor = ::open(path.c_str(), flags | O_CLOEXEC, 0666);
+    if (descriptor >= 0) descriptors_.push_back(descriptor);
+    return descriptor;
+  }
+  // Comes before closing, which can take long for a file that was deleted.
+  void forget(int descriptor) {
+    const Lock lock(mutex_);
+    std::erase(descriptors_, descriptor);
+  }
+
+ private:
+  UnsharedFiles() { pthread_atfork(before_fork, in_parent, in_child); }
+  // The lock passes from one call to another, which the analysis cannot follow.
+  static void before_fork() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.lock(); }
+  static void in_parent() GSPDB_LOCKING(no_thread_safety_analysis) { instance().mutex_.unlock(); }
+  // The numbers stay taken, since a File that the child has inherited will close its own.
+  static void in_child() GSPDB_LOCKING(no_thread_safety_analysis) {
+    UnsharedFiles& files = instance();
+    const int nothing = files.descriptors_.empty() ? -1 : ::open("/", O_PATH | O_CLOEXEC);
+    for (const int descriptor : files.descriptors_) dup3(nothing, descriptor, O_CLOEXEC);
+    if (nothing >= 0) close(nothing);
+    files.descriptors_.clear();
+    files.mutex_.unlock();
+  }
+
+  Mutex mutex_;
+  std::vector<int> descriptors_ GSPDB_GUARDED_BY(mutex_);
+};
 
 std::string temporary_prefix(const fs::path& destination) {
   constexpr std::size_t kLongestStem = 200;  // Leaves room for the rest within NAME_MAX.
@@ -46,9 +95,9 @@ File create_temporary(const fs::path& destination, Staged::Kind kind) {
                         fmt::format("{}{:016x}", temporary_prefix(destination), random_number());
   File file;
   if (kind == Staged::Kind::file) {
-    file = File::try_open(path, O_RDWR | O_CREAT | O_EXCL);
+    file = File::try_open_unshared(path, O_RDWR | O_CREAT | O_EXCL);
   } else if (mkdir(path.c_str(), 0777) == 0) {
-    file = File::try_open(path, O_RDONLY | O_DIRECTORY);
+    file = File::try_open_unshared(path, O_RDONLY | O_DIRECTORY);
   }
   if (!file) fail_system("create", destination.native(), errno);
   return file;
@@ -80,8 +129,26 @@ File File::open(const fs::path& path, int flags) {
   return file;
 }
 
+File File::try_open_unshared(const fs::path& path, int flags) {
+  File file;
+  file.path_ = path;
+  file.is_unshared_ = true;
+  file.descriptor_ = UnsharedFiles::instance().open(path, flags);
+  return file;
+}
+
+File File::open_unshared(const fs::path& path, int flags) {
+  File file = try_open_unshared(path, flags);
+  if (!file) fail_system("open", path.native(), errno);
+  return file;
+}
+
+void File::prepare_for_fork() { UnsharedFiles::instance(); }
+
 File::~File() {
-  if (descriptor_ >= 0) close(descriptor_);
+  if (descriptor_ < 0) return;
+  if (is_unshared_) UnsharedFiles::instance().forget(descriptor_);
+  close(descriptor_);
 }
 
 struct stat File::status() const {
@@ -112,6 +179,11 @@ void File::wait_for_lock(unsigned byte, LockKind kind) const {
   while (set_lock(descriptor_, F_OFD_SETLKW, byte, kind) != 0) {
     if (errno != EINTR) fail_system("lock", path_.native(), errno);
   }
+}
+
+bool File::is_locked_by_other(unsigned byte) const noexcept {
+  struct flock lock = lock_on(byte, LockKind::exclusive);
+  return fcntl(descriptor_, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 }
 
 void File::relax_lock(unsigned byte, LockKind kind) const noexcept {

@@ -36,10 +36,21 @@ class File {
   // The same, but gives a closed File and leaves errno set where open() would throw.
   static File try_open(const std::filesystem::path& path, int flags);
 
+  // As try_open(), for a file that is to be locked. A child of fork() does not inherit it, and so
+  // cannot keep the lock alive after this process has gone.
+  static File try_open_unshared(const std::filesystem::path& path, int flags);
+  static File open_unshared(const std::filesystem::path& path, int flags);
+  // Handlers of fork() that are registered after this call may hold a lock that is held around
+  // those two.
+  static void prepare_for_fork();
+
   File(File&& other) noexcept
-      : descriptor_(std::exchange(other.descriptor_, -1)), path_(std::move(other.path_)) {}
+      : descriptor_(std::exchange(other.descriptor_, -1)),
+        is_unshared_(other.is_unshared_),
+        path_(std::move(other.path_)) {}
   File& operator=(File&& other) noexcept {
     std::swap(descriptor_, other.descriptor_);
+    std::swap(is_unshared_, other.is_unshared_);
     std::swap(path_, other.path_);
     return *this;
   }
@@ -58,11 +69,14 @@ class File {
   // it also excludes other threads, and it ends with the process however that ends.
   [[nodiscard]] bool try_lock(unsigned byte, LockKind kind) const;
   void wait_for_lock(unsigned byte, LockKind kind) const;
+  // Whether another open file has any lock on the byte. False on a closed File.
+  [[nodiscard]] bool is_locked_by_other(unsigned byte) const noexcept;
   // Weakens or drops a lock, which cannot fail. Does nothing on a closed File.
   void relax_lock(unsigned byte, LockKind kind) const noexcept;
 
  private:
   int descriptor_ = -1;
+  bool is_unshared_ = false;
   std::filesystem::path path_;
 };
 

@@ -67,7 +67,12 @@ class Transaction {
 
  private:
   friend class Environment;
-  Transaction(const Environment& environment, bool writes);
+  // LMDB knows its readers by their pids, and a process in another container may have claimed
+  // ours. A read then throws PidTaken. A glance, which is over at once, keeps writers out instead.
+  enum class Kind { read, glance, write };
+  struct PidTaken {};
+
+  Transaction(const Environment& environment, Kind kind);
   [[nodiscard]] std::uint64_t last_commit() const;
   void store(Table table, Key key, Bytes value, unsigned flags);
   [[nodiscard]] Bytes verified(Table table, Key key, Bytes stored) const;
@@ -79,7 +84,8 @@ class Transaction {
   std::size_t bytes_written_ = 0;
 };
 
-// One open store file. Thread-safe. A process may have only one for each file: see Directory.
+// One open store file. Thread-safe. For each file, a process may have only one with Access::shared:
+// see Directory.
 class Environment {
  public:
   enum class Access {
@@ -99,8 +105,9 @@ class Environment {
   void require_in_place();
   [[nodiscard]] bool is_out_of_place();
 
-  // A read inside `body` shares its transaction.
-  void read(const std::function<void(const Transaction&)>& body);
+  // A read inside `body` shares its transaction. With Access::shared, this returns false instead
+  // if a process in another container has claimed our pid.
+  bool read(const std::function<void(const Transaction&)>& body);
   // Commits durably. `body` runs again whenever the map had to grow; `expected_bytes` avoids that.
   void write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body);
 

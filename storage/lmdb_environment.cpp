@@ -172,13 +172,13 @@ void Environment::clear_up_after_the_dead() const {
   mdb_reader_check(handle_, nullptr);
   MDB_envinfo info{};
   mdb_env_info(handle_, &info);
-  if (Transaction(*this, false).last_commit() >= info.me_last_txnid) return;
-  const Transaction abandoned(*this, true);
+  if (Transaction(*this, Transaction::Kind::glance).last_commit() >= info.me_last_txnid) return;
+  const Transaction abandoned(*this, Transaction::Kind::write);
 }
 
 void Environment::open_tables() {
   const bool creates = access_ == Access::create;
-  Transaction transaction(*this, creates);
+  Transaction transaction(*this, creates ? Transaction::Kind::write : Transaction::Kind::glance);
   // All pages of a table that has hundreds of millions of edges, or some thousands of versions.
   constexpr std::size_t kPagesCheckedOnOpening = 128;
   if (!creates) transaction.check_pages(kPagesCheckedOnOpening);
@@ -273,21 +273,24 @@ void Environment::run_with_retries(std::size_t room, const std::function<void()>
 }
 
 // A signal handler may run inside a hook, and so inside a read. Locking again could deadlock.
-void Environment::read(const std::function<void(const Transaction&)>& body) {
-  if (const Transaction* outer = ReadInProgress::of(*this)) return body(*outer);
+bool Environment::read(const std::function<void(const Transaction&)>& body) try {
+  if (const Transaction* outer = ReadInProgress::of(*this)) return body(*outer), true;
   run_with_retries(0, [&] {
     check_place(false);
-    const Transaction transaction(*this, false);
+    const Transaction transaction(*this, Transaction::Kind::read);
     const ReadInProgress mark(*this, transaction);
     body(transaction);
   });
+  return true;
+} catch (const Transaction::PidTaken&) {
+  return false;
 }
 
 void Environment::write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body) {
   run_with_retries(expected_bytes + expected_bytes / 4, [&] {
     // The pages that a killed reader held could otherwise never be reused.
     if (access_ == Access::shared) mdb_reader_check(handle(), nullptr);
-    Transaction transaction(*this, true);
+    Transaction transaction(*this, Transaction::Kind::write);
     body(transaction);
     transaction.commit();
     check_place(true);
@@ -296,7 +299,7 @@ void Environment::write(std::size_t expected_bytes, const std::function<void(Tra
 
 void Environment::recover() {
   run_with_retries(0, [&] {
-    const Transaction abandoned(*this, true);
+    const Transaction abandoned(*this, Transaction::Kind::write);
     MDB_envinfo info{};
     mdb_env_info(handle(), &info);
     if (abandoned.last_commit() == info.me_last_txnid) return;

@@ -57,8 +57,8 @@ Bytes bytes_of(const MDB_val& value) {
 
 }  // namespace
 
-Transaction::Transaction(const Environment& environment, bool writes)
-    : environment_(environment), keeps_writers_out_(writes) {
+Transaction::Transaction(const Environment& environment, Kind kind)
+    : environment_(environment), keeps_writers_out_(kind == Kind::write) {
   const auto begin = [&] {
     return mdb_txn_begin(environment.handle(), nullptr, keeps_writers_out_ ? 0 : MDB_RDONLY,
                          &handle_);
@@ -69,9 +69,9 @@ Transaction::Transaction(const Environment& environment, bool writes)
     mdb_reader_check(environment.handle(), nullptr);
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
-  // LMDB knows its readers by their pids, and a process in another container has claimed ours.
-  // A write transaction needs no such claim, and sees the same data.
-  if (!writes && (status == EAGAIN || status == EACCES)) {
+  // A write transaction needs no claim on a pid, and sees the same data.
+  if (kind != Kind::write && (status == EAGAIN || status == EACCES)) {
+    if (kind == Kind::read) throw PidTaken();
     keeps_writers_out_ = true;
     status = begin();
   }

@@ -4,6 +4,7 @@
 // Two more kinds kill it at moments when LMDB's lock file is out of step with the store.
 // Writes to standard output are traced too, and "kill after answer" strikes after number FAULT_AT
 // of those. "slow" only delays each call, so that a kill from outside can land among them.
+// "wait for input" holds that call up until standard input has a byte, or ends.
 // "next LMDB" makes that library report a later version.
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -48,6 +49,7 @@ bool strikes(const std::string& call, const std::string& path) {
   if (setting("FAULT_KIND") == "kill after answer") return false;
   if (std::to_string(++calls) != setting("FAULT_AT")) return false;
   if (setting("FAULT_KIND") == "kill") kill(getpid(), SIGKILL);
+  if (setting("FAULT_KIND") == "wait for input") return std::getchar(), false;
   errno = call == "sync" ? EIO : ENOSPC;
   return true;
 }

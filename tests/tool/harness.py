@@ -4,6 +4,7 @@ import json
 import os
 import select
 import subprocess
+import time
 from collections import deque
 from pathlib import Path
 
@@ -64,6 +65,32 @@ def edge_list(rows):
 
 def temporaries(folder):
     return [path for path in folder.rglob(".*") if "gspdb-tmp" in path.name]
+
+
+def with_fault(folder, kind, at=0):
+    trace = folder.parent / f"{folder.name}.trace"
+    trace.write_text("")
+    return trace, {
+        **os.environ,
+        "LD_PRELOAD": str(TOOL.parent / "tests" / "libgspdb_faults.so"),
+        "ASAN_OPTIONS": "verify_asan_link_order=0",
+        "FAULT_DIR": str(folder),
+        "FAULT_TRACE": str(trace),
+        "FAULT_KIND": kind,
+        "FAULT_AT": str(at),
+    }
+
+
+def held_at_write(prefix, *words, number=1, **options):
+    """Start the tool, which waits for input before that write to a path with this prefix."""
+    trace, environment = with_fault(prefix, "wait for input", number)
+    process = start(*words, env=environment, **options)
+    give_up = time.monotonic() + 120
+    while trace.read_text().count(str(prefix)) < number:
+        assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < give_up
+        time.sleep(0.01)
+    return process
 
 
 class Model:

@@ -1,6 +1,5 @@
 """Kills and failed writes in every command that writes, and the order in which it syncs."""
 
-import os
 import random
 import shutil
 import subprocess
@@ -11,7 +10,18 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from harness import TOOL, Model, WeightedModel, ask, edge_list, edges, info, run, start, temporaries
+from harness import (
+    Model,
+    WeightedModel,
+    ask,
+    edge_list,
+    edges,
+    info,
+    run,
+    start,
+    temporaries,
+    with_fault,
+)
 
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
@@ -116,20 +126,6 @@ def make_timed_case(name, folder, pairs, before):
     return Case(
         folder, (*words, "--append"), [before, (2 + len(pairs), before[1] | set(pairs[-100:]))]
     )
-
-
-def with_fault(folder, kind, at=0):
-    trace = folder.parent / f"{folder.name}.trace"
-    trace.write_text("")
-    return trace, {
-        **os.environ,
-        "LD_PRELOAD": str(TOOL.parent / "tests" / "libgspdb_faults.so"),
-        "ASAN_OPTIONS": "verify_asan_link_order=0",
-        "FAULT_DIR": str(folder),
-        "FAULT_TRACE": str(trace),
-        "FAULT_KIND": kind,
-        "FAULT_AT": str(at),
-    }
 
 
 def run_with_fault(case, kind, at):

@@ -11,7 +11,19 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from harness import ROOT, SANITIZED, TOOL, ask, edge_list, edges, info, run, start, temporaries
+from harness import (
+    ROOT,
+    SANITIZED,
+    TOOL,
+    ask,
+    edge_list,
+    edges,
+    held_at_write,
+    info,
+    run,
+    start,
+    temporaries,
+)
 
 
 def limited(which, value):
@@ -51,10 +63,16 @@ def test_concurrent_writers_lose_nothing(db):
     assert copy["index_version"] == 1
 
 
-def test_containers_with_the_same_pid_share_a_database(db):
-    container = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc"]
-    if subprocess.run([*container, "true"], check=False).returncode != 0:
+@pytest.fixture
+def container():
+    """A prefix for a command, under which it has the pid 1."""
+    words = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc"]
+    if subprocess.run([*words, "true"], check=False).returncode != 0:
         pytest.skip("this system allows no pid namespaces")
+    return words
+
+
+def test_containers_with_the_same_pid_share_a_database(db, container):
     with start("query", db, inside=container) as first:
         assert ask(first, "Q 1 3\nF\n") == ["2"]
         with start("query", db, inside=container) as second:
@@ -66,6 +84,23 @@ def test_containers_with_the_same_pid_share_a_database(db):
             first.communicate()
             assert ask(second, "A 5 6\nQ 1 6\nF\n") == ["5"]
     assert (first.returncode, second.returncode, info(db)["version"]) == (0, 0, 4)
+
+
+def test_a_writer_waits_for_a_reader_in_another_container_only_so_long(db, tmp_path, container):
+    (copy := tmp_path / "copy").mkdir()
+    change = ("query", db, "--busy-timeout", 0.05)
+    with start("query", db, inside=container) as first:
+        assert ask(first, "Q 1 3\nF\n") == ["2"]
+        # By its fifth write, a backup has made an empty store and is in the middle of its read.
+        with held_at_write(copy, "backup", db, copy / "g", number=5, inside=container) as reader:
+            for inside in ((), container):
+                with start(*change, inside=inside) as writer:
+                    answers, message = writer.communicate("Q 1 3\nF\nA 3 4\n", timeout=60)
+                assert (writer.returncode, answers) == (1, "2\n")
+                assert "database is busy: waited 0.05 s for a reader" in message
+        assert reader.returncode == 0
+        assert ask(first, "A 3 4\nQ 1 4\nF\n") == ["3"]
+    assert (info(db)["version"], info(copy / "g")["version"]) == (2, 1)
 
 
 def test_closing_waits_for_a_process_that_is_opening(db):
