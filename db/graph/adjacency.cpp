@@ -121,16 +121,20 @@ void in_groups(Node first, Node last, std::size_t share, const ForEach& for_each
 // list sorted. Each of two threads makes half of the through lists and of the dead-end lists.
 template <class ForEach>
 Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach& for_each,
-                    Team& team) {
+                    Team& team, const Hooks& hooks) {
   const std::array<Node, 3> bounds{0, classes.first_source, classes.node_count};
   // One for the through lists and one for the dead ends. The last key is that of the empty list.
   std::array sorts{CountingSort(std::size_t{classes.node_count} + 1),
                    CountingSort(std::size_t{classes.node_count} + 1)};
   const auto pass = [&](const auto& use) {
-    team.run(4, [&](std::size_t task, unsigned) {
+    team.run(4, [&](std::size_t task, unsigned worker) {
       const std::size_t layer = task / 2;
+      InterruptionPoll poll = poll_of_worker(worker, hooks);
       in_groups(bounds[layer], bounds[layer + 1], task % 2, for_each,
-                [&](std::span<const Reversed> group) { use(group, sorts[layer]); });
+                [&](std::span<const Reversed> group) {
+                  poll.step();
+                  use(group, sorts[layer]);
+                });
     });
   };
   pass([](std::span<const Reversed> group, CountingSort& sort) {
@@ -199,14 +203,14 @@ BaseGraph BaseGraph::build(StoredGraph stored, Team& team, const Hooks& hooks) {
     prefetch(stored.neighbours(ahead(8)).data());
     for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
   };
-  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team);
+  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team, hooks);
   if (graph.features.weighted) graph.arcs = ArcLists::build(std::move(stored), graph, team);
   stored = {};
   progress(2);
   const auto in_list = [&](Node node, const auto& visit) {
     graph.sides[kBackward].for_each(node, visit);
   };
-  graph.sides[kForward] = transpose(graph.classes, edges, in_list, team);
+  graph.sides[kForward] = transpose(graph.classes, edges, in_list, team, hooks);
   return graph;
 }
 

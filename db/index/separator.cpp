@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "db/support/counting_sort.hpp"
+#include "db/support/hooks.hpp"
 
 namespace gspdb {
 namespace {
@@ -93,10 +94,12 @@ class DisjointPaths {
   }
 
   // Gives nothing if there are more than `most` paths.
-  std::optional<Cut> cut(std::size_t most) && {
+  std::optional<Cut> cut(std::size_t most, const Hooks& hooks) && {
     std::size_t paths = 0;
     for (const Member source : sources_) {
-      if (add_path_from(source) && ++paths > most) return std::nullopt;
+      if (!add_path_from(source)) continue;
+      if (++paths > most) return std::nullopt;
+      stop_if_interrupted(hooks);
     }
     // The failed searches have entered and left all that lies before the cut, and only entered it.
     std::vector<bool> left(piece_.size());
@@ -189,10 +192,11 @@ class DisjointPaths {
 
 }  // namespace
 
-std::optional<std::vector<Member>> find_separator(const Piece& piece, std::size_t most) {
+std::optional<std::vector<Member>> find_separator(const Piece& piece, std::size_t most,
+                                                  const Hooks& hooks) {
   std::optional<Cut> best;
   for (const Coordinates& axis : axes_of(piece)) {
-    std::optional<Cut> cut = DisjointPaths(piece, axis).cut(most);
+    std::optional<Cut> cut = DisjointPaths(piece, axis).cut(most, hooks);
     if (!cut || (best && best->cost <= cut->cost)) continue;
     best = std::move(cut);
     // Perfect balance could make up for a third more members, and no more.

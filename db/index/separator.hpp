@@ -12,12 +12,15 @@
 #include <optional>
 #include <vector>
 
+#include <gspdb/types.hpp>
+
 #include "db/index/piece.hpp"
 
 namespace gspdb {
 
 // `piece` must have come from Piece::without(). Gives nothing if it finds none of at most `most`
 // members. That takes time in proportion to `most` and the edges, at worst.
-std::optional<std::vector<Member>> find_separator(const Piece& piece, std::size_t most);
+std::optional<std::vector<Member>> find_separator(const Piece& piece, std::size_t most,
+                                                  const Hooks& hooks = {});
 
 }  // namespace gspdb

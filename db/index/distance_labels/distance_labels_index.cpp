@@ -60,14 +60,15 @@ class LiveDistanceLabels final : public LiveIndex, GuidedSearch {
 
 // How long the labels are likely to take. Throws GaveUp if they are unlikely to fit the budget.
 // Their size and time both follow the graph's first separator, by these factors on road maps.
-std::chrono::nanoseconds forecast_time(const BaseGraph& graph, const LabelBudget& budget) {
+std::chrono::nanoseconds forecast_time(const BaseGraph& graph, const LabelBudget& budget,
+                                       const Hooks& hooks) {
   constexpr std::uint64_t kBytesPerSeparatorNode = 5;
   constexpr std::chrono::nanoseconds kTimePerNode{12'000};
   constexpr std::chrono::nanoseconds kTimePerNodeAndSeparatorNode{250};
   const std::vector<Piece> pieces = Piece::of_whole(graph).without({});
   const std::size_t widest = budget.bytes_per_node() / kBytesPerSeparatorNode;
   const auto separator =
-      find_separator(*std::ranges::max_element(pieces, {}, &Piece::size), widest);
+      find_separator(*std::ranges::max_element(pieces, {}, &Piece::size), widest, hooks);
   const std::size_t size = separator ? separator->size() : widest + 1;
   budget.check_size(size * kBytesPerSeparatorNode);
   const auto time = graph.node_count() * (kTimePerNode + size * kTimePerNodeAndSeparatorNode);
@@ -97,7 +98,7 @@ class DistanceIndex final : public Index {
       const LabelBudget budget{time, settings[kBytesPerNode], context.hooks()};
       // Beside a hierarchy they gain much less, so they are worth only part of the budget.
       if (settings[kChoice] == IndexChoice::automatic &&
-          forecast_time(context.snapshot().graph, budget) >
+          forecast_time(context.snapshot().graph, budget, context.hooks()) >
               std::chrono::duration<double>(time) / 4) {
         if (const Objection why = context.has_better_index()) return *why;
       }

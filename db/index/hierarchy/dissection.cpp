@@ -29,7 +29,10 @@ struct Draft {
 using Pieces = std::vector<Piece>;
 
 // Moves separators into the draft until it has enough nodes. Returns false if one is too wide.
-bool take_separators(Draft& draft, Pieces& pieces, std::size_t widest_separator) {
+bool take_separators(Draft& draft, Pieces& pieces, std::size_t widest_separator,
+                     const Hooks& hooks) {
+  // A smaller piece is cut sooner than anybody would notice.
+  constexpr Member kSlowPiece = 10'000;
   for (bool is_first = true; draft.front.size() < kFewestOwnNodes; is_first = false) {
     const auto largest = std::ranges::max_element(pieces, {}, &Piece::size);
     if (largest == pieces.end()) break;
@@ -42,7 +45,9 @@ bool take_separators(Draft& draft, Pieces& pieces, std::size_t widest_separator)
     }
     const Piece piece = std::move(*largest);
     pieces.erase(largest);
-    const std::optional<std::vector<Member>> separator = find_separator(piece, widest_separator);
+    const std::optional<std::vector<Member>> separator =
+        piece.size() < kSlowPiece ? find_separator(piece, widest_separator)
+                                  : find_separator(piece, widest_separator, hooks);
     if (!separator) return false;
     for (const Member member : *separator) draft.front.push_back(piece.nodes[member]);
     for (Piece& part : piece.without(*separator)) pieces.push_back(std::move(part));
@@ -57,6 +62,7 @@ class Dissector {
       : graph_(graph), team_(team), hooks_(hooks), homes_(graph.node_count()) {}
 
   bool cut(std::size_t widest_separator) {
+    const Hooks no_hooks;
     drafts_.emplace_back();
     std::vector<Pieces> level;
     add_children(kRootCell, Piece::of_whole(graph_).without({}), level);
@@ -66,7 +72,8 @@ class Dissector {
       std::atomic<bool> fits = true;
       team_.run(level.size(), [&](std::size_t index, unsigned worker) {
         if (worker == 0) report_progress(hooks_, {"hierarchy", "nodes", owned_, homes_.size()});
-        if (fits && !take_separators(drafts_[first + index], level[index], widest_separator)) {
+        if (fits && !take_separators(drafts_[first + index], level[index], widest_separator,
+                                     worker == 0 ? hooks_ : no_hooks)) {
           fits = false;
         }
       });
