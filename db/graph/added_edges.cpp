@@ -29,9 +29,10 @@ std::uint32_t AddedEdges::index_of(Node node, Node neighbour) const {
 void AddedEdges::enlarge(Node node, List& list) {
   const bool was_hashed = is_hashed(list);
   const std::uint32_t capacity = 2 * list.size + 1;
-  const std::size_t place = arena_.size() + 1;
+  const bool reuses = capacity == kShortest && !free_places_.empty();
+  const std::size_t place = reuses ? free_places_.pop_back() : arena_.size() + 1;
   if (place + capacity > UINT32_MAX) throw Error(ErrorCode::limit, "a batch adds too many edges");
-  arena_.resize(place + capacity);
+  arena_.resize(std::max(arena_.size(), place + capacity));
   arena_[place - 1] = capacity;
   std::ranges::copy(of(node), &arena_[place]);
   if (weighted_) {
@@ -96,6 +97,7 @@ void AddedEdges::erase(Node node, std::uint32_t index) {
     const std::size_t lone = list.place + (1 - index);
     if (was_hashed) index_in_long_list_.erase(edge_key(node, arena_[lone]));
     if (weighted_) lone_weights_[node] = weights_[lone];
+    if (arena_[list.place - 1] == kShortest) free_places_.push_back(list.place);
     list.place = arena_[lone];
   } else if (index != list.size) {
     const std::size_t last = list.place + list.size;

@@ -73,6 +73,7 @@ class AddedEdges {
 
  private:
   static constexpr std::uint32_t kLongestScanned = 32;
+  static constexpr std::uint32_t kShortest = 3;  // The least capacity in the arena.
 
   // Most lists have one neighbour, which then stands in `place` itself. Otherwise `place` is an
   // index into arena_, and the word before it is the list's capacity.
@@ -92,6 +93,9 @@ class AddedEdges {
   BitSet has_any_;
   Buffer<List> lists_{0, Touch::sparse};
   Buffer<Node> arena_;
+  // Of the shortest lists. One of two edges gives its place up and takes one again at each new
+  // weight.
+  Buffer<std::uint32_t> free_places_;
   Buffer<Weight> lone_weights_{0, Touch::sparse};  // By node, for a list of one.
   Buffer<Weight> weights_;                         // Beside arena_.
   FlatMap index_in_long_list_;
