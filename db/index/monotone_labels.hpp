@@ -27,7 +27,8 @@ class MonotoneLabels {
  public:
   explicit MonotoneLabels(Array<Label<Half>> saved) : saved_(std::move(saved)) {}
 
-  [[nodiscard]] const Half& of(Node node, Side side) const {
+  // A pruned search calls this for every node, and the compiler may otherwise leave it a call.
+  [[nodiscard, gnu::always_inline]] const Half& of(Node node, Side side) const {
     const Repairs& repairs = repairs_[side];
     if (node < repairs.covered && repairs.changed.test(node)) {
       return repairs.halves[repairs.index_of[node]];
