@@ -26,13 +26,17 @@ add_library(gspdb_db OBJECT
   api/view.cpp
   engine/bulk_load.cpp
   engine/change_reader.cpp
+  engine/change_trail.cpp
   engine/check.cpp
+  engine/chores.cpp
   engine/engine.cpp
-  engine/frozen_graph.cpp
   engine/graph_loader.cpp
   engine/graph_pool.cpp
+  engine/keeper.cpp
+  engine/lease.cpp
   engine/loaded_graph.cpp
   engine/narrowed_graph.cpp
+  engine/snapshot_builds.cpp
   engine/snapshot_cache.cpp
   engine/stored_versions.cpp
   execute/answers.cpp
@@ -108,6 +112,7 @@ add_library(gspdb_db OBJECT
   query/matrix.cpp
   query/parallel_queries.cpp
   query/planner.cpp
+  query/rebuild_rules.cpp
   query/solver.cpp
   query/stages.cpp
   query/work_meter.cpp
@@ -123,6 +128,7 @@ add_library(gspdb_db OBJECT
   search/reach.cpp
   search/shortest_layers.cpp
   search/tarjan.cpp
+  support/background_thread.cpp
   support/cores.cpp
   support/executor.cpp
   support/utf8.cpp)

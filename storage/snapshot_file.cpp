@@ -17,7 +17,6 @@
 
 #include "schema/snapshot.capnp.h"
 #include "storage/failure.hpp"
-#include "storage/file.hpp"
 #include "storage/hash.hpp"
 
 namespace gspdb::storage {
@@ -54,15 +53,6 @@ struct LostWorkRecord {
   std::uint64_t fingerprint;
   std::uint64_t work;
 };
-
-// As in git, a record is trusted only if it is younger than the file's last change. Otherwise a
-// second change within the same tick of the clock would go unseen.
-bool is_recorded(const fs::path& snapshot, const FileState& state) {
-  const File record = File::try_open(record_path(snapshot), O_RDONLY);
-  FileState recorded;
-  return record && read(record.descriptor(), &recorded, sizeof recorded) == sizeof recorded &&
-         recorded == state && record.state().modified > state.changed;
-}
 
 // Losing the record, or tearing it, only costs another verification.
 void record_as_verified(const fs::path& snapshot, const FileState& state) {
@@ -153,7 +143,7 @@ class Layout {
 // pages too, which makes it far cheaper to map.
 class PagedWriter {
  public:
-  explicit PagedWriter(const File& file) : file_(file) {}
+  PagedWriter(const File& file, Pace pace) : file_(file), pace_(pace) {}
 
   void write(Bytes bytes, const std::function<void(std::uint64_t)>& progress) {
     while (!bytes.empty()) {
@@ -169,17 +159,28 @@ class PagedWriter {
 
  private:
   static constexpr std::size_t kPage = std::size_t{2} << 20;
+  static constexpr std::chrono::milliseconds kLongestRest{20};
+
+  // A commit syncs twice, and would otherwise wait for a piece each time.
+  void sync_and_rest() const {
+    const auto start = std::chrono::steady_clock::now();
+    file_.sync();
+    const auto taken = std::chrono::steady_clock::now() - start;
+    std::this_thread::sleep_for(std::min<std::chrono::nanoseconds>(2 * taken, kLongestRest));
+  }
 
   void write_out(Bytes piece) {
     file_.write(piece);
     // Starts the disk working, so that the final sync has little left to wait for.
     sync_file_range(file_.descriptor(), static_cast<off_t>(written_),
                     static_cast<off_t>(piece.size()), SYNC_FILE_RANGE_WRITE);
+    if (pace_ == Pace::gentle) sync_and_rest();
     written_ += piece.size();
     pending_.clear();
   }
 
   const File& file_;
+  Pace pace_;
   Buffer<std::byte> pending_;
   std::uint64_t written_ = 0;
 };
@@ -243,7 +244,7 @@ SnapshotContent parse(const std::shared_ptr<const Mapping>& mapping, bool verify
 }  // namespace
 
 void write_snapshot(const fs::path& path, const SnapshotContent& content,
-                    const std::function<void(std::uint64_t, std::uint64_t)>& progress,
+                    const std::function<void(std::uint64_t, std::uint64_t)>& progress, Pace pace,
                     std::size_t chunk_bytes) try {
   Layout layout(content, chunk_bytes);
   const std::vector<std::byte> header = layout.header();
@@ -252,7 +253,7 @@ void write_snapshot(const fs::path& path, const SnapshotContent& content,
   const auto report = [&](std::uint64_t done) { progress(done, total); };
 
   Staged staged(path, Staged::Kind::file);
-  PagedWriter writer(staged.file());
+  PagedWriter writer(staged.file(), pace);
   writer.write(header, report);
   for (const Bytes part : layout.body()) writer.write(part, report);
   writer.finish();
@@ -263,11 +264,20 @@ void write_snapshot(const fs::path& path, const SnapshotContent& content,
   throw std::bad_alloc();  // The only way in which laying out the message fails.
 }
 
+// As in git, a record is trusted only if it is younger than the file's last change. Otherwise a
+// second change within the same tick of the clock would go unseen.
+bool is_verified(const fs::path& path, const FileState& state) {
+  const File record = File::try_open(record_path(path), O_RDONLY);
+  FileState recorded;
+  return record && read(record.descriptor(), &recorded, sizeof recorded) == sizeof recorded &&
+         recorded == state && record.state().modified > state.changed;
+}
+
 SnapshotContent read_snapshot(const fs::path& path, Verify verify) {
   const File file = File::open(path, O_RDONLY);
   const FileState state = file.state();
   if (state.size < kAlignment) fail_damaged("it is truncated");
-  const bool trusted = verify != Verify::always && is_recorded(path, state);
+  const bool trusted = verify != Verify::always && is_verified(path, state);
   try {
     SnapshotContent content = parse(std::make_shared<const Mapping>(file, state.size), !trusted);
     if (!trusted && verify == Verify::if_changed_then_record) record_as_verified(path, state);

@@ -14,15 +14,16 @@
 namespace gspdb {
 
 struct Components::Impl {
-  std::shared_ptr<const FrozenGraph> exact;
+  Shown exact;
   Buffer<Component> component_of;  // Both by store number.
   Groups members;
 };
 
 Components View::components(Connectivity connectivity) const {
   return guarded([&] {
-    auto result = std::make_shared<Components::Impl>(Components::Impl{impl().exact()});
-    const Snapshot& snapshot = *result->exact->snapshot();
+    auto result =
+        std::make_shared<Components::Impl>(Components::Impl{impl().exact().show(Hold::lasting)});
+    const Snapshot& snapshot = result->exact.snapshot();
     const auto& [counts, saved] = connectivity == Connectivity::strong ? strong_components(snapshot)
                                                                        : weak_components(snapshot);
     const std::uint32_t count = counts.count;
@@ -46,33 +47,30 @@ Components View::components(Connectivity connectivity) const {
 
 Verdict View::grail_verdict(const NodeId& from, const NodeId& to) const {
   return guarded([&] {
-    const std::shared_ptr<const FrozenGraph> exact = impl().exact();
-    const Node source = exact->graph().find(from);
-    const Node target = exact->graph().find(to);
-    if (source == kNoNode || target == kNoNode ||
-        !impl().shown.view().admits(impl().graph().find(from)))
+    const Shown exact = impl().exact().show(Hold::brief);
+    const Shown shown = impl().show(Hold::brief);
+    const Node source = exact.stored().find(from);
+    const Node target = exact.stored().find(to);
+    if (source == kNoNode || target == kNoNode || !shown.view().admits(shown.stored().find(from)))
       return Verdict::no;
-    return grail_labels(*exact->snapshot()).verdict(source, target);
+    return grail_labels(exact.snapshot()).verdict(source, target);
   });
 }
 
 std::optional<Distance> View::distance_within_component(const NodeId& from,
                                                         const NodeId& to) const {
   if (grail_verdict(from, to) != Verdict::yes) return std::nullopt;
-  const View exact = guarded([&] {
-    return View(
-        std::make_shared<const Impl>(ViewState{impl().context, NarrowedGraph(impl().exact())}));
-  });
+  const View exact = guarded([&] { return View(std::make_shared<const Impl>(impl().exact())); });
   // Within one component, this strategy confines the search to it.
   const std::optional<Distance> distance = exact.distance(from, to, {Strategy::scc});
-  return distance.value_or(0) <= impl().shown.view().limit() ? distance : std::nullopt;
+  return distance.value_or(0) <= impl().limit() ? distance : std::nullopt;
 }
 
 std::size_t Components::count() const noexcept { return impl_ ? impl_->members.size() : 0; }
 
 std::optional<std::size_t> Components::component_of(const NodeId& node) const {
   if (!impl_) return std::nullopt;
-  const Graph& graph = impl_->exact->graph();
+  const Graph& graph = impl_->exact.stored();
   const Node found = graph.find(node);
   if (found == kNoNode) return std::nullopt;
   return impl_->component_of[graph.store_number(found)];
@@ -87,7 +85,7 @@ std::vector<NodeId> Components::nodes(std::size_t component) const {
   return guarded([&] {
     std::vector<NodeId> ids;
     ids.reserve(size(component));
-    const Graph& graph = impl_->exact->graph();
+    const Graph& graph = impl_->exact.stored();
     for (const StoreNumber number : impl_->members[component]) {
       ids.push_back(graph.node_id(graph.node_of(number)));
     }

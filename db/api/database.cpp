@@ -89,18 +89,19 @@ Database Database::open(const std::filesystem::path& path, const OpenOptions& op
 
 View Database::view() const {
   return guarded([&] {
-    Team team(impl().context()->executor);
-    return View(std::make_shared<View::Impl>(
-        ViewState{impl().context(), NarrowedGraph(impl().graphs().share({}, team))}));
+    return View(std::make_shared<View::Impl>(NarrowedGraph(impl().context(), impl().hold({}))));
   });
 }
 
 View Database::view(Version version) const {
   return guarded([&] {
-    Team team(impl().context()->executor);
     return View(std::make_shared<View::Impl>(
-        ViewState{impl().context(), NarrowedGraph(impl().graphs().share(version.number(), team))}));
+        NarrowedGraph(impl().context(), impl().hold(version.number()))));
   });
+}
+
+bool Database::finish_upkeep() {
+  return guarded([&] { return impl().keeper().finish(impl().graphs(), 0); });
 }
 
 bool Database::index(const IndexOptions& options) {
@@ -121,7 +122,7 @@ CompactReport Database::compact(const CompactOptions& options) {
 
 Info Database::info() const {
   return guarded([&] {
-    const FoundSnapshot found = impl().snapshots().find();
+    const FoundSnapshot found = impl().graphs().find_snapshot(Lag::allowed);
     Info info;
     impl().directory().read([&](const StoreReader& store) {
       const storage::Header& header = store.header();
@@ -140,6 +141,7 @@ Info Database::info() const {
               .timed = header.timed,
               .time = store.latest().as_of(),
               .oldest_time = store.version(header.oldest_version).as_of()};
+      impl().keeper().describe(impl().graphs(), found, store, info);
       if (!found.is_saved || found.flaw(store)) return;
       info.index_version = Version(found.snapshot->origin.version);
       info.indexes = found.snapshot->describe();

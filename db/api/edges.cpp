@@ -11,12 +11,12 @@ namespace {
 
 // Calls `visit(source, target, weight)`.
 template <class Visit>
-void for_each_edge_by_age(const ViewState& state, const Visit& visit) {
-  const Graph& graph = state.graph();
-  const GraphView edges = state.shown.edges();
+void for_each_edge_by_age(const Shown& shown, const Hooks& hooks, const Visit& visit) {
+  const Graph& graph = shown.stored();
+  const GraphView edges = shown.edges();
   Neighbours targets;
   for (StoreNumber source = 0; source < graph.node_count(); ++source) {
-    if (source % 1024 == 0) stop_if_interrupted(state.hooks());
+    if (source % 1024 == 0) stop_if_interrupted(hooks);
     list_neighbours(edges, kForward, graph.node_of(source), targets);
     for (const auto& [target, weight] : targets)
       visit(graph.node_of(source), graph.node_of(target), weight);
@@ -26,10 +26,13 @@ void for_each_edge_by_age(const ViewState& state, const Visit& visit) {
 }  // namespace
 
 std::uint64_t View::edge_count() const {
-  if (impl().shown.has_stored_edges()) return impl().shown.version().edges;
+  if (impl().has_stored_edges()) return impl().held().version().edges;
   if (impl().edge_count == Impl::kUncounted) {
     std::uint64_t count = 0;
-    guarded([&] { for_each_edge_by_age(impl(), [&](Node, Node, Weight) { ++count; }); });
+    guarded([&] {
+      for_each_edge_by_age(impl().show(Hold::lasting), impl().hooks(),
+                           [&](Node, Node, Weight) { ++count; });
+    });
     impl().edge_count = count;
   }
   return impl().edge_count;
@@ -40,20 +43,24 @@ bool View::has_edge(const NodeId& from, const NodeId& to) const {
 }
 
 std::optional<Cost> View::weight(const NodeId& from, const NodeId& to) const {
-  const Node source = impl().graph().find(from);
-  const Node target = impl().graph().find(to);
-  const GraphView edges = impl().shown.edges();
-  if (source == kNoNode || target == kNoNode || !edges.admits(source)) return std::nullopt;
-  const Weight weight = edges.weight(kForward, source, target);
-  return weight == kAbsent ? std::nullopt : std::optional(weight);
+  return guarded([&]() -> std::optional<Cost> {
+    const Shown shown = impl().show(Hold::brief);
+    const Node source = shown.stored().find(from);
+    const Node target = shown.stored().find(to);
+    const GraphView edges = shown.edges();
+    if (source == kNoNode || target == kNoNode || !edges.admits(source)) return std::nullopt;
+    const Weight weight = edges.weight(kForward, source, target);
+    return weight == kAbsent ? std::nullopt : std::optional(weight);
+  });
 }
 
 std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) const {
   return guarded([&] {
-    const Graph& graph = impl().graph();
+    const Shown shown = impl().show(Hold::brief);
+    const Graph& graph = shown.stored();
     Neighbours neighbours;
     if (const Node found = graph.find(node); found != kNoNode) {
-      list_neighbours(impl().shown.edges().counting_hops(),
+      list_neighbours(shown.edges().counting_hops(),
                       direction == Direction::out ? kForward : kBackward, found, neighbours);
     }
     std::vector<NodeId> ids;
@@ -66,8 +73,9 @@ std::vector<NodeId> View::neighbours(const NodeId& node, Direction direction) co
 
 void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const {
   guarded([&] {
-    const Graph& graph = impl().graph();
-    for_each_edge_by_age(impl(), [&](Node source, Node target, Weight) {
+    const Shown shown = impl().show(Hold::lasting);
+    const Graph& graph = shown.stored();
+    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight) {
       visit(graph.node_id(source), graph.node_id(target));
     });
   });
@@ -76,9 +84,10 @@ void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>
 void View::export_edges(const std::function<void(std::string_view)>& write) const {
   guarded([&] {
     constexpr std::size_t kPieceBytes = std::size_t{1} << 16;
-    const Graph& graph = impl().graph();
+    const Shown shown = impl().show(Hold::lasting);
+    const Graph& graph = shown.stored();
     std::string text = io::graph_file_start(graph);
-    for_each_edge_by_age(impl(), [&](Node source, Node target, Weight weight) {
+    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight weight) {
       io::append_edge(text, graph, {source, target}, weight);
       if (text.size() < kPieceBytes) return;
       write(text);

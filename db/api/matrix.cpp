@@ -15,13 +15,13 @@ namespace {
 // The rows of one matrix, a band at a time.
 class MatrixRows {
  public:
-  MatrixRows(ViewState state, std::span<const NodeId> sources, std::span<const NodeId> targets)
+  MatrixRows(NarrowedGraph state, std::span<const NodeId> sources, std::span<const NodeId> targets)
       : state_(std::move(state)),
         team_(state_.team()),
-        best_(state_.shown.best_for(1, team_, state_.hooks())),
-        sources_(known_nodes(best_.frozen.graph(), sources)),
-        targets_(known_nodes(best_.frozen.graph(), targets)),
-        solvers_(state_.context->solvers, team_.size()) {}
+        shown_(state_.show(Hold::lasting, 1)),
+        sources_(known_nodes(shown_.stored(), sources)),
+        targets_(known_nodes(shown_.stored(), targets)),
+        solvers_(state_.context().solvers, team_.size()) {}
 
   void fill(std::size_t first, std::size_t count, std::vector<Cost>& cells) {
     // Touching gigabytes takes seconds, which must not be deaf to an interruption.
@@ -32,17 +32,17 @@ class MatrixRows {
     for (; cells.size() < size; stop_if_interrupted(state_.hooks()))
       cells.resize(std::min(size, cells.size() + kCellsAtOnce), kAbsent);
     const auto prepare = [&](std::size_t queries) {
-      return best_.frozen.prepare({.queries = queries, .lens = best_.lens}, team_);
+      return shown_.prepare({.queries = queries}, team_);
     };
     fill_distances(
-        {best_.view(), prepare, solvers_.all(), team_, state_.hooks()},
+        {shown_.view(), prepare, solvers_.all(), team_, state_.hooks()},
         {std::span(sources_).subspan(first, count), targets_, cells.data(), targets_.size(), 1});
   }
 
  private:
-  ViewState state_;
+  NarrowedGraph state_;
   Team team_;
-  NarrowedGraph::Choice best_;
+  Shown shown_;
   std::vector<Node> sources_;
   std::vector<Node> targets_;
   SolverPool::Loan solvers_;

@@ -10,30 +10,32 @@
 namespace gspdb {
 
 void View::require_node(const NodeId& node) const {
-  guarded([&] { known_node(impl().graph(), node); });
+  guarded([&] { known_node(impl().show(Hold::brief).stored(), node); });
 }
 
 std::vector<NodeId> View::read_nodes(Input& list) const {
   return guarded([&] {
-    return io::read_node_list(io::TextSource::of(list), impl().graph(), impl().context->hooks);
+    return io::read_node_list(io::TextSource::of(list), impl().show(Hold::lasting).stored(),
+                              impl().hooks());
   });
 }
 
 std::vector<NodeInfo> View::nodes(std::string_view text) const {
   return guarded([&] {
-    const Graph& graph = impl().graph();
+    const Shown shown = impl().show(Hold::lasting);
+    const Graph& graph = shown.stored();
     Neighbours neighbours;
     const auto degree = [&](Side side, Node node) {
       const Overlay& edges = graph.side(side);
-      if (!edges.has_changes() && impl().shown.has_stored_edges())
+      if (!edges.has_changes() && impl().has_stored_edges())
         return edges.base().degree(edges.base_index(node));
-      list_neighbours(impl().shown.edges().counting_hops(), side, node, neighbours);
+      list_neighbours(shown.edges().counting_hops(), side, node, neighbours);
       return neighbours.size();
     };
-    const std::vector<Node> found = nodes_holding(graph, text, impl().context->hooks);
+    const std::vector<Node> found = nodes_holding(graph, text, impl().hooks());
     std::vector<NodeInfo> nodes;
     nodes.reserve(found.size());
-    InterruptionPoll poll(impl().context->hooks);
+    InterruptionPoll poll(impl().hooks());
     for (const Node node : found) {
       poll.step();
       nodes.push_back({graph.node_id(node), degree(kForward, node), degree(kBackward, node)});

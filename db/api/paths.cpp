@@ -8,17 +8,19 @@
 namespace gspdb {
 
 struct Paths::Impl {
-  explicit Impl(ViewState narrowed) : state(std::move(narrowed)) {}
+  explicit Impl(NarrowedGraph narrowed)
+      : state(std::move(narrowed)), shown(state.show(Hold::lasting, 1)) {}
 
   // Answers one query, and sets the source to `list(impl, solver, ends)`.
   template <class List>
-  static Paths find(ViewState narrowed, const NodeId& from, const NodeId& to, const List& list) {
+  static Paths find(NarrowedGraph narrowed, const NodeId& from, const NodeId& to,
+                    const List& list) {
     auto paths = std::make_unique<Impl>(std::move(narrowed));
-    paths->source = paths->state.with_solver(from, to, {.strict = true},
-                                             [&](Solver& solver, const Query& ends) {
-                                               paths->graph = solver.view();
-                                               return list(*paths, solver, ends);
-                                             });
+    paths->source = with_solver(paths->state, paths->shown, from, to, {.strict = true},
+                                [&](Solver& solver, const Query& ends) {
+                                  paths->graph = solver.view();
+                                  return list(*paths, solver, ends);
+                                });
     return Paths(std::move(paths));
   }
 
@@ -27,14 +29,15 @@ struct Paths::Impl {
   static auto with(std::unique_ptr<Impl>& impl, const Use& use) {
     if (!impl)
       throw Error(ErrorCode::unusable, "the Paths were moved from, or an earlier call failed");
-    impl->state.context->require_own_process();
+    impl->state.context().require_own_process();
     std::unique_ptr<Impl> taken = std::move(impl);
     auto result = guarded([&] { return use(*taken); });
     impl = std::move(taken);
     return result;
   }
 
-  const ViewState state;
+  const NarrowedGraph state;
+  const Shown shown;
   std::optional<GraphView> graph;           // The one whose nodes the source gives.
   std::optional<SolverPool::Loan> scratch;  // If the source needs it.
   std::unique_ptr<PathSource> source;
@@ -96,7 +99,7 @@ Paths View::k_shortest_paths(const NodeId& from, const NodeId& to, std::uint64_t
     std::vector<Node> first(solver.nodes().begin(), solver.nodes().end());
     if (k == 1 || first.size() <= 1) return list_one_path(std::move(first));
     Workspace& workspace =
-        paths.scratch.emplace(paths.state.context->solvers, 1).all().front().workspace();
+        paths.scratch.emplace(paths.state.context().solvers, 1).all().front().workspace();
     return list_best_paths(*paths.graph, std::move(first), k, workspace, paths.state.hooks());
   };
   return guarded([&] { return Paths::Impl::find(impl().narrowed(options), from, to, list); });

@@ -7,16 +7,38 @@
 
 namespace gspdb {
 
+// It holds no graph, so that keeping it costs later commits nothing.
 struct Reach::Impl {
-  Impl(ViewState narrowed, std::span<const NodeId> ids)
-      : state(std::move(narrowed)), sources(known_nodes(state.graph(), ids)) {
-    SolverPool::Loan solvers(state.context->solvers, 1);
-    reached =
-        find_reached(state.shown.view(), sources, solvers.all().front().workspace(), state.hooks());
+  Impl(NarrowedGraph narrowed, std::span<const NodeId> ids) : state(std::move(narrowed)) {
+    const Shown shown = state.show(Hold::brief);
+    numbering = shown.place();
+    sources = known_nodes(shown.stored(), ids);
+    SolverPool::Loan solvers(state.context().solvers, 1);
+    reached = find_reached(shown.view(), sources, solvers.all().front().workspace(), state.hooks());
+    note_new_ids(shown.stored());
   }
 
+  void note_new_ids(const Graph& graph) {
+    new_ids.named = graph.named();
+    if (graph.node_limit() == graph.base().node_count()) return;
+    with_key_type(graph.named(), [&]<class Key>(Key) {
+      for (std::uint32_t place = 0; place < reached.nodes.size(); ++place) {
+        if (reached.nodes[place] < graph.base().node_count()) continue;
+        new_places.push_back(place);
+        new_ids.push_back(graph.id<Key>(reached.nodes[place]));
+      }
+    });
+  }
+
+  [[nodiscard]] const BaseGraph& base() const { return numbering->pool->snapshot()->graph; }
+  [[nodiscard]] Shown show() const { return state.show_again(numbering, Hold::brief); }
   [[nodiscard]] NodeId id_at(std::size_t place) const {
-    return state.graph().node_id(reached.nodes[place]);
+    if (const Node node = reached.nodes[place]; node < base().node_count()) {
+      return with_key_type(
+          base().named, [&]<class Key>(Key) { return NodeId(base().ids.lookup().id<Key>(node)); });
+    }
+    const std::size_t index = std::ranges::lower_bound(new_places, place) - new_places.begin();
+    return new_ids.named ? NodeId(new_ids.name(index)) : NodeId(new_ids.values[index]);
   }
   [[nodiscard]] std::vector<NodeId> ids_at(std::span<const std::uint32_t> places) const {
     std::vector<NodeId> ids;
@@ -26,15 +48,19 @@ struct Reach::Impl {
   }
   // Most callers want only the distances, so the first to ask for this works it out.
   const ReachTree& tree() const {
-    state.context->require_own_process();
+    state.context().require_own_process();
     const Lock lock(mutex);
-    if (!known_tree) known_tree = find_parents(state.shown.view(), sources, reached, state.hooks());
+    if (!known_tree) known_tree = find_parents(show().view(), sources, reached, state.hooks());
     return *known_tree;
   }
 
-  const ViewState state;
-  const std::vector<Node> sources;
+  const NarrowedGraph state;
+  std::shared_ptr<const Place> numbering;
+  std::vector<Node> sources;
   Reached reached;
+  // Of the reached nodes that the snapshot lacks: their places in `reached`, and their ids.
+  std::vector<std::uint32_t> new_places;
+  IdList new_ids;
   mutable Mutex mutex;
   mutable std::optional<ReachTree> known_tree GSPDB_GUARDED_BY(mutex);
 };
@@ -58,13 +84,14 @@ NodeId Reach::node(std::size_t index) const {
 
 std::vector<std::uint64_t> Reach::integers() const {
   if (!impl_) return {};
-  const Graph& graph = impl_->state.graph();
-  if (graph.named())
+  if (impl_->state.held().is_named())
     throw Error(ErrorCode::invalid_argument, "the node ids are names, not integers");
   return guarded([&] {
+    const Array<std::uint64_t>& saved = impl_->base().ids.values;
+    const std::uint64_t* next_new = impl_->new_ids.values.data();
     std::vector<std::uint64_t> ids(size());
-    std::ranges::transform(impl_->reached.nodes, ids.begin(),
-                           [&](Node node) { return graph.id<std::uint64_t>(node); });
+    for (std::size_t place = 0; const Node node : impl_->reached.nodes)
+      ids[place++] = node < saved.size() ? saved[node] : *next_new++;
     return ids;
   });
 }
@@ -83,7 +110,7 @@ std::optional<std::vector<NodeId>> Reach::path_to(const NodeId& node) const {
   if (!impl_) return std::nullopt;
   return guarded([&]() -> std::optional<std::vector<NodeId>> {
     const ReachTree& tree = impl_->tree();
-    const std::uint32_t* last = tree.place_of.find(impl_->state.graph().find(node));
+    const std::uint32_t* last = tree.place_of.find(impl_->show().stored().find(node));
     if (last == nullptr) return std::nullopt;
     std::vector<std::uint32_t> places{*last};
     while (tree.parents[places.back()] != places.back())

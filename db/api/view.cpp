@@ -17,7 +17,7 @@ std::optional<Distance> to_optional(Distance distance) {
 
 // `Length` is Distance or Cost, and `pair_at(index)` gives two keys.
 template <class Length, class Key, class PairAt>
-std::vector<std::optional<Length>> solve_pairs(const ViewState& state, std::size_t sources,
+std::vector<std::optional<Length>> solve_pairs(const NarrowedGraph& state, std::size_t sources,
                                                std::size_t targets, const QueryOptions& options,
                                                const PairAt& pair_at) {
   constexpr bool kWantsCosts = std::is_same_v<Length, Cost>;
@@ -26,23 +26,23 @@ std::vector<std::optional<Length>> solve_pairs(const ViewState& state, std::size
     throw Error(ErrorCode::invalid_argument, "there must be as many sources as targets");
   }
   Team team = state.team(options.threads);
-  SolverPool::Loan solvers(state.context->solvers, team.size());
+  SolverPool::Loan solvers(state.context().solvers, team.size());
   std::vector<std::optional<Length>> lengths;
   lengths.reserve(sources);
   TaskList list;
   for (std::size_t first = 0; first < sources; first = lengths.size()) {
-    const NarrowedGraph::Choice best = state.shown.best_for(sources - first, team, state.hooks());
-    FrozenGraph& graph = best.frozen;
-    const PreparedGraph prepared =
-        graph.prepare({options.strategy, sources - first, !kWantsCosts, best.lens}, team);
+    const std::size_t left = sources - first;
+    const Shown shown = state.show(left > WorkMeter::kProbingQueries ? Hold::lasting : Hold::brief,
+                                   left, options.threads);
+    const Graph& graph = shown.stored();
+    const PreparedGraph prepared = shown.prepare({options.strategy, left, !kWantsCosts}, team);
     const bool probes = first < WorkMeter::queries_until_review(0) && prepared.meter.is_outdated();
     const std::size_t round = probes ? WorkMeter::kProbingQueries
                                      : std::min(kRound, WorkMeter::queries_until_review(first));
-    list.reset(std::min(round, sources - first), team.size(),
-               kWantsCosts && graph.graph().weighted());
+    list.reset(std::min(round, left), team.size(), kWantsCosts && graph.weighted());
     const std::span<Task> tasks = list.all();
     team.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
-      find_tasks<Key>(graph.graph(), tasks.subspan(begin, end - begin), [&](std::size_t index) {
+      find_tasks<Key>(graph, tasks.subspan(begin, end - begin), [&](std::size_t index) {
         const auto [source, target] = pair_at(first + begin + index);
         return KeyedOperation<Key>{source, target,
                                    kWantsCosts ? OperationKind::cost : OperationKind::distance};
@@ -52,7 +52,7 @@ std::vector<std::optional<Length>> solve_pairs(const ViewState& state, std::size
       const auto unknown = std::ranges::find_if(tasks, &Task::has_unknown_end);
       if (unknown != tasks.end()) {
         const auto [source, target] = pair_at(first + (unknown - tasks.begin()));
-        known_node(graph.graph(), unknown->ends.source == kNoNode ? source : target);  // Throws.
+        known_node(graph, unknown->ends.source == kNoNode ? source : target);  // Throws.
       }
     }
     solve_in_parallel(prepared, list, tasks, 0, solvers.all(), team, state.hooks());
@@ -66,7 +66,7 @@ std::vector<std::optional<Length>> solve_pairs(const ViewState& state, std::size
 }
 
 template <class Length, class Id>
-std::vector<std::optional<Length>> lengths_between(const ViewState& state,
+std::vector<std::optional<Length>> lengths_between(const NarrowedGraph& state,
                                                    std::span<const Id> sources,
                                                    std::span<const Id> targets,
                                                    const QueryOptions& options) {
@@ -76,7 +76,7 @@ std::vector<std::optional<Length>> lengths_between(const ViewState& state,
         [&](std::size_t index) { return std::pair(key(sources[index]), key(targets[index])); });
   };
   return guarded([&] {
-    const bool named = state.graph().named();
+    const bool named = state.held().is_named();
     if constexpr (std::is_same_v<Id, NodeId>) {
       return with_key_type(named, [&]<class Key>(Key type) { return solve(type, key_of<Key>); });
     } else {
@@ -91,7 +91,7 @@ std::vector<std::optional<Length>> lengths_between(const ViewState& state,
 
 const View::Impl& View::impl() const {
   if (!impl_) throw Error(ErrorCode::unusable, "the View was moved from");
-  impl_->context->require_own_process();
+  impl_->context().require_own_process();
   return *impl_;
 }
 
@@ -99,19 +99,21 @@ View View::narrowed(const PathOptions& options) const {
   return guarded([&] { return View(std::make_shared<const Impl>(impl().narrowed(options))); });
 }
 
-Version View::version() const { return Version(impl().shown.version().version); }
-IdKind View::id_kind() const { return impl().graph().named() ? IdKind::name : IdKind::integer; }
-bool View::weighted() const { return impl().graph().weighted(); }
-std::uint64_t View::node_count() const { return impl().shown.version().nodes; }
+Version View::version() const { return Version(impl().held().version().version); }
+IdKind View::id_kind() const { return impl().held().is_named() ? IdKind::name : IdKind::integer; }
+bool View::weighted() const { return impl().held().is_weighted(); }
+std::uint64_t View::node_count() const { return impl().held().version().nodes; }
 
-bool View::has_node(const NodeId& node) const { return impl().graph().find(node) != kNoNode; }
+bool View::has_node(const NodeId& node) const {
+  return guarded([&] { return impl().show(Hold::brief).stored().find(node) != kNoNode; });
+}
 
 std::optional<Distance> View::distance(const NodeId& from, const NodeId& to,
                                        const QueryOptions& options) const {
   QueryOptions in_hops = options;
   in_hops.hops = true;
   return guarded([&] {
-    return impl().with_solver(from, to, in_hops, [](Solver& solver, const Query& query) {
+    return impl().ask(from, to, in_hops, [](Solver& solver, const Query& query) {
       return to_optional(solver.solve(OperationKind::distance, query));
     });
   });
@@ -122,7 +124,7 @@ std::optional<Cost> View::cost(const NodeId& from, const NodeId& to,
   QueryOptions in_weights = options;
   in_weights.hops = false;
   return guarded([&] {
-    return impl().with_solver(from, to, in_weights, [](Solver& solver, const Query& query) {
+    return impl().ask(from, to, in_weights, [](Solver& solver, const Query& query) {
       const bool has_path = solver.solve(OperationKind::cost, query) != kNoPath;
       return has_path ? std::optional(solver.cost()) : std::nullopt;
     });
@@ -131,7 +133,7 @@ std::optional<Cost> View::cost(const NodeId& from, const NodeId& to,
 
 bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& options) const {
   return guarded([&] {
-    return impl().with_solver(from, to, options, [](Solver& solver, const Query& query) {
+    return impl().ask(from, to, options, [](Solver& solver, const Query& query) {
       return solver.solve(OperationKind::reachable, query) != kNoPath;
     });
   });
@@ -140,7 +142,7 @@ bool View::reachable(const NodeId& from, const NodeId& to, const QueryOptions& o
 std::optional<std::vector<NodeId>> View::shortest_path(const NodeId& from, const NodeId& to,
                                                        const QueryOptions& options) const {
   return guarded([&] {
-    return impl().with_solver(from, to, options, [](Solver& solver, const Query& query) {
+    return impl().ask(from, to, options, [](Solver& solver, const Query& query) {
       const bool has_path = solver.solve(OperationKind::path, query) != kNoPath;
       return has_path ? std::optional(solver.graph().node_ids(solver.nodes())) : std::nullopt;
     });

@@ -1,69 +1,108 @@
-// Gets a graph to a version by the cheapest way. In order, those are: sharing one that a View has;
-// replaying changes on an idle graph, or on a new one over the snapshot; and building a snapshot.
+// Finds a place for a version of the store: it chooses the snapshot, and reads the changes that
+// lead on from it into its trail. It builds nothing, but says where a snapshot is needed.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "db/engine/change_reader.hpp"
+#include "db/engine/held_version.hpp"
 #include "db/engine/snapshot_cache.hpp"
-#include "db/engine/view_cache.hpp"
 #include "storage/directory.hpp"
 
 namespace gspdb {
 
-// Thread-safe. An unset `version` means the latest; one that is not retained throws not_found.
+// Whether a call may stay on the snapshot in use, where moving to a newer one would take it long.
+enum class Lag : bool { none, allowed };
+
+// Thread-safe.
 class GraphLoader {
  public:
-  struct Result {
-    std::unique_ptr<LoadedGraph> graph;
-    bool built_snapshot = false;
+  struct Sighting {
+    std::shared_ptr<HeldVersion> held;  // Null if a snapshot has to be built first.
+    // If so: why, and whether that is to be the latest version's, which is saved.
+    std::string obstacle;
+    bool needs_latest = false;
+    bool is_lagging = false;  // A newer snapshot waits for swap().
   };
 
-  // All three must outlive this.
-  GraphLoader(storage::Directory& directory, SnapshotCache& snapshots, const Hooks& hooks);
+  GraphLoader(std::shared_ptr<storage::Directory> directory, bool may_write);
 
-  // For Views.
-  std::shared_ptr<FrozenGraph> share(std::optional<std::uint64_t> version, Team& team);
+  storage::Directory& directory() { return *directory_; }
+  SnapshotCache& snapshots() { return snapshots_; }
 
-  // For a caller that will change the graph. If it has a graph already, that may be the cheapest
-  // to start from.
-  Result load(std::optional<std::uint64_t> version, std::unique_ptr<LoadedGraph> at_hand,
-              Team& team);
-  // The same graph on a new snapshot, because queries have lost too much work on its own. That is
-  // saved if the graph `is_stored`, which means that it is the version that it says it is. Null if
-  // there is no memory for it.
-  std::unique_ptr<LoadedGraph> renew(LoadedGraph& graph, bool is_stored, Team& team);
-  // The graph must still be the version that it says it is.
-  void give_back(std::unique_ptr<LoadedGraph> graph) { idle_->give_back(std::move(graph)); }
+  // As SnapshotCache::find().
+  FoundSnapshot find_snapshot(Lag lag);
+  // An unset `version` means the latest; one that is not retained throws not_found.
+  Sighting locate(std::optional<std::uint64_t> version, Lag lag, const Hooks& hooks);
+  // Whether locate() would lead to just this graph.
+  [[nodiscard]] bool is_latest(const Lease& lease);
+  // Whether so few changes follow the version that a snapshot of the latest would serve it too.
+  [[nodiscard]] bool is_recent(const GraphPool& pool, const storage::VersionRecord& version) const;
+
+  // For a snapshot that was built because the saved one was too far. It serves versions near it.
+  std::shared_ptr<HeldVersion> hold_old(std::shared_ptr<const Snapshot> snapshot,
+                                        const storage::VersionRecord& version);
+  // Keeps what was built for an old version, until another is or the latest is wanted again.
+  void keep_old(std::shared_ptr<void> built);
+
+  // Takes a borrowed graph back. It must be the version that it says it is.
+  void give_back(Lease lease) noexcept;
+  // From now on that is done at once, since other threads may be waiting for the graph.
+  void expect_views() { has_views_ = true; }
+
+  // Makes the newest snapshot the one in use, also for the held versions that are near it. With a
+  // team, it first gets as many graphs ready as the old one has, while calls go on with those.
+  void swap(Team* team, const Hooks& hooks);
+  // While this is set, calls that may lag leave the swap to whoever set it.
+  void set_swapping(bool is_swapping) { is_swapping_ = is_swapping; }
+
+  // Pools and graphs that are no longer in use, and take a while to free.
+  [[nodiscard]] bool has_spent() const { return has_spent_; }
+  std::vector<std::shared_ptr<void>> take_spent();
 
  private:
-  struct Obstacle;
-  struct Target;
-  struct Replay;
-  struct Rebuild;
+  struct Reading;
 
-  std::shared_ptr<const Snapshot> snapshot_of_old_version();
+  // Calls `use(reading)` during a read of the store.
   template <class Use>
-  void look_up(std::optional<std::uint64_t> version, const Use& use);
-  Replay plan_replay(const Target& target, std::unique_ptr<LoadedGraph> at_hand);
-  [[nodiscard]] Rebuild plan_rebuild(const Target& target, Obstacle obstacle,
-                                     std::unique_ptr<LoadedGraph> at_hand) const;
-  [[nodiscard]] std::unique_ptr<LoadedGraph> carry_out(Replay replay, Team& team) const;
-  std::unique_ptr<LoadedGraph> carry_out(Rebuild rebuild, Team& team) GSPDB_REQUIRES(building_);
-  Result build_unless_built(std::optional<std::uint64_t> version,
-                            std::unique_ptr<LoadedGraph> at_hand, Team& team);
+  void read(Lag lag, const Hooks& hooks, const Use& use);
+  std::shared_ptr<GraphPool> current();
+  bool may_lag(const Reading& reading) const;
+  std::shared_ptr<GraphPool> adopt(const Reading& reading, std::shared_ptr<GraphPool> pool = {});
+  void move_held_versions(const Reading& reading, const std::shared_ptr<GraphPool>& pool);
+  void take_back_graphs(const Reading& reading);
+  Mark extend(const Reading& reading, GraphPool& pool, const Mark& from,
+              const storage::VersionRecord& version);
+  Mark reach_latest(const Reading& reading, GraphPool& pool, const storage::VersionRecord& version);
+  Mark reach(const Reading& reading, GraphPool& pool, const storage::VersionRecord& version,
+             std::optional<Mark> hint = {});
+  Sighting locate_latest(const Reading& reading, const std::shared_ptr<GraphPool>& pool);
+  Sighting locate_old(const Reading& reading, const std::shared_ptr<GraphPool>& pool,
+                      const storage::VersionRecord& version);
+  void spend(std::shared_ptr<void> spent) GSPDB_REQUIRES(mutex_);
 
-  storage::Directory& directory_;
-  SnapshotCache& snapshots_;
-  const Hooks& hooks_;
-  std::shared_ptr<GraphPool> idle_ = std::make_shared<GraphPool>();
-  ViewCache views_;
+  std::shared_ptr<storage::Directory> directory_;
+  SnapshotCache snapshots_;
+  HeldVersions held_;
   ChangeReader changes_;
+  std::atomic<std::uint64_t> changes_so_far_{0};  // Of the latest version that was seen.
+  std::atomic<bool> has_views_{false};
+  std::atomic<bool> is_swapping_{false};
+  std::atomic<bool> has_spent_{false};
+
+  Mutex extending_;  // So that threads that all see a new version read its changes once.
   Mutex mutex_;
-  // The last that was built because the saved one was too far. It serves the versions near it.
-  std::weak_ptr<const Snapshot> old_snapshot_ GSPDB_GUARDED_BY(mutex_);
-  Mutex building_;  // So that threads that all lack a snapshot build it once.
+  std::shared_ptr<GraphPool> current_ GSPDB_GUARDED_BY(mutex_);
+  std::weak_ptr<GraphPool> old_ GSPDB_GUARDED_BY(mutex_);  // From hold_old().
+  std::shared_ptr<void> kept_old_ GSPDB_GUARDED_BY(mutex_);
+  // Graphs whose commits are not in their trails yet. A program that only commits and ends never
+  // has to read those back.
+  std::vector<Lease> returned_ GSPDB_GUARDED_BY(mutex_);
+  std::vector<std::shared_ptr<void>> spent_ GSPDB_GUARDED_BY(mutex_);
 };
 
 }  // namespace gspdb

@@ -2,53 +2,71 @@
 
 #include <memory>
 
-#include "db/engine/frozen_graph.hpp"
+#include "db/engine/handle_context.hpp"
 #include "db/graph/narrowing.hpp"
 
 namespace gspdb {
 
-// A FrozenGraph, and the options through which a View shows it. Thread-safe, and cheap to copy.
+// A version, and the options through which a View shows it. Thread-safe, and cheap to copy.
 class NarrowedGraph {
  public:
-  // The graph that some queries are to run on, which may number its nodes otherwise than stored().
-  // It lasts as long as this does.
-  struct Choice {
-    [[nodiscard]] GraphView view() const { return {frozen.graph(), kLatest, lens}; }
+  // The graph, for as long as this lasts. The next may number its nodes otherwise.
+  class Shown {
+   public:
+    [[nodiscard]] const Graph& stored() const { return lease_.graph().indexed.graph(); }
+    [[nodiscard]] GraphView view() const { return {stored(), kLatest, lens_}; }
+    // The same edges with their own weights, however paths are measured.
+    [[nodiscard]] GraphView edges() const { return view().counting_hops(false); }
+    [[nodiscard]] const Snapshot& snapshot() const { return *lease_.pool()->snapshot(); }
+    [[nodiscard]] const std::shared_ptr<const Place>& place() const { return lease_.place(); }
+    // The demand gets this lens.
+    [[nodiscard]] PreparedGraph prepare(Demand demand, Team& team) const;
 
-    FrozenGraph& frozen;
-    Lens lens;
+   private:
+    friend class NarrowedGraph;
+    Shown(const NarrowedGraph& graph, Lease&& lease);
+
+    Lease lease_;
+    Narrowing narrowing_;
+    Lens lens_;
+    bool has_background_;
   };
 
-  explicit NarrowedGraph(std::shared_ptr<FrozenGraph> frozen) : frozen_(std::move(frozen)) {}
+  NarrowedGraph(std::shared_ptr<HandleContext> context, std::shared_ptr<HeldVersion> held)
+      : context_(std::move(context)), held_(std::move(held)) {}
   // With these options on top of its own. Unless they change which edges it has, that takes
   // constant time. Throws as Narrowing does.
   [[nodiscard]] NarrowedGraph narrowed(const PathOptions& more) const;
 
-  [[nodiscard]] const storage::VersionRecord& version() const { return frozen_->version(); }
-  [[nodiscard]] const Graph& stored() const { return frozen_->graph(); }
-  [[nodiscard]] GraphView view() const { return {stored(), kLatest, lens_}; }
-  // The same edges with their own weights, however paths are measured.
-  [[nodiscard]] GraphView edges() const { return view().counting_hops(false); }
-  // Whether those are just the stored ones.
-  [[nodiscard]] bool has_stored_edges() const {
-    return lens_.heading == Heading::along && lens_.filter == nullptr;
+  [[nodiscard]] HandleContext& context() const { return *context_; }
+  [[nodiscard]] const Hooks& hooks() const { return context_->hooks; }
+  [[nodiscard]] Team team(unsigned named = 0) const {
+    return Team(context_->executor, threads(named));
   }
+  [[nodiscard]] const HeldVersion& held() const { return *held_; }
+  [[nodiscard]] Cost limit() const { return lens_.limit; }
+  // Whether its edges are just the stored ones.
+  [[nodiscard]] bool has_stored_edges() const { return has_stored_edges_; }
   // For a call that names this many. 0 means the executor's number.
   [[nodiscard]] unsigned threads(unsigned named = 0) const {
     return named != 0 ? named : options_.threads;
   }
 
-  // See FrozenGraph::best_for().
-  Choice best_for(std::size_t queries, Team& team, const Hooks& hooks) const;
+  // For a call that is about to ask so many queries, and has `named` so many threads.
+  [[nodiscard]] Shown show(Hold hold, std::size_t queries = 0, unsigned named = 0) const;
+  // The same on the snapshot that an earlier one had, so that its nodes have the same numbers.
+  [[nodiscard]] Shown show_again(const std::shared_ptr<const Place>& place, Hold hold) const;
   // A graph of just its edges, on a snapshot of their own. The first call may have to build that.
-  std::shared_ptr<FrozenGraph> exact(Team& team, const Hooks& hooks) const;
+  [[nodiscard]] NarrowedGraph exact() const;
 
  private:
   struct Subgraph;
 
-  std::shared_ptr<FrozenGraph> frozen_;
+  std::shared_ptr<HandleContext> context_;
+  std::shared_ptr<HeldVersion> held_;
   PathOptions options_;  // Only how paths are measured.
-  Lens lens_;
+  Lens lens_;            // Likewise.
+  bool has_stored_edges_ = true;
   std::shared_ptr<Subgraph> subgraph_;  // Null unless some option has changed the edges.
 };
 

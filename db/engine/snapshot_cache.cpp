@@ -37,12 +37,12 @@ SnapshotCache::SnapshotCache(std::filesystem::path path, bool may_write)
 
 SnapshotCache::~SnapshotCache() {
   constexpr std::int64_t kWorthWriting = 100'000;
-  if (!may_write_ || !found_.is_saved) return;
+  if (!may_write_ || !found_.is_saved || is_withheld_) return;
   const std::int64_t lost = found_.snapshot->lost_work->total();
   if (lost - lost_before_ >= kWorthWriting) write_lost_work(path_, found_.snapshot->origin, lost);
 }
 
-FoundSnapshot SnapshotCache::find() {
+FoundSnapshot SnapshotCache::find(const std::function<bool()>& may_defer) {
   const Lock lock(mutex_);
   const std::optional<storage::FileState> state = storage::FileState::of(path_);
   if (!state && seen_) {
@@ -50,6 +50,9 @@ FoundSnapshot SnapshotCache::find() {
     found_.damage.clear();
     seen_ = state;
   } else if (state != seen_) {
+    if (may_defer && found_.snapshot && !storage::is_verified(path_, *state) && may_defer())
+      return found_;
+    is_withheld_ = false;
     found_ = open_snapshot(
         path_, may_write_ ? storage::Verify::if_changed_then_record : storage::Verify::if_changed);
     seen_ = state;
@@ -65,42 +68,47 @@ FoundSnapshot SnapshotCache::find() {
 }
 
 std::shared_ptr<const Snapshot> SnapshotCache::save(const std::shared_ptr<const Snapshot>& snapshot,
-                                                    const Hooks& hooks) {
-  write_snapshot(path_, snapshot->to_content(), [&](std::uint64_t done, std::uint64_t total) {
+                                                    storage::Pace pace, const Hooks& hooks) {
+  const auto progress = [&](std::uint64_t done, std::uint64_t total) {
     report_progress(hooks, {"saving the index", "bytes", done, total});
-  });
+  };
+  write_snapshot(path_, snapshot->to_content(), progress, pace);
   const FoundSnapshot mapped = find();
   const bool is_ours =
       mapped.snapshot && mapped.snapshot->origin.fingerprint == snapshot->origin.fingerprint;
   return is_ours ? mapped.snapshot : snapshot;
 }
 
-std::shared_ptr<const Snapshot> SnapshotCache::publish(std::shared_ptr<const Snapshot> snapshot,
-                                                       const std::string& reason,
-                                                       const Hooks& hooks) {
+bool SnapshotCache::publish(std::shared_ptr<const Snapshot> snapshot, std::string_view reason,
+                            storage::Pace pace, const Hooks& hooks) {
   std::string outcome = "in memory, as the database is read-only";
   if (may_write_) {
     try {
-      auto saved = save(snapshot, hooks);
+      const std::shared_ptr<const Snapshot> saved = save(snapshot, pace, hooks);
       saved->lost_work->is_renewal = snapshot->lost_work->is_renewal.load();
       give_notice(hooks, fmt::format("{}: built and saved an index of version {}", reason,
                                      saved->origin.version));
-      return saved;
+      return true;
     } catch (const storage::Failure& failure) {
       outcome = fmt::format("in memory only: {}", failure.what());
+      snapshot->lost_work->is_unsaved = true;
     }
   }
-  keep_in_memory(snapshot);
+  keep_in_memory(std::move(snapshot));
   give_notice(hooks, fmt::format("{}: built an index {}", reason, outcome));
-  return snapshot;
+  return false;
 }
 
-void SnapshotCache::forget_lost_work(const Snapshot& snapshot) {
-  snapshot.lost_work->clear();
+void SnapshotCache::withhold_lost_work(const Snapshot& snapshot) {
   const Lock lock(mutex_);
-  if (found_.snapshot.get() == &snapshot && std::exchange(lost_before_, 0) != 0) {
-    write_lost_work(path_, snapshot.origin, 0);
-  }
+  if (found_.snapshot.get() != &snapshot) return;
+  is_withheld_ = true;
+  if (std::exchange(lost_before_, 0) != 0) write_lost_work(path_, snapshot.origin, 0);
+}
+
+void SnapshotCache::pass_on_lost_work() {
+  const Lock lock(mutex_);
+  is_withheld_ = false;
 }
 
 // Later calls of find() give this one, until the file changes.

@@ -1,6 +1,7 @@
 // Finds, judges and saves a database's snapshot.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -38,19 +39,21 @@ class SnapshotCache {
 
   // Opens the file again only if it has changed. Call this before reading the store, so that a
   // snapshot saved meanwhile is never newer than what is read.
-  FoundSnapshot find();
+  // Where a new file would have to be verified, `may_defer` can choose the old snapshot instead.
+  FoundSnapshot find(const std::function<bool()>& may_defer = {});
 
   // Later calls of find() give this one, mapped from its file.
   std::shared_ptr<const Snapshot> save(const std::shared_ptr<const Snapshot>& snapshot,
-                                       const Hooks& hooks);
-  // The same for one that a query had to build, for `reason`. A snapshot is only a cache, so if it
-  // cannot be saved it is kept in memory and the query goes on. A notice says which happened.
-  std::shared_ptr<const Snapshot> publish(std::shared_ptr<const Snapshot> snapshot,
-                                          const std::string& reason, const Hooks& hooks);
+                                       storage::Pace pace, const Hooks& hooks);
+  // The same for one that was built unasked, for `reason`. A snapshot is only a cache, so if it
+  // cannot be saved it is kept in memory, and this returns false. A notice says which happened.
+  bool publish(std::shared_ptr<const Snapshot> snapshot, std::string_view reason,
+               storage::Pace pace, const Hooks& hooks);
 
-  // Comes before an attempt to replace a snapshot for its lost work. Should that fail or be killed,
-  // the next handle does not have to make it again.
-  void forget_lost_work(const Snapshot& snapshot);
+  // Comes before an attempt to replace a snapshot. Should that fail or be killed, the next handle
+  // does not have to make it again. It does if this one has merely been cancelled.
+  void withhold_lost_work(const Snapshot& snapshot);
+  void pass_on_lost_work();
 
   [[nodiscard]] bool may_write() const { return may_write_; }
 
@@ -63,6 +66,7 @@ class SnapshotCache {
   std::optional<storage::FileState> seen_ GSPDB_GUARDED_BY(mutex_);
   FoundSnapshot found_ GSPDB_GUARDED_BY(mutex_);
   std::int64_t lost_before_ GSPDB_GUARDED_BY(mutex_) = 0;  // By other handles, on found_.
+  bool is_withheld_ GSPDB_GUARDED_BY(mutex_) = false;
 };
 
 }  // namespace gspdb

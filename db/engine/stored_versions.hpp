@@ -43,6 +43,11 @@ void require_time_after(const storage::VersionRecord& latest, std::optional<Time
 bool is_in_history(const storage::StoreReader& store, std::uint64_t version,
                    std::uint64_t fingerprint);
 
+inline bool is_in_history(const storage::StoreReader& store,
+                          const storage::VersionRecord& version) {
+  return is_in_history(store, version.version, version.fingerprint);
+}
+
 storage::Origin origin_of(const storage::StoreReader& store, std::uint64_t version);
 
 StoredGraph read_stored_graph(const storage::StoreReader& store, std::uint64_t version,

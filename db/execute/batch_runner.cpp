@@ -8,8 +8,13 @@
 namespace gspdb {
 
 BatchRunner::BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team,
-                         const Hooks& hooks)
-    : options_(options), team_(team), hooks_(hooks), solvers_(solvers), rebuilds_(options) {
+                         const Hooks& hooks, bool has_background)
+    : options_(options),
+      team_(team),
+      hooks_(hooks),
+      solvers_(solvers),
+      has_background_(has_background),
+      rebuilds_(options) {
   for (Solver& solver : solvers) {
     solver.settled() = {};
     work_before_ += solver.work();
@@ -85,14 +90,18 @@ IndexSet BatchRunner::answer(IndexedGraph& graph, const Window& window) {
   const QueryOptions& query = options_.query;
   const std::size_t length = window.tasks.size();
   const bool probes = query.strategy == Strategy::automatic && graph.meter().is_outdated();
+  // The keeper cannot help a batch that is still running, so a long one does its own upkeep.
+  const bool is_brief = has_background_ && length == tasks().all().size() &&
+                        window.queries < WorkMeter::queries_until_review(0);
   IndexSet strained = 0;
   for (std::size_t done = 0; done < length;) {
     const auto start = std::chrono::steady_clock::now();
     const std::size_t count =
         probes ? std::min(std::max(WorkMeter::kProbingQueries, 3 * done), length - done) : length;
-    const PreparedGraph prepared = graph.prepare(
-        {query.strategy, std::min(window.queries, length - done), query.hops, narrowing_.lens()},
-        team_);
+    const PreparedGraph prepared =
+        graph.prepare({query.strategy, std::min(window.queries, length - done), query.hops,
+                       narrowing_.lens(), is_brief},
+                      team_);
     const auto caught_up = std::chrono::steady_clock::now();
     strained |= solve_in_parallel(prepared, batches_.tasks, window.tasks.subspan(done, count),
                                   static_cast<Stamp>(done), solvers_, team_, hooks_);

@@ -18,8 +18,10 @@ namespace gspdb {
 
 class BatchRunner {
  public:
-  // There must be a solver for each thread of the team.
-  BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, const Hooks& hooks);
+  // There must be a solver for each thread of the team. `has_background` says whether the graph
+  // will soon be where the keeper can tend it.
+  BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, const Hooks& hooks,
+              bool has_background);
 
   // Works out the run's path options for this graph. run() does so itself when it is given another.
   void narrow(const IndexedGraph& graph, UnknownNodes unknown);
@@ -46,6 +48,7 @@ class BatchRunner {
   Team& team_;
   const Hooks& hooks_;
   std::span<Solver> solvers_;
+  bool has_background_;
 
   Narrowing narrowing_;
   std::weak_ptr<const Snapshot> narrowed_;  // Whose node numbers that has.

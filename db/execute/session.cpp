@@ -15,8 +15,9 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
             options.query.threads != 0 ? options.query.threads : options.paths.threads),
       solvers_(engine.context()->solvers, team_.size()),
       slicer_(team_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
-      runner_(options, solvers_.all(), team_, engine.hooks()),
-      graph_(engine, options, team_),
+      runner_(options, solvers_.all(), team_, engine.hooks(),
+              !write && engine.keeper().has_background()),
+      graph_(engine, options, team_, write ? Hold::lasting : Hold::brief),
       committer_(engine.directory(), write, team_.size() != 1) {
   // Now, so that nothing can fail for lack of memory once a commit is durable.
   report_.settled = StageCounts::empty_report();
@@ -33,7 +34,7 @@ void Session::begin_changes() {
   }
   if (committer_.continue_updating()) return;
   committer_.deliver();  // Throws if the lock was released because a commit failed.
-  committer_.begin_update(engine_.lock_for_writing());
+  committer_.begin_update(engine_.lock_for_writing([this] { graph_.put_aside(); }));
   graph_.catch_up();
   require_time_after(graph_.loaded().version, options_.time);
 }
@@ -56,12 +57,10 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
   committer_.deliver();
   if (block.batch_ends.empty()) return committer_.submit({});
   for (std::size_t done = 0; done != block.batch_ends.back();) {
-    const bool starts_batch = done == 0 || std::ranges::binary_search(block.batch_ends, done);
-    if (starts_batch) replace_outgrown_snapshot();
-    if (graph_.renewal_pays(
-            std::span(block.operations).subspan(done, block.batch_ends.back() - done))) {
+    const auto upcoming = std::span(block.operations).subspan(done, block.batch_ends.back() - done);
+    if (graph_.needs_upkeep(upcoming, has_answered_)) {
       committer_.drain();
-      graph_.renew();
+      graph_.upkeep();
     }
     const Slice slice = slicer_.cut(block, done);
     if (slice.has_changes()) {
@@ -72,16 +71,17 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
     }
     run_slice(block, slice, collect);
     done = slice.end;
+    has_answered_ = true;
   }
 }
 
 void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
                         const Collect& collect) {
-  runner_.run(graph_.loaded().indexed, block, slice);
+  runner_.run(graph_.use().indexed, block, slice);
   report_.batches += slice.finished_batches;
   slicer_.review(slice, runner_.tasks().listed_nodes());
   Committer::Job job{.answers = collect(runner_.tasks(), graph())};
-  graph_.loaded().changes_applied += runner_.effective_changes();
+  graph_.use().changes_applied += runner_.effective_changes();
   if (slice.has_changes() && !options_.dry_run) {
     job.update = record_versions();
     if (job.update->empty()) job.update.reset();
@@ -102,14 +102,8 @@ storage::StoreUpdate Session::record_versions() {
   report_.edges_added += update.totals().added;
   report_.edges_removed += update.totals().removed;
   report_.edges_reweighted += update.totals().reweighted;
-  graph_.loaded().version = update.latest();
+  graph_.use().version = update.latest();
   return update;
-}
-
-void Session::replace_outgrown_snapshot() {
-  if (!graph_.has_outgrown_snapshot()) return;
-  committer_.drain();
-  graph_.replace_outgrown_snapshot();
 }
 
 RunReport Session::finish() {

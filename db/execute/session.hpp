@@ -22,7 +22,7 @@ class Session {
   // durable.
   using Collect = std::function<std::string(const TaskList&, const Graph&)>;
 
-  // With a `write`, commits overlap the batches that follow.
+  // With a `write` it runs a workload, whose commits overlap the batches that follow.
   Session(Engine& engine, const RunOptions& options, const Committer::Write& write);
 
   Team& team() { return team_; }
@@ -39,8 +39,6 @@ class Session {
   void run(const io::OperationBlock& block, const Collect& collect);
   // Waits for the commits, and writes their answers.
   void drain() { committer_.drain(); }
-  // Makes a new snapshot if the changes have outgrown the old one. Only between two batches.
-  void replace_outgrown_snapshot();
   RunReport finish();
 
  private:
@@ -56,6 +54,7 @@ class Session {
   Slicer slicer_;
   BatchRunner runner_;
   RunGraph graph_;
+  bool has_answered_ = false;
   RunReport report_;
   Committer committer_;
 };

@@ -96,7 +96,7 @@ void run_workload_text(Session& session, io::TextSource& text) {
       options.on_bad_line(error);
       continue;
     }
-    if (block == nullptr) return session.replace_outgrown_snapshot();
+    if (block == nullptr) return;
     notices.give(*block, hooks);
     options.query.strict ? answer_strictly(session, *block, text, options, answer) : answer(*block);
   }

@@ -1,5 +1,7 @@
 #include "db/graph/graph_view.hpp"
 
+#include "db/support/hooks.hpp"
+
 namespace gspdb {
 namespace {
 
@@ -23,7 +25,7 @@ void list_neighbours(const GraphView& graph, Side side, Node node, Neighbours& n
   std::ranges::sort(neighbours, {}, &Neighbours::value_type::first);
 }
 
-StoredGraph to_stored(const GraphView& graph) {
+StoredGraph to_stored(const GraphView& graph, const Hooks& hooks) {
   const Graph& whole = graph.stored();
   const StoreNumber nodes = whole.node_count();
   StoredGraph stored{whole.ids(0, nodes), Buffer<Position>(std::size_t{nodes} + 1)};
@@ -31,7 +33,9 @@ StoredGraph to_stored(const GraphView& graph) {
   stored.features.weighted = !graph.counts_hops();
   stored.targets.reserve(whole.base().edge_count());
   Neighbours neighbours;
+  InterruptionPoll poll(hooks);
   for (StoreNumber number = 0; number < nodes; ++number) {
+    poll.step();
     gather_neighbours(graph, kForward, whole.node_of(number), neighbours);
     for (const auto& [target, weight] : neighbours) {
       stored.targets.push_back(target);

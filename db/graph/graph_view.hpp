@@ -196,6 +196,6 @@ using Neighbours = std::vector<std::pair<StoreNumber, Weight>>;
 void list_neighbours(const GraphView& graph, Side side, Node node, Neighbours& neighbours);
 
 // The view as a graph of its own, with the same nodes.
-StoredGraph to_stored(const GraphView& graph);
+StoredGraph to_stored(const GraphView& graph, const Hooks& hooks);
 
 }  // namespace gspdb

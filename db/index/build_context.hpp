@@ -73,7 +73,7 @@ class BuildContext {
   virtual Objection postpone_slow_build() = 0;
 
   // Says that the index is given up for a reason that holds for this run only, such as a lack of
-  // memory. The next `index` then tries again.
+  // memory. A later build then tries again.
   virtual void retry_later() = 0;
 
   // Runs the sample again with the index that has just been built, and says whether to keep it.

@@ -98,12 +98,21 @@ struct Offer {
 
 // The queries that are about to run.
 struct Upcoming {
+  // Whether upkeep can be left to the background.
+  [[nodiscard]] bool has_background() const { return most_work != UINT64_MAX; }
+
   const ChangingGraph& graph;
   GraphView view;  // As most of them will see it, but for their stamps.
   Strategy strategy;
   std::size_t queries;
   std::uint64_t plain_work;  // The edges that they are likely to scan, together, with no index.
   Team& team;
+  // The most that they may spend on one index's upkeep. One that needs more at once, and is worth
+  // it, sets `wants_background` and is not valid meanwhile.
+  std::uint64_t most_work;
+  bool& wants_background;
+  // If so, this is the call that does such upkeep, and no query follows it.
+  bool is_background;
 };
 
 // Which of them are to consult an index. By default, none.
@@ -121,6 +130,7 @@ class LiveIndex {
   //
   // Threads that share a View call this at once, while others consult the index. Their graph never
   // changes and their queries follow every change, so they consult it only once it has caught up.
+  // An UpkeepGate keeps them apart.
   virtual Validity catch_up(const Upcoming& upcoming) = 0;
 
   // Optional, for an index that suffers when a window has many changes.

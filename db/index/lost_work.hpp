@@ -22,6 +22,11 @@ struct LostWork {
   std::atomic<bool> is_renewal{false};
   std::atomic<std::uint64_t> first_queries{0};
   std::atomic<std::uint64_t> first_work{0};
+
+  // It could not be saved, so other processes go on losing work.
+  std::atomic<bool> is_unsaved{false};
+  // How many graphs on it have merged their lists, so as to lose less.
+  std::atomic<unsigned> merged_graphs{0};
 };
 
 }  // namespace gspdb

@@ -20,6 +20,8 @@ struct Demand {
   // cost as they are.
   bool hops = false;
   Lens lens;
+  // Whether upkeep that would keep them waiting can be left to IndexedGraph::tend().
+  bool has_background = false;
 };
 
 // A graph with the indexes that its queries may consult. Valid until the graph changes.
@@ -48,6 +50,9 @@ struct PreparedGraph {
 class IndexedGraph {
  public:
   explicit IndexedGraph(std::shared_ptr<const Snapshot> snapshot);
+  IndexedGraph(const IndexedGraph&) = delete;
+  IndexedGraph& operator=(const IndexedGraph&) = delete;
+  ~IndexedGraph();
 
   [[nodiscard]] const Snapshot& snapshot() const { return *snapshot_; }
   [[nodiscard]] const std::shared_ptr<const Snapshot>& shared_snapshot() const { return snapshot_; }
@@ -60,6 +65,12 @@ class IndexedGraph {
   // Lets each index catch up with the changes, as far as the demand makes that worthwhile.
   PreparedGraph prepare(const Demand& demand, Team& team);
 
+  // Whether that has left some upkeep for tend().
+  [[nodiscard]] bool wants_tending() const { return wanted_tending_ != 0; }
+  // Does that upkeep, and what ordinary queries would need, while others go on querying. It is for
+  // the background, and for a graph with no open window.
+  void tend(Team& team);
+
   // Null if the snapshot does not have the index of this rank.
   LiveIndex* index(unsigned rank) { return followers_[rank].index.get(); }
 
@@ -69,12 +80,17 @@ class IndexedGraph {
     std::unique_ptr<LiveIndex> index;
   };
 
-  void merge_lists_if_it_pays(Team& team);
+  [[nodiscard]] std::uint64_t most_upkeep(const Demand& demand, std::uint64_t plain_work) const;
+  void merge_lists_if_it_pays(const Upcoming& upcoming);
+  void catch_up(const Upcoming& upcoming, PreparedGraph& prepared);
 
   std::shared_ptr<const Snapshot> snapshot_;
   ChangingGraph changing_;
   WorkMeter meter_;
   std::atomic<bool> has_merged_lists_{false};
+  std::atomic<unsigned> wanted_tending_{0};  // A bit for each way to measure paths.
+  std::atomic<std::size_t> changes_when_tended_{0};
+  std::uint64_t upkeep_in_call_;     // What a call may spend on one index, however little it asks.
   std::vector<Follower> followers_;  // By rank.
 };
 

@@ -77,14 +77,15 @@ class Planner final : public BuildContext {
   }
 
   Objection postpone_slow_build() override {
-    const BuildScope needed = index_types()[building_].scope;
-    if (scope_ >= needed) return std::nullopt;
-    snapshot_->plan.has_postponed = true;
-    snapshot_->plan.awaits_lasting_index |= needed == BuildScope::lasting;
+    if (scope_ >= index_types()[building_].scope) return std::nullopt;
+    retry_later();
     return "it may pay, but takes too long for a query to wait; `index` builds it";
   }
 
-  void retry_later() override { snapshot_->plan.has_postponed = true; }
+  void retry_later() override {
+    snapshot_->plan.has_postponed = true;
+    snapshot_->plan.awaits_lasting_index |= index_types()[building_].scope == BuildScope::lasting;
+  }
 
   TrialResult run_trial(IndexChoice choice, double edge_cost) override {
     const double work = sample(plain_.queries.size()).mean_work;

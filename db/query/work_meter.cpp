@@ -2,20 +2,13 @@
 
 #include <algorithm>
 
+#include "db/query/rebuild_rules.hpp"
+
 namespace gspdb {
 namespace {
 
-// All in edges of a plain search, which take about four nanoseconds each.
-constexpr std::uint64_t kWorkToReplayChange = 60;
-constexpr std::uint64_t kWorkToSave = 5'000'000;
-constexpr std::uint64_t kLinearWorkPerEdge = 60;
-constexpr std::uint64_t kLinearWorkPerNode = 100;
-constexpr std::uint64_t kLastingWorkPerEdge = 500;
 // About what a query would cost with the index that the snapshot awaits.
 constexpr std::uint64_t kHopedForWork = 4'000;
-
-// A build may turn out to be in vain. Waiting for twice its cost keeps the harm of one to a half.
-constexpr std::uint64_t kPatience = 2;
 
 constexpr std::uint64_t kFirstQueries = 256;
 constexpr std::uint64_t kFewestQueries = 32;
@@ -76,23 +69,6 @@ void WorkMeter::forget_loss() { lost_here_ = loss_per_query_ = 0; }
 void WorkMeter::record_replay(std::size_t changes) {
   if (changes < kFewestReplayedChanges) return;
   snapshot_.lost_work->otherwise += static_cast<std::int64_t>(changes * kWorkToReplayChange);
-}
-
-BuildScope scope_to_replace(const Snapshot& snapshot) {
-  const IndexType* slow = snapshot.slow_index_before(snapshot.indexes.size());
-  const bool has_lasting_index = slow != nullptr && slow->scope == BuildScope::lasting;
-  return has_lasting_index || snapshot.awaits_lasting_index() ? BuildScope::lasting
-                                                              : BuildScope::linear;
-}
-
-bool is_too_much_lost(std::int64_t lost, const Snapshot& snapshot,
-                      const storage::VersionRecord& version) {
-  if (lost < static_cast<std::int64_t>(kPatience * kWorkToSave)) return false;
-  const bool is_lasting = scope_to_replace(snapshot) == BuildScope::lasting;
-  const std::uint64_t cost =
-      kWorkToSave + version.nodes * kLinearWorkPerNode +
-      version.edges * (is_lasting ? kLastingWorkPerEdge : kLinearWorkPerEdge);
-  return lost >= static_cast<std::int64_t>(kPatience * cost);
 }
 
 }  // namespace gspdb

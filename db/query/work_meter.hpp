@@ -2,7 +2,7 @@
 //
 // Two decisions rest on that. Indexes spend on their upkeep in proportion to the searching that
 // they save, which is little if users ask only about near neighbours. And work beyond what was
-// expected is "lost" for want of a fresh index, which is built once the loss exceeds its cost.
+// expected is "lost" for want of a fresh index, which is built by the rules of rebuild_rules.hpp.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,6 @@
 #include <cstdint>
 
 #include "db/index/snapshot.hpp"
-#include "storage/records.hpp"
 
 namespace gspdb {
 
@@ -30,7 +29,7 @@ class WorkMeter {
 
   // Takes the tally and clears it, unless it is still too small to mean much.
   void record(Tally& tally);
-  // Replaying changes from the store is lost work as well.
+  // Replaying the changes since the snapshot is lost work as well.
   void record_replay(std::size_t changes);
 
   // What a query like the latest ones costs with no index.
@@ -75,12 +74,5 @@ class WorkMeter {
   std::atomic<std::int64_t> loss_per_query_{0};
   std::atomic<std::int64_t> lost_here_{0};
 };
-
-// The scope of a snapshot that is built because work was lost on this one.
-BuildScope scope_to_replace(const Snapshot& snapshot);
-
-// Whether so much lost work calls for replacing the snapshot by one of this version.
-bool is_too_much_lost(std::int64_t lost, const Snapshot& snapshot,
-                      const storage::VersionRecord& version);
 
 }  // namespace gspdb

@@ -69,7 +69,7 @@ TEST_F(Options, TheyOutlastTheSnapshot) {
   std::vector<NodeId> targets;
   for (const auto& [from, to] : pairs) sources.push_back(from), targets.push_back(to);
   EXPECT_EQ(database.view().narrowed(walled).distances(sources, targets).back(), 8U);
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("for this view")));
+  EXPECT_THAT(notices, ElementsAre(HasSubstr("built and saved")));
 
   database = make({{0, 1}});
   run(database, lines_of('A', grid(kSide)));

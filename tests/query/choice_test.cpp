@@ -157,6 +157,7 @@ TEST_F(LostWorkTest, ItAddsUpOverHandlesThatEachLoseLittle) {
   for (; handles < 30 && notices.empty(); ++handles) {
     Database database = open();
     run(database, lines_of('Q', random_pairs(40, cells, cells)));
+    database.finish_upkeep();
   }
   EXPECT_GT(handles, 2U);
   EXPECT_EQ(indexed_version(open()), 2U);
@@ -164,25 +165,31 @@ TEST_F(LostWorkTest, ItAddsUpOverHandlesThatEachLoseLittle) {
 
 TEST_F(LostWorkTest, ADryRunNeverSavesWhatItHasChanged) {
   Database database = make({{0, 1}});
-  run(database,
-      lines_of('A', grid(kSide)) + "F\n" + lines_of('Q', random_pairs(3000, cells, cells)),
-      {.dry_run = true});
+  const std::vector<Edge> pairs =
+      random_pairs(3000, cells, cells) + std::vector<Edge>{{0, cells.last - 1}};
+  EXPECT_THAT(
+      run(database, lines_of('A', grid(kSide)) + "F\n" + lines_of('Q', pairs), {.dry_run = true}),
+      testing::EndsWith("\n258\n"));
   EXPECT_THAT(notices.at(0), HasSubstr("for this run alone"));
   EXPECT_EQ(open().view().edge_count(), 1U);
   EXPECT_THAT(database.check(), IsEmpty());
 }
 
-TEST_F(LostWorkTest, AViewThatIsKeptGetsAnIndexOfItsOwn) {
+TEST_F(LostWorkTest, AViewThatIsKeptMovesToTheSnapshotThatIsSaved) {
   Database database = grow();
   const View view = database.view();
   const auto corner_to_corner = view.shortest_path(0, cells.last - 1);
-  for (int query = 0; query < 2000 && notices.empty(); ++query) {
+  for (int query = 0; query < 2000 && database.info().pending_upkeep.empty(); ++query) {
     ASSERT_EQ(view.distance(0, cells.last - 1), 2 * (kSide - 1));
   }
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("for this view")));
-  EXPECT_EQ(view.shortest_path(0, cells.last - 1), corner_to_corner);
-  static_cast<void>(database.view());
+  database.finish_upkeep();
   EXPECT_EQ(indexed_version(database), 2U);
+  // On the old snapshot these would lose enough for another.
+  for (int query = 0; query < 2000; ++query) {
+    ASSERT_EQ(view.shortest_path(0, cells.last - 1), corner_to_corner);
+  }
+  EXPECT_FALSE(database.finish_upkeep());
+  EXPECT_THAT(notices, ElementsAre(HasSubstr("built and saved")));
 }
 
 TEST_F(LostWorkTest, ParallelQueriesGoOnWhileOneOfThemBuilds) {
@@ -202,17 +209,6 @@ TEST_F(LostWorkTest, ParallelQueriesGoOnWhileOneOfThemBuilds) {
   EXPECT_EQ(builds, 1);
 }
 
-TEST_F(LostWorkTest, ViewsThatAreKeptStopReplayingAllChanges) {
-  Database database = grow();
-  std::vector<View> views;
-  for (unsigned node = 0; node < 15; ++node) {
-    run(database, line_of('A', {node, 50'000}));
-    views.push_back(database.view());
-    EXPECT_EQ(views.back().neighbours(50'000, Direction::in).size(), node + 1);
-  }
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("built and saved")));
-}
-
 TEST_F(LostWorkTest, AViewOfAnOldVersionDoesNotInheritAnothersLoss) {
   Database database = grow();
   run(database, "A 0 50000\n");
@@ -222,6 +218,25 @@ TEST_F(LostWorkTest, AViewOfAnOldVersionDoesNotInheritAnothersLoss) {
   EXPECT_NE(builds, 0U);
   EXPECT_EQ(database.view(Version(2)).distance(0, 1), 1U);
   EXPECT_EQ(notices.size(), builds);
+}
+
+TEST_F(LostWorkTest, BriefViewsOfAnOldVersionDoNotEachGetABuild) {
+  Database writer = grow();
+  run(writer, lines_of('D', grid(kSide)));
+  unsigned builds = 0;
+  Database database = Database::open(
+      path,
+      {.hooks = {.notice = [&](std::string_view) { ++builds; }}, .upkeep = Upkeep::calling_thread});
+  const auto ask = [&] {
+    ASSERT_EQ(database.view(Version(2)).distance(0, cells.last - 1), 2 * (kSide - 1));
+  };
+  for (int query = 0; query < 5000 && builds == 0; ++query) ask();
+  for (int query = 0; query < 3; ++query) {
+    ASSERT_EQ(database.view().version(), Version(3));  // The old version's index is let go.
+    ask();
+  }
+  EXPECT_LE(builds, 2U);  // One may be the latest version's.
+  EXPECT_NE(builds, 0U);
 }
 
 // The sample is mostly of the islands, so queries on the grid cost more than any plan expects.
@@ -312,22 +327,34 @@ TEST_F(CostOfAJob, EqualViewsShareTheirComponents) {
   EXPECT_EQ(steps, 0U);
 }
 
-TEST_F(CostOfAJob, ViewsThatAreKeptHoldABoundedNumberOfChanges) {
-  make({{0, 1}});
+// A replay polls the hook every few thousand changes, and that is how it is counted here.
+TEST_F(CostOfAJob, ViewsThatAreKeptShareTheReplayedChanges) {
+  constexpr unsigned kEdges = 400'000;
+  constexpr unsigned kViews = 40;
   std::string edges;
-  for (unsigned edge = 0; edge < 260'000; ++edge) edges += line_of('A', {edge / 500, edge % 500});
-  std::vector<std::string> notices;
-  const auto note = [&](std::string_view text) { notices.emplace_back(text); };
-  Database database = Database::open(path, {.hooks = {.notice = note}});
+  for (unsigned edge = 0; edge < kEdges; ++edge) edges += line_of('A', {edge / 500, edge % 500});
+  make({{1000, 1001}});
+  unsigned polls = 0;
+  const OpenOptions options{.hooks = {.interrupted = [&] { return ++polls == 0; }},
+                            .upkeep = Upkeep::none};
+  Database database = Database::open(path, options);
   run(database, edges);
-  std::vector<View> views;
-  for (unsigned node = 0; node < 4; ++node) {
+  database = Database::open(path, options);
+  polls = 0;
+  std::vector<View> views{database.view()};
+  const unsigned polls_of_replay = std::exchange(polls, 0);
+  for (unsigned node = 0; node < kViews; ++node) {
+    WriteBatch batch;
+    batch.add_edge(node, 1000);
+    database.commit(batch);
     views.push_back(database.view());
-    run(database, line_of('A', {node, 1000}));
   }
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("the changes that views hold")));
-  EXPECT_EQ(database.info().index_version, Version(3));
-  for (unsigned node = 0; node < 4; ++node) EXPECT_EQ(views[node].edge_count(), 260'000 + node);
+  for (unsigned age = 0; age <= kViews; ++age) {
+    EXPECT_EQ(views[age].neighbours(1000, Direction::in).size(), age);
+    EXPECT_EQ(views[age].edge_count(), kEdges + 1 + age);
+  }
+  EXPECT_GT(polls_of_replay, 100U);
+  EXPECT_LT(polls, 4 * polls_of_replay);
 }
 
 }  // namespace

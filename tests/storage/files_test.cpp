@@ -21,7 +21,7 @@ TEST_F(Storage, ChunkedArraysAreMappedAsOne) {
     content.sections[std::to_string(size)] = storage::Array(std::move(bytes)).as<std::byte>();
   }
   write_snapshot(
-      path, content, [](std::uint64_t, std::uint64_t) {}, 24);
+      path, content, [](std::uint64_t, std::uint64_t) {}, storage::Pace::gentle, 24);
 
   const storage::SnapshotContent mapped = read_snapshot(path, storage::Verify::always);
   EXPECT_EQ(mapped.origin.fingerprint, 3U);

@@ -19,6 +19,13 @@
 
 namespace gspdb {
 
+/// Who replaces an index that changes have made stale. Answers never depend on it.
+enum class Upkeep {
+  background,      ///< A thread of the library, at low priority, while calls go on.
+  calling_thread,  ///< The call that finds it due.
+  none,            ///< Only Database::finish_upkeep() and Database::index().
+};
+
 /// Options of Database::open() and Database::create().
 struct OpenOptions {
   /// Refuse changes and save no index. A database that cannot be written opens so by itself.
@@ -30,6 +37,8 @@ struct OpenOptions {
   /// How many threads compute for a call that names no number, the calling one included. 0 means
   /// every core the process may use. Calls that run at once share the others.
   unsigned threads = 0;
+  /// Unset means Upkeep::background, or Upkeep::calling_thread if `threads` is 1.
+  std::optional<Upkeep> upkeep = std::nullopt;
 };
 
 /// What a database is made as. It stays so, unless load() replaces it.
@@ -90,6 +99,8 @@ struct Info {
   bool timed = false;       ///< Some version was given a time.
   Time time;                ///< Of the latest version. See VersionInfo.
   Time oldest_time;
+  std::string pending_upkeep;   ///< Why a new index is due, for a person. Empty if none is.
+  bool upkeep_running = false;  ///< Whether this or another process is building one.
 };
 
 /// One entry of the history.
@@ -164,11 +175,12 @@ class Database {
 
   Database(Database&& other) noexcept;
   Database& operator=(Database&& other) noexcept;
+  /// Cancels any upkeep that is running.
   ~Database();
 
   /// The latest version, other processes' commits included. If there is no usable saved index, the
   /// linear-time ones are built and saved first, and Hooks::notice says so. A stale index is
-  /// replaced likewise, once queries have lost more time on it than that takes.
+  /// replaced as OpenOptions::upkeep says.
   [[nodiscard]] View view() const;
   /// Any retained version. Throws not_found for another.
   [[nodiscard]] View view(Version version) const;
@@ -198,6 +210,10 @@ class Database {
 
   /// Builds and saves every index that pays. Returns false if they were current already.
   bool index(const IndexOptions& options = {});
+  /// Waits for the upkeep that this handle is running, and then does any that is due on this
+  /// thread, unless another handle or process is doing it: see Info::upkeep_running. Returns
+  /// whether a new index came of that. One that cannot be built is a notice.
+  bool finish_upkeep();
   /// Folds the change log into the edge table, refreshes the index and gives free space back.
   CompactReport compact(const CompactOptions& options = {});
 

@@ -107,7 +107,8 @@ struct Progress {
 /// How the library talks back during a call. Each hook is optional, runs on the thread that made
 /// the call, and must not use the database. One that throws ends the call with that exception.
 struct Hooks {
-  /// One line that a person should see, such as that a damaged index was rebuilt.
+  /// One line that a person should see, such as that a damaged index was rebuilt. A line about
+  /// upkeep in the background comes with the next query, view or commit.
   std::function<void(std::string_view)> notice;
   /// Called often during load, index, compact and history.
   std::function<void(const Progress&)> progress;

@@ -58,8 +58,7 @@ class Components {
 /// meanwhile, and it blocks nobody. Cheap to copy; may be shared between threads and outlive its
 /// Database. An id of the wrong kind throws invalid_argument; an unknown node has no paths,
 /// unless QueryOptions::strict or a function says otherwise.
-/// If its queries lose more time on a stale index than a new one takes, one of them builds that in
-/// memory, and Hooks::notice says so.
+/// It moves to any new index that serves its version; see OpenOptions::upkeep.
 class View {
  public:
   /// The same version through these options, which then hold for every question. They are worked

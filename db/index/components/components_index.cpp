@@ -7,7 +7,7 @@
 #include "db/index/components/update_index.hpp"
 #include "db/index/components/weak_components.hpp"
 #include "db/index/saved_partition.hpp"
-#include "storage/mutex.hpp"
+#include "db/index/upkeep_gate.hpp"
 
 namespace gspdb {
 namespace {
@@ -21,12 +21,11 @@ class LiveComponents final : public LiveIndex {
     if (strategy != Strategy::cc && !(strategy == Strategy::automatic && pays_)) return {};
     const std::span<const PastChange> insertions = upcoming.graph.insertions();
     if (merged_insertions_ == insertions.size()) return {kForever};
-    const Lock lock(merging_);
-    for (const auto& [source, target, moment] : insertions.subspan(merged_insertions_)) {
-      updates_.merge(component_of(source), component_of(target), moment);
+    if ((insertions.size() - merged_insertions_) * kWorkToMerge > upcoming.most_work) {
+      upcoming.wants_background = true;
+      return {};
     }
-    merged_insertions_ = insertions.size();
-    return {kForever};
+    return {gate_.pass(upcoming, [&] { merge(insertions); }) ? kForever : 0};
   }
 
   Offer consult(const Question& question, Workspace& /*workspace*/) const override {
@@ -49,6 +48,15 @@ class LiveComponents final : public LiveIndex {
   }
 
  private:
+  static constexpr std::uint64_t kWorkToMerge = 20;
+
+  void merge(std::span<const PastChange> insertions) {
+    for (const auto& [source, target, moment] : insertions.subspan(merged_insertions_)) {
+      updates_.merge(component_of(source), component_of(target), moment);
+    }
+    merged_insertions_ = insertions.size();
+  }
+
   // A node created since is a component by itself, with a number that no other has.
   [[nodiscard]] Component component_of(Node node) const {
     return node < components_.component_of.size() ? components_.component_of[node] : node;
@@ -56,10 +64,10 @@ class LiveComponents final : public LiveIndex {
 
   Partition components_;
   bool pays_;
-  // Nobody reads updates_ while it lags, so only the threads that would merge need the lock.
+  // Nobody reads updates_ while it lags, so only the threads that would merge pass the gate.
   UpdateIndex updates_;
   std::atomic<std::size_t> merged_insertions_{0};
-  Mutex merging_;
+  UpkeepGate gate_;
 };
 
 class ComponentsIndex final : public Index {

@@ -31,19 +31,31 @@ LengthSets::LengthSets(const CellTree& tree, BaseGraph graph, AnyLengths saved)
     : tree_(tree), graph_(std::move(graph)), saved_(std::move(saved)) {}
 
 std::uint64_t LengthSets::price(Measure measure) const {
-  if (measure == saved_measure()) return 0;
-  const Lock lock(mutex_);
-  return sets_.contains(measure) ? 0 : tree_.totals.work_to_compute + tree_.totals.lengths / 2;
+  if (measure == saved_measure() || is_known(measure)) return 0;
+  return tree_.totals.work_to_compute + tree_.totals.lengths / 2;
 }
 
 std::optional<AnyLengths> LengthSets::get(Measure measure, Team& team) const {
   if (measure == saved_measure()) return saved_;  // Without waiting for another to be computed.
+  if (!is_known(measure)) compute(measure, team);
   const Lock lock(mutex_);
-  if (const auto known = sets_.find(measure); known != sets_.end()) return known->second;
+  return sets_.at(measure);
+}
+
+bool LengthSets::is_known(Measure measure) const {
+  const Lock lock(mutex_);
+  return sets_.contains(measure);
+}
+
+void LengthSets::compute(Measure measure, Team& team) const {
+  const Lock computing(computing_);
+  if (is_known(measure)) return;
   // Counting hops in a weighted graph needs no fractions.
   const bool is_like_saved = measure.counts_hops == saved_measure().counts_hops;
   const Width narrowest = is_like_saved ? static_cast<Width>(saved_.index()) : Width::wide;
-  return sets_[measure] = compute_lengths(tree_, graph_, measure, narrowest, team, {});
+  std::optional<AnyLengths> lengths = compute_lengths(tree_, graph_, measure, narrowest, team, {});
+  const Lock lock(mutex_);
+  sets_[measure] = std::move(lengths);
 }
 
 }  // namespace gspdb

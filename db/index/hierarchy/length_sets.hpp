@@ -50,9 +50,13 @@ class LengthSets {
   std::optional<AnyLengths> get(Measure measure, Team& team) const;
 
  private:
+  [[nodiscard]] bool is_known(Measure measure) const;
+  void compute(Measure measure, Team& team) const;
+
   const CellTree& tree_;
   const BaseGraph graph_;  // A copy shares the arrays.
   const AnyLengths saved_;
+  mutable Mutex computing_;  // Only those who want a set that is missing wait for this.
   mutable Mutex mutex_;
   mutable std::map<Measure, std::optional<AnyLengths>> sets_ GSPDB_GUARDED_BY(mutex_);
 };

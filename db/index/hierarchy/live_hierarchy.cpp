@@ -7,6 +7,7 @@
 
 #include "db/index/hierarchy/live_lengths.hpp"
 #include "db/index/upkeep_account.hpp"
+#include "db/index/upkeep_gate.hpp"
 
 namespace gspdb {
 namespace {
@@ -22,15 +23,12 @@ class LengthKeeper {
   Moment catch_up(const Upcoming& upcoming) {
     if (is_ruined_) return 0;
     if (is_current(upcoming.graph)) return kForever;
-    const Lock lock(mutex_);
-    account_.earn(upcoming.plain_work / 2);
-    try {
-      while (!is_ruined_ && !is_current(upcoming.graph) && take_next_step(upcoming)) {
-      }
-    } catch (const std::bad_alloc&) {
-      ruin();  // Queries can do without.
-    }
-    return lengths_ ? pending(upcoming.graph).first_moment() : 0;
+    Moment until = 0;
+    gate_.pass(upcoming, [&] {
+      take_steps(upcoming);
+      if (lengths_) until = pending(upcoming.graph).first_moment();
+    });
+    return until;
   }
 
   // Null unless they serve this moment. Only one thread changes a graph with an open window, so
@@ -45,6 +43,8 @@ class LengthKeeper {
   static constexpr std::size_t kNotStarted = SIZE_MAX;
   // A first guess, in edges of a plain search.
   static constexpr std::uint64_t kWorkPerChange = 2000;
+  // Work that keeps nobody waiting is worth doing this much sooner.
+  static constexpr std::uint64_t kBackgroundDiscount = 16;
 
   [[nodiscard]] bool is_current(const ChangingGraph& graph) const {
     return taken_in_ == graph.change_count();
@@ -55,15 +55,30 @@ class LengthKeeper {
     return changes;
   }
 
-  // Returns false if there is too little credit for it.
-  bool take_next_step(const Upcoming& upcoming) GSPDB_REQUIRES(mutex_) {
+  void take_steps(const Upcoming& upcoming) try {
+    account_.earn(upcoming.plain_work / 2);
+    while (!is_ruined_ && !is_current(upcoming.graph) && take_next_step(upcoming)) {
+    }
+  } catch (const std::bad_alloc&) {
+    ruin();  // Queries can do without.
+  }
+
+  [[nodiscard]] bool may_spend(std::uint64_t price, const Upcoming& upcoming) const {
+    if (price == 0 || upcoming.is_background) return true;
+    if (price <= upcoming.most_work) return account_.affords(price);
+    upcoming.wants_background |= account_.affords(price / kBackgroundDiscount);
+    return false;
+  }
+
+  // Returns false if that costs too much for now.
+  bool take_next_step(const Upcoming& upcoming) {
     const PendingChanges changes = pending(upcoming.graph);
     const std::uint64_t price = !lengths_ ? sets_.price(measure_)
                                           : std::min(changes.size() * work_per_change_,
                                                      sets_.tree().totals.work_to_compute);
-    if (price != 0 && !account_.affords(price)) return false;
+    if (!may_spend(price, upcoming)) return false;
     if (!lengths_) {
-      account_.spend(price);
+      if (!upcoming.is_background) account_.spend(price);
       start(upcoming.team);
     } else if (changes.size() == 0 || take_in(changes, upcoming)) {
       account_.settle();
@@ -76,7 +91,7 @@ class LengthKeeper {
     return true;
   }
 
-  void start(Team& team) GSPDB_REQUIRES(mutex_) {
+  void start(Team& team) {
     const std::optional<AnyLengths> lengths = sets_.get(measure_, team);
     if (!lengths) return ruin();
     const bool widens = is_widened_;
@@ -97,12 +112,12 @@ class LengthKeeper {
     return nullptr;
   }
 
-  bool take_in(const PendingChanges& changes, const Upcoming& upcoming) GSPDB_REQUIRES(mutex_) {
+  bool take_in(const PendingChanges& changes, const Upcoming& upcoming) {
     // What a graph that stays as it is has once cost is no reason to avoid the hierarchy.
     const bool is_upkeep =
         upcoming.graph.has_open_window() && insertions_ + deletions_ + reweightings_ != 0;
     const UpdateResult result = lengths_->update(changes, upcoming, is_upkeep);
-    account_.spend(result.work);
+    if (!upcoming.is_background) account_.spend(result.work);
     if (result.outcome == UpdateResult::Outcome::too_narrow) widen();
     if (result.outcome == UpdateResult::Outcome::overgrown) ruin();
     if (!lengths_) return false;
@@ -110,12 +125,12 @@ class LengthKeeper {
     return true;
   }
 
-  void widen() GSPDB_REQUIRES(mutex_) { std::exchange(is_widened_, true) ? ruin() : forget(); }
-  void ruin() GSPDB_REQUIRES(mutex_) {
+  void widen() { std::exchange(is_widened_, true) ? ruin() : forget(); }
+  void ruin() {
     is_ruined_ = true;
     forget();
   }
-  void forget() GSPDB_REQUIRES(mutex_) {
+  void forget() {
     taken_in_ = kNotStarted;
     insertions_ = deletions_ = reweightings_ = 0;
     lengths_.reset();
@@ -123,7 +138,7 @@ class LengthKeeper {
 
   const LengthSets& sets_;
   const Measure measure_;
-  // These change only under the lock, and while no query can consult the lengths.
+  // These change only behind the gate, and while no query can consult the lengths.
   std::unique_ptr<LiveLengths> lengths_;
   std::size_t insertions_ = 0;
   std::size_t deletions_ = 0;
@@ -131,10 +146,10 @@ class LengthKeeper {
 
   std::atomic<bool> is_ruined_{false};
   std::atomic<std::size_t> taken_in_{kNotStarted};  // Changes of all kinds.
-  Mutex mutex_;
-  bool is_widened_ GSPDB_GUARDED_BY(mutex_) = false;
-  UpkeepAccount account_ GSPDB_GUARDED_BY(mutex_);
-  std::uint64_t work_per_change_ GSPDB_GUARDED_BY(mutex_) = kWorkPerChange;
+  UpkeepGate gate_;                                 // It also guards these three.
+  bool is_widened_ = false;
+  UpkeepAccount account_;
+  std::uint64_t work_per_change_ = kWorkPerChange;
 };
 
 class LiveHierarchy final : public LiveIndex {
