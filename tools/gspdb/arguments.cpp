@@ -1,5 +1,8 @@
 #include "tools/gspdb/arguments.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -90,9 +93,10 @@ Argument threads_option(unsigned& threads) {
                        [&threads](std::uint64_t count) { threads = static_cast<unsigned>(count); });
 }
 
-Database DatabaseArguments::open(Console& console, bool read_only) const {
+Database DatabaseArguments::open(Console& console, bool read_only,
+                                 std::optional<Upkeep> upkeep) const {
   try {
-    return Database::open(path, {read_only, busy_timeout, console.hooks(), threads});
+    return Database::open(path, {read_only, busy_timeout, console.hooks(), threads, upkeep});
   } catch (const Error& error) {
     std::error_code ignored;
     if (error.code() != ErrorCode::not_a_database ||
@@ -103,6 +107,20 @@ Database DatabaseArguments::open(Console& console, bool read_only) const {
                             "and if it is a graph, run `gspdb load {} --db DB`",
                             error.what(), path));
   }
+}
+
+View DatabaseArguments::view(Console& console) const {
+  Database database = open(console, false, Upkeep::none);
+  View view = view_of(database);
+  finish_upkeep_afterwards(std::move(database), console);
+  return view;
+}
+
+// An index that cannot be saved would be of no use to anybody.
+void DatabaseArguments::finish_upkeep_afterwards(Database database, Console& console) const {
+  if (faccessat(AT_FDCWD, path.c_str(), W_OK, AT_EACCESS) != 0) return;
+  console.after_results(
+      [kept = std::make_shared<Database>(std::move(database))] { kept->finish_upkeep(); });
 }
 
 View DatabaseArguments::view_of(const Database& database) const {

@@ -45,8 +45,12 @@ struct DatabaseArguments {
     return when_option("--at", "Read this version, or the graph as of this time", at);
   }
 
-  [[nodiscard]] Database open(Console& console, bool read_only = false) const;
-  [[nodiscard]] View view(Console& console) const { return view_of(open(console)); }
+  [[nodiscard]] Database open(Console& console, bool read_only = false,
+                              std::optional<Upkeep> upkeep = {}) const;
+  // For a command that asks one question. Any upkeep that is due follows its answer.
+  [[nodiscard]] View view(Console& console) const;
+  // Keeps the database open for that.
+  void finish_upkeep_afterwards(Database database, Console& console) const;
   [[nodiscard]] View view_of(const Database& database) const;
 
   std::string path;

@@ -1,5 +1,6 @@
 #include "tools/gspdb/console.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -118,6 +119,15 @@ void Console::flush() {
   if (stop_signal != 0 && !buffer_.empty()) throw Error(ErrorCode::interrupted, "interrupted");
   write(buffer_);
   buffer_.clear();
+}
+
+void Console::finish() {
+  flush();
+  if (!afterwards_) return;
+  // Its number stays taken, or a file of the database could get it.
+  const int nothing = open("/dev/null", O_WRONLY | O_CLOEXEC);
+  if (nothing >= 0 && dup2(nothing, STDOUT_FILENO) >= 0) close(nothing);
+  std::exchange(afterwards_, nullptr)();
 }
 
 void Console::note(std::string_view line) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -31,6 +32,10 @@ class Console {
   // The same, buffered until flush().
   void print(std::string_view text);
   void flush();
+  // Has finish() call this.
+  void after_results(std::function<void()> work) { afterwards_ = std::move(work); }
+  // Ends the results, so that their reader need not wait, and then does that work.
+  void finish();
 
   // One line on standard error. Only note() heeds --quiet.
   void note(std::string_view line);
@@ -51,6 +56,7 @@ class Console {
   bool output_is_terminal_;
   bool errors_are_terminal_;
   std::string buffer_;
+  std::function<void()> afterwards_;
 
   Clock::time_point next_progress_;
   std::string step_;

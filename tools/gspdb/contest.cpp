@@ -33,9 +33,9 @@ class TemporaryDirectory {
   std::string path_;
 };
 
-Database prepare(const std::string& path, Input& input, Console& console) {
+Database prepare(const std::string& path, unsigned threads, Input& input, Console& console) {
   console.warn_of(load(path, std::span(&input, 1), {.hooks = console.hooks()}));
-  Database database = Database::open(path, {.hooks = console.hooks()});
+  Database database = Database::open(path, {.hooks = console.hooks(), .threads = threads});
   database.index();
   return database;
 }
@@ -46,7 +46,7 @@ int run(Contest& contest, Console& console) {
   contest.options.dry_run = contest.database.empty();
   std::optional<TemporaryDirectory> scratch;
   if (contest.options.dry_run) contest.database = scratch.emplace().path() + "/graph";
-  Database database = prepare(contest.database, input, console);
+  Database database = prepare(contest.database, contest.options.query.threads, input, console);
   scratch.reset();
   console.write("R\n");
   database.run_workload(

@@ -35,6 +35,8 @@ Json as_json(const Info& info) {
           {"time", shown(info.time, info.timed)},
           {"oldest_time", shown(info.oldest_time, info.timed)},
           {"index_version", info.index_version ? Json(info.index_version->number()) : Json()},
+          {"pending_upkeep", info.pending_upkeep.empty() ? Json() : Json(info.pending_upkeep)},
+          {"upkeep_running", info.upkeep_running},
           {"log_changes", info.log_changes},
           {"store_bytes", info.store_bytes},
           {"index_bytes", info.index_bytes},
@@ -53,6 +55,11 @@ std::string as_text(const Info& info) {
       info.version.number(), info.oldest_version.number(), shown(info.time, info.timed),
       shown(info.oldest_time, info.timed), bytes_text(info.store_bytes), info.format,
       counted(info.log_changes, "change"));
+  if (info.upkeep_running) {
+    text += "upkeep   a new index is being built\n";
+  } else if (info.index_version && !info.pending_upkeep.empty()) {
+    text += fmt::format("upkeep   a new index is due: {}\n", info.pending_upkeep);
+  }
   if (!info.index_version) return text + "index    none usable; `gspdb index` builds it\n";
   text += fmt::format("index    {}, of version {}\n", bytes_text(info.index_bytes),
                       info.index_version->number());

@@ -148,7 +148,7 @@ int run(int argc, char** argv) {
     const int status = parse(words_of(argc, argv, commands), commands, command, console)
                            ? command->run(console)
                            : 0;
-    console.flush();
+    console.finish();
     return status;
   } catch (const UsageError& error) {
     console.fail(std::string(error.what()) + "; see `gspdb " +
@@ -161,6 +161,7 @@ int run(int argc, char** argv) {
   } catch (const std::exception& error) {
     console.fail(error.what());
   }
+  console.after_results({});  // Closes the database.
   die_if_signalled();
   return kFailure;
 }

@@ -62,6 +62,7 @@ int run(Query& query, Console& console) {
   const RunReport report = database.run_workload(workload, write, query.options);
   describe_commits(report, console);
   if (query.stats) print_stats(report, console);
+  place.finish_upkeep_afterwards(std::move(database), console);
   return 0;
 }
 

@@ -13,6 +13,11 @@ std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::strin
   return value_named<IndexChoice>(*name, keyword, {"auto", "always", "never"});
 }
 
+std::optional<Upkeep> upkeep_named(const std::optional<std::string>& name) {
+  if (!name) return std::nullopt;
+  return value_named<Upkeep>(*name, "upkeep", {"background", "calling_thread", "none"});
+}
+
 bool build_index(Database& database, bool force, std::optional<unsigned> grail_labels,
                  const ChoiceName& reachability_labels, const ChoiceName& reachability_hubs,
                  const ChoiceName& hub_distances, const ChoiceName& hierarchy,
@@ -158,6 +163,7 @@ void bind_database(nb::module_& module) {
           },
           "keep_from"_a.none(), "drop_isolated"_a, "keep_from_time"_a.none(), "threads"_a,
           WithoutGil())
+      .def("finish_upkeep", &Database::finish_upkeep, WithoutGil())
       .def("info", &Database::info, WithoutGil())
       .def("log", nb::overload_cast<>(&Database::log, nb::const_), WithoutGil())
       .def("edge_log",
@@ -172,19 +178,22 @@ void bind_database(nb::module_& module) {
 
   module.def(
       "open",
-      [](const fs::path& path, bool read_only, double busy_timeout, unsigned threads) {
-        return Database::open(path,
-                              {read_only, from_seconds(busy_timeout), python_hooks(), threads});
+      [](const fs::path& path, bool read_only, double busy_timeout, unsigned threads,
+         const std::optional<std::string>& upkeep) {
+        return Database::open(path, {read_only, from_seconds(busy_timeout), python_hooks(), threads,
+                                     upkeep_named(upkeep)});
       },
-      WithoutGil());
+      "path"_a, "read_only"_a, "busy_timeout"_a, "threads"_a, "upkeep"_a.none(), WithoutGil());
   module.def(
       "create",
       [](const fs::path& path, const std::string& ids, bool weighted, bool undirected,
-         double busy_timeout, unsigned threads) {
-        return Database::create(path, GraphKind{id_kind_named(ids), weighted, undirected},
-                                {false, from_seconds(busy_timeout), python_hooks(), threads});
+         double busy_timeout, unsigned threads, const std::optional<std::string>& upkeep) {
+        return Database::create(
+            path, GraphKind{id_kind_named(ids), weighted, undirected},
+            {false, from_seconds(busy_timeout), python_hooks(), threads, upkeep_named(upkeep)});
       },
-      WithoutGil());
+      "path"_a, "ids"_a, "weighted"_a, "undirected"_a, "busy_timeout"_a, "threads"_a,
+      "upkeep"_a.none(), WithoutGil());
 }
 
 }  // namespace gspdb::python

@@ -83,6 +83,12 @@ void bind_values(nb::module_& module) {
       .def_ro("timed", &Info::timed)
       .def_prop_ro("time", [](const Info& info) { return utc_datetime(info.time); })
       .def_prop_ro("oldest_time", [](const Info& info) { return utc_datetime(info.oldest_time); })
+      .def_prop_ro("pending_upkeep",
+                   [](const Info& info) {
+                     return info.pending_upkeep.empty() ? std::nullopt
+                                                        : std::optional(info.pending_upkeep);
+                   })
+      .def_ro("upkeep_running", &Info::upkeep_running)
       .def_ro("log_changes", &Info::log_changes)
       .def_ro("store_bytes", &Info::store_bytes)
       .def_ro("index_bytes", &Info::index_bytes)

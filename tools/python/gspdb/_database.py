@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _Kind = _core.OperationKind
 IndexChoice = Literal["auto", "always", "never"]
+Upkeep = Literal["background", "calling_thread", "none"]
 
 
 class Database(Queries):
@@ -57,7 +58,7 @@ class Database(Queries):
         return self._open().view(None)
 
     def close(self) -> None:
-        """Close it. Calls that other threads have begun finish first."""
+        """Close it, and cancel any upkeep. Calls that other threads have begun finish first."""
         self._database = None
 
     def __enter__(self) -> "Database":
@@ -218,6 +219,14 @@ class Database(Queries):
             as_count("threads", threads, 32),
         )
 
+    def finish_upkeep(self) -> bool:
+        """Wait for a new index that is being built, and build one if it is due.
+
+        Return whether there is a new one. A short script calls this before it ends, since closing
+        cancels the build. It does not wait for another process's: see info().upkeep_running.
+        """
+        return self._open().finish_upkeep()
+
     def compact(
         self, *, keep_from: int | Time | None = None, drop_isolated: bool = False, threads: int = 0
     ) -> _core.CompactReport:
@@ -340,17 +349,29 @@ class Batch:
 
 
 def open(
-    path: Path, *, read_only: bool = False, busy_timeout: float = 5.0, threads: int = 0
+    path: Path,
+    *,
+    read_only: bool = False,
+    busy_timeout: float = 5.0,
+    threads: int = 0,
+    upkeep: Upkeep | None = None,
 ) -> Database:
     """Open a database. A writer waits busy_timeout seconds for another.
 
     `threads` is for the calls that name no number of their own; 0 means every usable core.
+    `upkeep` says who replaces a stale index: by default a thread in the "background", or with
+    threads=1 the "calling_thread" that finds it due. With "none", only finish_upkeep() and
+    index() do.
     """
     timeout = as_seconds("busy_timeout", busy_timeout)
     path = as_path("path", path)
     return Database(
         _core.open(
-            path, as_flag("read_only", read_only), timeout, as_count("threads", threads, 32)
+            path,
+            as_flag("read_only", read_only),
+            timeout,
+            as_count("threads", threads, 32),
+            as_optional_text("upkeep", upkeep),
         ),
         path,
     )
@@ -364,6 +385,7 @@ def create(
     keep_undirected: bool = False,
     busy_timeout: float = 5.0,
     threads: int = 0,
+    upkeep: Upkeep | None = None,
 ) -> Database:
     """Make an empty database, and open it. With keep_undirected, each change applies both ways."""
     timeout = as_seconds("busy_timeout", busy_timeout)
@@ -371,7 +393,12 @@ def create(
     path = as_path("path", path)
     return Database(
         _core.create(
-            path, as_text("ids", ids), *features, timeout, as_count("threads", threads, 32)
+            path,
+            as_text("ids", ids),
+            *features,
+            timeout,
+            as_count("threads", threads, 32),
+            as_optional_text("upkeep", upkeep),
         ),
         path,
     )

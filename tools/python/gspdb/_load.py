@@ -168,7 +168,7 @@ def load(
 def _has_weights(database: str) -> bool:
     """If it cannot be opened, loading says why."""
     try:
-        return _core.open(database, True, 0, 0).info().weighted
+        return _core.open(database, True, 0, 0, None).info().weighted
     except Error:
         return False
 

@@ -13,7 +13,7 @@ from ._errors import Error
 
 Columns = tuple[NDArray[Any], NDArray[Any]]
 
-# A result that waits keeps its version's graph in memory, which may be far larger than it is. So
+# A result that waits keeps its snapshot in memory, which may be far larger than it is. So
 # only the latest few of such results wait. Most are dropped by then, and have cost nothing.
 _MOST_WAITING = 8
 _SMALL_SHARE = 4

@@ -95,7 +95,7 @@ class Reach(_Arrays):
     """Two arrays of one length: the nodes that were reached, nearest first, and their distances.
 
     `parents`, `origins` and path_to() describe one shortest path to each node. They are worked out
-    when one of them is first used, and until then this may keep the version's graph in memory.
+    when one of them is first used, and until then this may keep the version's index in memory.
     """
 
     _parents = Parents(None, np.dtype(object))
