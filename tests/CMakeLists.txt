@@ -17,6 +17,7 @@ add_executable(gspdb_tests
   api/questions_test.cpp
   api/time_test.cpp
   api/timed_lives_test.cpp
+  api/upkeep_test.cpp
   api/weighted_lives_test.cpp
   api/weights_test.cpp
   execute/committer_test.cpp
@@ -58,7 +59,7 @@ if(GSPDB_BUILD_TOOL)
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes processes public_data questions time tutorial)
+  foreach(topic commands crashes processes public_data questions time tutorial upkeep)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

@@ -2,11 +2,13 @@
 #include "db/graph/narrowing.hpp"
 #include "db/support/operations.hpp"
 #include "tests/support/fixture.hpp"
+#include "tests/support/upkeep.hpp"
 
 namespace gspdb::test {
 namespace {
 
 constexpr unsigned kFirstWithTinyWindows = 120;
+constexpr unsigned kFirstWithSwaps = 162;
 
 // A random life of a database, compared at every step with the model.
 class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
@@ -17,8 +19,11 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
         nodes(6 + random.below(GetParam() % 4 == 0 ? 400 : 50)) {
     // Otherwise most batches here would fit in one window, and few would meet its edges.
     if (GetParam() >= kFirstWithTinyWindows) most_changes_in_a_window = 1 + GetParam() % 7;
+    if (GetParam() >= kFirstWithSwaps) swaps.emplace(GetParam());
   }
   ~Life() override { most_changes_in_a_window = usual_window; }
+
+  Database reopen() { return swaps ? Database::open(path, swaps->options()) : open(); }
 
   [[nodiscard]] NodeId id(unsigned number) const {
     if (GetParam() % 3 == 0) return "n" + std::to_string(number);
@@ -136,7 +141,7 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
   void take_step(Database& database) {
     switch (random.below(12)) {
       case 0:
-        database = open();
+        database = reopen();
         break;
       case 1:
       case 2:
@@ -157,6 +162,7 @@ class Life : public DatabaseTest, public testing::WithParamInterface<unsigned> {
   }
 
   std::size_t usual_window = most_changes_in_a_window;
+  std::optional<RandomSwaps> swaps;
   Random random;
   Shape shape;
   unsigned nodes;
@@ -184,6 +190,7 @@ TEST_P(Life, MatchesPlainBreadthFirstSearch) {
                                    choice(),
                                    choice(),
                                    choice()});
+  if (swaps) database = reopen();
   View held = database.view();
   for (int step = 0; step < 20 && !HasFatalFailure(); ++step) {
     SCOPED_TRACE(step);
@@ -194,12 +201,14 @@ TEST_P(Life, MatchesPlainBreadthFirstSearch) {
     expect_matches(database.view(retained_version()));
     if (random.below(4) == 0) held = database.view();
   }
+  if (swaps) swaps->expect_swaps(database, id(0));
   EXPECT_THAT(database.check(), IsEmpty());
   EXPECT_THAT(notices, IsEmpty());
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, Life, testing::Range(0U, kFirstWithTinyWindows));
-INSTANTIATE_TEST_SUITE_P(TinyWindows, Life, testing::Range(kFirstWithTinyWindows, 162U));
+INSTANTIATE_TEST_SUITE_P(TinyWindows, Life, testing::Range(kFirstWithTinyWindows, kFirstWithSwaps));
+INSTANTIATE_TEST_SUITE_P(Swaps, Life, testing::Range(kFirstWithSwaps, 202U));
 
 }  // namespace
 }  // namespace gspdb::test

@@ -4,11 +4,14 @@
 #include "db/graph/changing_graph.hpp"
 #include "db/support/operations.hpp"
 #include "tests/support/questions.hpp"
+#include "tests/support/upkeep.hpp"
 
 namespace gspdb::test {
 namespace {
 
 enum class Weights { none, small, mostly_zero, tenths, any_fraction, huge, whole_at_first, count };
+
+constexpr unsigned kFirstWeightedWithSwaps = 42;
 
 // A random life of a database of any kind, with changes to nodes too and under any options,
 // compared at every step with the model.
@@ -16,8 +19,11 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
  protected:
   WeightedLife() {
     if (GetParam() % 4 == 3) most_changes_in_a_window = 1 + random.below(7);
+    if (GetParam() >= kFirstWeightedWithSwaps) swaps.emplace(GetParam());
   }
   ~WeightedLife() override { most_changes_in_a_window = usual_window; }
+
+  Database reopen() { return swaps ? Database::open(path, swaps->options()) : open(); }
 
   [[nodiscard]] NodeId id(unsigned number) const {
     return GetParam() % 11 < 3 ? NodeId("n" + std::to_string(number)) : NodeId(number);
@@ -271,7 +277,7 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
   void take_step(Database& database) {
     switch (random.below(12)) {
       case 0:
-        database = open();
+        database = reopen();
         break;
       case 1:
         database.index();
@@ -289,6 +295,7 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
   }
 
   std::size_t usual_window = most_changes_in_a_window;
+  std::optional<RandomSwaps> swaps;
   Random random{GetParam()};
   Weights weights = static_cast<Weights>(GetParam() % static_cast<unsigned>(Weights::count));
   bool is_weighted = weights != Weights::none;
@@ -301,7 +308,7 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
 
 TEST_P(WeightedLife, MatchesPlainDijkstra) {
   load_edges(std::size_t{nodes} * (1 + random.below(4)), LoadMode::create);
-  Database database = open();
+  Database database = reopen();
   database.index(random.below(4) == 0 ? IndexOptions() : kEveryIndex);
   View held = database.view();
   Model held_model = history.back();
@@ -318,11 +325,13 @@ TEST_P(WeightedLife, MatchesPlainDijkstra) {
     held_model = history.back();
   }
   expect_history_matches(database, history, random);
+  if (swaps) swaps->expect_swaps(database, id(0));
   EXPECT_THAT(database.check(), IsEmpty());
   EXPECT_THAT(notices, IsEmpty());
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, WeightedLife, testing::Range(0U, 42U));
+INSTANTIATE_TEST_SUITE_P(Seeds, WeightedLife, testing::Range(0U, kFirstWeightedWithSwaps));
+INSTANTIATE_TEST_SUITE_P(Swaps, WeightedLife, testing::Range(kFirstWeightedWithSwaps, 63U));
 
 }  // namespace
 }  // namespace gspdb::test
