@@ -19,6 +19,7 @@ unit 6-storage 'storage/*.cpp' tests/fuzz/fuzz_records.cpp
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
 unit 8-rest tools/bench/reference.cpp tests/tool/faults.cpp
 unit 9-weighted tools/bench/reference_weighted.cpp
+unit 9-service tools/bench/service.cpp
 unit 9-example 'examples/*.cpp'
 
 nanobind=$("$1" -m nanobind --include_dir)

@@ -17,6 +17,7 @@ import history
 import libraries
 import numpy as np
 import report
+import service
 from graphs import COMPARED, DOWNLOADS, OPERATIONS, make_graph
 from race import race, write_answers
 from workloads import write_case, write_whole
@@ -100,7 +101,7 @@ def measure_graph(options: argparse.Namespace, name: str, db: Path, into: report
 
 
 def measure(options: argparse.Namespace) -> report.Results:
-    """The results are saved after each graph and each history, for --resume."""
+    """The results are saved after each graph, history and service, for --resume."""
     saved, start = options.suite / "results.pickle", time.monotonic()
     results = report.Results(report.describe_machine(options.build, options.seed))
     if options.resume and saved.exists():
@@ -122,6 +123,13 @@ def measure(options: argparse.Namespace) -> report.Results:
                 file, db = rows_file(options.suite, copies), Path(scratch) / "history.lmdb"
                 tool = options.build / "gspdb"
                 results.histories[copies] = history.compare(tool, file, db, options.seed)
+    for name in [] if options.no_libraries else service.CASES:
+        if name not in results.services:
+            save(f"a service on {name}")
+            with tempfile.TemporaryDirectory(dir=options.suite) as scratch:
+                results.services[name] = service.measure(
+                    options.build, name, options.seed, options.scale, Path(scratch)
+                )
     save("done")
     return results
 
@@ -129,7 +137,8 @@ def measure(options: argparse.Namespace) -> report.Results:
 def main() -> None:
     options = parse_options()
     if not options.no_build:
-        targets = ["gspdb_tool", "gspdb_reference", "gspdb_reference_weighted", "gspdb_latency"]
+        programs = ["tool", "reference", "reference_weighted", "latency", "service"]
+        targets = [f"gspdb_{name}" for name in programs]
         subprocess.run(
             ["cmake", "--build", options.build, "--target", *targets], stdout=sys.stderr, check=True
         )

@@ -13,6 +13,7 @@ from pathlib import Path
 from graphs import FAMILIES, OPERATIONS
 from history import History
 from race import GraphResult
+from service import CALLS, PHASES, Service
 from workloads import KINDS
 
 LIBRARIES = ("igraph", "NetworKit", "NetworkX", "SciPy", "Kuzu", "Raphtory")
@@ -28,6 +29,7 @@ class Results:
     one_to_all: Seconds = field(default_factory=dict)
     matrices: Seconds = field(default_factory=dict)
     histories: dict[int, list[History]] = field(default_factory=dict)  # By the copies of the rows.
+    services: dict[str, Service] = field(default_factory=dict)
 
 
 def describe_machine(build: Path, seed: int) -> str:
@@ -173,6 +175,24 @@ def history_table(histories: Iterable[History]) -> str:
     return table(["rows", "versions", "bytes each", *commands, "Python", "Raphtory"], rows)
 
 
+def service_block(services: dict[str, Service]) -> str:
+    def cell(service: Service, call: str, phase: str) -> str:
+        latency = service.latencies[call, phase]
+        return ", ".join(map(duration, (latency.median, latency.p99, latency.worst)))
+
+    rows = [
+        [
+            f"{name}, {service.edges:,} edges",
+            *(cell(service, call, phase) for call in CALLS for phase in PHASES),
+            duration(service.index_seconds),
+            f"{megabytes(service.peak_bytes)} of {megabytes(service.allowed_bytes)}",
+        ]
+        for name, service in services.items()
+    ]
+    times = (f"{call}, {phase}" for call in CALLS for phase in PHASES)
+    return table(["graph", *times, "`index`", "peak memory"], rows)
+
+
 def page_blocks(results: Results) -> dict[str, str]:
     return {
         "machine": results.machine,
@@ -180,6 +200,7 @@ def page_blocks(results: Results) -> dict[str, str]:
         "loading": loading_table(results.graphs),
         "singles": singles_table(results.singles),
         "questions": questions_block(results.one_to_all, results.matrices),
+        "service": service_block(results.services),
         "histories": history_table(each for pair in results.histories.values() for each in pair),
     }
 
