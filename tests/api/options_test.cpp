@@ -60,6 +60,7 @@ TEST_F(Options, ANarrowedViewHasOnlyTheEdgesThatPathsTake) {
 // A new snapshot numbers the nodes anew.
 TEST_F(Options, TheyOutlastTheSnapshot) {
   constexpr unsigned kSide = 130;
+  upkeep = Upkeep::calling_thread;
   Database database = make({{0, 1}});
   run(database, lines_of('A', grid(kSide)));
   const PathOptions walled{.avoid = {1, kSide + 1}, .avoid_edges = {{2 * kSide, 2 * kSide + 1}}};

@@ -116,6 +116,9 @@ INSTANTIATE_TEST_SUITE_P(Guides, Cliffs, testing::Values("hierarchy", "landmark 
 
 class LostWorkTest : public DatabaseTest {
  protected:
+  // So that the number of builds does not depend on timing.
+  LostWorkTest() { upkeep = Upkeep::calling_thread; }
+
   // Its saved index is that of one edge.
   Database grow() {
     Database database = make({{0, 1}});
@@ -131,6 +134,7 @@ class LostWorkTest : public DatabaseTest {
 };
 
 TEST_F(LostWorkTest, ALongBatchGetsANewIndexAfterItsFirstQueries) {
+  upkeep = Upkeep::background;  // It is over sooner if it does not leave the build to that.
   Database database = grow();
   const std::vector<Edge> pairs = random_pairs(30'000, cells, cells);
   std::string expected;
@@ -179,10 +183,9 @@ TEST_F(LostWorkTest, AViewThatIsKeptMovesToTheSnapshotThatIsSaved) {
   Database database = grow();
   const View view = database.view();
   const auto corner_to_corner = view.shortest_path(0, cells.last - 1);
-  for (int query = 0; query < 2000 && database.info().pending_upkeep.empty(); ++query) {
+  for (int query = 0; query < 2000 && notices.empty(); ++query) {
     ASSERT_EQ(view.distance(0, cells.last - 1), 2 * (kSide - 1));
   }
-  database.finish_upkeep();
   EXPECT_EQ(indexed_version(database), 2U);
   // On the old snapshot these would lose enough for another.
   for (int query = 0; query < 2000; ++query) {
@@ -221,22 +224,17 @@ TEST_F(LostWorkTest, AViewOfAnOldVersionDoesNotInheritAnothersLoss) {
 }
 
 TEST_F(LostWorkTest, BriefViewsOfAnOldVersionDoNotEachGetABuild) {
-  Database writer = grow();
-  run(writer, lines_of('D', grid(kSide)));
-  unsigned builds = 0;
-  Database database = Database::open(
-      path,
-      {.hooks = {.notice = [&](std::string_view) { ++builds; }}, .upkeep = Upkeep::calling_thread});
+  Database database = grow();
+  run(database, lines_of('D', grid(kSide)));
   const auto ask = [&] {
     ASSERT_EQ(database.view(Version(2)).distance(0, cells.last - 1), 2 * (kSide - 1));
   };
-  for (int query = 0; query < 5000 && builds == 0; ++query) ask();
+  for (int query = 0; query < 5000 && notices.empty(); ++query) ask();
   for (int query = 0; query < 3; ++query) {
     ASSERT_EQ(database.view().version(), Version(3));  // The old version's index is let go.
     ask();
   }
-  EXPECT_LE(builds, 2U);  // One may be the latest version's.
-  EXPECT_NE(builds, 0U);
+  EXPECT_EQ(std::ranges::count_if(notices, testing::Matches(HasSubstr("for this view"))), 1);
 }
 
 // The sample is mostly of the islands, so queries on the grid cost more than any plan expects.
@@ -257,7 +255,7 @@ TEST_F(LostWorkTest, QueriesGoOnIfThereIsNoMemoryForANewIndex) {
   grow();
   const auto no_memory = [](const Progress&) { throw std::bad_alloc(); };
   {
-    Database database = Database::open(path, {.hooks = {.progress = no_memory}});
+    Database database = Database::open(path, {.hooks = {.progress = no_memory}, .upkeep = upkeep});
     const std::string queries = lines_of('Q', std::vector(700, Edge{0, cells.last - 1}));
     EXPECT_THAT(run(database, queries), testing::EndsWith("\n258\n"));
     EXPECT_EQ(database.view().distance(0, 1), 1U);

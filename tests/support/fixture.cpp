@@ -112,7 +112,8 @@ DatabaseTest::~DatabaseTest() { std::filesystem::remove_all(scratch); }
 
 Database DatabaseTest::open(bool read_only) {
   const auto notice = [this](std::string_view line) { notices.emplace_back(line); };
-  return Database::open(path, {.read_only = read_only, .hooks = {.notice = notice}});
+  return Database::open(path,
+                        {.read_only = read_only, .hooks = {.notice = notice}, .upkeep = upkeep});
 }
 
 Database DatabaseTest::make(const std::vector<Edge>& edges, const IndexOptions& options) {

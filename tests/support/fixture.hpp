@@ -70,7 +70,9 @@ class DatabaseTest : public testing::Test {
 
   std::filesystem::path scratch;
   std::filesystem::path path;
-  std::vector<std::string> notices;  // Of the databases from open() and make().
+  // Of the databases from open() and make().
+  std::optional<Upkeep> upkeep;
+  std::vector<std::string> notices;
   RunReport report;
 };
 
