@@ -25,6 +25,7 @@ add_executable(gspdb_tests
   graph/overlay_test.cpp
   index/components_test.cpp
   index/contract_test.cpp
+  index/distance_labels_test.cpp
   index/hierarchy_test.cpp
   index/hubs_test.cpp
   index/labels_test.cpp

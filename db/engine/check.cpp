@@ -73,6 +73,12 @@ bool has_same_nodes(const Graph& graph, const IdList& ids) {
   return true;
 }
 
+bool indexes_are_sound(const Snapshot& snapshot, const Hooks& hooks) {
+  return std::ranges::all_of(snapshot.indexes, [&](const Snapshot::Entry& entry) {
+    return !entry.is_built() || entry.index->is_sound(hooks);
+  });
+}
+
 bool indexes_agree_with_edge(const Snapshot& snapshot, Node source, Node target) {
   return std::ranges::all_of(snapshot.indexes, [&](const Snapshot::Entry& entry) {
     return !entry.is_built() || entry.index->agrees_with_edge(source, target);
@@ -136,6 +142,7 @@ std::optional<std::string> problem_with_index(const FoundSnapshot& found, const 
   const StoredGraph stored = read_stored_graph(store, found.snapshot->origin.version, hooks);
   IndexedGraph graph(found.snapshot);
   const bool sound = has_same_nodes(graph.graph(), stored.ids) &&
+                     indexes_are_sound(*found.snapshot, hooks) &&
                      has_same_edges(graph, stored, hooks) && indexes_agree_with_search(graph);
   if (sound) return std::nullopt;
   return "the saved index disagrees with the store";

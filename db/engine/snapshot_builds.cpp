@@ -234,7 +234,7 @@ bool build_complete(GraphLoader& loader, const IndexOptions& options, bool is_ex
   Team team(site.executor, site.threads);
   loader.snapshots().save(
       build_snapshot(std::move(source.graph), source.origin, found.settings().with(options),
-                     BuildScope::complete, team, site.hooks),
+                     BuildScope::lasting, team, site.hooks),
       site.pace(), site.hooks);
   swap_snapshot(loader, site);
   return true;

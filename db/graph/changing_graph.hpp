@@ -33,6 +33,13 @@ struct PendingChanges {
     };
     return std::min({first(insertions), first(deletions), first(reweightings)});
   }
+  // 0 if there is none.
+  [[nodiscard]] Moment last_moment() const {
+    const auto last = [](std::span<const PastChange> list) {
+      return list.empty() ? 0 : list.back().moment;
+    };
+    return std::max({last(insertions), last(deletions), last(reweightings)});
+  }
 
   std::span<const PastChange> insertions;
   std::span<const PastChange> deletions;

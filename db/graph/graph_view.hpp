@@ -39,6 +39,12 @@ class GraphView {
     view.lens_.counts_hops = counts_hops || !graph_->weighted();
     return view;
   }
+  // It must not go both ways.
+  [[nodiscard]] GraphView reversed() const {
+    GraphView view = *this;
+    view.lens_.heading = way(kForward) == kForward ? Heading::against : Heading::along;
+    return view;
+  }
 
   [[nodiscard]] const Graph& stored() const { return *graph_; }
   [[nodiscard]] Stamps stamps() const { return stamps_; }

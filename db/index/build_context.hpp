@@ -21,7 +21,6 @@ enum class BuildScope {
   required,  // Those that every snapshot has.
   linear,    // Those that take linear time.
   lasting,   // Those that take longer, but then survive changes.
-  complete,
 };
 
 // A seeded sample of queries between random nodes, in the graph's metric, and the work that they
@@ -44,6 +43,9 @@ struct QuerySample {
 // Why an index is not worth trying, for `info`; or nothing if it is.
 using Objection = std::optional<std::string>;
 
+// Who is to try an index again: only `index`, or also the upkeep once queries have lost enough.
+enum class Retry : bool { by_index, by_upkeep };
+
 struct TrialResult {
   bool keep;
   std::string reason;
@@ -57,6 +59,11 @@ class BuildContext {
   [[nodiscard]] virtual const Hooks& hooks() const = 0;
   // With no index at all.
   [[nodiscard]] virtual const QuerySample& plain_sample() const = 0;
+  // With the indexes so far, in edges of a plain search.
+  [[nodiscard]] virtual double work_per_query() const = 0;
+  // Finds shortest paths between random pairs of nodes, until it has some hundreds or has spent
+  // less than a linear index costs. A pair that has none gives an empty one.
+  virtual std::vector<std::vector<Node>> sample_paths() = 0;
 
   // An optional index asks one of these two first. This weighs only the user's choice, and the
   // metric.
@@ -74,13 +81,15 @@ class BuildContext {
 
   // Says that the index is given up for a reason that holds for this run only, such as a lack of
   // memory. A later build then tries again.
-  virtual void retry_later() = 0;
+  virtual void retry_later(Retry retry) = 0;
 
   // Runs the sample again with the index that has just been built, and says whether to keep it.
   // Scanning one edge with it costs as much as `edge_cost` edges of a plain search.
   virtual TrialResult run_trial(IndexChoice choice, double edge_cost) = 0;
   // Instead of a trial: says that the index saves a query this much work, on average.
   virtual void count_saving(double work) = 0;
+  // Says what the index has cost, so that the rules for a new snapshot can reckon with it.
+  virtual void count_building(std::uint64_t work) = 0;
 
  protected:
   ~BuildContext() = default;

@@ -45,7 +45,12 @@ class Index {
   // but reads none, so that opening takes constant time; checksums vouch for the contents.
   virtual void save(SectionWriter& sections) const = 0;
   virtual void load(const SectionReader& sections, const Snapshot& snapshot) = 0;
+  // Optional, after load(): whether an earlier release saved it in a form that is no longer read.
+  // It is then empty, and the next `index` decides on it anew.
+  [[nodiscard]] virtual bool is_outdated() const { return false; }
 
+  // Optional: whether all that it says is true of its graph. `check` asks this first.
+  [[nodiscard]] virtual bool is_sound(const Hooks& /*hooks*/) const { return true; }
   // Whether the index is consistent with there being this edge. `check` asks about every edge.
   [[nodiscard]] virtual bool agrees_with_edge(Node source, Node target) const = 0;
 
@@ -55,7 +60,7 @@ class Index {
 
 // A query consults indexes in this order, and those of one turn in the order of the list.
 enum class Turn {
-  answers,    // It answers every query that consults it, until the graph changes.
+  answers,    // It answers nearly every query that consults it, with no search.
   rules_out,  // It settles some queries at little cost, and offers nothing for the rest.
   prunes,     // It settles some queries, and offers a filter for the rest.
   stands_in,  // The same, but it is consulted only if no filter has been offered yet.

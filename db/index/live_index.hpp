@@ -48,10 +48,8 @@ struct Question {
 // so it keeps its state in the workspace. Many threads may use one at once.
 class GuidedSearch {
  public:
-  // The least work that it costs, the index's upkeep included. It is not started for less.
-  [[nodiscard]] virtual std::uint64_t price(const Question& /*question*/) const { return 0; }
   // Returns the answer in the question's view, as in Offer; or kUnfinished, once the query has cost
-  // the `allowed` work in all. One that cannot pause spends its price at once, and returns
+  // the `allowed` work in all. One that cannot pause spends its offer's price at once, and returns
   // kUnfinished only if it cannot answer at all. It adds what it spends to the workspace's work.
   // The workspace's has_guided_search_started is false at a query's first turn.
   virtual Distance advance(const Question& question, Workspace& workspace,
@@ -84,14 +82,19 @@ class TableIndex {
 //
 // An index need know nothing of the view's filter, which makes the graph a subgraph. "No path" and
 // a frontier filter hold there as they are. Any other answer, or a known path, may rest on an edge
-// that is filtered out, so the solver passes over those. A guided search reads the view, and so
-// obeys the filter; lower bounds still steer it, and ExactAnswer makes one from exact lengths.
+// that is filtered out, so the solver passes over those unless they are checked. A guided search
+// reads the view, and so obeys the filter; lower bounds still steer it, and ExactAnswer makes one
+// from exact lengths.
 struct Offer {
   // See Found, which the index has filled in, in the workspace. It may exceed the view's limit.
   std::optional<Distance> answer;
   const FrontierFilter* filter = nullptr;
   KnownPath known_path;
   const GuidedSearch* search = nullptr;
+  // The least work that the search costs, the index's upkeep included. It is not started for less.
+  std::uint64_t price = 0;
+  // Set where the index has seen to it that its answer holds in the view, filter and all.
+  bool is_checked = false;
   // Set where the index has had to look beyond what it was built with. See wants_rebuild().
   bool is_strained = false;
 };
@@ -136,9 +139,11 @@ class LiveIndex {
   // Optional, for an index that suffers when a window has many changes.
   [[nodiscard]] virtual std::size_t most_changes_in_window() const { return SIZE_MAX; }
 
-  // These two are called from many threads at once. The first is optional, and may come some time
-  // before the second. Either of its ends may be kNoNode.
+  // These three are called from many threads at once. The first two are optional, and either of
+  // their ends may be kNoNode. The first may come some dozens of queries before the last, and the
+  // second a few, for what cannot be found without a cache miss.
   virtual void prefetch(const Query& /*ends*/) const {}
+  virtual void prefetch_more(const Query& /*ends*/) const {}
   [[nodiscard]] virtual Offer consult(const Question& question, Workspace& workspace) const = 0;
 
   // Optional: for this view, which has no filter and follows every change.

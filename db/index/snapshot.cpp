@@ -29,6 +29,7 @@ Plan load_plan(const SectionReader& sections) {
   sections.get("plan.complete", complete);
   plan.has_postponed = complete == 0;
   plan.awaits_lasting_index = sections.has("plan.awaits_lasting_index");
+  if (sections.has("plan.slow_work")) sections.get("plan.slow_work", plan.slow_work);
   return plan;
 }
 
@@ -37,6 +38,7 @@ void save_plan(const Plan& plan, SectionWriter& sections) {
   sections.put("plan.work_per_query", plan.work_per_query);
   sections.put("plan.complete", std::uint64_t{plan.has_postponed ? 0U : 1U});
   if (plan.awaits_lasting_index) sections.put("plan.awaits_lasting_index", std::uint64_t{1});
+  if (plan.slow_work != 0) sections.put("plan.slow_work", plan.slow_work);
 }
 
 }  // namespace
@@ -95,6 +97,11 @@ std::vector<IndexInfo> Snapshot::describe() const {
     for (const auto& [name, bytes] : content.sections) {
       if (name.starts_with(section_prefix(type))) info.bytes += bytes.size();
     }
+    if (entry.index->is_outdated()) {
+      info.built = info.bytes != 0;
+      info.reason += info.built ? "; unused, as it has an earlier form, until the next `index`"
+                                : "; the next `index` decides anew";
+    }
     described.push_back(std::move(info));
   }
   return described;
@@ -117,8 +124,9 @@ const IndexType* Snapshot::slow_index_before(std::size_t position) const {
 }
 
 bool Snapshot::is_complete() const {
-  return !plan.has_postponed &&
-         std::ranges::all_of(indexes, [](const Entry& entry) { return entry.index != nullptr; });
+  return !plan.has_postponed && std::ranges::all_of(indexes, [](const Entry& entry) {
+    return entry.index && !entry.index->is_outdated();
+  });
 }
 
 }  // namespace gspdb

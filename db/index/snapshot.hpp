@@ -22,9 +22,10 @@ struct Plan {
   // If so, a guided search is there only because the user has insisted on it.
   [[nodiscard]] bool needs_no_index() const { return plain_work < kCheapWork; }
 
-  std::uint64_t plain_work = 0;       // Edges that a query scans with no index.
-  std::uint64_t work_per_query = 0;   // The same with the indexes, in edges of a plain search.
-  bool has_postponed = false;         // A slow index was left for the next index() to build.
+  std::uint64_t plain_work = 0;      // Edges that a query scans with no index.
+  std::uint64_t work_per_query = 0;  // The same with the indexes, in edges of a plain search.
+  std::uint64_t slow_work = 0;  // Of building the indexes whose cost the edges do not foretell.
+  bool has_postponed = false;   // A slow index was left for the next index() to build.
   bool awaits_lasting_index = false;  // And BuildScope::lasting would have built it.
 };
 

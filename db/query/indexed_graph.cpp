@@ -88,7 +88,7 @@ void IndexedGraph::merge_lists_if_it_pays(const Upcoming& upcoming) {
   }
 }
 
-void IndexedGraph::catch_up(const Upcoming& upcoming, PreparedGraph& prepared) {
+void IndexedGraph::catch_up(Upcoming upcoming, PreparedGraph& prepared) {
   merge_lists_if_it_pays(upcoming);
   if (upcoming.strategy == Strategy::none) return;
   for (unsigned rank = 0; rank < followers_.size(); ++rank) {
@@ -97,6 +97,11 @@ void IndexedGraph::catch_up(const Upcoming& upcoming, PreparedGraph& prepared) {
     const Validity validity = index->catch_up(upcoming);
     if (validity.until <= changing_.moment(0)) continue;  // No query of this window comes so early.
     prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn, type->metric};
+    if (type->turn == Turn::answers && validity.until == kForever &&
+        !validity.only_for_reachability) {
+      upcoming.plain_work = 0;  // Later indexes would save these queries nothing.
+      prepared.answering = index.get();
+    }
     // With one metric, no query would get past this one, so later indexes need not be repaired.
     if (type->turn == Turn::guides && validity.until == kForever && !graph().weighted()) break;
   }

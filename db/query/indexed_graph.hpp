@@ -42,6 +42,7 @@ struct PreparedGraph {
   Demand demand;
   const Plan& plan;
   WorkMeter& meter;
+  const LiveIndex* answering = nullptr;  // If one of the indexes will leave few queries to others.
   std::size_t use_count = 0;
   std::array<Use, kMostIndexes> uses;
 };
@@ -82,7 +83,7 @@ class IndexedGraph {
 
   [[nodiscard]] std::uint64_t most_upkeep(const Demand& demand, std::uint64_t plain_work) const;
   void merge_lists_if_it_pays(const Upcoming& upcoming);
-  void catch_up(const Upcoming& upcoming, PreparedGraph& prepared);
+  void catch_up(Upcoming upcoming, PreparedGraph& prepared);
 
   std::shared_ptr<const Snapshot> snapshot_;
   ChangingGraph changing_;

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "db/query/solver.hpp"
+#include "db/query/parallel_queries.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/random.hpp"
 
@@ -14,6 +14,9 @@ namespace {
 constexpr std::size_t kMostSamples = 1000;
 constexpr std::size_t kFewestSamples = 16;
 constexpr std::uint64_t kMostSampleWork = 4'000'000;
+
+constexpr std::size_t kSampledPaths = 512;
+constexpr std::uint64_t kPathWorkPerEdge = 20;
 
 constexpr double kLongPath = 20;
 
@@ -47,6 +50,23 @@ class Planner final : public BuildContext {
   [[nodiscard]] Team& team() override { return team_; }
   [[nodiscard]] const Hooks& hooks() const override { return hooks_; }
   [[nodiscard]] const QuerySample& plain_sample() const override { return plain_; }
+  [[nodiscard]] double work_per_query() const override { return best_work_; }
+
+  std::vector<std::vector<Node>> sample_paths() override {
+    const double affordable =
+        static_cast<double>(kMostSampleWork + kPathWorkPerEdge * snapshot_->graph.edge_count()) /
+        std::max<double>(best_work_, Plan::kCheapWork);
+    IndexedGraph graph(snapshot_);
+    const PreparedGraph prepared = graph.prepare({.queries = 0}, team_);
+    std::vector<Solver> solvers(team_.size());
+    std::vector<std::vector<Node>> paths;
+    Random random(1);
+    for (std::size_t found = 0;
+         found < kSampledPaths && static_cast<double>(paths.size()) < affordable;) {
+      found += add_paths(prepared, solvers, random, paths);
+    }
+    return paths;
+  }
 
   [[nodiscard]] Objection is_turned_off(IndexChoice choice) const override {
     if (choice == IndexChoice::never || scope_ == BuildScope::required) return "turned off";
@@ -78,13 +98,13 @@ class Planner final : public BuildContext {
 
   Objection postpone_slow_build() override {
     if (scope_ >= index_types()[building_].scope) return std::nullopt;
-    retry_later();
+    retry_later(Retry::by_upkeep);
     return "it may pay, but takes too long for a query to wait; `index` builds it";
   }
 
-  void retry_later() override {
+  void retry_later(Retry retry) override {
     snapshot_->plan.has_postponed = true;
-    snapshot_->plan.awaits_lasting_index |= index_types()[building_].scope == BuildScope::lasting;
+    snapshot_->plan.awaits_lasting_index |= retry == Retry::by_upkeep;
   }
 
   TrialResult run_trial(IndexChoice choice, double edge_cost) override {
@@ -103,6 +123,7 @@ class Planner final : public BuildContext {
   }
 
   void count_saving(double work) override { best_work_ = std::max(0.0, best_work_ - work); }
+  void count_building(std::uint64_t work) override { snapshot_->plan.slow_work += work; }
 
  private:
   // An earlier index that answers everything would leave the sample no work, and any index after
@@ -127,6 +148,31 @@ class Planner final : public BuildContext {
       if (graph.sides[kForward].degree(node) + graph.sides[kBackward].degree(node) != 0) break;
     }
     return node;
+  }
+
+  // Appends those of some more pairs. Returns how many there were.
+  std::size_t add_paths(const PreparedGraph& prepared, std::span<Solver> solvers, Random& random,
+                        std::vector<std::vector<Node>>& paths) {
+    constexpr std::size_t kPairs = 64;
+    TaskList list;
+    list.reset(kPairs, team_.size(), prepared.graph().weighted());
+    for (Task& task : list.all())
+      task = {{draw_node(random), draw_node(random)}, OperationKind::path};
+    try {
+      solve_in_parallel(prepared, list, list.all(), 0, solvers, team_, hooks_);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::limit) throw;
+      paths.resize(paths.size() + kPairs);  // A cost is too large for a number.
+      return 0;
+    }
+    std::size_t found = 0;
+    for (const Task& task : list.all()) {
+      std::vector<Node>& path = paths.emplace_back();
+      if (task.result == kNoPath) continue;
+      path.assign(list.nodes(task).begin(), list.nodes(task).end());
+      ++found;
+    }
+    return found;
   }
 
   // Runs the first `count` queries of the sample, or as many as are affordable, with the indexes

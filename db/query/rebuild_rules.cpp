@@ -77,7 +77,7 @@ std::uint64_t work_to_build(std::uint64_t nodes, std::uint64_t edges) {
 std::uint64_t work_to_replace(const Snapshot& snapshot, std::uint64_t nodes, std::uint64_t edges) {
   if (!has_lasting_index(snapshot) && !snapshot.awaits_lasting_index())
     return work_to_build(nodes, edges);
-  return work_to_build(nodes, 0) + edges * kLastingWorkPerEdge;
+  return work_to_build(nodes, 0) + std::max(edges * kLastingWorkPerEdge, snapshot.plan.slow_work);
 }
 
 std::uint64_t work_in_passing(const Snapshot& snapshot) {

@@ -14,6 +14,8 @@ constexpr std::uint64_t kShortestTurn = 128;
 // A guided search that the user has insisted on has this much work to itself.
 constexpr std::uint64_t kHeadStart = 100'000;
 constexpr std::uint64_t kWorkBetweenPolls = 4'000'000;
+// An index that answers fetches its memory for this many queries ahead.
+constexpr std::size_t kAnswersAhead = 4;
 
 // Where a search will find most of its edges.
 SingleLists likely_lists(const Overlay& edges) {
@@ -126,10 +128,9 @@ Distance Solver::consult_indexes(const Question& question) {
     if (use.turn == Turn::stands_in && aids.filter != nullptr) continue;
     const Offer offer = use.index->consult(question, workspace_);
     if (offer.is_strained) strained_by_query_ |= static_cast<IndexSet>(1U << use.rank);
-    if (offer.answer && (is_whole || offer.answer == kNoPath))
+    if (offer.answer && (is_whole || offer.is_checked || offer.answer == kNoPath))
       return settle_with_help(stage_of_index(use.rank), *offer.answer);
-    if (offer.search != nullptr)
-      return race(question, aids, *offer.search, stage_of_index(use.rank));
+    if (offer.search != nullptr) return race(question, aids, offer, stage_of_index(use.rank));
     if (aids.filter == nullptr) aids.filter = offer.filter;
     if (offer.known_path.length != kNoPath && is_whole) aids.known_path = offer.known_path;
   }
@@ -143,9 +144,9 @@ Distance Solver::consult_indexes(const Question& question) {
 
 // The two searches take turns, which grow longer, until one finishes. See Referee.
 [[gnu::noinline]] Distance Solver::race(const Question& question, const SearchAids& aids,
-                                        const GuidedSearch& guided, Stage stage) {
+                                        const Offer& offer, Stage stage) {
   const Referee::Handicaps handicaps = referee_.next_race();
-  const std::uint64_t guided_entry = std::max(guided.price(question), kShortestTurn);
+  const std::uint64_t guided_entry = std::max(offer.price, kShortestTurn);
   const std::uint64_t plain_entry = prepared_->plan.needs_no_index() ? kHeadStart : kShortestTurn;
   const std::uint64_t plain_before = search_.work();
   const std::uint64_t guided_before = workspace_.work;
@@ -164,7 +165,7 @@ Distance Solver::consult_indexes(const Question& question) {
       }
     }
     if (const std::uint64_t allowed = pace / handicaps.guided; allowed >= guided_entry) {
-      if (const Distance found = guided.advance(question, workspace_, allowed);
+      if (const Distance found = offer.search->advance(question, workspace_, allowed);
           found != kUnfinished) {
         referee_.guided_has_won(handicaps, search_.work() - plain_before);
         return settle_with_help(stage, found);
@@ -205,6 +206,17 @@ inline bool Solver::look_up(Task& task, Stamp stamp) {
   return answer.has_value();
 }
 
+inline void Solver::fetch_ends(const Query& ends) const {
+  if (prepared_->answering != nullptr)
+    return prepared_->answering->prefetch(view_->as_stored(ends));
+  for (const PreparedGraph::Use& use : prepared_->indexes())
+    use.index->prefetch(view_->as_stored(ends));
+  for (const Side side : kSides) {
+    const Overlay& edges = graph().side(view_->way(side));
+    prefetch(likely_lists(edges).bounds(edges.base_index(ends.start(side))));
+  }
+}
+
 // A search starts with a chain of cache misses: an end's offsets, its list, and the offsets of the
 // nodes in that list. Each link is fetched one query before the next.
 void Solver::fetch_ahead(std::span<Task* const> upcoming) const {
@@ -236,17 +248,18 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
                                ? settle_at_once(next->ends, next->result) || look_up(*next, stamp)
                                : !is_query(next->kind);
       if (is_done) continue;
-      for (const Side side : kSides) {
-        const Overlay& edges = graph().side(view_->way(side));
-        prefetch(likely_lists(edges).bounds(edges.base_index(next->ends.start(side))));
-      }
-      for (const PreparedGraph::Use& use : prepared_->indexes())
-        use.index->prefetch(view_->as_stored(next->ends));
+      fetch_ends(next->ends);
       open[count++] = &*next;
     }
+    std::size_t fetched = 0;
     for (std::span upcoming(open.data(), count); !upcoming.empty();
          upcoming = upcoming.subspan(1)) {
-      fetch_ahead(upcoming);
+      if (prepared_->answering == nullptr) {
+        fetch_ahead(upcoming);
+      } else {
+        for (; fetched < std::min(count, count - upcoming.size() + kAnswersAhead); ++fetched)
+          prepared_->answering->prefetch_more(view_->as_stored(open[fetched]->ends));
+      }
       Task& task = *upcoming.front();
       task.result =
           solve(task.kind, task.ends, first_stamp + static_cast<Stamp>(&task - tasks.data()));

@@ -71,9 +71,9 @@ class alignas(64) Solver {
     ++tally_.helped;
     return settle(stage, distance);
   }
-  Distance race(const Question& question, const SearchAids& aids, const GuidedSearch& guided,
-                Stage stage);
+  Distance race(const Question& question, const SearchAids& aids, const Offer& offer, Stage stage);
   Distance settle_by_search(const SearchAids& aids, Distance distance);
+  void fetch_ends(const Query& ends) const;
   void fetch_ahead(std::span<Task* const> upcoming) const;
 
   const PreparedGraph* prepared_ = nullptr;

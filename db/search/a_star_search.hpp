@@ -5,6 +5,7 @@
 // is what tracing a path from the source needs.
 #pragma once
 
+#include <array>
 #include <cassert>
 #include <cstdint>
 
@@ -16,28 +17,41 @@
 
 namespace gspdb {
 
+// What steers one search derives from this. It adds `Length bound(Node)`, a lower bound on the
+// length from the source to the node, or kNoLength if there is no path. Along an edge that may grow
+// by the edge's weight at most. It may also replace these three.
+struct Guide {
+  // There is no answer once this says that the bounds are not.
+  static bool is_reliable() { return true; }
+  // Whether the view has a path as short as the node's bound, which ends the search. It must not
+  // say so if a path is wanted.
+  static bool is_exact(Node /*node*/) { return false; }
+  // These nodes' bounds are about to be asked for.
+  static void prefetch(std::span<const Node> /*nodes*/) {}
+};
+
 // One thread's reusable scratch space. A query touches only the nodes that it visits. `Length` is
 // Distance for a view that counts hops, and Cost for one that does not.
 template <class Length>
 class AStarSearch {
  public:
-  // The two ends must differ. `bound(node)` is a lower bound on the length from the source to the
-  // node, or kNoLength if there is no path. Along an edge it may grow by that edge's weight at
-  // most. With `all_paths` the search goes on until it has seen every shortest path.
-  template <class Bound>
-  void start(const GraphView& graph, const Query& ends, const Bound& bound, bool all_paths) {
+  // The two ends must differ. With `all_paths` the search goes on until it has seen every shortest
+  // path.
+  template <class AnyGuide>
+  void start(const GraphView& graph, const Query& ends, const AnyGuide& guide, bool all_paths) {
     assert(ends.source != ends.target && graph.counts_hops() == kCountsHops);
     lengths_.reset(graph.node_limit());
     queue_.clear();
     work_ = 0;
     source_ = ends.source;
+    last_asked_ = kNoNode;
     wants_all_paths_ = all_paths;
-    reach(graph, ends.target, 0, bound);
+    reach(graph, ends.target, 0, guide);
   }
-  // Takes the same graph and bound. Returns whether it has finished, which it does not rather than
+  // Takes the same graph and guide. Returns whether it has finished, which it does not rather than
   // let work() pass `until_work`.
-  template <class Bound>
-  bool advance(const GraphView& graph, const Bound& bound, std::uint64_t until_work);
+  template <class AnyGuide>
+  bool advance(const GraphView& graph, const AnyGuide& guide, std::uint64_t until_work);
 
   // Once it has finished: the answer, with the rest of it in `found`. A path needs `all_paths`. It
   // gives kUnfinished for a cost that is too large for a number.
@@ -64,14 +78,40 @@ class AStarSearch {
       return add_costs(length, more);
   }
 
-  template <class Bound>
-  void reach(const GraphView& graph, Node node, Length length, const Bound& bound) {
+  template <class AnyGuide>
+  void reach(const GraphView& graph, Node node, Length length, const AnyGuide& guide) {
     if (length >= lengths_[node]) return;
     graph.prefetch_list(kBackward, node);
-    const Length rest = bound(node);
+    const Length rest = guide.bound(node);
     if (rest == kNoLength<Length>) return;
     lengths_.set(node, length);
     queue_.push({sum(length, rest), length, node});
+  }
+  // The neighbours are reached in groups, so that their cache misses overlap.
+  template <class AnyGuide>
+  void expand(const GraphView& graph, Node node, DeadEnds dead_ends, const AnyGuide& guide) {
+    std::array<Node, 16> nodes;
+    std::array<Length, 16> lengths;
+    std::size_t count = 0;
+    const auto reach_group = [&] {
+      guide.prefetch({nodes.data(), count});
+      for (std::size_t index = 0; index < count; ++index)
+        reach(graph, nodes[index], lengths[index], guide);
+      count = 0;
+    };
+    const auto follow = [&, length = lengths_[node]](Node before, Weight weight = 1) {
+      ++work_;
+      nodes[count] = before;
+      lengths[count] = sum(length, weight);
+      if (lengths[count] >= lengths_[before]) return;
+      graph.prefetch_bounds(kBackward, before);
+      if (++count == nodes.size()) reach_group();
+    };
+    if constexpr (kCountsHops)
+      graph.for_each(kBackward, node, follow, dead_ends);
+    else
+      graph.for_each_arc(kBackward, node, kAbsent, follow);
+    reach_group();
   }
   // Whether the estimate is too high for a path that is still wanted.
   [[nodiscard]] bool rules_out(const GraphView& graph, Length estimate) const {
@@ -83,49 +123,50 @@ class AStarSearch {
   NodeLengths<Length> lengths_;
   EstimateQueue<Length> queue_;
   Node source_ = kNoNode;
+  Node last_asked_ = kNoNode;  // Whether its bound is exact. A turn may end just after that.
   bool wants_all_paths_ = false;
   std::uint64_t work_ = 0;
 };
 
 template <class Length>
-template <class Bound>
-bool AStarSearch<Length>::advance(const GraphView& graph, const Bound& bound,
+template <class AnyGuide>
+bool AStarSearch<Length>::advance(const GraphView& graph, const AnyGuide& guide,
                                   std::uint64_t until_work) {
   const DeadEnds dead_ends =
       graph.is_dead_end(kBackward, source_) ? DeadEnds::included : DeadEnds::optional;
   while (!queue_.empty() && !rules_out(graph, queue_.top().estimate)) {
-    const Node node = queue_.top().node;
-    const Length length = queue_.top().length;
+    const auto [estimate, length, node] = queue_.top();
+    if (length != lengths_[node]) {  // A shorter way was found since.
+      queue_.pop();
+      continue;
+    }
+    if (std::exchange(last_asked_, node) != node && guide.is_exact(node)) {
+      assert(!wants_all_paths_);
+      lengths_.set(source_, estimate);
+      break;
+    }
     // One hub could otherwise cost many times what is allowed.
     if (work_ + graph.rough_degree(kBackward, node, dead_ends) > until_work) return false;
     queue_.pop();
-    if (length != lengths_[node]) continue;  // A shorter way was found since.
-    const auto follow = [&](Node before, Weight weight = 1) {
-      ++work_;
-      reach(graph, before, sum(length, weight), bound);
-    };
-    if constexpr (kCountsHops)
-      graph.for_each(kBackward, node, follow, dead_ends);
-    else
-      graph.for_each_arc(kBackward, node, kAbsent, follow);
+    expand(graph, node, dead_ends, guide);
   }
   return true;
 }
 
 // One turn of a query's A* in a race, as GuidedSearch::advance() describes it. Each edge counts as
-// `edge_cost` of a plain search. It gives no answer once `is_reliable()` says that the bound is
-// not.
-template <class Length, class Bound, class IsReliable = std::true_type>
+// `edge_cost` of a plain search.
+template <class Length, class AnyGuide>
 Distance take_a_star_turn(const GraphView& graph, const Query& ends, Wanted wanted,
-                          const Bound& bound, std::uint64_t edge_cost, std::uint64_t allowed,
-                          Workspace& workspace, const IsReliable& is_reliable = {}) {
+                          const AnyGuide& guide, std::uint64_t edge_cost, std::uint64_t allowed,
+                          Workspace& workspace) {
   auto& search = workspace.scratch<AStarSearch<Length>>();
   if (!std::exchange(workspace.has_guided_search_started, true))
-    search.start(graph, ends, bound, wants_nodes(wanted));
+    search.start(graph, ends, guide, wants_nodes(wanted));
   const std::uint64_t before = search.work();
-  const bool has_finished = is_reliable() && search.advance(graph, bound, allowed / edge_cost);
+  const bool has_finished =
+      guide.is_reliable() && search.advance(graph, guide, allowed / edge_cost);
   workspace.work += edge_cost * (search.work() - before);
-  if (!has_finished || !is_reliable()) return kUnfinished;
+  if (!has_finished || !guide.is_reliable()) return kUnfinished;
   return search.conclude(graph, ends, wanted, workspace.found);
 }
 

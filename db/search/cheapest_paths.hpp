@@ -20,6 +20,13 @@ namespace gspdb {
   throw Error(ErrorCode::damaged, "the saved index has lost a path");
 }
 
+// Tells what gives the lengths, if it cares, that it will be asked about the node's neighbours.
+template <class LengthToTarget>
+void announce_neighbours(const LengthToTarget& length_to_target, Node node, Weight heaviest) {
+  if constexpr (requires { length_to_target.prefetch_neighbours(node, heaviest); })
+    length_to_target.prefetch_neighbours(node, heaviest);
+}
+
 // `CostToTarget` gives a node's cost to the target. That must be exact for the nodes on cheapest
 // paths, and not too low for others. There must be a path between the two ends, which must differ.
 // `graph` and `cost_to_target` must outlive this.
@@ -93,6 +100,7 @@ class CheapestPaths {
   const std::vector<Step>& tight_arcs(Node from) {
     steps_.clear();
     const Cost most = cost_to_target_(from) + slack_;
+    announce_neighbours(cost_to_target_, from, most);
     graph_.for_each_arc(kForward, from, most, [&](Node next, Weight weight) {
       const Cost rest = cost_to_target_(next);
       if (next != from && rest != kAbsent && weight + rest <= most)

@@ -87,6 +87,7 @@ auto with_tracer(const GraphView& graph, const Query& ends, const LengthToTarget
     return use(CheapestPaths(graph, ends, length_to_target));
   } else {
     const auto next_steps = [&](Node from, Distance left, const auto& offer) {
+      announce_neighbours(length_to_target, from, 1);
       graph.for_each(kForward, from, [&](Node next) {
         if (length_to_target(next) == left) offer(next);
       });

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <typeindex>
 #include <vector>
 
 #include "db/graph/node.hpp"
@@ -30,9 +29,9 @@ class Workspace {
   template <class Scratch>
   Scratch& scratch() {
     for (const Slot& slot : slots_) {
-      if (slot.type == typeid(Scratch)) return *static_cast<Scratch*>(slot.object.get());
+      if (slot.type == &tag_of<Scratch>) return *static_cast<Scratch*>(slot.object.get());
     }
-    slots_.push_back({typeid(Scratch), std::make_shared<Scratch>()});
+    slots_.push_back({&tag_of<Scratch>, std::make_shared<Scratch>()});
     return *static_cast<Scratch*>(slots_.back().object.get());
   }
 
@@ -41,8 +40,12 @@ class Workspace {
   std::uint64_t work = 0;  // Of the searches in scratch(), in edges of a plain search.
 
  private:
+  // Its address stands for the type. Comparing two of typeid() can mean comparing their names.
+  template <class Scratch>
+  static inline char tag_of = 0;
+
   struct Slot {
-    std::type_index type;
+    const char* type;
     std::shared_ptr<void> object;
   };
 

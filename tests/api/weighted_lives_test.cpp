@@ -11,7 +11,7 @@ namespace {
 
 enum class Weights { none, small, mostly_zero, tenths, any_fraction, huge, whole_at_first, count };
 
-constexpr unsigned kFirstWeightedWithSwaps = 42;
+constexpr unsigned kFirstWeightedWithSwaps = 70;
 
 // A random life of a database of any kind, with changes to nodes too and under any options,
 // compared at every step with the model.
@@ -309,7 +309,10 @@ class WeightedLife : public DatabaseTest, public testing::WithParamInterface<uns
 TEST_P(WeightedLife, MatchesPlainDijkstra) {
   load_edges(std::size_t{nodes} * (1 + random.below(4)), LoadMode::create);
   Database database = reopen();
-  database.index(random.below(4) == 0 ? IndexOptions() : kEveryIndex);
+  IndexOptions indexes = random.below(5) == 0 ? IndexOptions() : kEveryIndex;
+  // They would leave the hierarchy little to answer.
+  if (GetParam() % 2 == 0) indexes.distance_labels = IndexChoice::never;
+  database.index(indexes);
   View held = database.view();
   Model held_model = history.back();
   for (int step = 0; step < 16 && !HasFatalFailure(); ++step) {
@@ -331,7 +334,7 @@ TEST_P(WeightedLife, MatchesPlainDijkstra) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, WeightedLife, testing::Range(0U, kFirstWeightedWithSwaps));
-INSTANTIATE_TEST_SUITE_P(Swaps, WeightedLife, testing::Range(kFirstWeightedWithSwaps, 63U));
+INSTANTIATE_TEST_SUITE_P(Swaps, WeightedLife, testing::Range(kFirstWeightedWithSwaps, 98U));
 
 }  // namespace
 }  // namespace gspdb::test

@@ -131,7 +131,8 @@ TEST_F(IndexContract, CheckAsksEachIndexAboutEveryEdge) {
   for (const char* name :
        {"scc.component_of", "grail.intervals", "components.component_of",
         "reachability_labels.labels", "reachability_hubs.summaries", "hub_distances.labels",
-        "hierarchy.homes", "landmarks.labels", "distance_labels.words"}) {
+        "hierarchy.homes", "landmarks.labels", "distance_labels.ranks", "distance_labels.starts",
+        "distance_labels.entries", "distance_labels.steps"}) {
     SCOPED_TRACE(name);
     EXPECT_THAT(make(edges, kEveryIndex).check(), IsEmpty());
     // Damages what is saved about the first node or two, which few random queries would notice.

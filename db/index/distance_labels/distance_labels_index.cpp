@@ -1,79 +1,33 @@
-// Distance labels as an index. They answer any query with no search, but they cannot be repaired,
-// so they are consulted only until the first change.
+// Distance labels as an index: exact lengths in the graph's own metric, with no search. label.hpp
+// explains them, label_builder.hpp their building, repaired_labels.hpp how they follow insertions,
+// and label_query.hpp why deletions need nothing.
 #include <algorithm>
+#include <cmath>
+#include <variant>
 
-#include "db/index/distance_labels/distance_labels.hpp"
-#include "db/index/exact_lengths.hpp"
-#include "db/index/separator.hpp"
+#include "db/index/distance_labels/forecast.hpp"
+#include "db/index/distance_labels/label_builder.hpp"
+#include "db/index/distance_labels/label_check.hpp"
+#include "db/index/distance_labels/live_labels.hpp"
 #include "db/index/snapshot.hpp"
 
 namespace gspdb {
 namespace {
 
-// One query's lengths, as ExactAnswer wants them.
-struct LabelledLengths {
-  using Length = Distance;
+using AnyLabels =
+    std::variant<SavedLabels<std::uint16_t>, SavedLabels<std::uint32_t>, SavedLabels<double>>;
 
-  [[nodiscard]] std::optional<Distance> find() const {
-    return labels.distance(question.ends.source, question.ends.target);
+// Empty labels of the narrowest type that holds every weight, with room for the longer paths.
+AnyLabels narrowest_labels(const BaseGraph& graph, const QuerySample& sample) {
+  double longest = 8 * sample.mean_cost;
+  for (const Arc& arc : graph.arcs[kForward].arcs) {
+    if (arc.weight != std::floor(arc.weight)) return SavedLabels<double>();
+    longest = std::max(longest, arc.weight);
   }
-  // A node that is newer than the snapshot has no edge yet.
-  [[nodiscard]] Distance of(Side side, Node node) const {
-    if (node >= question.changing.graph().base().node_count()) return kNoPath;
-    return question.graph.way(side) == kForward ? labels.distance(question.ends.source, node)
-                                                : labels.distance(node, question.ends.target);
-  }
-  [[nodiscard]] bool is_on_way(Node node, Cost most) const {
-    const Cost first_leg = of(kForward, node);
-    return first_leg <= most && first_leg + of(kBackward, node) <= most;
-  }
-  static bool is_reliable() { return true; }
-
-  const DistanceLabels& labels;
-  const Question& question;
-};
-
-class LiveDistanceLabels final : public LiveIndex, GuidedSearch {
- public:
-  explicit LiveDistanceLabels(const DistanceLabels& labels) : labels_(labels) {}
-
-  Validity catch_up(const Upcoming& upcoming) override {
-    if (upcoming.strategy != Strategy::automatic) return {};
-    return {std::min(upcoming.graph.first_insertion(), upcoming.graph.first_deletion())};
-  }
-
-  Offer consult(const Question& question, Workspace& workspace) const override {
-    if (question.has_new_end()) return {};
-    if (question.graph.filter() != nullptr) return {.search = this};
-    return {.answer = advance(question, workspace, 0)};
-  }
-
- private:
-  Distance advance(const Question& question, Workspace& workspace,
-                   std::uint64_t allowed) const override {
-    LabelledLengths lengths{labels_, question};
-    return ExactAnswer(question, question.graph, lengths, workspace).advance(allowed);
-  }
-
-  const DistanceLabels& labels_;
-};
-
-// How long the labels are likely to take. Throws GaveUp if they are unlikely to fit the budget.
-// Their size and time both follow the graph's first separator, by these factors on road maps.
-std::chrono::nanoseconds forecast_time(const BaseGraph& graph, const LabelBudget& budget,
-                                       const Hooks& hooks) {
-  constexpr std::uint64_t kBytesPerSeparatorNode = 5;
-  constexpr std::chrono::nanoseconds kTimePerNode{12'000};
-  constexpr std::chrono::nanoseconds kTimePerNodeAndSeparatorNode{250};
-  const std::vector<Piece> pieces = Piece::of_whole(graph).without({});
-  const std::size_t widest = budget.bytes_per_node() / kBytesPerSeparatorNode;
-  const auto separator =
-      find_separator(*std::ranges::max_element(pieces, {}, &Piece::size), widest, hooks);
-  const std::size_t size = separator ? separator->size() : widest + 1;
-  budget.check_size(size * kBytesPerSeparatorNode);
-  const auto time = graph.node_count() * (kTimePerNode + size * kTimePerNodeAndSeparatorNode);
-  budget.check_time({"distance labels", "nodes", 0, graph.node_count()}, time);
-  return time;
+  if (longest < kFarthest<std::uint16_t>) return SavedLabels<std::uint16_t>();
+  if (longest < kFarthest<std::uint32_t> || !graph.features.weighted)
+    return SavedLabels<std::uint32_t>();
+  return SavedLabels<double>();
 }
 
 class DistanceIndex final : public Index {
@@ -84,61 +38,164 @@ class DistanceIndex final : public Index {
     settings.update(kChoice, options.distance_labels);
     settings.update(kSeconds, seconds);
     settings.update(kBytesPerNode, options.label_bytes_per_node);
+    if (options.label_bytes_per_node) settings.update(kHasGivenBytes, true);
   }
 
-  // They need no trial: where paths are long, they beat any search.
-  std::string build(BuildContext& context) override {
-    const IndexSettings& settings = context.snapshot().settings;
-    if (const Objection why = context.objection(settings[kChoice], context.paths_are_short())) {
-      return *why;
-    }
+  // They need no trial, since they beat any search. Beside a hierarchy they would save little, and
+  // only until the first changes.
+  std::string build(BuildContext& context) override try {
+    const IndexChoice choice = context.snapshot().settings[kChoice];
+    if (const Objection why = context.objection(choice, context.has_better_index())) return *why;
+    if (context.snapshot().graph.node_count() == 0) return "the graph is empty";
+    const LabelBudget budget = budget_for(context);
+    // If a hierarchy is still to come, there is no telling what they would save.
+    if (choice == IndexChoice::automatic && !context.snapshot().plan.has_postponed)
+      check_forecast(context, budget);
     if (const Objection why = context.postpone_slow_build()) return *why;
-    try {
-      const std::chrono::seconds time(settings[kSeconds]);
-      const LabelBudget budget{time, settings[kBytesPerNode], context.hooks()};
-      // Beside a hierarchy they gain much less, so they are worth only part of the budget.
-      if (settings[kChoice] == IndexChoice::automatic &&
-          forecast_time(context.snapshot().graph, budget, context.hooks()) >
-              std::chrono::duration<double>(time) / 4) {
-        if (const Objection why = context.has_better_index()) return *why;
-      }
-      labels_ = DistanceLabels::build(context.snapshot().graph, budget, context.team());
-    } catch (const GaveUp& gave_up) {
-      if (gave_up.may_be_luckier) context.retry_later();
-      return "given up: " + gave_up.reason;
-    } catch (const std::bad_alloc&) {
-      context.retry_later();
-      return "given up: they do not fit in memory";
-    }
-    return fmt::format("paths average {:.0f} hops, and a search scans {:.0f} edges",
-                       context.plain_sample().mean_distance, context.plain_sample().mean_work);
+    make(context, budget);
+    return fmt::format("{}a label has {:.0f} entries, and a query costs {} edges without them",
+                       choice == IndexChoice::always ? "asked for; " : "", mean_size(),
+                       economy_.other_work);
+  } catch (const GaveUp& gave_up) {
+    if (gave_up.may_be_luckier) context.retry_later(Retry::by_index);
+    return gave_up.reason;
+  } catch (const std::bad_alloc&) {
+    context.retry_later(Retry::by_upkeep);
+    return "given up: they do not fit in memory";
   }
-  [[nodiscard]] bool is_built() const override { return !labels_.empty(); }
+  [[nodiscard]] bool is_built() const override { return graph_.has_value(); }
 
   void save(SectionWriter& sections) const override {
-    sections.put("offsets", labels_.offsets);
-    sections.put("words", labels_.words);
+    if (earlier_form_) {
+      sections.put("offsets", (*earlier_form_)[0]);
+      return sections.put("words", (*earlier_form_)[1]);
+    }
+    sections.put("type", std::uint64_t{labels_.index()});
+    if (!is_built()) return;
+    sections.put("economy", economy_);
+    std::visit(
+        [&](const auto& labels) {
+          labels.sections(
+              labels, [&](std::string_view name, const auto& array) { sections.put(name, array); });
+        },
+        labels_);
   }
   void load(const SectionReader& sections, const Snapshot& snapshot) override {
-    sections.get("offsets", labels_.offsets);
-    sections.get("words", labels_.words);
-    const std::size_t nodes = snapshot.graph.node_count();
-    SectionReader::require(labels_.empty() || labels_.offsets.size() == 4 * nodes + 1);
+    if (!sections.has("type")) {
+      sections.get("offsets", earlier_form_.emplace()[0]);
+      return sections.get("words", (*earlier_form_)[1]);
+    }
+    if (!sections.has("economy")) return;
+    std::uint64_t type = 0;
+    sections.get("type", type);
+    sections.get("economy", economy_);
+    SectionReader::require(type < 2 || (type == 2 && snapshot.graph.features.weighted));
+    labels_ = std::array<AnyLabels, 3>{SavedLabels<std::uint16_t>(), SavedLabels<std::uint32_t>(),
+                                       SavedLabels<double>()}[type];
+    std::visit(
+        [&](auto& labels) {
+          labels.sections(labels,
+                          [&](std::string_view name, auto& array) { sections.get(name, array); });
+          SectionReader::require(labels.sizes_agree(snapshot.graph.node_count()));
+        },
+        labels_);
+    base_ = snapshot.graph;
+    graph_.emplace(base_);
+  }
+  [[nodiscard]] bool is_outdated() const override { return earlier_form_.has_value(); }
+
+  [[nodiscard]] bool is_sound(const Hooks& hooks) const override {
+    return std::visit([&](const auto& labels) { return are_sound(labels, *graph_, hooks); },
+                      labels_);
+  }
+  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
+    const Weight weight = graph_->weight(source, target);
+    return std::visit(
+        [&](const auto& labels) {
+          return cover_edge(labels, {source, target}, weight);
+        },
+        labels_);
   }
 
-  [[nodiscard]] bool agrees_with_edge(Node source, Node target) const override {
-    return labels_.distance(source, target) == (source == target ? 0 : 1);
-  }
   [[nodiscard]] std::unique_ptr<LiveIndex> follow() const override {
-    return std::make_unique<LiveDistanceLabels>(labels_);
+    return std::visit([&](const auto& labels) { return follow(labels); }, labels_);
   }
 
  private:
   static constexpr Setting<IndexChoice> kChoice{"distance_labels", IndexChoice::automatic};
   static constexpr Setting<std::uint64_t> kSeconds{"label_seconds", 60};
   static constexpr Setting<std::uint64_t> kBytesPerNode{"label_bytes_per_node", 1024};
+  static constexpr Setting<bool> kHasGivenBytes{"label_bytes_given", false};
 
-  DistanceLabels labels_;
+  static constexpr double kWorkPerQuery = 100;
+
+  static double saving_of(const BuildContext& context) {
+    return std::max(0.0, context.work_per_query() - kWorkPerQuery);
+  }
+
+  // A user who insists on them is held only to a size that they have named.
+  static LabelBudget budget_for(const BuildContext& context) {
+    const IndexSettings& settings = context.snapshot().settings;
+    LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode],
+                       UINT64_MAX, context.hooks()};
+    if (settings[kChoice] == IndexChoice::automatic) {
+      budget.work = static_cast<std::uint64_t>(saving_of(context) * LabelBudget::kQueriesToRepay);
+    } else if (!settings[kHasGivenBytes] && budget.bytes_per_node == kBytesPerNode.initial) {
+      budget.bytes_per_node = UINT64_MAX;
+    }
+    return budget;
+  }
+
+  // Throws GaveUp. Most graphs are turned down at once, as even the smallest labels would not pay.
+  static void check_forecast(BuildContext& context, const LabelBudget& budget) {
+    const BaseGraph& graph = context.snapshot().graph;
+    budget.check_work(forecast_label_work(graph, kFewestLabelEntries));
+    const double size = forecast_label_size(context.sample_paths(), graph.node_count());
+    budget.check_size(static_cast<std::uint64_t>(2 * size * kBytesPerEntry<std::uint16_t>));
+    budget.check_work(forecast_label_work(graph, size));
+  }
+
+  void make(BuildContext& context, const LabelBudget& budget) {
+    const BaseGraph& graph = context.snapshot().graph;
+    const QuerySample& plain = context.plain_sample();
+    const auto whole = [](double number) { return static_cast<std::uint64_t>(number); };
+    economy_ = {whole(plain.mean_work), whole(context.work_per_query()), whole(plain.mean_distance),
+                context.has_better_index() ? 1U : 0U};
+    labels_ = narrowest_labels(graph, plain);
+    std::visit(
+        [&]<class Length>(SavedLabels<Length>& labels) {
+          LabelBuilder<Length> builder(graph, budget, context.team());
+          labels = builder.build();
+          context.count_building(builder.work());
+        },
+        labels_);
+    base_ = graph;
+    graph_.emplace(base_);
+    // A hierarchy takes over after a few changes, and its work must not then count as lost.
+    if (economy_.has_hierarchy == 0) context.count_saving(saving_of(context));
+  }
+
+  [[nodiscard]] double mean_size() const {
+    const auto entries =
+        std::visit([](const auto& labels) { return labels.entries.size(); }, labels_);
+    return static_cast<double>(entries) / 2 / graph_->node_count();
+  }
+
+  template <class Length>
+  [[nodiscard]] std::unique_ptr<LiveIndex> follow(const SavedLabels<Length>& labels) const {
+    if constexpr (std::is_integral_v<Length>) {
+      if (!graph_->weighted())
+        return std::make_unique<LiveLabels<Length, Distance>>(labels, base_, economy_);
+    }
+    return std::make_unique<LiveLabels<Length, Cost>>(labels, base_, economy_);
+  }
+
+  AnyLabels labels_;
+  LabelEconomy economy_{};
+  BaseGraph base_;              // A copy shares the arrays.
+  std::optional<Graph> graph_;  // Only if they are built.
+  // What releases up to 1.1 saved. It is never read, but `info` tells of it.
+  std::optional<std::array<Array<std::byte>, 2>> earlier_form_;
 };
 
 }  // namespace
@@ -147,8 +204,7 @@ IndexType distance_labels_index() {
   return {.name = "distance_labels",
           .stage = "distance labels",
           .turn = Turn::answers,
-          .metric = Metric::hops,
-          .scope = BuildScope::complete,
+          .scope = BuildScope::lasting,
           .make = make_index<DistanceIndex>,
           .configure = DistanceIndex::configure};
 }

@@ -28,7 +28,7 @@ class HierarchyIndex final : public Index {
       const Objection failure = make(context, choice);
       trial = failure ? TrialResult{false, "given up: " + *failure} : context.run_trial(choice, 1);
     } catch (const std::bad_alloc&) {
-      context.retry_later();
+      context.retry_later(Retry::by_upkeep);
     }
     if (!trial.keep) {
       lengths_.reset();

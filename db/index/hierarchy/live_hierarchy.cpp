@@ -184,7 +184,8 @@ class LiveHierarchy final : public LiveIndex {
       measure.counts_hops = false;
       lengths = serving(measure, question.changing, question.moment());
     }
-    return {.search = lengths};
+    if (lengths == nullptr) return {};
+    return {.search = lengths, .price = lengths->price_of_query(question)};
   }
   [[nodiscard]] const TableIndex* tables(const ChangingGraph& changing,
                                          const GraphView& graph) const override {

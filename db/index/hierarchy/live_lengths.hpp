@@ -15,6 +15,8 @@ class LiveLengths : public GuidedSearch, public TableIndex {
  public:
   virtual ~LiveLengths() = default;
 
+  // As Offer::price.
+  [[nodiscard]] virtual std::uint64_t price_of_query(const Question& question) const = 0;
   // As Hierarchy::update(). If `is_upkeep`, the upcoming queries each bear a share of the work.
   virtual UpdateResult update(const PendingChanges& pending, const Upcoming& upcoming,
                               bool is_upkeep) = 0;
@@ -25,6 +27,7 @@ template <class Stored, class Answered>
 class ClimbedLengths {
  public:
   using Length = Answered;
+  static constexpr std::uint64_t kEdgeCost = 6;
 
   ClimbedLengths(const Hierarchy<Stored>& hierarchy, const Question& question, Climb<Stored>& climb)
       : hierarchy_(hierarchy), question_(question), climb_(climb) {}
@@ -38,11 +41,17 @@ class ClimbedLengths {
   Length of(Side side, Node node) {
     return converted(climb_.length_of(question_.graph.way(side), node));
   }
-  bool is_on_way(Node node, Cost most) { return climb_.is_on_way(node, most); }
-  // No node of a shortest path is further than the ends are apart, so only a detour can meet one.
-  [[nodiscard]] bool is_reliable() const {
-    return question_.graph.filter() == nullptr || !climb_.has_too_long_length();
+  static void prefetch_neighbours(Node /*node*/, Weight /*heaviest*/) {}
+  [[nodiscard]] bool is_whole() const { return question_.graph.filter() == nullptr; }
+  bool spares_every_shortest_path(Cost length) {
+    constexpr std::size_t kMostSuspects = 128;  // Asking about more takes longer than the path.
+    const auto suspects = question_.graph.filter()->suspects();
+    if (!suspects || suspects->size() > kMostSuspects) return false;
+    const Cost most = length + 2 * rounding_slack(length);
+    return std::ranges::none_of(*suspects, [&](Node node) { return climb_.is_on_way(node, most); });
   }
+  // No node of a shortest path is further than the ends are apart, so only a detour can meet one.
+  [[nodiscard]] bool is_reliable() const { return is_whole() || !climb_.has_too_long_length(); }
 
  private:
   static Length converted(Stored length) {
@@ -69,7 +78,7 @@ class TypedLiveLengths final : public LiveLengths {
     return result;
   }
 
-  [[nodiscard]] std::uint64_t price(const Question& question) const override {
+  [[nodiscard]] std::uint64_t price_of_query(const Question& question) const override {
     const GrowingTree& tree = hierarchy_.tree();
     return tree.work_to_climb(question.ends.source) + tree.work_to_climb(question.ends.target) +
            (question.moment() < upkeep_until_ ? upkeep_per_query_ : 0);

@@ -28,21 +28,27 @@ class LiveLandmarks final : public LiveIndex, GuidedSearch {
   static constexpr std::uint64_t kEdgeCost = 3;
 
   // Reversing a view swaps the halves of every label.
-  [[nodiscard]] auto bound_from(Node source, Side forward) const {
-    const MonotoneLabels<LandmarkHalf>& labels = repair_.labels();
-    const Label<LandmarkHalf> of_source{labels.of(source, forward),
-                                        labels.of(source, opposite(forward))};
-    return [&labels, of_source, forward](Node node) {
+  struct FromSource : Guide {
+    FromSource(const MonotoneLabels<LandmarkHalf>& all, Node source, Side way)
+        : labels(all),
+          of_source{all.of(source, way), all.of(source, opposite(way))},
+          forward(way) {}
+
+    [[nodiscard]] Distance bound(Node node) const {
       return lower_bound(of_source, labels.of(node, forward), labels.of(node, opposite(forward)));
-    };
-  }
+    }
+
+    const MonotoneLabels<LandmarkHalf>& labels;
+    Label<LandmarkHalf> of_source;
+    Side forward;
+  };
 
   Distance advance(const Question& question, Workspace& workspace,
                    std::uint64_t allowed) const override {
     const GraphView& graph = question.graph;
     const Query ends = question.route();
-    const auto bound = bound_from(ends.source, graph.way(kForward));
-    return take_a_star_turn<Distance>(graph, ends, question.wanted, bound, kEdgeCost, allowed,
+    const FromSource guide(repair_.labels(), ends.source, graph.way(kForward));
+    return take_a_star_turn<Distance>(graph, ends, question.wanted, guide, kEdgeCost, allowed,
                                       workspace);
   }
 
