@@ -35,11 +35,10 @@ void LoadedGraph::replay(const ChangeTrail& trail, const Mark& from, const Mark&
                        graph.node_of(storage::target_of(change.edge)), stamp, change.after};
     }
     [[maybe_unused]] const std::span<const EffectiveChange> effective =
-        changing.open_window(window, static_cast<Stamp>(window.size()), workers);
+        changing.pass_window(window, static_cast<Stamp>(window.size()), workers);
     // The store keeps only changes that had an effect.
     assert(effective.size() == window.size());
   }
-  changing.close_window(workers);
   indexed.meter().forget_loss();
   if (changes_applied == 0) indexed.meter().record_replay(count);
   changes_applied += count;

@@ -77,7 +77,9 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, const Slice& slice, std
   const Window window = slice.has_changes() ? cutter_.cut(rest, batches_, graph) : Window{rest};
   const auto length = static_cast<Stamp>(window.tasks.size());
   ChangingGraph& changing = graph.changing();
-  deltas_.add(changing.open_window(window.changes, length, team_), first);
+  deltas_.add(window.queries == 0 ? changing.pass_window(window.changes, length, team_)
+                                  : changing.open_window(window.changes, length, team_),
+              first);
   change_time_ += std::chrono::steady_clock::now() - start;
   rebuilds_.review(graph, batches_, first + length,
                    window.queries == 0 ? 0 : answer(graph, window));

@@ -9,22 +9,22 @@ namespace {
 constexpr std::size_t kMostWindowTasks = std::size_t{1} << 20;
 
 // Versioned edges are slower to search than settled ones, so where queries are quick a window holds
-// few changes. Where they are slow, a large window lets labels be repaired less often. With no
-// query in sight, a small one stays in the cache.
-std::size_t most_changes(const Plan& plan, std::span<const Task> tasks) {
+// few changes. Where they are slow, a large window lets labels be repaired less often. A long run
+// of changes is a window of its own, which needs no stamps.
+std::size_t most_changes(std::span<const Task> tasks, const IndexedGraph& graph) {
   constexpr std::size_t kFewestChanges = 256;
-  const bool has_query = std::ranges::any_of(tasks.first(std::min(tasks.size(), kFewestChanges)),
-                                             is_query, &Task::kind);
-  return std::min(std::max<std::size_t>(has_query ? plan.work_per_query : 0, kFewestChanges),
-                  most_changes_in_a_window);
+  tasks = tasks.first(std::min(tasks.size(), most_changes_in_a_window));
+  const std::size_t unqueried = std::ranges::find_if(tasks, is_query, &Task::kind) - tasks.begin();
+  if (unqueried >= kFewestChanges) return unqueried;
+  return std::min({std::max<std::size_t>(graph.snapshot().plan.work_per_query, kFewestChanges),
+                   graph.most_changes_in_window(), most_changes_in_a_window});
 }
 
 }  // namespace
 
 Window WindowCutter::cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph) {
   tasks = tasks.first(std::min(tasks.size(), kMostWindowTasks));
-  const std::size_t room =
-      std::min(most_changes(graph.snapshot().plan, tasks), graph.most_changes_in_window());
+  const std::size_t room = most_changes(tasks, graph);
   const bool is_plain = !graph.graph().base().features.undirected && !batches.has_special_changes;
   const Window window = is_plain ? cut_plain(tasks, room, batches.tasks)
                                  : cut_any(tasks, room, batches.tasks, graph.graph());

@@ -13,18 +13,29 @@ void ChangingGraph::expect_changes(std::size_t changes, Team& team) {
   });
 }
 
-std::span<const EffectiveChange> ChangingGraph::open_window(std::span<const EdgeChange> changes,
-                                                            Stamp length, Team& team) {
+std::span<const EffectiveChange> ChangingGraph::take_window(std::span<const EdgeChange> changes,
+                                                            Stamp length, Stamping stamping,
+                                                            Team& team) {
   assert(changes.empty() || changes.back().stamp < length);
   window_start_ += std::exchange(window_length_, length);
-  const std::size_t work = changes.size() + effective_.size();
-  if (work == 0) return {};
+  const std::size_t work = changes.size() + std::exchange(unsettled_, 0);
   effective_.clear();
+  if (work != 0) apply_to_both_sides(changes, work, stamping, team);
+  if (stamping == Stamping::needed) {
+    unsettled_ = effective_.size();
+  } else {
+    window_start_ += std::exchange(window_length_, 0);
+  }
+  return effective_;
+}
+
+void ChangingGraph::apply_to_both_sides(std::span<const EdgeChange> changes, std::size_t work,
+                                        Stamping stamping, Team& team) {
   for_both_sides(work, team, [&](Side side) {
     Overlay& overlay = graph_.side(side);
     overlay.cover(graph_.node_limit());
     overlay.close_window();
-    overlay.apply(changes, side == kForward ? &effective_ : nullptr);
+    overlay.apply(changes, stamping, side == kForward ? &effective_ : nullptr);
   });
   // Kinds come in no predictable order, so the list is found without a branch.
   const std::array lists{&reweightings_, &insertions_, &deletions_};
@@ -32,7 +43,6 @@ std::span<const EffectiveChange> ChangingGraph::open_window(std::span<const Edge
     lists[(change.before == kAbsent ? 1 : 0) + (change.adds() ? 0 : 2)]->push_back(
         {change.source, change.target, moment(change.stamp)});
   }
-  return effective_;
 }
 
 }  // namespace gspdb

@@ -66,7 +66,7 @@ class ChangingGraph {
   explicit ChangingGraph(const BaseGraph& base) : graph_(base) {}
 
   [[nodiscard]] const Graph& graph() const { return graph_; }
-  // For adding nodes. Edges must change through open_window().
+  // For adding nodes. Edges must change through a window.
   Graph& graph() { return graph_; }
 
   // Says that about this many changes are coming, in any number of windows.
@@ -74,7 +74,14 @@ class ChangingGraph {
   // Closes the open window, and opens one with these changes, whose stamps never fall and are below
   // `length`. Returns those that had an effect, valid until the next call.
   std::span<const EffectiveChange> open_window(std::span<const EdgeChange> changes, Stamp length,
-                                               Team& team);
+                                               Team& team) {
+    return take_window(changes, length, Stamping::needed, team);
+  }
+  // The same for a window with no query, which is quicker. It is closed again at once.
+  std::span<const EffectiveChange> pass_window(std::span<const EdgeChange> changes, Stamp length,
+                                               Team& team) {
+    return take_window(changes, length, Stamping::needless, team);
+  }
   void close_window(Team& team) { open_window({}, 0, team); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
 
@@ -104,10 +111,16 @@ class ChangingGraph {
   }
 
  private:
+  std::span<const EffectiveChange> take_window(std::span<const EdgeChange> changes, Stamp length,
+                                               Stamping stamping, Team& team);
+  void apply_to_both_sides(std::span<const EdgeChange> changes, std::size_t work, Stamping stamping,
+                           Team& team);
+
   Graph graph_;
   Moment window_start_ = 0;
   Stamp window_length_ = 0;
-  Buffer<EffectiveChange> effective_;  // Of the open window.
+  Buffer<EffectiveChange> effective_;  // Of the last window.
+  std::size_t unsettled_ = 0;          // How many of those still have their stamps.
   Buffer<PastChange> insertions_;
   Buffer<PastChange> deletions_;
   Buffer<PastChange> reweightings_;

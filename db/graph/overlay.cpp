@@ -157,10 +157,11 @@ void Overlay::prefetch_arcs(std::span<const Lookup> lookups) const {
   }
 }
 
-[[gnu::flatten]] void Overlay::apply(std::span<const EdgeChange> changes,
+[[gnu::flatten]] void Overlay::apply(std::span<const EdgeChange> changes, Stamping stamping,
                                      Buffer<EffectiveChange>* effective) {
   assert(has_changes_);  // cover() has been called.
   assert(std::ranges::is_sorted(changes, {}, &EdgeChange::stamp));
+  assert(stamping == Stamping::needed || stretches_.empty());
   std::array<Lookup, kGroup> lookups;
   for (std::size_t first = 0; first < changes.size(); first += kGroup) {
     const auto group = changes.subspan(first, std::min(kGroup, changes.size() - first));
@@ -171,16 +172,28 @@ void Overlay::prefetch_arcs(std::span<const Lookup> lookups) const {
     find_all({lookups.data(), group.size()});
     for (std::size_t index = 0; index < group.size(); ++index) {
       const Lookup& edge = lookups[index];
-      const Weight before = apply(edge.node, edge.neighbour, edge.position, group[index]);
+      if (group[index].adds() && is_dead_end(edge.node)) promote(edge.node);
+      const Weight before = stamping == Stamping::needed ? apply_stamped(edge, group[index])
+                                                         : apply_at_once(edge, group[index].weight);
       if (effective != nullptr && before != group[index].weight)
         effective->push_back({group[index], before});
     }
   }
 }
 
-// Returns the weight that the edge had.
-Weight Overlay::apply(Node node, Node neighbour, Position position, const EdgeChange& change) {
-  if (change.adds() && is_dead_end(node)) promote(node);
+// This and the next return the weight that the edge had.
+Weight Overlay::apply_at_once(const Lookup& edge, Weight weight) {
+  const Weight before = settled_weight(edge.node, edge.neighbour, edge.position);
+  if (before == weight) return before;
+  if (before != kAbsent) unsettle(edge);
+  if (weight != kAbsent) settle(edge.node, edge.neighbour, edge.position, weight);
+  return before;
+}
+
+Weight Overlay::apply_stamped(const Lookup& edge, const EdgeChange& change) {
+  const Node node = edge.node;
+  const Node neighbour = edge.neighbour;
+  const Position position = edge.position;
   const std::uint32_t* newest =
       has_versioned(node) ? newest_of_edge_.find(edge_key(node, neighbour)) : nullptr;
   Stretch* versioned = newest == nullptr ? nullptr : &stretches_[*newest - 1];
@@ -197,11 +210,28 @@ Weight Overlay::apply(Node node, Node neighbour, Position position, const EdgeCh
   if (before != kAbsent && versioned != nullptr) {
     versioned->end = change.stamp;
   } else if (before != kAbsent) {
-    is_unhidden(position) ? set_hidden(node, position, true) : erase_added(node, neighbour);
+    unsettle(edge);
     add_stretch({node, neighbour, 0, change.stamp, before, position});
   }
   if (change.adds()) add_stretch({node, neighbour, change.stamp, kOpen, change.weight, position});
   return before;
+}
+
+// Takes away an edge that is saved, added or moved.
+void Overlay::unsettle(const Lookup& edge) {
+  is_unhidden(edge.position) ? set_hidden(edge.node, edge.position, true)
+                             : erase_added(edge.node, edge.neighbour);
+}
+
+// Puts an edge into whichever of those states suits it.
+void Overlay::settle(Node node, Node neighbour, Position position, Weight weight) {
+  assert(!is_unhidden(position));
+  const bool promoted = neighbour >= classes_.first_source && !is_dead_end(neighbour);
+  if (position == kNoPosition || promoted || weight != saved_weight(node, position)) {
+    add(node, neighbour, weight);
+  } else {
+    set_hidden(node, position, false);
+  }
 }
 
 void Overlay::add_stretch(Stretch stretch) {
@@ -275,16 +305,8 @@ void Overlay::merge_lists() {
   }
   for (const Stretch& stretch : stretches_) {
     has_versioned_.reset(stretch.node);
-    if (stretch.end != kOpen) continue;
-    assert(!is_unhidden(stretch.position));
-    const bool promoted =
-        stretch.neighbour >= classes_.first_source && !is_dead_end(stretch.neighbour);
-    if (stretch.position == kNoPosition || promoted ||
-        stretch.weight != saved_weight(stretch.node, stretch.position)) {
-      add(stretch.node, stretch.neighbour, stretch.weight);
-    } else {
-      set_hidden(stretch.node, stretch.position, false);
-    }
+    if (stretch.end == kOpen)
+      settle(stretch.node, stretch.neighbour, stretch.position, stretch.weight);
   }
   stretches_.clear();
   newest_of_node_.clear();

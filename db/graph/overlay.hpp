@@ -45,6 +45,9 @@ struct EffectiveChange : EdgeChange {
   Weight before;
 };
 
+// Whether a query may come between two changes of a window, and so needs their stamps.
+enum class Stamping : bool { needless, needed };
+
 // Whether a walk along a node's edges must visit its dead ends, which no path can pass through.
 enum class DeadEnds : bool { optional, included };
 
@@ -69,7 +72,9 @@ class alignas(64) Overlay {
   // Says that about this many changes are coming.
   void expect(std::size_t changes);
   // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
-  void apply(std::span<const EdgeChange> changes, Buffer<EffectiveChange>* effective);
+  // Without stamping they are settled at once, and no window may be open.
+  void apply(std::span<const EdgeChange> changes, Stamping stamping,
+             Buffer<EffectiveChange>* effective);
   void close_window();
   // Gives the graph single_lists() again, unless the graph is too large. Only if has_changes(), and
   // without weights. Other threads may go on reading meanwhile, but none may make this call.
@@ -225,7 +230,10 @@ class alignas(64) Overlay {
   [[nodiscard]] Weight settled_weight(Node node, Node neighbour, Position position) const;
   [[nodiscard]] Weight unsaved_weight(Node node, Node neighbour, Stamps stamps) const;
   void prefetch_arcs(std::span<const Lookup> lookups) const;
-  Weight apply(Node node, Node neighbour, Position position, const EdgeChange& change);
+  Weight apply_stamped(const Lookup& edge, const EdgeChange& change);
+  Weight apply_at_once(const Lookup& edge, Weight weight);
+  void unsettle(const Lookup& edge);
+  void settle(Node node, Node neighbour, Position position, Weight weight);
   void add_stretch(Stretch stretch);
   void promote(Node node);
   // These three keep the arcs and the merged lists in step.

@@ -77,7 +77,7 @@ class DistanceTracker {
     for (const Event event : timeline_.events(std::max(first, timeline_.first() + 1), first)) {
       if (changes_.size() == most) {
         stop_if_interrupted(hooks_);
-        changing_.open_window(changes_, 1, team_);
+        changing_.pass_window(changes_, 1, team_);
         changes_.clear();
       }
       add_change(event, 0);

@@ -154,7 +154,13 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         changes.push_back({edge.first, edge.second, stamp, adds ? 1 : kAbsent});
         states.push_back(edges);
       }
-      ASSERT_EQ(changing.open_window(changes, 25, team).size(), effective);
+      if ((seed + window) % 4 == 3) {
+        ASSERT_EQ(changing.pass_window(changes, 25, team).size(), effective);
+        ASSERT_FALSE(changing.has_open_window());
+        states = {edges};
+      } else {
+        ASSERT_EQ(changing.open_window(changes, 25, team).size(), effective);
+      }
       if (window == static_cast<int>(seed % 3)) {
         for (const Side side : kSides) graph.side(side).merge_lists();
         ASSERT_TRUE(graph.side(kForward).single_lists());
