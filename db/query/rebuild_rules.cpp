@@ -80,11 +80,14 @@ std::uint64_t work_to_replace(const Snapshot& snapshot, std::uint64_t nodes, std
   return work_to_build(nodes, 0) + std::max(edges * kLastingWorkPerEdge, snapshot.plan.slow_work);
 }
 
+// Distance labels take so long to build that even a small share of that would be a stall.
 std::uint64_t work_in_passing(const Snapshot& snapshot) {
   const BaseGraph& graph = snapshot.graph;
-  return std::max(
-      upkeep_tuning().little_work,
-      work_to_replace(snapshot, graph.node_count(), graph.edge_count()) / kCallsPerBuild);
+  const std::uint64_t whole =
+      snapshot.plan.slow_work != 0
+          ? work_to_build(graph.node_count(), graph.edge_count())
+          : work_to_replace(snapshot, graph.node_count(), graph.edge_count());
+  return std::max(upkeep_tuning().little_work, whole / kCallsPerBuild);
 }
 
 }  // namespace gspdb

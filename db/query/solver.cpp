@@ -148,13 +148,18 @@ Distance Solver::consult_indexes(const Question& question) {
   const Referee::Handicaps handicaps = referee_.next_race();
   const std::uint64_t guided_entry = std::max(offer.price, kShortestTurn);
   const std::uint64_t plain_entry = prepared_->plan.needs_no_index() ? kHeadStart : kShortestTurn;
+  const std::uint64_t usual = std::max({prepared_->plan.plain_work, guided_entry, kHeadStart});
   const std::uint64_t plain_before = search_.work();
   const std::uint64_t guided_before = workspace_.work;
   bool has_plain_started = false;
   workspace_.has_guided_search_started = false;
   for (std::uint64_t pace = kShortestTurn;; pace += pace / 2) {
     if (hooks_ != nullptr && pace > kWorkBetweenPolls) stop_if_interrupted(*hooks_);
-    if (const std::uint64_t allowed = pace / handicaps.plain; allowed >= plain_entry) {
+    // A guided search that has outlasted the usual plain one loses its lead from there on.
+    const std::uint64_t overdue =
+        pace / handicaps.guided - std::min(pace / handicaps.guided, usual);
+    if (const std::uint64_t allowed = std::max(pace / handicaps.plain, overdue);
+        allowed >= plain_entry) {
       if (!std::exchange(has_plain_started, true))
         search_.start(question.graph, question.route(), question.wanted, aids);
       const Distance found = search_.advance(

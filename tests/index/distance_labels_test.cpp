@@ -92,6 +92,17 @@ TEST_F(DistanceLabels, AreBuiltUnaskedWhereTheyPayAndOutlastChanges) {
   EXPECT_THAT(database.check(), IsEmpty());
 }
 
+TEST_F(DistanceLabels, OneDearInsertionDoesNotEndTheirRepair) {
+  Database database = make(web + std::vector<Edge>{{kPages, kPages + 1}});
+  const auto ask = [&](unsigned count) {
+    return lines_of('Q', random_pairs(count, {0, kPages}, {0, kPages}, random.below(1000))) + "F\n";
+  };
+  // Every page gains an entry for the hub of the island.
+  run(database, line_of('A', {kPages + 1, 0}) + line_of('A', {0, kPages}) + ask(3000));
+  for (int round = 0; round < 3; ++round) run(database, workload("QQQQQQQA"));
+  EXPECT_GT(settled_by(report, "distance labels"), report.queries * 9 / 10);
+}
+
 TEST_F(DistanceLabels, ServeFiltersAndOldVersions) {
   Database database = make(web);
   const PathOptions closed{.avoid = {101, 202, 303, 15'000}, .avoid_edges = {web[0], web[700]}};

@@ -231,7 +231,7 @@ TEST_F(HierarchyInUse, AGraphWithoutSmallSeparatorsIsTurnedDownAtTheFirstCut) {
   Database database = Database::open(path, {.hooks = {.progress = watch}});
   database.index();
   EXPECT_THAT(info_on(database, "hierarchy").reason, HasSubstr("no separators"));
-  EXPECT_THAT(info_on(database, "distance_labels").reason, HasSubstr("1024 bytes a node"));
+  EXPECT_THAT(info_on(database, "distance_labels").reason, HasSubstr("would not repay"));
   EXPECT_EQ(furthest, 0U);
 }
 

@@ -64,7 +64,8 @@ struct IndexOptions {
   std::optional<IndexChoice> distance_labels;      ///< At first automatic.
   /// Distance labels are given up if they would take longer than this; at first 60 s.
   std::optional<std::chrono::seconds> label_time;
-  /// Or more than this many bytes a node; at first 1,024.
+  /// Or more than this many bytes a node. Until one is given, that is 1,024 or 250 MB in all,
+  /// whichever is more, and there is no limit for labels that are built `always`.
   std::optional<std::uint64_t> label_bytes_per_node;
   std::optional<IndexChoice> hierarchy;          ///< At first automatic.
   std::optional<IndexChoice> hub_distances;      ///< At first automatic.

@@ -127,21 +127,25 @@ class DistanceIndex final : public Index {
   static constexpr Setting<std::uint64_t> kBytesPerNode{"label_bytes_per_node", 1024};
   static constexpr Setting<bool> kHasGivenBytes{"label_bytes_given", false};
 
+  static constexpr std::uint64_t kBytesAlwaysAllowed = 250'000'000;
   static constexpr double kWorkPerQuery = 100;
 
   static double saving_of(const BuildContext& context) {
     return std::max(0.0, context.work_per_query() - kWorkPerQuery);
   }
 
-  // A user who insists on them is held only to a size that they have named.
+  // Unless the user has named a size, a small graph may have more, and `always` any.
   static LabelBudget budget_for(const BuildContext& context) {
     const IndexSettings& settings = context.snapshot().settings;
+    const bool is_automatic = settings[kChoice] == IndexChoice::automatic;
     LabelBudget budget{std::chrono::seconds(settings[kSeconds]), settings[kBytesPerNode],
                        UINT64_MAX, context.hooks()};
-    if (settings[kChoice] == IndexChoice::automatic) {
+    if (is_automatic)
       budget.work = static_cast<std::uint64_t>(saving_of(context) * LabelBudget::kQueriesToRepay);
-    } else if (!settings[kHasGivenBytes] && budget.bytes_per_node == kBytesPerNode.initial) {
-      budget.bytes_per_node = UINT64_MAX;
+    if (!settings[kHasGivenBytes] && budget.bytes_per_node == kBytesPerNode.initial) {
+      const std::uint64_t allowed = is_automatic ? kBytesAlwaysAllowed : UINT64_MAX;
+      budget.bytes_per_node =
+          std::max(budget.bytes_per_node, allowed / context.snapshot().graph.node_count());
     }
     return budget;
   }
@@ -151,8 +155,8 @@ class DistanceIndex final : public Index {
     const BaseGraph& graph = context.snapshot().graph;
     budget.check_work(forecast_label_work(graph, kFewestLabelEntries));
     const double size = forecast_label_size(context.sample_paths(), graph.node_count());
-    budget.check_size(static_cast<std::uint64_t>(2 * size * kBytesPerEntry<std::uint16_t>));
     budget.check_work(forecast_label_work(graph, size));
+    budget.check_size(static_cast<std::uint64_t>(2 * size * kBytesPerEntry<std::uint16_t>));
   }
 
   void make(BuildContext& context, const LabelBudget& budget) {

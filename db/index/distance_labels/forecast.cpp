@@ -52,11 +52,12 @@ double forecast_label_size(std::span<const std::vector<Node>> paths, Node node_c
   for (const std::vector<Node>& path : paths) {
     if (!path.empty()) halves[found++ % 2].push_back(&path);
   }
-  // A label has only nodes that its own reaches, and only hubs among those.
+  // A label has only nodes that its own reaches, and so needs only some of the hubs.
   const double reached = static_cast<double>(found + 1) / static_cast<double>(paths.size() + 1);
   if (found < 2) return reached * node_count;
   const double hubs = hubs_to_cover_half(std::move(halves[0]), std::move(halves[1]));
-  return kFewestLabelEntries + reached * std::min<double>(kEntriesPerHub * hubs, node_count);
+  return kFewestLabelEntries +
+         std::min(std::sqrt(reached) * kEntriesPerHub * hubs, reached * node_count);
 }
 
 std::uint64_t forecast_label_work(const BaseGraph& graph, double label_size) {

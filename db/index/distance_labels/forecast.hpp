@@ -12,7 +12,7 @@ namespace gspdb {
 // Fewer than this are unheard of where searches are slow.
 inline constexpr double kFewestLabelEntries = 12;
 
-// The mean number of entries in a label, within a factor of about two. `paths` are the shortest
+// The mean number of entries in a label, which may be too low by half. `paths` are the shortest
 // between random pairs of nodes, and are empty for the pairs that have none.
 double forecast_label_size(std::span<const std::vector<Node>> paths, Node node_count);
 

@@ -43,16 +43,15 @@ class LabelQuery {
 
   // Whether the view has one of the labels' paths; if it `minds_length`, at no greater length.
   bool has_intact_path(bool minds_length) {
-    const std::optional<Side> broken =
-        find_break(kForward, question_.ends.target, length_, minds_length);
-    scratch_.nearer_to_break = broken.value_or(kForward);
-    return !broken;
+    if (is_intact(kForward, question_.ends.target, length_, minds_length)) return true;
+    choose_detour_start();
+    return false;
   }
 
-  // Once that has failed: a turn of A*, which finds only the length. It starts at the end that is
-  // nearer to the break, and ends at the first node from which the labels' path is intact.
+  // Once that has failed: a turn of A*, which finds only the length. It starts at the end that has
+  // less to read on its way to the break, and ends at the first node whose own path is intact.
   Distance search_for_detour(std::uint64_t allowed) {
-    const Side goal = opposite(scratch_.nearer_to_break);
+    const Side goal = opposite(scratch_.detour_start);
     const GraphView graph =
         question_.graph.way(kForward) == goal ? question_.graph : question_.graph.reversed();
     return take_a_star_turn<Length>(graph, graph.as_stored(question_.ends), Wanted::distance,
@@ -65,9 +64,10 @@ class LabelQuery {
     const HubRank hub = label.entries[scratch_.ends[kForward].first_within(label, length_)].hub;
     const GraphView& graph = question_.graph;
     std::uint64_t edges = 0;
-    for (const Step& step : walk(question_.ends, hub))
+    walk(question_.ends, hub);
+    for (const Step& step : scratch_.path)
       edges += graph.rough_degree(kForward, step.edge.start(graph.way(kForward)));
-    return edges * kEdgeCost;
+    return edges * (8 + label.entries.size() / 3);
   }
 
   // The rest is as ExactAnswer describes it.
@@ -91,14 +91,15 @@ class LabelQuery {
   static constexpr std::size_t kBytesFetched = 384;  // Of a label, where many are fetched at once.
 
   struct Step {
-    Query edge;     // As it is stored.
-    Side leg;       // Forward from the source to the hub, or backward from the target.
-    Stored length;  // What is left of that leg before this step.
+    Query edge;    // As it is stored.
+    Cost weight;   // In the supergraph.
+    Cost in_view;  // kAbsent if the view lacks it.
   };
   struct Scratch {
     std::array<SpreadLabel<Stored>, 2> ends;  // By the side on which a search starts there.
-    Buffer<Step> steps;
-    Side nearer_to_break = kForward;
+    Buffer<Step> path;                        // Of the last walk, from its source.
+    Buffer<Step> second_leg;                  // From its target back to the hub.
+    Side detour_start = kForward;
   };
 
   // Steers A* to the end at which a search on that side would start.
@@ -108,7 +109,7 @@ class LabelQuery {
     }
     [[nodiscard]] bool is_exact(Node node) const {
       const Stored length = query.length_between(goal, node);
-      return length != kFarthest<Stored> && !query.find_break(goal, node, length, true);
+      return length != kFarthest<Stored> && query.is_intact(goal, node, length, true);
     }
     void prefetch(std::span<const Node> nodes) const {
       for (const Node node : nodes) query.labels_.prefetch_place(node, opposite(goal));
@@ -134,60 +135,73 @@ class LabelQuery {
     return scratch_.ends[side].meet(labels_.of(node, opposite(side)));
   }
 
-  // Tries the paths of that length, one for each hub. Gives nothing if the view has one of them,
-  // and otherwise a leg on which one is broken.
-  [[gnu::noinline]] std::optional<Side> find_break(Side side, Node node, Stored length,
-                                                   bool minds_length) {
-    const Query ends = question_.ends.rest(opposite(side), node);
-    std::optional<Side> broken = kForward;
+  // Tries the labels' paths for that same stretch, one for each hub that gives this length.
+  [[gnu::noinline]] bool is_intact(Side side, Node node, Stored length, bool minds_length) {
+    const Cost slack = std::is_integral_v<Stored> ? 0 : rounding_slack(length);
     for (const LabelEntry<Stored> entry : labels_.of(node, opposite(side)).entries) {
       if (scratch_.ends[side].through(entry) != length) continue;
-      broken = broken_leg(walk(ends, entry.hub), minds_length ? most_for(length) : kOverflown);
-      if (!broken) break;
+      walk(question_.ends.rest(opposite(side), node), entry.hub);
+      if (weigh_path() <= (minds_length ? length + slack : kOverflown)) return true;
     }
-    return broken;
-  }
-  static Cost most_for(Stored length) {
-    return length + (std::is_integral_v<Stored> ? 0 : rounding_slack(length));
+    return false;
   }
 
-  // The path by way of the hub. Each step misses the cache, so its two legs take turns. Valid until
-  // the next call.
-  std::span<const Step> walk(const Query& ends, HubRank hub) {
-    Buffer<Step>& steps = scratch_.steps;
-    steps.clear();
+  // Leaves the path by way of the hub in the scratch space. Each step misses the cache, so the two
+  // legs take turns.
+  void walk(const Query& ends, HubRank hub) {
+    const std::array legs{&scratch_.path, &scratch_.second_leg};
+    for (Buffer<Step>* leg : legs) leg->clear();
     std::array at{ends.source, ends.target};
     while (at[kForward] != kNoNode || at[kBackward] != kNoNode) {
-      for (const Side leg : kSides) {
-        if (at[leg] == kNoNode) continue;
-        const HubLabel<Stored> label = labels_.of(at[leg], leg);
-        const std::size_t index = label.find(hub);
-        if (index == label.entries.size() || steps.size() / 2 > question_.graph.node_limit())
-          fail_for_lost_path();
-        const Node from = std::exchange(at[leg], label.steps[index]);
-        if (at[leg] == kNoNode) continue;
-        labels_.prefetch_place(at[leg], leg);
-        steps.push_back({Query{from, at[leg]}.turned(leg), leg, label.entries[index].length});
+      for (const Side side : kSides) {
+        if (at[side] != kNoNode) at[side] = step_towards(hub, at[side], side, *legs[side]);
       }
     }
-    workspace_.work += steps.size() * kWorkPerStep;
-    return steps;
+    while (!scratch_.second_leg.empty()) scratch_.path.push_back(scratch_.second_leg.pop_back());
+    workspace_.work += scratch_.path.size() * kWorkPerStep;
+  }
+  // Returns the next node, or kNoNode at the hub.
+  Node step_towards(HubRank hub, Node node, Side side, Buffer<Step>& leg) const {
+    const HubLabel<Stored> label = labels_.of(node, side);
+    const std::size_t index = label.find(hub);
+    if (index == label.entries.size() || leg.size() > question_.graph.node_limit())
+      fail_for_lost_path();
+    const Cost rest = label.entries[index].length;
+    if (!leg.empty()) leg.back().weight -= rest;
+    const Node next = label.steps[index];
+    if (next != kNoNode) leg.push_back({Query{node, next}.turned(side), rest});
+    return next;
   }
 
-  // Nothing if the view has all the edges, and they weigh at most that much together.
-  [[nodiscard]] std::optional<Side> broken_leg(std::span<const Step> steps, Cost most) const {
+  // The length of the last walk in the view, or kAbsent.
+  Cost weigh_path() {
     const GraphView& graph = question_.graph;
     const Side along = graph.way(kForward);
-    for (const Step& step : steps) graph.prefetch_bounds(along, step.edge.source);
-    for (const Step& step : steps) graph.prefetch_list(along, step.edge.source);
-    std::array<Cost, 2> in_view{};
-    std::array<Cost, 2> labelled{};
-    for (const Step& step : steps) {
-      in_view[step.leg] += graph.weight(along, step.edge.source, step.edge.target);
-      labelled[step.leg] = std::max<Cost>(labelled[step.leg], step.length);
+    for (const Step& step : scratch_.path) graph.prefetch_bounds(along, step.edge.source);
+    for (const Step& step : scratch_.path) graph.prefetch_list(along, step.edge.source);
+    Cost length = 0;
+    for (Step& step : scratch_.path) {
+      step.in_view = graph.weight(along, step.edge.source, step.edge.target);
+      length += step.in_view;
     }
-    if (in_view[kForward] + in_view[kBackward] <= most) return std::nullopt;
-    return in_view[kForward] > labelled[kForward] ? kForward : kBackward;
+    return length;
+  }
+
+  [[gnu::noinline]] void choose_detour_start() {
+    const bool is_forward = edges_to_break(kForward) <= edges_to_break(kBackward);
+    scratch_.detour_start = is_forward ? kForward : kBackward;
+  }
+  // Once it is weighed: how many edges a search on this side of the stored graph reads along the
+  // path, up to the first that has gone or got heavier.
+  [[nodiscard]] std::uint64_t edges_to_break(Side side) const {
+    const Buffer<Step>& path = scratch_.path;
+    std::uint64_t edges = 0;
+    for (std::size_t count = 0; count < path.size(); ++count) {
+      const Step& step = path[side == kForward ? count : path.size() - 1 - count];
+      edges += question_.graph.rough_degree(question_.graph.way(side), step.edge.start(side));
+      if (step.in_view > step.weight + rounding_slack(length_)) break;
+    }
+    return edges;
   }
 
   const GrowingLabels<Stored>& labels_;

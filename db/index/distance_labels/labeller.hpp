@@ -54,7 +54,7 @@ class Labeller {
 
  private:
   using Labels = GrowingLabels<Length>;
-  static constexpr std::uint64_t kWorkPerEntry = 8;
+  static constexpr std::uint64_t kWorkPerEntry = 16;
   static constexpr std::size_t kFewEntries = 64;
 
   struct alignas(64) Found : Buffer<NewEntry<Length>> {};

@@ -88,7 +88,7 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
   static constexpr std::uint64_t kWorkPerEntryToRepair = 50;
   static constexpr std::size_t kChangesInGroup = 1024;
   // Work that keeps nobody waiting is worth doing this much sooner.
-  static constexpr std::uint64_t kBackgroundDiscount = 16;
+  static constexpr std::uint64_t kBackgroundDiscount = 4;
   // It cannot be interrupted, so it stops after about a tenth of a second.
   static constexpr std::int64_t kMostBackgroundWork = 25'000'000;
   static constexpr std::uint64_t kEntriesAlwaysAllowed = 1'000'000;
@@ -149,11 +149,14 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
            (question.moment() >= after_gains_ || std::ranges::none_of(kSides, has_grown));
   }
 
-  // Queries earn half of what the labels save them.
+  // Queries earn half of what the labels save them. What the background is granted counts only for
+  // a new graph, or it would repair each of a writer's graphs for ever, though few queries came.
   void repair(const Upcoming& upcoming) try {
     const double share =
         static_cast<double>(economy_.other_work + 1) / static_cast<double>(economy_.plain_work + 1);
-    account_.earn(static_cast<std::uint64_t>(static_cast<double>(upcoming.plain_work) * share / 2));
+    if (!std::exchange(has_earned_, true) || !upcoming.is_background)
+      account_.earn(
+          static_cast<std::uint64_t>(static_cast<double>(upcoming.plain_work) * share / 2));
     for (std::int64_t left = allowance(upcoming); left > 0 && !is_current(upcoming.graph);) {
       const std::uint64_t work = take_step(upcoming);
       left -= static_cast<std::int64_t>(work);
@@ -196,9 +199,11 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
     const std::uint64_t work =
         repaired_->is_unfinished() ? repaired_->go_on(upcoming.team) : begin_group(upcoming);
     group_work_ += work;
-    if (!repaired_->is_unfinished()) {
-      work_per_change_ = (3 * work_per_change_ + std::exchange(group_work_, 0) / group_size_) / 4;
-    }
+    if (repaired_->is_unfinished()) return work;
+    // One insertion may change every label. That must not make all later ones seem unaffordable.
+    const std::uint64_t each =
+        std::min(std::exchange(group_work_, 0) / group_size_, 3 * work_per_change_);
+    work_per_change_ = (3 * work_per_change_ + each) / 4 + 1;
     return work;
   }
 
@@ -225,6 +230,7 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
   std::atomic<std::size_t> taken_in_{0};  // Insertions and new weights, when they last had all.
   UpkeepGate gate_;                       // It also guards the rest.
   UpkeepAccount account_;
+  bool has_earned_ = false;
   std::size_t insertions_ = 0;  // These two count the changes of the groups that have been begun.
   std::size_t reweightings_ = 0;
   std::size_t group_size_ = 0;

@@ -48,10 +48,10 @@ class PrunedSearch {
 
  private:
   // These were fitted to measured times.
-  static constexpr std::uint64_t kWorkPerSearch = 100;
-  static constexpr std::uint64_t kWorkPerTest = 6;
-  static constexpr std::uint64_t kWorkPerHeaped = 16;
-  static constexpr std::uint64_t kEntriesPerWork = 4;
+  static constexpr std::uint64_t kWorkPerSearch = 150;
+  static constexpr std::uint64_t kWorkPerTest = 10;
+  static constexpr std::uint64_t kWorkPerHeaped = 30;
+  static constexpr std::uint64_t kEntriesPerWork = 3;
 
   static constexpr std::size_t kAhead = 8;
   static constexpr std::size_t kBytesFetched = 256;
