@@ -93,12 +93,13 @@ TEST_F(DistanceLabels, AreBuiltUnaskedWhereTheyPayAndOutlastChanges) {
 }
 
 TEST_F(DistanceLabels, OneDearInsertionDoesNotEndTheirRepair) {
-  Database database = make(web + std::vector<Edge>{{kPages, kPages + 1}});
-  const auto ask = [&](unsigned count) {
-    return lines_of('Q', random_pairs(count, {0, kPages}, {0, kPages}, random.below(1000))) + "F\n";
-  };
-  // Every page gains an entry for the hub of the island.
-  run(database, line_of('A', {kPages + 1, 0}) + line_of('A', {0, kPages}) + ask(3000));
+  std::vector<Edge> twins = web;
+  for (const auto& [from, to] : web)
+    twins.push_back({from.integer() + kPages, to.integer() + kPages});
+  Database database = make(twins, kAlways);
+  // Every page of one twin gains the hubs of the other.
+  run(database, lines_of('A', both_ways({{0, kPages}})) +
+                    lines_of('Q', random_pairs(20'000, {0, 2 * kPages}, {0, 2 * kPages})));
   for (int round = 0; round < 3; ++round) run(database, workload("QQQQQQQA"));
   EXPECT_GT(settled_by(report, "distance labels"), report.queries * 9 / 10);
 }
