@@ -7,27 +7,28 @@ namespace gspdb {
 namespace {
 
 constexpr std::size_t kMostWindowTasks = std::size_t{1} << 20;
+constexpr std::size_t kFewestChanges = 256;
 
 // Versioned edges are slower to search than settled ones, so where queries are quick a window holds
-// few changes. Where they are slow, a large window lets labels be repaired less often. A long run
-// of changes is a window of its own, which needs no stamps.
-std::size_t most_changes(std::span<const Task> tasks, const IndexedGraph& graph) {
-  constexpr std::size_t kFewestChanges = 256;
-  tasks = tasks.first(std::min(tasks.size(), most_changes_in_a_window));
-  const std::size_t unqueried = std::ranges::find_if(tasks, is_query, &Task::kind) - tasks.begin();
-  if (unqueried >= kFewestChanges) return unqueried;
+// few changes. Where they are slow, a large window lets labels be repaired less often.
+std::size_t most_changes_among_queries(const IndexedGraph& graph) {
   return std::min({std::max<std::size_t>(graph.snapshot().plan.work_per_query, kFewestChanges),
                    graph.most_changes_in_window(), most_changes_in_a_window});
 }
 
 }  // namespace
 
+// A long run of changes is a window of its own, which needs no stamps.
 Window WindowCutter::cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph) {
-  tasks = tasks.first(std::min(tasks.size(), kMostWindowTasks));
-  const std::size_t room = most_changes(tasks, graph);
+  const std::span<Task> ahead = tasks.first(std::min(tasks.size(), most_changes_in_a_window));
+  const std::size_t unqueried = std::ranges::find_if(ahead, is_query, &Task::kind) - ahead.begin();
+  const bool is_run = unqueried >= kFewestChanges;
+  tasks = tasks.first(is_run ? unqueried : std::min(tasks.size(), kMostWindowTasks));
+  const std::size_t room = is_run ? unqueried : most_changes_among_queries(graph);
   const bool is_plain = !graph.graph().base().features.undirected && !batches.has_special_changes;
-  const Window window = is_plain ? cut_plain(tasks, room, batches.tasks)
-                                 : cut_any(tasks, room, batches.tasks, graph.graph());
+  Window window = is_plain ? cut_plain(tasks, room, batches.tasks)
+                           : cut_any(tasks, room, batches.tasks, graph.graph());
+  if (is_run) window.queries = 0;
   assert(!window.tasks.empty());  // Or the run would never end.
   return window;
 }

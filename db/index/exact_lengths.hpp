@@ -17,7 +17,8 @@ namespace gspdb {
 //   kEdgeCost                     how many steps of a plain search take as long as one of A*
 //   optional<Length> find()       between the ends, or nothing if it cannot tell; it comes first
 //   Length of(Side, Node)         from the source to the node, or backward from it to the target
-//   prefetch_neighbours(Node, Weight)   of() will follow, backward, for its arcs up to that weight
+//   prefetch_neighbours(Node, Weight)   a hint that of() is about to be asked for the lengths to
+//                                 the target of the node's neighbours, up to that weight
 //   bool is_whole()               whether the view is the very graph that the lengths are of
 //   bool spares_every_shortest_path(Cost)   whether it is known to have all paths of that length
 //   bool is_reliable()            false once of() has had to give up on a length

@@ -122,6 +122,7 @@ struct Upcoming {
 struct Validity {
   Moment until = 0;  // Those at moments below this.
   bool only_for_reachability = false;
+  bool leaves_paths = false;  // Of an index that answers: paths will still need a later one.
 };
 
 class LiveIndex {

@@ -99,7 +99,7 @@ void IndexedGraph::catch_up(Upcoming upcoming, PreparedGraph& prepared) {
     prepared.uses[prepared.use_count++] = {index.get(), validity, rank, type->turn, type->metric};
     if (type->turn == Turn::answers && validity.until == kForever &&
         !validity.only_for_reachability) {
-      upcoming.plain_work = 0;  // Later indexes would save these queries nothing.
+      if (!validity.leaves_paths) upcoming.plain_work = 0;  // Later indexes would save nothing.
       prepared.answering = index.get();
     }
     // With one metric, no query would get past this one, so later indexes need not be repaired.

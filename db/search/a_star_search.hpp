@@ -21,7 +21,7 @@ namespace gspdb {
 // length from the source to the node, or kNoLength if there is no path. Along an edge that may grow
 // by the edge's weight at most. It may also replace these three.
 struct Guide {
-  // There is no answer once this says that the bounds are not.
+  // If false, the bounds may be wrong, and the search gives no answer.
   static bool is_reliable() { return true; }
   // Whether the view has a path as short as the node's bound, which ends the search. It must not
   // say so if a path is wanted.
@@ -123,7 +123,7 @@ class AStarSearch {
   NodeLengths<Length> lengths_;
   EstimateQueue<Length> queue_;
   Node source_ = kNoNode;
-  Node last_asked_ = kNoNode;  // Whether its bound is exact. A turn may end just after that.
+  Node last_asked_ = kNoNode;  // By is_exact(), so that the next turn does not ask about it again.
   bool wants_all_paths_ = false;
   std::uint64_t work_ = 0;
 };

@@ -140,6 +140,7 @@ TEST_F(DistanceLabels, DistancesThatOutgrowSixteenBitsAreExact) {
   EXPECT_EQ(run(database, text + "Q 0 4\nQ 0 5\nQ 0 10\nR 0 10\nQ 10 0\nP 4 9\n"),
             "30001\n40001\n90001\n1\n-1\n4\t5\t6\t7\t8\t9\n");
   EXPECT_EQ(settled_by(report, "distance labels"), 2U);  // The first, and the one for reachability.
+  EXPECT_EQ(run(database, "D 7 8\nR 0 10\nR 0 7\nQ 0 7\n"), "0\n1\n60001\n");
 }
 
 TEST_F(DistanceLabels, AreTheSameOnAnyNumberOfThreads) {
@@ -159,6 +160,10 @@ TEST_F(DistanceLabels, StepAsideForTheHierarchyOnAChangingMap) {
       lines_of('Q', random_pairs(300, {0, kSide * kSide}, {0, kSide * kSide}));
   Database database = make_weighted(streets, [&] { return 1 + random.below(100); });
   EXPECT_LT(share_of_search(database, trips), 0.01);
+  const std::string routes =
+      lines_of('P', random_pairs(300, {0, kSide * kSide}, {0, kSide * kSide}));
+  run(database, "A 0 2 1000\n" + routes);
+  EXPECT_GT(settled_by(report, "hierarchy"), 280U);
   run(database, line_of('D', streets[0]) + trips);
   EXPECT_GT(settled_by(report, "hierarchy"), 280U);
   EXPECT_EQ(settled_by(report, "distance labels"), 0U);
@@ -189,6 +194,8 @@ TEST_F(DistanceLabels, KeepToTheirBudgets) {
   database.index({.label_time = std::chrono::seconds(0), .label_bytes_per_node = 1024});
   EXPECT_THAT(labels_of(database).reason, HasSubstr("budget of 0 s"));
   EXPECT_FALSE(labels_of(database).built);
+  database.index({.label_time = std::chrono::seconds::max()});
+  EXPECT_TRUE(labels_of(database).built) << labels_of(database).reason;
 }
 
 TEST_F(DistanceLabels, ThoseOfAnEarlierReleaseAreBuiltAnew) {

@@ -21,7 +21,7 @@ struct LabelBudget {
   // Also reports the progress.
   void check_time(const Progress& progress) const {
     report_progress(hooks, progress);
-    if (std::chrono::steady_clock::now() - start < time) return;
+    if (std::chrono::steady_clock::now() - start < std::chrono::duration<double>(time)) return;
     throw GaveUp{fmt::format("they would take longer than the budget of {} s", time.count()),
                  time.count() != 0};
   }

@@ -27,7 +27,7 @@ bool are_in_order(const SavedLabels<Length>& labels) {
 }
 
 // Whether each entry's step is an edge, and its length that edge's more than the next node's entry.
-// Every length is then that of a real path, so no answer is too low.
+// Every length is then that of a real path, or kFarthest, so no answer is too low.
 template <class Length>
 bool names_real_paths(const SavedLabels<Length>& labels, const Graph& graph, Node node, Side side) {
   const HubLabel<Length> label = labels.of(node, side);

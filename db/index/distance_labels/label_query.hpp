@@ -41,10 +41,12 @@ class LabelQuery {
   // kNoLength without a path, and kFarthest if it is too long to tell.
   [[nodiscard]] Stored length() const { return length_; }
 
-  // Whether the view has one of the labels' paths; if it `minds_length`, at no greater length.
+  // Whether the view has one of the labels' paths; if it `minds_length`, at no greater length. The
+  // length must then be below kFarthest.
   bool has_intact_path(bool minds_length) {
+    assert(!minds_length || length_ < kFarthest<Stored>);
     if (is_intact(kForward, question_.ends.target, length_, minds_length)) return true;
-    choose_detour_start();
+    if (minds_length) choose_detour_start();
     return false;
   }
 
@@ -135,7 +137,8 @@ class LabelQuery {
     return scratch_.ends[side].meet(labels_.of(node, opposite(side)));
   }
 
-  // Tries the labels' paths for that same stretch, one for each hub that gives this length.
+  // Tries the labels' paths between the same two nodes, one for each hub that gives this length.
+  // Unless that is kFarthest, there is at least one.
   [[gnu::noinline]] bool is_intact(Side side, Node node, Stored length, bool minds_length) {
     const Cost slack = std::is_integral_v<Stored> ? 0 : rounding_slack(length);
     for (const LabelEntry<Stored> entry : labels_.of(node, opposite(side)).entries) {
@@ -191,7 +194,7 @@ class LabelQuery {
     const bool is_forward = edges_to_break(kForward) <= edges_to_break(kBackward);
     scratch_.detour_start = is_forward ? kForward : kBackward;
   }
-  // Once it is weighed: how many edges a search on this side of the stored graph reads along the
+  // After weigh_path(): how many edges a search on this side of the stored graph reads along the
   // path, up to the first that has gone or got heavier.
   [[nodiscard]] std::uint64_t edges_to_break(Side side) const {
     const Buffer<Step>& path = scratch_.path;

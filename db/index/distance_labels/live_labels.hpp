@@ -51,7 +51,7 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
           until = pending(upcoming.graph).first_moment();
       });
     }
-    return {std::min(until, end), !is_wanted};
+    return {std::min(until, end), !is_wanted, !walks_pay_};
   }
 
   void prefetch(const Query& ends) const override {
@@ -170,6 +170,9 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
     taken_in_ = insertions_ + reweightings_;
   } catch (const std::bad_alloc&) {
     repaired_.reset();  // Queries can do without.
+  } catch (...) {
+    repaired_.reset();
+    throw;
   }
 
   [[nodiscard]] bool is_current(const ChangingGraph& graph) const {

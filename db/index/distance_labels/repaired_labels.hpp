@@ -21,7 +21,7 @@ class RepairedLabels {
   RepairedLabels(const SavedLabels<Length>& saved, const BaseGraph& base)
       : saved_(saved), graph_(base), labels_(saved) {}
 
-  // Only unless is_unfinished().
+  // Not while is_unfinished().
   [[nodiscard]] const GrowingLabels<Length>& labels() const { return labels_; }
   // From this moment on, the supergraph has a weight that was rounded down.
   [[nodiscard]] Moment first_rounding() const { return first_rounding_; }
