@@ -104,6 +104,15 @@ TEST_F(DistanceLabels, OneDearInsertionDoesNotEndTheirRepair) {
   EXPECT_GT(settled_by(report, "distance labels"), report.queries * 9 / 10);
 }
 
+TEST_F(DistanceLabels, AreLeftBehindByLinksThatChangeThemAll) {
+  Database database = make(web);
+  const std::string links = lines_of('A', random_pairs(1000, {0, kPages}, {0, kPages}));
+  const std::string text = links + "F\n" + workload("Q");
+  const std::string expected = run(database, text, {.query = {Strategy::none}, .dry_run = true});
+  EXPECT_EQ(run(database, text, {.dry_run = true}), expected);
+  EXPECT_EQ(settled_by(report, "distance labels"), 0U);
+}
+
 TEST_F(DistanceLabels, ServeFiltersAndOldVersions) {
   Database database = make(web);
   const PathOptions closed{.avoid = {101, 202, 303, 15'000}, .avoid_edges = {web[0], web[700]}};
