@@ -42,26 +42,29 @@ add_library(gspdb_db OBJECT
   execute/answers.cpp
   execute/batch_runner.cpp
   execute/batches.cpp
+  execute/change_list.cpp
   execute/committer.cpp
-  execute/delta_builder.cpp
+  execute/deltas.cpp
   execute/given_batch.cpp
   execute/rebuild_schedule.cpp
   execute/run_graph.cpp
   execute/session.cpp
   execute/slicer.cpp
   execute/unknown_nodes.cpp
-  execute/window_cutter.cpp
   execute/workload_run.cpp
   graph/added_edges.cpp
   graph/adjacency.cpp
   graph/arc_lists.cpp
   graph/changing_graph.cpp
+  graph/edge_change.cpp
   graph/graph.cpp
   graph/graph_view.cpp
   graph/id_table.cpp
+  graph/merged_lists.cpp
   graph/name_search.cpp
   graph/narrowing.cpp
   graph/overlay.cpp
+  graph/overlay_changes.cpp
   history/distance_history.cpp
   history/timed_rows.cpp
   history/timeline.cpp

@@ -67,12 +67,20 @@ Memory::~Memory() {
   }
 }
 
-void Memory::populate() {
-#ifdef MADV_POPULATE_WRITE
+// The advice is for all of it. On a part it would split the mapping, which mremap() then refuses.
+void Memory::make_dense() {
+  touch_ = Touch::dense;
+  if (capacity_ + kOverrunBytes >= kLargePage)
+    madvise(data_, capacity_ + kOverrunBytes, MADV_HUGEPAGE);
+}
+
+void Memory::populate(std::size_t first, std::size_t last) const {
+  assert(first <= last && last <= capacity_);
   if (!is_mapped(capacity_)) return;
-  // All of it: advice on a part would split the mapping, which mremap() then refuses.
-  madvise(data_, capacity_ + kOverrunBytes, MADV_HUGEPAGE);
-  madvise(data_, capacity_ + kOverrunBytes, MADV_POPULATE_WRITE);
+  [[maybe_unused]] const std::size_t start = whole_pages(first);
+#ifdef MADV_POPULATE_WRITE
+  if (start < last)
+    madvise(static_cast<std::byte*>(data_) + start, last - start, MADV_POPULATE_WRITE);
 #endif
 }
 
@@ -80,8 +88,8 @@ void Memory::grow(std::size_t bytes, std::size_t used) {
   assert(used <= capacity_ && capacity_ < bytes);
   unpoison(data_, extent(capacity_));
   const std::size_t wanted = std::max(bytes, capacity_ + capacity_ / 2) + kOverrunBytes;
-  const bool large_pages = touch_ == Touch::dense && wanted >= kLargePage;
-  const std::size_t total = round_up(wanted, large_pages ? kLargePage : kCacheLine);
+  // The kernel aligns a mapping for large pages only if it consists of whole ones.
+  const std::size_t total = round_up(wanted, wanted >= kLargePage ? kLargePage : kCacheLine);
   if (is_mapped(capacity_)) {
     void* moved = remap(data_, capacity_ + kOverrunBytes, total);
     if (moved == nullptr) throw std::bad_alloc();
@@ -95,7 +103,7 @@ void Memory::grow(std::size_t bytes, std::size_t used) {
   }
   capacity_ = total - kOverrunBytes;
   poison(static_cast<std::byte*>(data_) + used, extent(capacity_) - used);
-  if (large_pages) madvise(data_, total, MADV_HUGEPAGE);
+  if (touch_ == Touch::dense) make_dense();
 }
 
 }  // namespace gspdb::storage

@@ -34,8 +34,10 @@ class Memory {
 
   // Keeps the content, and poisons all that follows the first `used` bytes. Throws std::bad_alloc.
   void grow(std::size_t bytes, std::size_t used);
-  // Touches every page in one call, which is cheaper than a fault for each.
-  void populate();
+  void make_dense();
+  // Touches the pages of these bytes in one call, which is cheaper than a fault for each. It
+  // changes no content, and many threads may call it at once.
+  void populate(std::size_t first, std::size_t last) const;
   [[nodiscard]] void* data() const { return data_; }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
@@ -96,7 +98,12 @@ class Buffer {
     set_size(size);
   }
   void clear() { set_size(0); }
-  void populate() { memory_.populate(); }
+  void make_dense() { memory_.make_dense(); }
+  // For the elements from `first` up to `last`, which must have been reserved.
+  void populate(std::size_t first, std::size_t last) const {
+    memory_.populate(first * sizeof(T), last * sizeof(T));
+  }
+  void populate() const { populate(0, size_); }
   void push_back(T value) { *extend(1) = value; }
   T pop_back() {
     const T last = back();

@@ -2,13 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <numeric>
+#include <span>
 
 namespace gspdb::storage {
 namespace {
 
-void sort_by_insertion(std::vector<Change>& changes) {
+// So few changes are left to the insertion sort.
+constexpr std::size_t kFewChanges = 32;
+
+void sort_by_insertion(std::span<Change> changes) {
   for (auto next = changes.begin(); next != changes.end(); ++next) {
     const Change change = *next;
     auto place = next;
@@ -17,29 +22,39 @@ void sort_by_insertion(std::vector<Change>& changes) {
   }
 }
 
-// A radix sort, which passes over the bytes in which all edges agree. Every commit sorts its
-// changes, and comparing them would cost a mispredicted branch at every other step.
-void sort_by_bytes(std::vector<Change>& changes) {
-  EdgeKey varying = 0;
-  for (const Change& change : changes) varying |= change.edge ^ changes.front().edge;
-  std::vector<Change> sorted(changes.size());
-  for (unsigned shift = 0; shift < 64; shift += 8) {
-    const auto byte_of = [shift](EdgeKey edge) { return (edge >> shift) & 0xFFU; };
-    if (byte_of(varying) == 0) continue;
-    std::array<std::size_t, 256> places{};
-    for (const Change& change : changes) ++places[byte_of(change.edge)];
-    std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
-    for (const Change& change : changes) sorted[places[byte_of(change.edge)]++] = change;
-    changes.swap(sorted);
+// Deals the changes into buckets of equal ranges of edges, and those again until each has only a
+// few. Every commit sorts its changes, and comparing them all would cost a mispredicted branch at
+// every other step.
+void sort_roughly(std::span<Change> changes, Change* scratch) {
+  constexpr unsigned kBucketBits = 9;
+  EdgeKey least = UINT64_MAX;
+  EdgeKey most = 0;
+  for (const Change& change : changes) {
+    least = std::min(least, change.edge);
+    most = std::max(most, change.edge);
+  }
+  if (least == most) return;
+  const auto width = static_cast<unsigned>(std::bit_width(most - least));
+  const unsigned shift = width - std::min(width, kBucketBits);
+  const auto bucket_of = [&](const Change& change) { return (change.edge - least) >> shift; };
+  std::array<std::size_t, std::size_t{1} << kBucketBits> ends{};
+  for (const Change& change : changes) ++ends[bucket_of(change)];
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), std::size_t{0});
+  for (const Change& change : changes) scratch[ends[bucket_of(change)]++] = change;
+  std::copy_n(scratch, changes.size(), changes.begin());
+  for (std::size_t begin = 0; const std::size_t end : ends) {
+    if (end - begin > kFewChanges) sort_roughly(changes.subspan(begin, end - begin), scratch);
+    begin = end;
   }
 }
 
 }  // namespace
 
 void keep_net_changes(std::vector<Change>& changes) {
-  constexpr std::size_t kFewChanges = 64;
-  // Both keep the order of one edge's changes.
-  changes.size() <= kFewChanges ? sort_by_insertion(changes) : sort_by_bytes(changes);
+  // Both sorts keep the order of one edge's changes.
+  if (changes.size() > kFewChanges)
+    sort_roughly(changes, std::vector<Change>(changes.size()).data());
+  sort_by_insertion(changes);
   auto kept = changes.begin();
   for (auto next = changes.begin(); next != changes.end();) {
     Change net = *next++;

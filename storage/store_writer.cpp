@@ -45,6 +45,17 @@ std::size_t count_reweighted(const Delta& delta) {
       delta.removed, [&](EdgeKey edge) { return std::ranges::binary_search(delta.added, edge); });
 }
 
+// Removals come first, since an edge that gets a new weight is among both.
+std::vector<Record> log_of(const Delta& delta) {
+  std::vector<Record> log;
+  for (const bool added : {false, true}) {
+    const SortedEdges edges = added ? SortedEdges{delta.added, delta.added_weights}
+                                    : SortedEdges{delta.removed, delta.removed_weights};
+    for_each_run(edges, [&](SortedEdges run) { log.push_back(encode_log(run, added)); });
+  }
+  return log;
+}
+
 // The numbers that nodes have once some are dropped. They keep their order.
 class Renumbering {
  public:
@@ -122,6 +133,11 @@ void Delta::clear() {
   removed.clear();
   added_weights.clear();
   removed_weights.clear();
+}
+
+PackedDelta PackedDelta::of(Delta delta) {
+  std::vector<Record> log = log_of(delta);
+  return {std::move(delta), std::move(log)};
 }
 
 void StoreUpdate::add(Table table, Key key, Record record) {
@@ -248,6 +264,18 @@ StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
 }
 
 void StoreUpdate::add_version(const Delta& delta, std::optional<Time> time) {
+  advance(delta, time);
+  if (follows_) add_log(log_of(delta));
+}
+
+void StoreUpdate::add_version(PackedDelta packed, std::optional<Time> time) {
+  assert(follows_);
+  advance(packed.delta, time);
+  add_log(std::move(packed.log));
+}
+
+// Adds all of a version but its log.
+void StoreUpdate::advance(const Delta& delta, std::optional<Time> time) {
   assert(!delta.empty() || latest_.version == 0);
   assert(delta.removed.size() <= latest_.edges && (!time || time >= latest_.time));
   if (follows_) add_nodes(delta.new_nodes, latest_.nodes);
@@ -271,19 +299,11 @@ void StoreUpdate::add_version(const Delta& delta, std::optional<Time> time) {
              totals_.removed + latest_.removed - latest_.reweighted,
              totals_.reweighted + latest_.reweighted};
   add_record(latest_);
-  if (follows_) add_log(delta);
 }
 
-// Removals come first, since an edge that gets a new weight is among both.
-void StoreUpdate::add_log(const Delta& delta) {
+void StoreUpdate::add_log(std::vector<Record> log) {
   std::uint32_t part = 0;
-  for (const bool added : {false, true}) {
-    const SortedEdges edges = added ? SortedEdges{delta.added, delta.added_weights}
-                                    : SortedEdges{delta.removed, delta.removed_weights};
-    for_each_run(edges, [&](SortedEdges run) {
-      add(Table::log, {latest_.version, part++}, encode_log(run, added));
-    });
-  }
+  for (Record& record : log) add(Table::log, {latest_.version, part++}, std::move(record));
 }
 
 void StoreUpdate::apply(Transaction& transaction) const {

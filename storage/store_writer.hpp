@@ -32,6 +32,14 @@ struct Delta {
   void clear();
 };
 
+// A delta with its records for the log. Unlike adding a version, making those needs no order.
+struct PackedDelta {
+  static PackedDelta of(Delta delta);
+
+  Delta delta;
+  std::vector<Record> log;
+};
+
 // Records to be written in one transaction.
 class StoreUpdate {
  public:
@@ -55,6 +63,7 @@ class StoreUpdate {
   explicit StoreUpdate(const VersionRecord& latest) : follows_(latest), latest_(latest) {}
   // The time must not precede the latest version's. If only that has one, the clock gives it.
   void add_version(const Delta& delta, std::optional<Time> time = {});
+  void add_version(PackedDelta packed, std::optional<Time> time);
   // Replaces that of the store.
   void set_load_end(const LoadEnd& end);
 
@@ -86,7 +95,8 @@ class StoreUpdate {
   void add(Table table, Key key, Record record);
   void add_nodes(const IdList& ids, std::uint64_t first_number);
   void add_record(const VersionRecord& version);
-  void add_log(const Delta& delta);
+  void advance(const Delta& delta, std::optional<Time> time);
+  void add_log(std::vector<Record> log);
   void add_edge_table(const std::function<void(const LifetimeVisitor&)>& for_each_lifetime);
 
   std::optional<VersionRecord> follows_;  // Unset where every table is rewritten,

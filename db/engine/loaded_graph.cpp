@@ -34,10 +34,10 @@ void LoadedGraph::replay(const ChangeTrail& trail, const Mark& from, const Mark&
       window[stamp] = {graph.node_of(storage::source_of(change.edge)),
                        graph.node_of(storage::target_of(change.edge)), stamp, change.after};
     }
-    [[maybe_unused]] const std::span<const EffectiveChange> effective =
+    [[maybe_unused]] const std::size_t effective =
         changing.pass_window(window, static_cast<Stamp>(window.size()), workers);
     // The store keeps only changes that had an effect.
-    assert(effective.size() == window.size());
+    assert(effective == window.size());
   }
   indexed.meter().forget_loss();
   if (changes_applied == 0) indexed.meter().record_replay(count);

@@ -32,8 +32,12 @@ void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, cons
   // Another writer may have dropped an avoided node since the run began.
   if (narrowed_.lock() != graph.shared_snapshot() || narrowing_.has_ignored_nodes())
     narrow(graph, UnknownNodes::ignored);
+  const auto start = std::chrono::steady_clock::now();
   changing.expect_changes(slice.changes, team_);
-  deltas_.clear();
+  changes_.clear();
+  effective_changes_ = 0;
+  if (slice.has_changes()) changes_.list_ahead(batches_, changing.graph(), team_);
+  change_time_ += std::chrono::steady_clock::now() - start;
   rebuilds_.start();
   for (std::size_t done = 0; done < tasks().all().size();) done = run_window(graph, slice, done);
   changing.close_window(team_);
@@ -50,8 +54,8 @@ void BatchRunner::require_reweighted_edges(const io::OperationBlock& block, cons
                                                     task.has_unknown_end();
                                            }) -
                       all.begin();
-  for (const EffectiveChange& change : deltas_.changes()) {
-    if (change.before == kAbsent && all[change.stamp].kind == OperationKind::set_weight)
+  for (const EdgeChange& change : changes_.changes()) {
+    if (changes_.before(change) == kAbsent && all[change.stamp].kind == OperationKind::set_weight)
       first = std::min<std::size_t>(first, change.stamp);
   }
   if (first == all.size()) return;
@@ -74,12 +78,11 @@ std::size_t BatchRunner::run_window(IndexedGraph& graph, const Slice& slice, std
   rebuilds_.rebuild_what_is_due(graph, team_);
   const std::span<Task> rest =
       batches_.tasks.all().first(rebuilds_.window_limit(batches_)).subspan(first);
-  const Window window = slice.has_changes() ? cutter_.cut(rest, batches_, graph) : Window{rest};
-  const auto length = static_cast<Stamp>(window.tasks.size());
-  ChangingGraph& changing = graph.changing();
-  deltas_.add(window.queries == 0 ? changing.pass_window(window.changes, length, team_)
-                                  : changing.open_window(window.changes, length, team_),
-              first);
+  const Window window = slice.has_changes()
+                            ? changes_.cut(rest, batches_, graph, team_.size())
+                            : Window{rest, {.length = static_cast<Stamp>(rest.size())}};
+  const std::size_t length = window.tasks.size();
+  effective_changes_ += graph.changing().take_window(window.changes, team_);
   change_time_ += std::chrono::steady_clock::now() - start;
   rebuilds_.review(graph, batches_, first + length,
                    window.queries == 0 ? 0 : answer(graph, window));

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "db/execute/batches.hpp"
-#include "db/execute/delta_builder.hpp"
+#include "db/execute/change_list.hpp"
+#include "db/execute/deltas.hpp"
 #include "db/execute/rebuild_schedule.hpp"
-#include "db/execute/window_cutter.hpp"
 #include "db/graph/narrowing.hpp"
 #include "db/query/solver.hpp"
 
@@ -30,9 +30,9 @@ class BatchRunner {
 
   // These three describe the last run.
   [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }
-  [[nodiscard]] std::size_t effective_changes() const { return deltas_.changes().size(); }
-  [[nodiscard]] std::vector<storage::Delta> deltas(const Graph& graph) const {
-    return deltas_.build(batches_, graph, team_);
+  [[nodiscard]] std::size_t effective_changes() const { return effective_changes_; }
+  [[nodiscard]] std::vector<storage::PackedDelta> deltas(const Graph& graph) const {
+    return deltas_of(batches_, changes_, graph, team_);
   }
 
   // Adds what all runs so far have done. The report must list every stage already.
@@ -54,9 +54,9 @@ class BatchRunner {
   std::weak_ptr<const Snapshot> narrowed_;  // Whose node numbers that has.
 
   Batches batches_;
-  WindowCutter cutter_;
+  ChangeList changes_;
   RebuildSchedule rebuilds_;
-  DeltaBuilder deltas_;
+  std::size_t effective_changes_ = 0;
 
   std::uint64_t work_before_ = 0;  // What the solvers had done in earlier runs.
   std::chrono::duration<double> change_time_{};

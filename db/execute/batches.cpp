@@ -1,13 +1,15 @@
 #include "db/execute/batches.hpp"
 
 #include <algorithm>
-#include <atomic>
+#include <array>
 #include <cassert>
 
 #include "db/query/parallel_queries.hpp"
 
 namespace gspdb {
 namespace {
+
+constexpr std::size_t kTasksResolvedTogether = 1024;
 
 template <class Key>
 class Resolver {
@@ -16,36 +18,73 @@ class Resolver {
            std::span<Task> tasks)
       : operations_(operations), names_(names), graph_(graph), tasks_(tasks) {}
 
-  // Looks up, on all threads, the ids that have a node already. Returns whether any is to be made.
-  bool find_known_nodes(Team& team) const {
-    std::atomic<bool> has_new_nodes = false;
-    team.for_ranges(tasks_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
-      const std::span<Task> tasks = tasks_.subspan(begin, end - begin);
-      find_tasks<Key>(graph_, tasks, [&](std::size_t index) {
+  // Looks up, on all threads, the ids that have a node already. For each range of tasks, it lists
+  // the positions of those that must make one.
+  void find_known_nodes(std::vector<std::vector<Stamp>>& makers, Team& team) const {
+    makers.resize(tasks_.size() / kTasksResolvedTogether + 1);
+    for (std::vector<Stamp>& positions : makers) positions.clear();
+    for_ranges(team, [&](std::size_t begin, std::size_t end) {
+      find_tasks<Key>(graph_, tasks_.subspan(begin, end - begin), [&](std::size_t index) {
         const io::RawOperation& raw = operations_[begin + index];
         return KeyedOperation<Key>{key(raw.from), key(raw.to), raw.kind};
       });
-      const auto creates = [](const Task& task) {
-        return task.has_unknown_end() && creates_nodes(task.kind);
-      };
-      if (std::ranges::any_of(tasks, creates)) has_new_nodes = true;
+      std::array<Stamp, kTasksResolvedTogether> found;
+      std::size_t count = 0;
+      for (auto position = static_cast<Stamp>(begin); position < end; ++position) {
+        const Task& task = tasks_[position];
+        found[count] = position;
+        count += (task.has_unknown_end() ? 1U : 0U) & (creates_nodes(task.kind) ? 1U : 0U);
+      }
+      if (count != 0)
+        makers[begin / kTasksResolvedTogether].assign(found.data(), &found[0] + count);
     });
-    return has_new_nodes;
   }
 
-  // The other ids are taken in order, since a node exists only from the operation that creates it.
-  void create_nodes(std::size_t begin, std::size_t end) const {
-    for (std::size_t index = begin; index < end; ++index) {
-      Task& task = tasks_[index];
-      const auto find = [&](io::RawId id) {
-        return creates_nodes(task.kind) ? graph_.intern_new(key(id)) : graph_.find_new(key(id));
-      };
-      if (task.ends.source == kNoNode) task.ends.source = find(operations_[index].from);
-      if (task.ends.target == kNoNode) task.ends.target = find(operations_[index].to);
+  // Nodes are numbered in the order of their making, so this is for one thread. Returns, for each
+  // new node, the position of the task that has made it.
+  [[nodiscard]] std::vector<Stamp> make_nodes(std::span<const std::vector<Stamp>> makers) const {
+    std::vector<Stamp> births;
+    const Node first_new = graph_.node_limit();
+    for (const std::vector<Stamp>& positions : makers) {
+      for (const Stamp position : positions) {
+        prefetch(&tasks_[position]);
+        prefetch(&operations_[position]);
+      }
+      for (const Stamp position : positions) {
+        fill_unknown_ends(position, [&](Key id) { return graph_.intern_new(id); });
+        births.resize(graph_.node_limit() - first_new, position);
+      }
     }
+    return births;
+  }
+
+  // Looks again for the ids of the other tasks. A node exists only from the task that has made it.
+  void find_new_nodes(std::span<const Stamp> births, Team& team) const {
+    const auto first_new = static_cast<Node>(graph_.node_limit() - births.size());
+    for_ranges(team, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t position = begin; position < end; ++position) {
+        if (!tasks_[position].has_unknown_end()) continue;
+        fill_unknown_ends(position, [&](Key id) {
+          const Node node = graph_.find_new(id);
+          assert(node >= first_new);
+          return node != kNoNode && births[node - first_new] < position ? node : kNoNode;
+        });
+      }
+    });
   }
 
  private:
+  template <class Body>
+  void for_ranges(Team& team, const Body& body) const {
+    team.for_ranges(tasks_.size(), kTasksResolvedTogether,
+                    [&](std::size_t begin, std::size_t end, unsigned) { body(begin, end); });
+  }
+  template <class Find>
+  void fill_unknown_ends(std::size_t position, const Find& find) const {
+    Query& ends = tasks_[position].ends;
+    if (ends.source == kNoNode) ends.source = find(key(operations_[position].from));
+    if (ends.target == kNoNode) ends.target = find(key(operations_[position].to));
+  }
   [[nodiscard]] Key key(io::RawId id) const {
     if constexpr (std::is_same_v<Key, std::string_view>) {
       return names_[id];
@@ -80,10 +119,12 @@ void Batches::resolve(const io::OperationBlock& block, const Slice& slice, Graph
   with_key_type(graph.named(), [&]<class Key>(Key) {
     const Resolver<Key> resolver(std::span(block.operations).subspan(offset, ends.back()),
                                  block.names, graph, tasks.all());
-    const bool has_new_nodes = resolver.find_known_nodes(team);
-    for (std::size_t batch = 0; batch < ends.size(); ++batch) {
-      if (has_new_nodes) resolver.create_nodes(begin(batch), ends[batch]);
-      node_counts.push_back(graph.node_count());
+    resolver.find_known_nodes(makers_, team);
+    const std::vector<Stamp> births = resolver.make_nodes(makers_);
+    if (!births.empty()) resolver.find_new_nodes(births, team);
+    for (const std::size_t end : ends) {
+      const auto born = std::ranges::lower_bound(births, end) - births.begin();
+      node_counts.push_back(node_counts.front() + static_cast<StoreNumber>(born));
     }
   });
 }

@@ -24,6 +24,9 @@ struct Batches {
   std::vector<std::size_t> ends;         // For each batch, the position after its last task.
   std::vector<StoreNumber> node_counts;  // Before each batch, and after the last.
   bool has_special_changes = false;
+
+ private:
+  std::vector<std::vector<Stamp>> makers_;  // Scratch space for resolve().
 };
 
 }  // namespace gspdb

@@ -56,6 +56,7 @@ void Session::run(const io::OperationBlock& block, const Collect& collect) {
   stop_if_interrupted(hooks());
   committer_.deliver();
   if (block.batch_ends.empty()) return committer_.submit({});
+  slicer_.start(block, team_);
   for (std::size_t done = 0; done != block.batch_ends.back();) {
     const auto upcoming = std::span(block.operations).subspan(done, block.batch_ends.back() - done);
     if (graph_.needs_upkeep(upcoming, has_answered_)) {
@@ -92,9 +93,9 @@ void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
 storage::StoreUpdate Session::record_versions() {
   storage::StoreUpdate update(graph_.loaded().version);
   if (report_.versions_committed == 0) report_.first_version = Version(update.latest().version);
-  for (const storage::Delta& delta : runner_.deltas(graph())) {
-    if (delta.empty()) continue;
-    update.add_version(delta, options_.time);
+  for (storage::PackedDelta& packed : runner_.deltas(graph())) {
+    if (packed.delta.empty()) continue;
+    update.add_version(std::move(packed), options_.time);
     check_edge_count(update.latest().edges);
     report_.last_version = Version(update.latest().version);
   }
@@ -113,6 +114,7 @@ RunReport Session::finish() {
   graph_.finish(report_);
   runner_.add_to(report_);
   report_.total_time = std::chrono::steady_clock::now() - start_;
+  report_.serial_time = report_.total_time - team_.parallel_time();
   return std::move(report_);
 }
 

@@ -14,14 +14,10 @@ constexpr std::size_t kMostListedNodes = std::size_t{1} << 20;
 constexpr std::size_t kMostListsPerThread = 256;
 constexpr std::size_t kChangesInBurst = 1024;
 
-struct Taken {
-  std::size_t operations = 0;
-  std::size_t queries = 0;
-  std::size_t lists = 0;
-};
+}  // namespace
 
 // Counts the operations, up to the last list that is allowed.
-Taken take(std::span<const io::RawOperation> operations, std::size_t most_lists) {
+Slicer::Taken Slicer::take(std::span<const io::RawOperation> operations, std::size_t most_lists) {
   Taken taken;
   for (; taken.operations != operations.size() && taken.lists != most_lists; ++taken.operations) {
     const OperationKind kind = operations[taken.operations].kind;
@@ -31,7 +27,19 @@ Taken take(std::span<const io::RawOperation> operations, std::size_t most_lists)
   return taken;
 }
 
-}  // namespace
+void Slicer::start(const io::OperationBlock& block, Team& team) {
+  constexpr std::size_t kCountedTogether = 2048;
+  const std::vector<std::size_t>& ends = block.batch_ends;
+  batches_.resize(ends.size());
+  const std::size_t grain = 1 + kCountedTogether * ends.size() / ends.back();
+  team.for_ranges(ends.size(), grain, [&](std::size_t first, std::size_t last, unsigned) {
+    for (std::size_t batch = first; batch < last; ++batch) {
+      const std::size_t begin = batch == 0 ? 0 : ends[batch - 1];
+      batches_[batch] =
+          take(std::span(block.operations).subspan(begin, ends[batch] - begin), SIZE_MAX);
+    }
+  });
+}
 
 Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
   const std::span<const io::RawOperation> operations = block.operations;
@@ -47,8 +55,9 @@ Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
   for (; batch_end != block.batch_ends.end() && room() != 0; ++batch_end) {
     const std::span<const io::RawOperation> rest =
         operations.subspan(slice.end, *batch_end - slice.end);
-    const bool was_cut = *batch_end <= known_free;  // Then it need not be read to its end again.
-    Taken taken = was_cut ? Taken() : take(rest, SIZE_MAX);
+    const bool was_cut = *batch_end <= known_free;
+    Taken taken = was_cut ? Taken() : batches_[batch_end - block.batch_ends.begin()];
+    assert(was_cut || taken.operations == rest.size());
     const std::size_t changes = taken.operations - taken.queries;
     if (changes != 0 && !slice.has_changes() && slice.end != begin) break;
     const std::size_t lists_left = most_lists_ - slice.lists;

@@ -14,10 +14,25 @@ void AddedEdges::cover(Node node_count) {
   if (weighted_) lone_weights_.resize(node_count);
 }
 
+void AddedEdges::populate(Node node_count, Team& team) {
+  constexpr std::size_t kListsInLargePage = (std::size_t{2} << 20) / sizeof(List);
+  lists_.make_dense();
+  team.for_ranges(node_count, kListsInLargePage, [&](std::size_t begin, std::size_t end, unsigned) {
+    lists_.populate(begin, end);
+  });
+}
+
+// A list's first move takes twice the places that it had. Any later one, and the move of a list
+// that had none, takes at most four for each insertion since the last.
+void AddedEdges::make_room(std::size_t insertions) {
+  arena_.resize(std::max(arena_.size(), 3 * places_.taken() + 4 * insertions));
+  if (weighted_) weights_.resize(arena_.size());
+}
+
 std::uint32_t AddedEdges::index_of(Node node, Node neighbour) const {
   if (!any(node)) return kNowhere;
   if (is_hashed(lists_[node])) {
-    const std::uint32_t* index = index_in_long_list_.find(edge_key(node, neighbour));
+    const std::uint32_t* index = shard(node).index_in_long_list.find(edge_key(node, neighbour));
     return index == nullptr ? kNowhere : *index;
   }
   const std::span<const Node> list = of(node);
@@ -29,20 +44,18 @@ std::uint32_t AddedEdges::index_of(Node node, Node neighbour) const {
 void AddedEdges::enlarge(Node node, List& list) {
   const bool was_hashed = is_hashed(list);
   const std::uint32_t capacity = 2 * list.size + 1;
-  const bool reuses = capacity == kShortest && !free_places_.empty();
-  const std::size_t place = reuses ? free_places_.pop_back() : arena_.size() + 1;
+  Buffer<std::uint32_t>& free_places = shard(node).free_places;
+  const bool reuses = capacity == kShortest && !free_places.empty();
+  const std::size_t place = reuses ? free_places.pop_back() : places_.take(capacity + 1) + 1;
   if (place + capacity > UINT32_MAX) throw Error(ErrorCode::limit, "a batch adds too many edges");
-  arena_.resize(std::max(arena_.size(), place + capacity));
+  assert(place + capacity <= arena_.size());  // make_room() has seen to that.
   arena_[place - 1] = capacity;
   std::ranges::copy(of(node), &arena_[place]);
-  if (weighted_) {
-    weights_.resize(arena_.size());
-    std::copy_n(weights(node), list.size, &weights_[place]);
-  }
+  if (weighted_) std::copy_n(weights(node), list.size, &weights_[place]);
   list.place = static_cast<std::uint32_t>(place);
   if (was_hashed || !is_hashed(list)) return;
   for (std::uint32_t index = 0; index < list.size; ++index) {
-    index_in_long_list_[edge_key(node, arena_[place + index])] = index;
+    shard(node).index_in_long_list[edge_key(node, arena_[place + index])] = index;
   }
 }
 
@@ -51,7 +64,7 @@ inline void AddedEdges::put(Node node, std::uint32_t index, Node neighbour, Weig
   const List& list = lists_[node];
   arena_[list.place + index] = neighbour;
   if (weighted_) weights_[list.place + index] = weight;
-  if (is_hashed(list)) index_in_long_list_[edge_key(node, neighbour)] = index;
+  if (is_hashed(list)) shard(node).index_in_long_list[edge_key(node, neighbour)] = index;
 }
 
 // Fills the gap at `index`. With weights, the gap first moves to where the heap has room for this.
@@ -92,12 +105,12 @@ void AddedEdges::erase(Node node, std::uint32_t index) {
     return has_any_.reset(node);
   }
   const bool was_hashed = is_hashed(list);
-  if (was_hashed) index_in_long_list_.erase(edge_key(node, arena_[list.place + index]));
+  if (was_hashed) shard(node).index_in_long_list.erase(edge_key(node, arena_[list.place + index]));
   if (--list.size == 1) {
     const std::size_t lone = list.place + (1 - index);
-    if (was_hashed) index_in_long_list_.erase(edge_key(node, arena_[lone]));
+    if (was_hashed) shard(node).index_in_long_list.erase(edge_key(node, arena_[lone]));
     if (weighted_) lone_weights_[node] = weights_[lone];
-    if (arena_[list.place - 1] == kShortest) free_places_.push_back(list.place);
+    if (arena_[list.place - 1] == kShortest) shard(node).free_places.push_back(list.place);
     list.place = arena_[lone];
   } else if (index != list.size) {
     const std::size_t last = list.place + list.size;

@@ -5,16 +5,19 @@
 // a search finds a hub's light edges without reading the others.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
-#include "db/graph/node.hpp"
+#include "db/graph/shards.hpp"
+#include "db/support/executor.hpp"
 #include "db/support/flat_map.hpp"
 #include "db/support/memory.hpp"
 #include "storage/records.hpp"
 
 namespace gspdb {
 
+// Threads may change the lists of different shards at once.
 class AddedEdges {
  public:
   static constexpr std::uint32_t kNowhere = UINT32_MAX;
@@ -22,7 +25,10 @@ class AddedEdges {
   explicit AddedEdges(bool weighted = false) : weighted_(weighted) {}
 
   void cover(Node node_count);
-  void populate() { lists_.populate(); }
+  // Says that many of the nodes below this will get edges.
+  void populate(Node node_count, Team& team);
+  // Must come before so many insertions, with any erasures among them.
+  void make_room(std::size_t insertions);
 
   [[nodiscard]] Node node_count() const { return static_cast<Node>(lists_.size()); }
   [[nodiscard]] const BitSet& nodes() const { return has_any_; }
@@ -63,7 +69,7 @@ class AddedEdges {
     gspdb::prefetch(list.data());
     gspdb::prefetch(list.data() + list.size());
     if (list.size() > kLongestScanned)
-      index_in_long_list_.prefetch(storage::edge_key(node, neighbour));
+      shard(node).index_in_long_list.prefetch(storage::edge_key(node, neighbour));
   }
 
   // The edge must be absent.
@@ -82,6 +88,15 @@ class AddedEdges {
     std::uint32_t place;
   };
 
+  struct alignas(64) Shard {
+    // Of the shortest lists. One of two edges gives its place up and takes one again at each new
+    // weight.
+    Buffer<std::uint32_t> free_places;
+    FlatMap index_in_long_list;
+  };
+
+  Shard& shard(Node node) { return shards_[shard_of(node)]; }
+  [[nodiscard]] const Shard& shard(Node node) const { return shards_[shard_of(node)]; }
   [[nodiscard]] bool is_hashed(const List& list) const {
     return list.size > 1 && arena_[list.place - 1] > kLongestScanned;
   }
@@ -93,12 +108,10 @@ class AddedEdges {
   BitSet has_any_;
   Buffer<List> lists_{0, Touch::sparse};
   Buffer<Node> arena_;
-  // Of the shortest lists. One of two edges gives its place up and takes one again at each new
-  // weight.
-  Buffer<std::uint32_t> free_places_;
   Buffer<Weight> lone_weights_{0, Touch::sparse};  // By node, for a list of one.
   Buffer<Weight> weights_;                         // Beside arena_.
-  FlatMap index_in_long_list_;
+  Places places_;                                  // In arena_.
+  std::array<Shard, kShards> shards_;
 };
 
 }  // namespace gspdb

@@ -159,6 +159,14 @@ void check_edge_count(std::uint64_t edges) {
   throw Error(ErrorCode::limit, fmt::format("a graph can have at most {} edges", most_edges));
 }
 
+Position BaseGraph::position_of(Side side, Node node, Node neighbour) const {
+  const Node* targets = sides[side].targets.data();
+  const Position* bounds = bounds_for(side, node, neighbour);
+  const Node* end = targets + bounds[1];
+  const Node* found = std::lower_bound(targets + bounds[0], end, neighbour);
+  return found == end || *found != neighbour ? kNoPosition : static_cast<Position>(found - targets);
+}
+
 bool BaseGraph::sizes_agree() const {
   const std::size_t nodes = node_count();
   const auto fits = [&](const Adjacency& side) {

@@ -5,6 +5,7 @@
 // can only start or end a path, so they are listed apart, and a search never reads them.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -70,6 +71,14 @@ struct BaseGraph {
   [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }
   // That of a workload's queries, unless the user asks for hops.
   [[nodiscard]] Metric metric() const { return features.weighted ? Metric::weights : Metric::hops; }
+  // The pair of offsets between which `side` would list this edge. Either node may be new.
+  [[nodiscard]] const Position* bounds_for(Side side, Node node, Node neighbour) const {
+    const std::array offsets{sides[side].through_offsets.data(),
+                             sides[side].dead_end_offsets.data()};
+    return offsets[neighbour < classes.first_source ? 0 : 1] + std::min(node, node_count());
+  }
+  // Where it does list it, or kNoPosition.
+  [[nodiscard]] Position position_of(Side side, Node node, Node neighbour) const;
   // Whether the arrays are as long as the counts say. It reads none of them.
   [[nodiscard]] bool sizes_agree() const;
 

@@ -7,42 +7,72 @@ namespace gspdb {
 
 void ChangingGraph::expect_changes(std::size_t changes, Team& team) {
   if (changes == 0) return;
-  for_both_sides(changes, team, [&](Side side) {
+  Team alone;
+  Team& workers = changes > kFewChanges ? team : alone;
+  for (const Side side : kSides) {
     graph_.side(side).cover(graph_.node_limit());
-    graph_.side(side).expect(changes);
-  });
-}
-
-std::span<const EffectiveChange> ChangingGraph::take_window(std::span<const EdgeChange> changes,
-                                                            Stamp length, Stamping stamping,
-                                                            Team& team) {
-  assert(changes.empty() || changes.back().stamp < length);
-  window_start_ += std::exchange(window_length_, length);
-  const std::size_t work = changes.size() + std::exchange(unsettled_, 0);
-  effective_.clear();
-  if (work != 0) apply_to_both_sides(changes, work, stamping, team);
-  if (stamping == Stamping::needed) {
-    unsettled_ = effective_.size();
-  } else {
-    window_start_ += std::exchange(window_length_, 0);
+    graph_.side(side).expect(changes, workers);
   }
-  return effective_;
+  // Otherwise their page faults would come in remember_effects(), while the other threads wait.
+  const auto touch_ahead = [changes](Buffer<PastChange>& list) {
+    list.reserve(list.size() + changes);
+    list.populate(list.size(), list.size() + changes);
+  };
+  if (changes > kFewChanges)
+    team.both([&] { touch_ahead(insertions_); }, [&] { touch_ahead(deletions_); });
 }
 
-void ChangingGraph::apply_to_both_sides(std::span<const EdgeChange> changes, std::size_t work,
-                                        Stamping stamping, Team& team) {
-  for_both_sides(work, team, [&](Side side) {
-    Overlay& overlay = graph_.side(side);
-    overlay.cover(graph_.node_limit());
-    overlay.close_window();
-    overlay.apply(changes, stamping, side == kForward ? &effective_ : nullptr);
+WindowChanges ChangingGraph::locate(std::span<const EdgeChange> changes, Stamp length,
+                                    Stamping stamping, Team& team) {
+  located_.clear();
+  located_.append(changes);
+  before_.resize(changes.size());
+  team.for_ranges(changes.size(), 4 * kFewChanges,
+                  [&](std::size_t begin, std::size_t end, unsigned) {
+                    locate_edges(graph_.base(), std::span(located_).subspan(begin, end - begin));
+                  });
+  return {located_, before_.data(), 0, length, stamping};
+}
+
+std::size_t ChangingGraph::take_window(const WindowChanges& window, Team& team) {
+  assert(window.changes.empty() ||
+         window.changes.back().stamp - window.first_stamp < window.length);
+  window_start_ += std::exchange(window_length_, window.length);
+  apply(window, team);
+  const std::size_t effective = remember_effects(window);
+  unsettled_ = window.stamping == Stamping::needed ? effective : 0;
+  if (window.stamping == Stamping::needless) window_start_ += std::exchange(window_length_, 0);
+  return effective;
+}
+
+void ChangingGraph::apply(const WindowChanges& window, Team& team) {
+  const std::size_t work = window.changes.size() + unsettled_;
+  if (work == 0) return;
+  const auto threads = static_cast<unsigned>(
+      std::clamp<std::size_t>((work + kFewChanges - 1) / kFewChanges, 1, team.size()));
+  const unsigned portions = Portion::count_for(threads);
+  for (const Side side : kSides) {
+    graph_.side(side).cover(graph_.node_limit());
+    graph_.side(side).prepare_for(window, unsettled_, portions);
+  }
+  Team alone;
+  (threads == 1 ? alone : team).run(kSides.size() * portions, [&](std::size_t task, unsigned) {
+    const auto index = static_cast<unsigned>(task / kSides.size());
+    graph_.side(kSides[task % kSides.size()]).apply(window, {index, portions});
   });
+}
+
+std::size_t ChangingGraph::remember_effects(const WindowChanges& window) {
+  const std::size_t before = change_count();
   // Kinds come in no predictable order, so the list is found without a branch.
   const std::array lists{&reweightings_, &insertions_, &deletions_};
-  for (const EffectiveChange& change : effective_) {
-    lists[(change.before == kAbsent ? 1 : 0) + (change.adds() ? 0 : 2)]->push_back(
-        {change.source, change.target, moment(change.stamp)});
+  for (std::size_t index = 0; index < window.changes.size(); ++index) {
+    const EdgeChange& change = window.changes[index];
+    if (window.before[index] == change.weight) continue;
+    lists[(window.before[index] == kAbsent ? 1 : 0) + (change.adds() ? 0 : 2)]->push_back(
+        {change.source, change.target, moment(change.stamp - window.first_stamp)});
   }
+  return change_count() - before;
 }
 
 }  // namespace gspdb

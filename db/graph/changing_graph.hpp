@@ -49,10 +49,12 @@ struct PendingChanges {
 // No window has more changes than this. Only tests lower it, so that small batches span many.
 inline std::size_t most_changes_in_a_window = 8192;
 
+// Fewer changes than this are not worth another thread.
+inline constexpr std::size_t kFewChanges = 32;
+
 // Calls `body(side)` for each side, on two threads if there are enough changes to be worth it.
 template <class Body>
 void for_both_sides(std::size_t changes, Team& team, const Body& body) {
-  constexpr std::size_t kFewChanges = 32;
   if (changes > kFewChanges) {
     return team.run(2, [&](std::size_t task, unsigned) { body(kSides[task]); });
   }
@@ -71,18 +73,18 @@ class ChangingGraph {
 
   // Says that about this many changes are coming, in any number of windows.
   void expect_changes(std::size_t changes, Team& team);
-  // Closes the open window, and opens one with these changes, whose stamps never fall and are below
-  // `length`. Returns those that had an effect, valid until the next call.
-  std::span<const EffectiveChange> open_window(std::span<const EdgeChange> changes, Stamp length,
-                                               Team& team) {
-    return take_window(changes, length, Stamping::needed, team);
+  // Closes the open window, and applies this one on all threads. It stays open if it needs stamps.
+  // Returns how many of its changes had an effect.
+  std::size_t take_window(const WindowChanges& window, Team& team);
+  // The same for changes that are not located yet, and whose stamps are below `length`.
+  std::size_t open_window(std::span<const EdgeChange> changes, Stamp length, Team& team) {
+    return take_window(locate(changes, length, Stamping::needed, team), team);
   }
   // The same for a window with no query, which is quicker. It is closed again at once.
-  std::span<const EffectiveChange> pass_window(std::span<const EdgeChange> changes, Stamp length,
-                                               Team& team) {
-    return take_window(changes, length, Stamping::needless, team);
+  std::size_t pass_window(std::span<const EdgeChange> changes, Stamp length, Team& team) {
+    return take_window(locate(changes, length, Stamping::needless, team), team);
   }
-  void close_window(Team& team) { open_window({}, 0, team); }
+  void close_window(Team& team) { take_window({}, team); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }
 
   // The moment of a stamp in the open window. With none open, it follows every change.
@@ -111,16 +113,17 @@ class ChangingGraph {
   }
 
  private:
-  std::span<const EffectiveChange> take_window(std::span<const EdgeChange> changes, Stamp length,
-                                               Stamping stamping, Team& team);
-  void apply_to_both_sides(std::span<const EdgeChange> changes, std::size_t work, Stamping stamping,
-                           Team& team);
+  WindowChanges locate(std::span<const EdgeChange> changes, Stamp length, Stamping stamping,
+                       Team& team);
+  void apply(const WindowChanges& window, Team& team);
+  std::size_t remember_effects(const WindowChanges& window);
 
   Graph graph_;
   Moment window_start_ = 0;
   Stamp window_length_ = 0;
-  Buffer<EffectiveChange> effective_;  // Of the last window.
-  std::size_t unsettled_ = 0;          // How many of those still have their stamps.
+  std::size_t unsettled_ = 0;   // The changes of the open window that had an effect.
+  Buffer<EdgeChange> located_;  // These two are for locate().
+  Buffer<Weight> before_;
   Buffer<PastChange> insertions_;
   Buffer<PastChange> deletions_;
   Buffer<PastChange> reweightings_;

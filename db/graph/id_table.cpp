@@ -49,6 +49,7 @@ std::uint32_t IdTable::occupy(std::size_t index, std::uint64_t hash) {
   if (5 * ids_.size() > 3 * slots_.size()) {
     const auto old =
         std::exchange(slots_, Buffer<std::uint64_t>(std::min(kMostSlots, 4 * ids_.size())));
+    slots_.populate();  // A page that is read before it is written would fault twice.
     for (const std::uint64_t slot : old) {
       if (slot != 0) place(slot);
     }

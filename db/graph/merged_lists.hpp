@@ -8,31 +8,28 @@
 #pragma once
 
 #include <cassert>
+#include <memory>
 #include <span>
 
+#include "db/graph/added_edges.hpp"
 #include "db/graph/adjacency.hpp"
 
 namespace gspdb {
 
+// Threads may change the lists of different shards at once.
 class MergedLists {
  public:
+  // Null if there are too many edges.
+  static std::unique_ptr<MergedLists> merge(const Adjacency& saved, const BitSet& hidden,
+                                            const AddedEdges& added, Team& team);
+
   // Two for each node: where its list begins in targets(), and where it ends.
   [[nodiscard]] const Position* bounds() const { return bounds_.data(); }
   [[nodiscard]] const Node* targets() const { return targets_.data(); }
-  // Whether positions will soon need more than 32 bits. It must then not be changed any more.
-  [[nodiscard]] bool is_full() const { return targets_.size() > kMostTargets; }
 
-  static constexpr std::size_t kMostTargets = std::size_t{1} << 30;
-
-  // Appends the list of the next node.
-  void add_node(std::span<const Node> saved, std::span<const Node> added) {
-    const auto begin = static_cast<Position>(targets_.size());
-    targets_.append(saved);
-    targets_.append(added);
-    const auto end = static_cast<Position>(targets_.size());
-    bounds_.append(std::array{begin, end});
-    limits_.push_back(end);
-  }
+  // Must come before so many appends. Returns false if positions could then need more than 32 bits,
+  // and it must not be changed any more.
+  [[nodiscard]] bool make_room(std::size_t appends);
   // Gives new nodes empty lists. As in Adjacency, one more follows the last node's.
   void cover(Node node_count) {
     bounds_.resize(2 * (std::size_t{node_count} + 1));
@@ -53,25 +50,27 @@ class MergedLists {
     --end(node);
   }
   void prefetch(Node node) const { gspdb::prefetch(&bounds_[2 * std::size_t{node}]); }
+  void prefetch_limit(Node node) const { gspdb::prefetch(&limits_[node]); }
+  // This and the next read what prefetch() fetches.
+  void prefetch_entry(Node node, std::size_t index) const {
+    gspdb::prefetch(targets() + bounds_[2 * std::size_t{node}] + index);
+  }
+  void prefetch_end(Node node) const {
+    gspdb::prefetch(targets() + bounds_[2 * std::size_t{node} + 1]);
+  }
 
  private:
   Position& begin(Node node) { return bounds_[2 * std::size_t{node}]; }
   Position& end(Node node) { return bounds_[2 * std::size_t{node} + 1]; }
 
-  // The old place is abandoned.
-  void enlarge(Node node) {
-    const Position size = end(node) - begin(node);
-    const auto place = static_cast<Position>(targets_.size());
-    targets_.extend(size + size / 4 + 2);
-    std::copy_n(targets_.data() + begin(node), size, targets_.data() + place);
-    begin(node) = place;
-    end(node) = place + size;
-    limits_[node] = static_cast<Position>(targets_.size());
-  }
+  Position copy_list(Node node, Position place, const Adjacency& saved, const BitSet& hidden,
+                     const AddedEdges& added);
+  void enlarge(Node node);
 
   Buffer<Position> bounds_;
   Buffer<Position> limits_;  // By node: how far its list can grow where it is.
   Buffer<Node> targets_;
+  Places places_;  // In targets_.
 };
 
 }  // namespace gspdb

@@ -15,7 +15,8 @@
 // A weight is a column beside an added or versioned edge. A saved edge that gets a new weight is
 // hidden, and added again with that.
 //
-// The two sides share nothing that changes, so two threads can apply a window to them at once.
+// The two sides share nothing that changes, and within a side each shard of nodes has its own part.
+// So many threads can apply one window; see shards.hpp. overlay_changes.cpp has the code for that.
 #pragma once
 
 #include <algorithm>
@@ -26,27 +27,26 @@
 
 #include "db/graph/added_edges.hpp"
 #include "db/graph/adjacency.hpp"
+#include "db/graph/edge_change.hpp"
 #include "db/graph/merged_lists.hpp"
-#include "db/support/flat_map.hpp"
+#include "db/graph/versioned_edges.hpp"
 
 namespace gspdb {
 
-struct EdgeChange {
-  [[nodiscard]] bool adds() const { return weight != kAbsent; }
-
-  Node source;
-  Node target;
-  Stamp stamp;
-  Weight weight;  // From then on. It is kAbsent for a deletion, and else 1 without weights.
-};
-
-// A change after which the edge's weight is another.
-struct EffectiveChange : EdgeChange {
-  Weight before;
-};
-
 // Whether a query may come between two changes of a window, and so needs their stamps.
 enum class Stamping : bool { needless, needed };
+
+// What one window does to a graph.
+struct WindowChanges {
+  // They are located. Their stamps never fall, and are below `first_stamp` plus `length`.
+  std::span<const EdgeChange> changes;
+  // For each of them, this is set to the weight that its edge had. If that is the same, the change
+  // had no effect.
+  Weight* before = nullptr;
+  Stamp first_stamp = 0;  // It is taken off the changes' stamps.
+  Stamp length = 0;
+  Stamping stamping = Stamping::needed;  // Without it, the changes are settled at once.
+};
 
 // Whether a walk along a node's edges must visit its dead ends, which no path can pass through.
 enum class DeadEnds : bool { optional, included };
@@ -70,15 +70,16 @@ class alignas(64) Overlay {
   // Makes room for changes among this many nodes.
   void cover(Node node_count);
   // Says that about this many changes are coming.
-  void expect(std::size_t changes);
-  // Applies changes with rising stamps. Appends those that had an effect to `effective`, if given.
-  // Without stamping they are settled at once, and no window may be open.
-  void apply(std::span<const EdgeChange> changes, Stamping stamping,
-             Buffer<EffectiveChange>* effective);
-  void close_window();
+  void expect(std::size_t changes, Team& team);
+  // Comes before the window is applied, in this many portions. The open one may have `unsettled`
+  // changes that had an effect.
+  void prepare_for(const WindowChanges& window, std::size_t unsettled, unsigned portions);
+  // Closes the open window and applies this one, for the nodes of a portion. The portions may be
+  // applied at once, and nothing may read the overlay until all have been.
+  void apply(const WindowChanges& window, Portion portion);
   // Gives the graph single_lists() again, unless the graph is too large. Only if has_changes(), and
   // without weights. Other threads may go on reading meanwhile, but none may make this call.
-  void merge_lists();
+  void merge_lists(Team& team);
 
   [[nodiscard]] SingleLists saved_lists() const {
     return {base_.through_offsets.data(), 1, base_.targets.data()};
@@ -103,15 +104,16 @@ class alignas(64) Overlay {
   [[nodiscard]] bool is_hidden(const Arc& arc) const {
     return has_changes_ && hidden_arcs_.test(&arc - arcs_.arcs.data());
   }
+  void prefetch_hidden_arc(Position place) const { hidden_arcs_.prefetch(place); }
 
   // The edges that base() does not list. Only if has_changes().
   [[nodiscard]] const AddedEdges& added() const { return added_; }
-  [[nodiscard]] const BitSet& versioned_nodes() const { return has_versioned_; }
-  [[nodiscard]] bool has_versioned(Node node) const { return has_versioned_.test(node); }
+  [[nodiscard]] const BitSet& versioned_nodes() const { return versioned_.nodes(); }
+  [[nodiscard]] bool has_versioned(Node node) const { return versioned_.any(node); }
   // Calls `visit(neighbour, weight)`. Only if has_changes().
   template <class Visit>
   void for_each_versioned(Node node, Stamps stamps, const Visit& visit) const {
-    for_each_stretch(node, [&](const Stretch& stretch) {
+    versioned_.for_each(node, [&](const Stretch& stretch) {
       if (stretch.overlaps(stamps)) visit(stretch.neighbour, stretch.weight);
     });
   }
@@ -169,48 +171,23 @@ class alignas(64) Overlay {
     base_.for_each(base_index(node), visit);
     if (!has_changes_) return;
     if (added_.any(node)) std::ranges::for_each(added_.of(node), visit);
-    for_each_stretch(node, [&](const Stretch& stretch) {
+    versioned_.for_each(node, [&](const Stretch& stretch) {
       if (stretch.begin <= stamp) visit(stretch.neighbour);
     });
   }
 
  private:
-  static constexpr Stamp kOpen = UINT32_MAX;  // As an end: the edge outlasts the window.
-
-  static constexpr std::size_t kGroup = 32;
-
-  // A binary search in base(), which ends with the edge's position, or kNoPosition.
-  struct Lookup {
+  // An edge as this side has it.
+  struct Edge {
     Node node;
     Node neighbour;
-    Position position;
-    std::uint32_t length;
+    Position position;  // In base(), or kNoPosition.
+  };
+  // What the thread that applies a portion needs for itself.
+  struct alignas(64) Scratch {
+    Buffer<Stretch> lasting;
   };
 
-  // One stretch of a window during which a versioned edge exists, with one weight.
-  struct Stretch {
-    [[nodiscard]] bool overlaps(Stamps stamps) const {
-      return begin <= stamps.last && stamps.first < end;
-    }
-
-    Node node;
-    Node neighbour;
-    Stamp begin;
-    Stamp end;
-    Weight weight;
-    Position position;       // Where base() lists the edge, if it does.
-    std::uint32_t previous;  // One more than the index of the node's previous stretch.
-  };
-
-  template <class Visit>
-  void for_each_stretch(Node node, const Visit& visit) const {
-    if (!has_versioned(node)) return;
-    for (std::uint32_t link = *newest_of_node_.find(node); link != 0;) {
-      const Stretch& stretch = stretches_[link - 1];
-      visit(stretch);
-      link = stretch.previous;
-    }
-  }
   template <class Test>
   [[nodiscard]] bool any_unhidden(std::span<const Node> list, const Test& test) const {
     for (const Node& neighbour : list) {
@@ -220,29 +197,40 @@ class alignas(64) Overlay {
     return false;
   }
 
-  [[nodiscard]] const Position* offsets_for(Node node, Node neighbour) const;
-  [[nodiscard]] Position position_of(Node node, Node neighbour) const;
-  void find_all(std::span<Lookup> lookups) const;
-  [[nodiscard]] bool is_unhidden(Position position) const;
+  [[nodiscard]] Position position_of(Node node, Node neighbour) const {
+    return graph_.position_of(side_, node, neighbour);
+  }
+  [[nodiscard]] bool is_unhidden(Position position) const {
+    return position != kNoPosition && !(has_changes_ && hidden_.test_atomically(position));
+  }
   [[nodiscard]] const Arc& arc_in_order(Node node, Position position) const;
   [[nodiscard]] const Arc& arc_at(Node node, Position position) const;
-  [[nodiscard]] Weight saved_weight(Node node, Position position) const;
-  [[nodiscard]] Weight settled_weight(Node node, Node neighbour, Position position) const;
+  [[nodiscard]] Weight saved_weight(Node node, Position position) const {
+    return weighted_ ? arc_at(node, position).weight : 1;
+  }
   [[nodiscard]] Weight unsaved_weight(Node node, Node neighbour, Stamps stamps) const;
-  void prefetch_arcs(std::span<const Lookup> lookups) const;
-  Weight apply_stamped(const Lookup& edge, const EdgeChange& change);
-  Weight apply_at_once(const Lookup& edge, Weight weight);
-  void unsettle(const Lookup& edge);
-  void settle(Node node, Node neighbour, Position position, Weight weight);
-  void add_stretch(Stretch stretch);
-  void promote(Node node);
-  // These three keep the arcs and the merged lists in step.
-  void set_hidden(Node node, Position position, bool hidden);
-  void add(Node node, Node neighbour, Weight weight);
-  void erase_added(Node node, Node neighbour);
 
+  // For an edge that base() lists: whether it is among the dead ends, though its neighbour is none.
+  [[nodiscard]] bool leads_to_promoted(const Edge& edge) const {
+    return edge.neighbour >= classes_.first_source && !is_dead_end(edge.neighbour);
+  }
+  void close_window(Portion portion);
+  void move_edges_to_promoted(Portion portion);
+  void apply_group(const WindowChanges& window, std::span<const EdgeChange* const> group);
+  void prefetch_edges(std::span<const Edge> edges) const;
+  void prefetch_arcs(std::span<const Edge> edges) const;
+  [[nodiscard]] Weight settled_weight(const Edge& edge) const;
+  Weight apply_stamped(const Edge& edge, Stamp stamp, Weight weight);
+  Weight apply_at_once(const Edge& edge, Weight weight);
+  void unsettle(const Edge& edge);
+  void settle(const Edge& edge, Weight weight);
+  // These three keep the arcs and the merged lists in step.
+  void set_hidden(const Edge& edge, bool hidden);
+  void add(const Edge& edge, Weight weight);
+  void erase_added(const Edge& edge);
+
+  const BaseGraph& graph_;
   const Adjacency& base_;
-  const Adjacency& reverse_base_;
   const ArcLists& arcs_;
   bool weighted_;
   NodeClasses classes_;
@@ -252,17 +240,16 @@ class alignas(64) Overlay {
 
   bool has_changes_ = false;
   bool populated_ = false;
+  bool has_many_portions_ = false;  // If so, a word of the next two may belong to several.
   BitSet hidden_;
-  BitSet hidden_arcs_;  // The same edges, by their places in arcs_.
-  BitSet has_versioned_;
-  BitSet promoted_;  // The dead ends that have gained an edge.
-  AddedEdges added_;
+  BitSet hidden_arcs_;           // The same edges, by their places in arcs_.
+  BitSet promoted_;              // The dead ends that have gained an edge,
+  Buffer<Node> newly_promoted_;  // and those of them whose edges the coming window must move.
   std::unique_ptr<MergedLists> own_merged_;
   std::atomic<const MergedLists*> merged_{nullptr};  // The same, once it may be read.
-
-  Buffer<Stretch> stretches_;
-  FlatMap newest_of_node_;  // Both give one more than an index into stretches_.
-  FlatMap newest_of_edge_;
+  AddedEdges added_;
+  VersionedEdges versioned_;
+  std::array<Scratch, kShards> scratch_;  // By portion.
 };
 
 }  // namespace gspdb

@@ -30,6 +30,7 @@ class MonotoneLabels {
   // A pruned search calls this for every node, and the compiler may otherwise leave it a call.
   [[nodiscard, gnu::always_inline]] const Half& of(Node node, Side side) const {
     const Repairs& repairs = repairs_[side];
+    if (repairs.has_all) return node < repairs.covered ? repairs.halves[node] : new_node_;
     if (node < repairs.covered && repairs.changed.test(node)) {
       return repairs.halves[repairs.index_of[node]];
     }
@@ -52,7 +53,7 @@ class MonotoneLabels {
               std::int64_t& budget) {
     const Graph& graph = changing.graph();
     Repairs& repairs = repairs_[side];
-    repairs.cover(graph.node_limit());
+    cover(side, graph.node_limit());
     assert(repairs.next_wave.empty());  // The last attempt was finished or rolled back.
     repairs.undo.clear();
     repairs.note_time(changing.moment(0), insertions.back().moment);
@@ -98,6 +99,7 @@ class MonotoneLabels {
     };
 
     Node covered = 0;
+    bool has_all = false;  // If so, `halves` is by node, and the next two are not used.
     BitSet changed;
     Buffer<std::uint32_t> index_of;
     Buffer<Half> halves;
@@ -112,6 +114,22 @@ class MonotoneLabels {
     Buffer<Node> recent_nodes;
     Moment latest = 0;
   };
+
+  // Finding a changed half misses the cache once more than finding a saved one. So when many have
+  // changed, the others are copied too.
+  void cover(Side side, Node node_limit) {
+    constexpr std::size_t kNodesPerChangedHalf = 8;
+    Repairs& repairs = repairs_[side];
+    if (repairs.has_all) {
+      while (repairs.halves.size() < node_limit) repairs.halves.push_back(new_node_);
+    } else if (repairs.halves.size() > node_limit / kNodesPerChangedHalf) {
+      Buffer<Half> all(node_limit);
+      for (Node node = 0; node < node_limit; ++node) all[node] = of(node, side);
+      repairs.halves = std::move(all);
+      repairs.has_all = true;
+    }
+    repairs.cover(node_limit);
+  }
 
   [[gnu::flatten]] void spread(const Graph& graph, Side side,
                                std::span<const PastChange> insertions, Stamp stamp,
@@ -156,12 +174,12 @@ class MonotoneLabels {
     Half half = before;
     if (!half.absorb(neighbour)) return;
     Repairs& repairs = repairs_[side];
-    if (!repairs.changed.test(node)) {
+    if (!repairs.has_all && !repairs.changed.test(node)) {
       repairs.index_of[node] = static_cast<std::uint32_t>(repairs.halves.size());
       repairs.halves.push_back(before);
       repairs.changed.set(node);
     }
-    const std::uint32_t index = repairs.index_of[node];
+    const std::uint32_t index = repairs.has_all ? node : repairs.index_of[node];
     if (repairs.logged.size() <= index) repairs.logged.resize(index + 1);
     if (std::exchange(repairs.logged[index], repairs.attempt) != repairs.attempt) {
       repairs.undo.push_back({index, before});

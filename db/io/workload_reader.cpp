@@ -11,7 +11,7 @@
 namespace gspdb::io {
 namespace {
 
-constexpr std::size_t kParsedTogether = std::size_t{32} << 10;
+constexpr std::size_t kParsedTogether = std::size_t{8} << 10;
 
 bool is_operation_letter(std::string_view word) { return is_operation(word) || ends_batch(word); }
 
@@ -192,16 +192,27 @@ void WorkloadReader::parse_lines() {
 
 bool WorkloadReader::read_more() {
   can_go_on_ = false;  // Stays so if reading fails.
-  const bool more = text_.read_more();
+  if (reading_) {
+    reading_->finish();
+    reading_.reset();
+  } else {
+    has_more_ = text_.read_more();
+  }
   can_go_on_ = true;
-  return more;
+  return has_more_;
+}
+
+void WorkloadReader::read_ahead() {
+  const bool may_wait = text_.info().size == 0;
+  if (may_wait || bad_line_ || !text_.lines().empty()) return;
+  reading_.emplace(team_, [this] { has_more_ = text_.read_more(); });
 }
 
 const OperationBlock* WorkloadReader::next() {
   drop_returned_batches();
   while (block_.batch_ends.empty()) {
     if (bad_line_) throw *std::exchange(bad_line_, std::nullopt);
-    if (text_.lines().empty() && !read_more()) {
+    if ((reading_ || text_.lines().empty()) && !read_more()) {
       end_batch();
       return block_.batch_ends.empty() ? nullptr : &block_;
     }
@@ -209,6 +220,7 @@ const OperationBlock* WorkloadReader::next() {
     parse_lines();
     if (dialect_.each_line_is_a_batch && !bad_line_) break;
   }
+  read_ahead();
   return &block_;
 }
 

@@ -1,5 +1,6 @@
 // Reads a workload in blocks of whole batches, parsing on all threads. It never waits for more
-// input while it holds a whole batch.
+// input while it holds a whole batch. A file needs no waiting, so its next piece is read, and
+// decompressed, while the block before is run.
 #pragma once
 
 #include <optional>
@@ -24,6 +25,7 @@ class WorkloadReader {
  private:
   void drop_returned_batches();
   bool read_more();
+  void read_ahead();
   void read_preamble();
   void parse_lines();
   void append(const OperationBlock& piece);
@@ -38,6 +40,8 @@ class WorkloadReader {
   bool in_preamble_ = true;
   bool in_bad_batch_ = false;
   bool can_go_on_ = true;
+  bool has_more_ = false;          // What reading_ has found.
+  std::optional<Errand> reading_;  // While there is one, the text belongs to it.
 };
 
 }  // namespace gspdb::io

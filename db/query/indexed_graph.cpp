@@ -81,8 +81,7 @@ void IndexedGraph::merge_lists_if_it_pays(const Upcoming& upcoming) {
   if (is_dear || has_merged_lists_.exchange(true)) return;
   ++snapshot_->lost_work->merged_graphs;
   try {
-    upcoming.team.run(2,
-                      [&](std::size_t task, unsigned) { graph.side(kSides[task]).merge_lists(); });
+    for (const Side side : kSides) graph.side(side).merge_lists(upcoming.team);
   } catch (const std::bad_alloc&) {
     // Searches can do without.
   }

@@ -14,14 +14,8 @@ constexpr std::uint64_t kShortestTurn = 128;
 // A guided search that the user has insisted on has this much work to itself.
 constexpr std::uint64_t kHeadStart = 100'000;
 constexpr std::uint64_t kWorkBetweenPolls = 4'000'000;
-// An index that answers fetches its memory for this many queries ahead.
-constexpr std::size_t kAnswersAhead = 4;
-
-// Where a search will find most of its edges.
-SingleLists likely_lists(const Overlay& edges) {
-  const SingleLists lists = edges.single_lists();
-  return lists ? lists : edges.saved_lists();
-}
+// Memory is fetched for this many queries ahead.
+constexpr int kQueriesAhead = SearchFetcher::kLinks + 1;
 
 // Whether settle_at_once() is all that some queries of this kind need.
 constexpr bool may_settle_at_once(OperationKind kind) {
@@ -211,39 +205,29 @@ inline bool Solver::look_up(Task& task, Stamp stamp) {
   return answer.has_value();
 }
 
-inline void Solver::fetch_ends(const Query& ends) const {
+inline void Solver::fetch_ends(const Query& ends, const SearchFetcher& fetcher) const {
   if (prepared_->answering != nullptr)
     return prepared_->answering->prefetch(view_->as_stored(ends));
   for (const PreparedGraph::Use& use : prepared_->indexes())
     use.index->prefetch(view_->as_stored(ends));
-  for (const Side side : kSides) {
-    const Overlay& edges = graph().side(view_->way(side));
-    prefetch(likely_lists(edges).bounds(edges.base_index(ends.start(side))));
-  }
+  fetcher.fetch_ends(ends);
 }
 
-// A search starts with a chain of cache misses: an end's offsets, its list, and the offsets of the
-// nodes in that list. Each link is fetched one query before the next.
-void Solver::fetch_ahead(std::span<Task* const> upcoming) const {
-  for (const Side side : kSides) {
-    const Overlay& edges = graph().side(view_->way(side));
-    const SingleLists lists = likely_lists(edges);
-    const auto bounds_of = [&](std::size_t ahead) {
-      const Node end = upcoming[std::min(ahead, upcoming.size() - 1)]->ends.start(side);
-      return lists.bounds(edges.base_index(end));
-    };
-    prefetch(lists.targets + bounds_of(2)[0]);
-    const Position* next = bounds_of(1);
-    if (next[0] == next[1]) continue;
-    for (Position index = 0; index < 4; ++index) {
-      prefetch(lists.bounds(lists.targets[std::min(next[0] + index, next[1] - 1)]));
-    }
+// Comes before the task `next` of those that are open, which starts at -kQueriesAhead.
+inline void Solver::fetch_ahead(std::span<Task* const> open, int next,
+                                const SearchFetcher& fetcher) const {
+  const auto count = static_cast<int>(open.size());
+  if (prepared_->answering == nullptr) {
+    fetcher.fetch_ahead(next, count, [&](int index) { return open[index]->ends; });
+  } else if (next + kQueriesAhead < count) {
+    prepared_->answering->prefetch_more(view_->as_stored(open[next + kQueriesAhead]->ends));
   }
 }
 
 // It works in rounds. A round first settles the queries that need no search, until it has a few
 // dozen that do, so that memory is fetched ahead only for those.
 void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp, unsigned worker) {
+  const SearchFetcher fetcher(*view_);
   std::array<Task*, 32> open;
   for (auto next = tasks.begin(); next != tasks.end();) {
     std::size_t count = 0;
@@ -253,19 +237,13 @@ void Solver::solve_all(TaskList& list, std::span<Task> tasks, Stamp first_stamp,
                                ? settle_at_once(next->ends, next->result) || look_up(*next, stamp)
                                : !is_query(next->kind);
       if (is_done) continue;
-      fetch_ends(next->ends);
+      fetch_ends(next->ends, fetcher);
       open[count++] = &*next;
     }
-    std::size_t fetched = 0;
-    for (std::span upcoming(open.data(), count); !upcoming.empty();
-         upcoming = upcoming.subspan(1)) {
-      if (prepared_->answering == nullptr) {
-        fetch_ahead(upcoming);
-      } else {
-        for (; fetched < std::min(count, count - upcoming.size() + kAnswersAhead); ++fetched)
-          prepared_->answering->prefetch_more(view_->as_stored(open[fetched]->ends));
-      }
-      Task& task = *upcoming.front();
+    for (int index = -kQueriesAhead; index < static_cast<int>(count); ++index) {
+      fetch_ahead({open.data(), count}, index, fetcher);
+      if (index < 0) continue;
+      Task& task = *open[index];
       task.result =
           solve(task.kind, task.ends, first_stamp + static_cast<Stamp>(&task - tasks.data()));
       list.keep_cost(task, cost());

@@ -10,6 +10,7 @@
 #include "db/query/stages.hpp"
 #include "db/query/tasks.hpp"
 #include "db/search/plain_search.hpp"
+#include "db/search/search_fetcher.hpp"
 
 namespace gspdb {
 
@@ -73,8 +74,8 @@ class alignas(64) Solver {
   }
   Distance race(const Question& question, const SearchAids& aids, const Offer& offer, Stage stage);
   Distance settle_by_search(const SearchAids& aids, Distance distance);
-  void fetch_ends(const Query& ends) const;
-  void fetch_ahead(std::span<Task* const> upcoming) const;
+  void fetch_ends(const Query& ends, const SearchFetcher& fetcher) const;
+  void fetch_ahead(std::span<Task* const> open, int next, const SearchFetcher& fetcher) const;
 
   const PreparedGraph* prepared_ = nullptr;
   const Hooks* hooks_ = nullptr;

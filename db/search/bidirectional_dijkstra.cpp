@@ -82,8 +82,21 @@ inline bool BidirectionalDijkstra::improve(Side side, const Origin& from, Node n
   return true;
 }
 
+// Most nodes that are queued will be settled. Reading their arcs misses the cache twice, so this
+// fetches where the node's list is, and the list of the one that was queued before.
+inline void BidirectionalDijkstra::fetch_for_settling(Front& front, Node node) const {
+  const Overlay& edges = *front.edges;
+  prefetch(edges.arcs().bounds_of(node));
+  const Position first = *edges.arcs().bounds_of(std::exchange(front.last_queued, node));
+  prefetch(edges.arcs().arcs.data() + first);
+  prefetch(edges.arcs().arcs.data() + first + 3);
+  if (!edges.has_changes()) return;
+  edges.prefetch_hidden_arc(first);
+  if (node != kNoNode) edges.added().prefetch(node);
+}
+
 inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
-  prefetch(fronts_[side].edges->arcs().bounds_of(entry.node));
+  fetch_for_settling(fronts_[side], entry.node);
   std::vector<Entry>& queue = fronts_[side].queue;
   queue.push_back(entry);
   std::push_heap(queue.begin(), queue.end(), kIsDearer);
@@ -92,7 +105,8 @@ inline void BidirectionalDijkstra::push(Side side, const Entry& entry) {
 inline BidirectionalDijkstra::Entry BidirectionalDijkstra::pop(Side side) {
   std::vector<Entry>& queue = fronts_[side].queue;
   const Entry entry = queue.front();
-  prefetch(fronts_[side].edges->arcs().of(entry.node).data());
+  const std::span<const Arc> list = fronts_[side].edges->arcs().of(entry.node);
+  if (!list.empty()) prefetch(&labels_[list[0].neighbour]);
   std::pop_heap(queue.begin(), queue.end(), kIsDearer);
   queue.pop_back();
   return entry;
@@ -115,6 +129,8 @@ inline void BidirectionalDijkstra::go_on(Side side, std::uint32_t scan) {
     const Cost onward = from.cost + arc.weight;
     if (improve(side, from, arc.neighbour, onward)) {
       state.next = next;
+      prefetch(&labels_[std::min(next, end - 1)->neighbour]);
+      prefetch(next + 3);
       return push(side, {onward, arc.neighbour, next == end ? kNoScan : scan});
     }
     if (onward >= limit_) next = end;
@@ -229,6 +245,7 @@ void BidirectionalDijkstra::look_across() {
   const auto heaviest_from = [&](const Origin& from) {
     return std::min(2 * (radius - from.cost), limit_ - from.cost);
   };
+  for (const Scan& scan : fronts_[side].scans) prefetch(scan.next + 4);
   for (const auto& [from, next, end] : fronts_[side].scans) {
     const Weight heaviest = heaviest_from(from);
     const Arc* arc = next;

@@ -79,6 +79,7 @@ class BidirectionalDijkstra {
     std::vector<Entry> queue;        // A heap, with the cheapest first.
     std::vector<Scan> scans;
     std::vector<Fork> forks;
+    Node last_queued = 0;
     std::uint64_t steps = 0;
     std::uint64_t arcs = 0;  // Of the settled nodes, read or not.
   };
@@ -91,6 +92,7 @@ class BidirectionalDijkstra {
   bool improve(Side side, const Origin& from, Node node, Cost cost);
   [[nodiscard]] bool is_of_use(Side side, const Origin& from, Node node) const;
   void follow(Side side, const Origin& from, Node node, Weight weight);
+  void fetch_for_settling(Front& front, Node node) const;
   void push(Side side, const Entry& entry);
   Entry pop(Side side);
   [[nodiscard]] Side choose_side() const;

@@ -55,10 +55,11 @@ class Executor::Helpers {
     while (team.seated_ != 0) finished_.wait(mutex_);
   }
 
-  void sleep_until_finished(Team& team) {
+  template <class Test>
+  void sleep_until(Team& team, const Test& condition) {
     const Lock lock(mutex_);
     team.is_caller_asleep_ = true;
-    while (team.unfinished_ != 0) finished_.wait(mutex_);
+    while (!condition()) finished_.wait(mutex_);
     team.is_caller_asleep_ = false;
   }
   void wake_callers() {
@@ -172,6 +173,7 @@ void Team::dispatch(std::size_t tasks, const void* body, Call call) {
     spins_ = size_ <= usable_cores();
     has_dispatched_ = true;
   }
+  const Clock::time_point start = Clock::now();
   body_ = body;
   call_ = call;
   tasks_ = tasks;
@@ -183,7 +185,8 @@ void Team::dispatch(std::size_t tasks, const void* body, Call call) {
     // The job is posted, and can do without them.
   }
   take_tasks(0);
-  if (!spin_until([this] { return unfinished_ == 0; })) helpers_->sleep_until_finished(*this);
+  wait_until([this] { return unfinished_ == 0; });
+  parallel_time_ += Clock::now() - start;
   if (failed_) {
     failed_ = false;
     std::rethrow_exception(std::exchange(failure_, nullptr));
@@ -192,9 +195,26 @@ void Team::dispatch(std::size_t tasks, const void* body, Call call) {
 
 // Returns once the team has had no job for a while.
 void Team::help(unsigned worker) {
+  const auto is_wanted = [this] {
+    return unclaimed_ > 0 || untaken_errand_ != nullptr || stopping_;
+  };
   do {
+    take_errand();
     take_tasks(worker);
-  } while (spin_until([this] { return unclaimed_ > 0 || stopping_; }) && !stopping_);
+  } while (spin_until(is_wanted) && !stopping_);
+}
+
+// The caller may destroy the errand as soon as it is over.
+void Team::take_errand() {
+  Errand* errand = untaken_errand_ == nullptr ? nullptr : untaken_errand_.exchange(nullptr);
+  if (errand == nullptr) return;
+  try {
+    errand->work_();
+  } catch (...) {
+    errand->failure_ = std::current_exception();
+  }
+  errand->is_over_ = true;
+  if (is_caller_asleep_) helpers_->wake_callers();
 }
 
 void Team::take_tasks(unsigned worker) {
@@ -211,6 +231,12 @@ void Team::take_tasks(unsigned worker) {
     helpers_->wake_callers();
 }
 
+// For the calling thread. Whoever makes the condition true must wake it if it is asleep.
+template <class Test>
+void Team::wait_until(const Test& condition) {
+  if (!spin_until(condition)) helpers_->sleep_until(*this, condition);
+}
+
 // Returns false if it has given up.
 template <class Test>
 bool Team::spin_until(const Test& condition) const {
@@ -221,6 +247,26 @@ bool Team::spin_until(const Test& condition) const {
     std::this_thread::yield();  // Lets the thread that commits use this core.
   }
   return false;
+}
+
+Errand::Errand(Team& team, std::function<void()> work) : team_(team), work_(std::move(work)) {
+  assert(team.untaken_errand_ == nullptr);
+  team.untaken_errand_ = this;
+}
+
+Errand::~Errand() { withdraw_or_await(); }
+
+// Returns whether the work is still to be done.
+bool Errand::withdraw_or_await() {
+  if (Errand* own = this; team_.untaken_errand_.compare_exchange_strong(own, nullptr))
+    return is_over_ = true;
+  team_.wait_until([this] { return is_over_.load(); });
+  return false;
+}
+
+void Errand::finish() {
+  if (withdraw_or_await()) work_();
+  if (failure_) std::rethrow_exception(failure_);
 }
 
 }  // namespace gspdb

@@ -10,9 +10,11 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -42,6 +44,8 @@ class Executor {
   std::unique_ptr<Helpers> helpers_;
 };
 
+class Errand;
+
 // The threads of one call. For one calling thread at a time, which takes part as worker 0.
 class Team {
  public:
@@ -54,6 +58,8 @@ class Team {
   ~Team();
 
   [[nodiscard]] unsigned size() const { return size_; }
+  // Spent so far on jobs that it could share out.
+  [[nodiscard]] std::chrono::duration<double> parallel_time() const { return parallel_time_; }
 
   // Calls body(task, worker) for each task below `tasks`, and returns when all are done. After an
   // exception the tasks not yet begun are skipped, and it is rethrown here.
@@ -83,12 +89,16 @@ class Team {
   }
 
  private:
+  friend class Errand;
   friend class Executor::Helpers;
   using Call = void (*)(const void* body, std::size_t task, unsigned worker);
 
   void dispatch(std::size_t tasks, const void* body, Call call);
   void help(unsigned worker);
   void take_tasks(unsigned worker);
+  void take_errand();
+  template <class Test>
+  void wait_until(const Test& condition);
   template <class Test>
   bool spin_until(const Test& condition) const;
 
@@ -96,6 +106,7 @@ class Team {
   unsigned size_ = 1;
   bool has_dispatched_ = false;
   bool spins_ = false;  // Not where there are more threads than cores.
+  std::chrono::steady_clock::duration parallel_time_{};
 
   // The current job. A helper reads these only after it has claimed one of the job's tasks.
   const void* body_ = nullptr;
@@ -113,6 +124,31 @@ class Team {
   std::atomic<bool> must_call_helpers_{true};
   std::atomic<bool> is_caller_asleep_{false};
   std::atomic<unsigned> seated_{0};
+  std::atomic<Errand*> untaken_errand_{nullptr};
+};
+
+// Work that one of a team's helpers does, while the others go on with the team's jobs. It calls for
+// no helper of its own, so the caller does it in the end if none has come by. It is for the team's
+// calling thread, which may have one at a time.
+class Errand {
+ public:
+  Errand(Team& team, std::function<void()> work);
+  Errand(const Errand&) = delete;
+  Errand& operator=(const Errand&) = delete;
+  // Waits for the work if it has begun, and otherwise drops it.
+  ~Errand();
+
+  // Returns once the work is done, or throws what it has thrown. To be called once.
+  void finish();
+
+ private:
+  friend class Team;
+  bool withdraw_or_await();
+
+  Team& team_;
+  std::function<void()> work_;
+  std::exception_ptr failure_;
+  std::atomic<bool> is_over_{false};
 };
 
 }  // namespace gspdb

@@ -83,6 +83,7 @@ class FlatMap {
   void grow() {
     const Buffer<Slot> old =
         std::exchange(slots_, Buffer<Slot>(std::max<std::size_t>(16, 2 * slots_.size())));
+    slots_.populate();  // A page that is read before it is written would fault twice.
     for (const Slot& slot : old) {
       if (slot.key != 0) slots_[locate(slot.key - 1)] = slot;
     }

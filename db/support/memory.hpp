@@ -29,7 +29,16 @@ class BitSet {
   [[nodiscard]] bool test(std::size_t bit) const { return reader().test(bit); }
   void set(std::size_t bit) { words_[bit / 64] |= mask(bit); }
   void reset(std::size_t bit) { words_[bit / 64] &= ~mask(bit); }
+  void flip(std::size_t bit) { words_[bit / 64] ^= mask(bit); }
+  // These two may be called while other threads flip other bits in the same way.
+  void flip_atomically(std::size_t bit) {
+    __atomic_fetch_xor(&words_[bit / 64], mask(bit), __ATOMIC_RELAXED);
+  }
+  [[nodiscard]] bool test_atomically(std::size_t bit) const {
+    return (__atomic_load_n(&words_[bit / 64], __ATOMIC_RELAXED) & mask(bit)) != 0;
+  }
   void prefetch(std::size_t bit) const { gspdb::prefetch(&words_[bit / 64]); }
+  void populate() const { words_.populate(); }
 
   // A copy of the pointer, which a hot loop can keep in a register.
   struct Reader {

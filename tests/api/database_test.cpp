@@ -1,5 +1,6 @@
 #include <numeric>
 #include "tests/support/fixture.hpp"
+#include "tests/support/workloads.hpp"
 
 namespace gspdb::test {
 namespace {
@@ -45,6 +46,26 @@ TEST_F(Api, RunAnswersEachQueryAtItsPlaceInTheBatch) {
   EXPECT_TRUE(result.answers[2].reachable);
   EXPECT_FALSE(result.answers[3].reachable);
   EXPECT_EQ(result.report.last_version, Version(2));
+}
+
+// The ids of a block are looked up on all threads, before any of its nodes is made.
+TEST_F(Api, ANodeExistsOnlyFromTheOperationThatMakesIt) {
+  Database database = make({{0, 1}});
+  std::string workload;
+  std::string expected;
+  for (unsigned node = 2; node < 3000; ++node) {
+    const std::string to_itself = line_of('Q', {node, node});
+    workload += line_of('D', {0, node}) + to_itself + line_of('A', {0, node}) + to_itself +
+                line_of('Q', {0, node}) + (node % 1000 == 999 ? "F\n" : "");
+    expected += "-1\n0\n1\n";
+  }
+  EXPECT_EQ(run(database, workload, {.query = {.threads = 3}}), expected);
+  EXPECT_EQ(database.view(Version(2)).node_count(), 1000U);
+  EXPECT_EQ(database.view(Version(3)).node_count(), 2000U);
+  EXPECT_GT(report.serial_time.count(), 0);
+  EXPECT_LT(report.serial_time, report.total_time);
+  run(database, workload, {.query = {.threads = 1}});
+  EXPECT_EQ(report.serial_time, report.total_time);
 }
 
 TEST_F(Api, ViewsListNeighboursAndEveryShortestPath) {

@@ -28,6 +28,7 @@ void expect_to_behave_like_a_map(bool weighted) {
   std::array<WeightByNode, 3> expected;
   Random random(1);
   for (unsigned step = 0; step < 60'000; ++step) {
+    if (step % 200 == 0) edges.make_room(200);
     const Node node = random.below(3);
     const Node neighbour = random.below(150);
     const Weight weight = weighted ? random.below(50) : 1;

@@ -1,3 +1,4 @@
+#include <map>
 #include <set>
 #include "db/graph/changing_graph.hpp"
 #include "db/graph/graph_view.hpp"
@@ -20,7 +21,7 @@ std::vector<Node> neighbours_at(const GraphView& graph, Side side, Node node) {
 class OverlayStates : public testing::Test {
  protected:
   std::size_t open(const std::vector<EdgeChange>& changes) {
-    return changing.open_window(changes, 10, team).size();
+    return changing.open_window(changes, 10, team);
   }
   [[nodiscard]] bool is_hidden(Node source, Node target) const {
     const Adjacency& edges = out.base();
@@ -155,14 +156,14 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
         states.push_back(edges);
       }
       if ((seed + window) % 4 == 3) {
-        ASSERT_EQ(changing.pass_window(changes, 25, team).size(), effective);
+        ASSERT_EQ(changing.pass_window(changes, 25, team), effective);
         ASSERT_FALSE(changing.has_open_window());
         states = {edges};
       } else {
-        ASSERT_EQ(changing.open_window(changes, 25, team).size(), effective);
+        ASSERT_EQ(changing.open_window(changes, 25, team), effective);
       }
       if (window == static_cast<int>(seed % 3)) {
-        for (const Side side : kSides) graph.side(side).merge_lists();
+        for (const Side side : kSides) graph.side(side).merge_lists(team);
         ASSERT_TRUE(graph.side(kForward).single_lists());
       }
       for (Stamp step = 0; step < states.size(); ++step) {
@@ -173,6 +174,105 @@ TEST(Overlay, ShowsEachStampTheChangesBeforeIt) {
     expect_edges(graph, edges);
   }
 }
+
+using WeightByEdge = std::map<std::pair<Node, Node>, Weight>;
+
+// Enough nodes for every shard, with hubs and dead ends among them, and more threads than portions
+// of one side. The parameter says whether there are weights.
+class OverlayOnManyThreads : public testing::TestWithParam<bool> {
+ protected:
+  static constexpr Node kNodes = 2500;
+  static constexpr Node kNewNodes = 100;
+
+  Node any_node(Node limit) { return random.below(random.below(4) == 0 ? 5 : limit); }
+  Weight any_weight() { return GetParam() ? 1 + random.below(3) : 1; }
+
+  BaseGraph random_base() {
+    WeightByEdge stored;
+    while (stored.size() < 2 * std::size_t{kNodes})
+      stored[{any_node(kNodes), any_node(kNodes)}] = any_weight();
+    WeightedLists weighted(kNodes);
+    std::vector<std::vector<StoreNumber>> plain(kNodes);
+    for (const auto& [edge, weight] : stored) {
+      weighted[edge.first].emplace_back(edge.second, weight);
+      plain[edge.first].push_back(edge.second);
+    }
+    BaseGraph built = GetParam() ? weighted_graph_of(weighted) : base_graph_of(plain);
+    for (const auto& [edge, weight] : stored)
+      edges[{built.ids.nodes[edge.first], built.ids.nodes[edge.second]}] = weight;
+    return built;
+  }
+
+  // Makes the change in `edges`, and returns whether that had an effect.
+  bool add_change(std::vector<EdgeChange>& changes) {
+    std::pair edge(any_node(kNodes + kNewNodes), any_node(kNodes + kNewNodes));
+    const auto near = edges.lower_bound(edge);
+    if (near != edges.end() && random.below(2) == 0) edge = near->first;
+    const Weight weight = random.below(3) == 0 ? kAbsent : any_weight();
+    changes.push_back({edge.first, edge.second, static_cast<Stamp>(2 * changes.size()), weight});
+    if (weight == kAbsent) return edges.erase(edge) == 1;
+    return std::exchange(edges[edge], weight) != weight;
+  }
+
+  static void expect_weights(const GraphView& graph, const WeightByEdge& expected) {
+    for (const Side side : kSides) {
+      WeightByEdge found;
+      for (Node node = 0; node < graph.node_limit(); ++node) {
+        expect_same_lists(graph, side, node);
+        graph.for_each_arc(side, node, kAbsent, [&](Node other, Weight weight) {
+          const Query edge = Query{node, other}.turned(side);
+          EXPECT_TRUE(found.emplace(std::pair(edge.source, edge.target), weight).second);
+        });
+      }
+      ASSERT_TRUE(found == expected);
+    }
+  }
+
+  Random random{7};
+  WeightByEdge edges;
+  BaseGraph base = random_base();
+};
+
+TEST_P(OverlayOnManyThreads, ShowsEachStampTheChangesBeforeIt) {
+  Executor executor(12);
+  Team team(executor);
+  ChangingGraph changing(base);
+  Graph& graph = changing.graph();
+  for (std::uint64_t id = kNodes; id < kNodes + kNewNodes; ++id) graph.intern_new(id);
+  for (int window = 0; window < 12; ++window) {
+    std::vector<EdgeChange> changes;
+    std::size_t effective = 0;
+    while (changes.size() < 500) effective += add_change(changes) ? 1 : 0;
+    const WeightByEdge halfway = edges;
+    while (changes.size() < 1000) effective += add_change(changes) ? 1 : 0;
+    if (window % 4 == 3) {
+      ASSERT_EQ(changing.pass_window(changes, 2000, team), effective);
+    } else {
+      ASSERT_EQ(changing.open_window(changes, 2000, team), effective);
+      ASSERT_NO_FATAL_FAILURE(expect_weights({graph, 999}, halfway));
+    }
+    ASSERT_NO_FATAL_FAILURE(expect_weights(graph, edges));
+    if (window != 4 || GetParam()) continue;
+    for (const Side side : kSides) graph.side(side).merge_lists(team);
+  }
+}
+
+TEST_P(OverlayOnManyThreads, LocatesEdgesAsASingleSearchDoes) {
+  std::vector<EdgeChange> changes;
+  while (changes.size() < 3000) add_change(changes);
+  locate_edges(base, changes);
+  std::size_t saved = 0;
+  for (const EdgeChange& change : changes) {
+    saved += change.positions[kForward] == kNoPosition ? 0 : 1;
+    for (const Side side : kSides) {
+      ASSERT_EQ(change.positions[side],
+                base.position_of(side, change.end(side), change.end(opposite(side))));
+    }
+  }
+  EXPECT_GT(saved, 500U);
+}
+
+INSTANTIATE_TEST_SUITE_P(Weights, OverlayOnManyThreads, testing::Bool());
 
 }  // namespace
 }  // namespace gspdb::test

@@ -1,3 +1,4 @@
+#include "db/support/limits.hpp"
 #include "tests/support/fixture.hpp"
 
 namespace gspdb::test {
@@ -68,6 +69,28 @@ TEST_F(WorkloadReader, ALongBatchIsStillAtomicAndItsBadLineIsCounted) {
               HasSubstr("w.txt:100001:"));
   EXPECT_EQ(run(database, "Q a b\nF\n" + text + "Q a n0\nQ a n99999"), "1\n1\n1\n");
   EXPECT_EQ(report.last_version, Version(2));
+}
+
+// The line that is too long is met while an earlier block is being answered.
+TEST_F(WorkloadReader, AFaultThatIsReadAheadComesAfterTheAnswersBeforeIt) {
+  Database database = make({{1, 2}});
+  std::string text;
+  std::string expected;
+  for (int batch = 0; batch < 100'000; ++batch) {
+    text += "Q 1 2\nF\n";
+    expected += "1\n";
+  }
+  text.append(kMaxLineBytes + (std::size_t{1} << 20), '1');
+  for (const unsigned threads : {1U, 3U}) {
+    Input input = Input::from_text(text, "w.txt");
+    std::string answers;
+    const auto collect = [&](std::string_view more) { answers += more; };
+    EXPECT_THAT(
+        error_of(ErrorCode::limit,
+                 [&] { database.run_workload(input, collect, {.query = {.threads = threads}}); }),
+        HasSubstr("w.txt:200001: "));
+    EXPECT_TRUE(answers == expected);
+  }
 }
 
 TEST_F(WorkloadReader, TheCallerMayGoOnAfterABadLine) {

@@ -9,7 +9,7 @@ using WeightByEdge = std::map<storage::EdgeKey, storage::Weight>;
 
 // The counts lie on both sides of where it changes its way of sorting.
 TEST(NetChanges, LeadFromTheFirstWeightsToTheLastAndBack) {
-  for (const unsigned count : {0U, 1U, 64U, 65U, 3000U}) {
+  for (const unsigned count : {0U, 1U, 32U, 33U, 3000U, 40'000U}) {
     Random random(count);
     const auto any_weight = [&] {
       return random.below(3) == 0 ? storage::kAbsent : random.below(2);

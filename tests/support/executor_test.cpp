@@ -97,6 +97,32 @@ TEST(Executor, ATeamThatIsIdleLetsItsHelperGo) {
   }
 }
 
+// The job cannot end until the helper has come, which takes the errand first.
+TEST(Errand, IsDoneByAHelperThatComesBy) {
+  Executor executor(2);
+  Team team(executor);
+  std::thread::id done_by;
+  Errand errand(team, [&] {
+    done_by = std::this_thread::get_id();
+    throw Error(ErrorCode::io, "from the errand");
+  });
+  std::latch begun(2);
+  team.run(2, [&](std::size_t, unsigned) { begun.arrive_and_wait(); });
+  EXPECT_EQ(error_of(ErrorCode::io, [&] { errand.finish(); }), "from the errand");
+  EXPECT_NE(done_by, std::this_thread::get_id());
+}
+
+TEST(Errand, WithoutAHelperIsDoneByTheCallerOrDropped) {
+  Team alone;
+  int runs = 0;
+  Errand(alone, [&] { ++runs; }).finish();
+  EXPECT_EQ(runs, 1);
+  {
+    const Errand dropped(alone, [&] { ++runs; });
+  }
+  EXPECT_EQ(runs, 1);
+}
+
 TEST(Executor, RangesCoverTheCountExactly) {
   using Range = std::pair<std::size_t, std::size_t>;
   std::vector<Range> ranges(3);

@@ -27,6 +27,7 @@ void print_stats(const RunReport& report, Console& console) {
       console.tell(fmt::format("  settled by {}: {}", count.stage, count.queries));
   }
   console.tell(fmt::format("component rebuilds: {}", report.component_rebuilds));
+  console.tell(fmt::format("on one thread: {:.4f} s", report.serial_time.count()));
   console.tell(
       fmt::format("time: {:.3f} s, of which opening {:.3f}, changes {:.3f}, queries {:.3f}",
                   report.total_time.count(), report.open_time.count(), report.change_time.count(),

@@ -135,6 +135,8 @@ struct RunReport {
   /// The edges that its searches read, or the equivalent. Unlike a time, it hardly varies.
   std::uint64_t work = 0;
   std::uint64_t edges_reweighted = 0;  ///< Summed over the versions committed.
+  /// The part of `total_time` in which the run did not share its work out among threads.
+  std::chrono::duration<double> serial_time{};
 };
 
 /// The outcome of Database::run().

@@ -54,6 +54,9 @@ class LiveLabels final : public LiveIndex, GuidedSearch {
     return {std::min(until, end), !is_wanted, !walks_pay_};
   }
 
+  // They take in a whole window's insertions, and a query before one of those may need a detour.
+  [[nodiscard]] std::size_t most_changes_in_window() const override { return 256; }
+
   void prefetch(const Query& ends) const override {
     for (const Side side : kSides) labels().prefetch_place(ends.start(side), side);
   }

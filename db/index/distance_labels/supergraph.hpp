@@ -32,6 +32,7 @@ class Supergraph {
       const auto [node, neighbour] = edge.turned(side);
       const std::uint32_t index = gained_[side].index_of(node, neighbour);
       if (index != AddedEdges::kNowhere) gained_[side].erase(node, index);
+      gained_[side].make_room(1);
       gained_[side].insert(node, neighbour, weight);
     }
   }
