@@ -162,11 +162,6 @@ class GraphView {
   [[nodiscard]] std::uint64_t rough_edge_count() const {
     return graph_->base().edge_count() * (goes_both_ways() ? 2 : 1);
   }
-  // Whether they mostly stay in a core's own cache, so that fetching them ahead only takes time.
-  [[nodiscard]] bool fits_in_cache() const {
-    constexpr std::uint64_t kMostCachedEdges = 300'000;
-    return rough_edge_count() <= kMostCachedEdges;
-  }
   // About how many edges a node has, in constant time.
   [[nodiscard]] std::size_t rough_degree(Side side, Node node,
                                          DeadEnds dead_ends = DeadEnds::included) const {

@@ -30,14 +30,12 @@ inline void copy_head(const Node* list, std::uint64_t hidden, Node node, Node* h
   }
 }
 
-// Both also start to fetch the heads of the lists; this one only if it `fetches`.
-inline std::uint64_t count_edges(const SingleLists& lists, std::span<const Node> nodes,
-                                 bool fetches) {
+// Both also start to fetch the heads of the lists.
+inline std::uint64_t count_edges(const SingleLists& lists, std::span<const Node> nodes) {
   std::uint64_t count = 0;
   for (const Node node : nodes) {
     const Position* bounds = lists.bounds(node);
     count += bounds[1] - bounds[0];
-    if (!fetches) continue;
     prefetch(lists.targets + bounds[0]);
     prefetch(lists.targets + bounds[0] + kHead - 1);
   }
@@ -111,7 +109,6 @@ struct BidirectionalSearch::Splitter {
   side_ = kForward;
   strand_count_ = graph.goes_both_ways() ? 4 : 1;
   form_ = graph.goes_both_ways() || graph.filter() != nullptr ? Form::general : Form::plain;
-  fetches_ = !graph.fits_in_cache();
   distance_ = 1;
   too_far_ = options.known_path.length;
   if (graph.limit() < too_far_) too_far_ = static_cast<Distance>(graph.limit()) + 1;
@@ -192,7 +189,6 @@ void BidirectionalSearch::prefetch_uncounted(Side side) const {
   const Front& front = fronts_[side];
   const auto nodes = front.nodes(front.counted, std::min(front.end, front.counted + kCountGroup));
   if (options_.filter != nullptr) return options_.filter->prefetch(nodes);
-  if (!fetches_) return;
   for (const Strand& strand : strands<kForm>(side)) {
     for (const Node node : nodes) prefetch(strand.lists.bounds(node));
     if (!strand.has_added) continue;
@@ -223,7 +219,7 @@ bool BidirectionalSearch::count_more(Side side) {
   const std::span<const Node> nodes = front.nodes(first_kept, front.kept);
   for (const Strand& strand : strands<kForm>(side)) {
     front.edges += strand.may_be_hidden ? count_edges(*strand.edges, strand.lists, nodes)
-                                        : count_edges(strand.lists, nodes, fetches_);
+                                        : count_edges(strand.lists, nodes);
   }
   return true;
 }

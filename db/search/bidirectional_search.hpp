@@ -159,7 +159,6 @@ class BidirectionalSearch {
   std::array<std::array<Strand, 4>, 2> strands_{};  // By side.
   std::size_t strand_count_ = 1;
   Form form_ = Form::plain;
-  bool fetches_ = true;  // Lists, before it reads them.
   Query query_{};
   SearchOptions options_;
   FindAmong find_among_ = vector_find_among();

@@ -19,7 +19,7 @@ class SearchFetcher {
   static constexpr int kLinks = 3;
 
   explicit SearchFetcher(const GraphView& view)
-      : sides_{Lists(view, kForward), Lists(view, kBackward)}, is_large_(!view.fits_in_cache()) {}
+      : sides_{Lists(view, kForward), Lists(view, kBackward)} {}
 
   void fetch_ends(const Query& ends) const {
     for (const Side side : kSides) sides_[side].fetch_bounds(ends.start(side));
@@ -34,9 +34,8 @@ class SearchFetcher {
     };
     for_ends(3, [](const Lists& lists, Node end) { lists.fetch_list(end); });
     for_ends(2, [&](const Lists& lists, Node end) {
-      lists.for_first(is_large_ ? 8 : 4, end, [&](Node node) { lists.fetch_bounds(node); });
+      lists.for_first(8, end, [&](Node node) { lists.fetch_bounds(node); });
     });
-    if (!is_large_) return;
     for_ends(1, [](const Lists& lists, Node end) {
       lists.for_first(4, end, [&](Node node) { lists.fetch_list(node); });
     });
@@ -86,7 +85,6 @@ class SearchFetcher {
   };
 
   std::array<Lists, 2> sides_;
-  bool is_large_;
 };
 
 }  // namespace gspdb
