@@ -167,15 +167,15 @@ Distance BidirectionalSearch::advance_in(std::uint64_t until_work) {
   return kUnfinished;
 }
 
-// Sets side_. It counts more edges on the side that has fewer so far, until that side has none left
-// to count: the other's count could only grow, so the choice is then certain.
-// Returns false if the filter proves a path.
+// Sets side_. It counts more edges on the side that is cheaper so far, until that side has none
+// left to count: the other's cost could only grow, so the choice is then certain. Returns false if
+// the filter proves a path.
 template <BidirectionalSearch::Form kForm>
 bool BidirectionalSearch::choose_side() {
   const bool forced = must_leave_[kForward] || must_leave_[kBackward];
   for (;;) {
     const bool backward =
-        forced ? !must_leave_[kForward] : fronts_[kBackward].edges < fronts_[kForward].edges;
+        forced ? !must_leave_[kForward] : fronts_[kBackward].cost() < fronts_[kForward].cost();
     side_ = backward ? kBackward : kForward;
     if (fronts_[side_].counted == fronts_[side_].end) break;
     if (!count_more<kForm>(side_)) return false;

@@ -1,7 +1,7 @@
 // Breadth-first search from both ends at once (Pohl, 1971).
 //
 // Each side marks the nodes that it has reached, one level at a time. Its last level is its
-// frontier. A step takes the side whose frontier has fewer edges, and reads those edges. If one of
+// frontier. A step takes the side whose frontier is cheaper to read, and reads its edges. If one of
 // them leads to a node with the other side's mark, the sides have met, and the distance is the
 // number of steps taken. Otherwise the nodes that they lead to are the next frontier.
 //
@@ -11,7 +11,7 @@
 //   writes none.
 // - Paths tend to meet at hubs, and every list of neighbours has the hubs first. So a step reads
 //   the "head" of every list, its first few neighbours, before it reads the "tail" of any.
-// - Choosing a side needs only to know which frontier has fewer edges. So edges are counted a few
+// - Choosing a side needs only to know which frontier is cheaper. So edges are counted a few
 //   nodes at a time, always on the side that is behind, and most of the larger frontier is never
 //   looked up.
 //
@@ -78,6 +78,11 @@ class BidirectionalSearch {
 
     [[nodiscard]] std::span<const Node> nodes(std::uint32_t first, std::uint32_t last) const {
       return {visited.data() + first, last - first};
+    }
+    // Of a step from the frontier, as far as its edges have been counted.
+    [[nodiscard]] std::uint64_t cost() const {
+      constexpr std::uint64_t kEdgesPerNode = 8;  // To find a list takes as long as to read these.
+      return edges + kEdgesPerNode * (end - begin);
     }
   };
   // A whole list of neighbours that is longer than its head.
