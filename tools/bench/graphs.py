@@ -100,6 +100,12 @@ FAMILIES = {
 }
 assert sorted(name for names in FAMILIES.values() for name in names) == sorted(OPERATIONS)
 
+SHORT_PATHS = (
+    *FAMILIES["social networks"],
+    *FAMILIES["other graphs with short paths"],
+    "slashdot-w",
+)
+
 # The graphs that the other libraries are given too.
 COMPARED = ("wiki-vote", "slashdot", "gnutella", "citation", "newyork", "bremen")
 

@@ -1,6 +1,7 @@
 """Times the gspdb tool against the reference solver, checking every answer."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -22,6 +23,7 @@ SAMPLED_SHARE = 0.2
 class Run:
     seconds: float
     output: bytes
+    messages: bytes = b""
     peak_bytes: int = 0
 
 
@@ -31,6 +33,8 @@ class Race:
 
     reference: float
     gspdb: float
+    one_thread: float  # gspdb's with --threads 1.
+    serial: float  # The part of gspdb's in which only one thread had work.
     peak_bytes: int
 
     @property
@@ -51,12 +55,15 @@ class GraphResult:
 
 def timed(*command: object, stdin: bytes = b"") -> Run:
     """Run a whole process."""
+    words = [str(word) for word in command]
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
-        subprocess.run([str(word) for word in command], input=stdin, stdout=output, check=True)
+        done = subprocess.run(words, input=stdin, stdout=output, stderr=subprocess.PIPE)
         seconds = time.perf_counter() - start
+        if done.returncode:
+            raise SystemExit(f"{' '.join(words)} failed: {done.stderr.decode()}")
         output.seek(0)
-        return Run(seconds, output.read())
+        return Run(seconds, output.read(), done.stderr)
 
 
 def timed_with_memory(*command: object) -> Run:
@@ -113,14 +120,20 @@ def time_reference(build: Path, workload: Path, expected: bytes) -> float:
     return run.seconds * len(batches) / count
 
 
-def run_query(tool: Path, db: Path, workload: Path) -> Run:
+def run_query(tool: Path, db: Path, workload: Path, *options: str) -> Run:
     """Query a copy, since a workload's changes are committed."""
     copy = shutil.copytree(db, db.with_name("copy.lmdb"))
     os.sync()
     timed(tool, "query", copy)  # The first opening of a copy verifies its index.
-    run = timed_with_memory(tool, "query", "--quiet", copy, workload)
+    run = timed_with_memory(tool, "query", "--stats", *options, copy, workload)
     shutil.rmtree(copy)
     return run
+
+
+def serial_seconds(run: Run) -> float:
+    found = re.search(rb"on one thread: (\S+) s", run.messages)
+    assert found, run.messages
+    return float(found[1])
 
 
 def load_and_index(tool: Path, folder: Path, db: Path) -> GraphResult:
@@ -144,12 +157,17 @@ def race(build: Path, folder: Path, db: Path, runs: int) -> GraphResult:
     result = load_and_index(tool, folder, db)
     for kind in KINDS:
         workload, expected = folder / f"{kind}.txt", (folder / f"{kind}.expected").read_bytes()
-        ours = [run_query(tool, db, workload) for _ in range(runs)]
-        if any(run.output != expected for run in ours):
+        ours, alone = [], []
+        for _ in range(runs):  # By turns, so that the machine's noise falls on both.
+            ours.append(run_query(tool, db, workload))
+            alone.append(run_query(tool, db, workload, "--threads", "1"))
+        if any(run.output != expected for run in ours + alone):
             raise SystemExit(f"wrong answers on {workload}")
         result.races[kind] = Race(
             reference=time_reference(build, workload, expected),
             gspdb=median(run.seconds for run in ours),
+            one_thread=median(run.seconds for run in alone),
+            serial=median(map(serial_seconds, ours)),
             peak_bytes=max(run.peak_bytes for run in ours),
         )
     return result

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from graphs import FAMILIES, OPERATIONS
+from graphs import FAMILIES, OPERATIONS, SHORT_PATHS
 from history import History
-from race import GraphResult
+from race import GraphResult, Race
 from service import CALLS, PHASES, Service
 from workloads import KINDS
 
@@ -118,6 +118,19 @@ def workload_table(graphs: dict[str, GraphResult]) -> str:
     return table(["graph", "operations", *KINDS, "peak memory"], rows)
 
 
+def threads_table(graphs: dict[str, GraphResult]) -> str:
+    def cell(race: Race) -> str:
+        share = race.serial / race.one_thread
+        return f"{ratio(race.one_thread / race.gspdb)}, {rounded(100 * share)}%"
+
+    rows = [
+        [name, *map(cell, graph.races.values())]
+        for name, graph in graphs.items()
+        if name in SHORT_PATHS
+    ]
+    return table(["graph", *KINDS], rows)
+
+
 def loading_table(graphs: dict[str, GraphResult]) -> str:
     rows = [
         [
@@ -197,6 +210,7 @@ def page_blocks(results: Results) -> dict[str, str]:
     return {
         "machine": results.machine,
         "workloads": workload_table(results.graphs),
+        "threads": threads_table(results.graphs),
         "loading": loading_table(results.graphs),
         "singles": singles_table(results.singles),
         "questions": questions_block(results.one_to_all, results.matrices),
