@@ -22,8 +22,9 @@ void AddedEdges::populate(Node node_count, Team& team) {
   });
 }
 
-// A list's first move takes twice the places that it had. Any later one, and the move of a list
-// that had none, takes at most four for each insertion since the last.
+// Until the next call, each list's first move takes twice the places that it has now, so all of
+// them together at most twice those taken. Any later move, and that of a list that had no places,
+// takes at most four for each insertion since the move before.
 void AddedEdges::make_room(std::size_t insertions) {
   arena_.resize(std::max(arena_.size(), 3 * places_.taken() + 4 * insertions));
   if (weighted_) weights_.resize(arena_.size());

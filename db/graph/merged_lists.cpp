@@ -57,8 +57,9 @@ Position MergedLists::copy_list(Node node, Position place, const Adjacency& save
   return end(node) = limits_[node] = static_cast<Position>(next - targets_.data());
 }
 
-// A list's first move takes a quarter more places than it had, and two. Any later one takes fewer
-// than eight for each append since the last.
+// Until the next call, each list's first move takes a quarter more places than it has now, so all
+// of them together at most 5/4 of those taken, and two more for the append that causes it. Any
+// later move takes fewer than eight for each append since the move before.
 bool MergedLists::make_room(std::size_t appends) {
   const std::size_t taken = places_.taken();
   if (taken + 4 * appends > kMostMergedTargets) return false;

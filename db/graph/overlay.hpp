@@ -240,7 +240,7 @@ class alignas(64) Overlay {
 
   bool has_changes_ = false;
   bool populated_ = false;
-  bool has_many_portions_ = false;  // If so, a word of the next two may belong to several.
+  bool has_many_portions_ = false;  // If so, threads may share a word of the two hidden sets.
   BitSet hidden_;
   BitSet hidden_arcs_;           // The same edges, by their places in arcs_.
   BitSet promoted_;              // The dead ends that have gained an edge,

@@ -33,7 +33,8 @@ struct Portion {
 };
 
 // Hands out places in an array that all shards share. The array cannot grow while they work, so it
-// is given room beforehand for the most that they could take. Room that is never touched is free.
+// is given room beforehand for the most that they could take. Room that is never touched takes
+// only address space.
 class Places {
  public:
   [[nodiscard]] std::size_t taken() const { return taken_.load(std::memory_order_relaxed); }

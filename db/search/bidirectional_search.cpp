@@ -9,9 +9,7 @@
 namespace gspdb {
 namespace {
 
-// The length of a head. This many nodes are always copied, even from a shorter list, and the next
-// head overwrites the excess. So no branch depends on a list's length, which is unpredictable.
-constexpr std::uint32_t kHead = 8;
+constexpr std::uint32_t kHead = BidirectionalSearch::kHead;
 // The nodes whose heads are fetched together: enough to overlap their cache misses.
 constexpr std::size_t kGroup = 32;
 

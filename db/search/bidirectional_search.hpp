@@ -39,6 +39,10 @@ struct SearchOptions {
 // One thread's reusable scratch space. A query touches only the nodes that it visits.
 class BidirectionalSearch {
  public:
+  // The length of a head. This many nodes are always copied, even from a shorter list, and the next
+  // head overwrites the excess. So no branch depends on a list's length, which is unpredictable.
+  static constexpr std::uint32_t kHead = 8;
+
   // The two ends must differ, and the view must admit them. Returns the hops or kNoPath; or
   // kSomePath if the filter proves that there is a path. It looks no further than the view's limit.
   Distance run(const GraphView& graph, const Query& query, const SearchOptions& options = {}) {

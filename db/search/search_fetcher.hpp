@@ -9,6 +9,7 @@
 #include <array>
 
 #include "db/graph/graph_view.hpp"
+#include "db/search/bidirectional_search.hpp"
 
 namespace gspdb {
 
@@ -25,7 +26,7 @@ class SearchFetcher {
     for (const Side side : kSides) sides_[side].fetch_bounds(ends.start(side));
   }
   // Comes before the search `next` of `count`, whose ends are `ends_of(index)` and have been
-  // fetched. To fill the pipeline, `next` starts at -kLinks.
+  // fetched. To fill the pipeline, `next` starts at -kLinks or before.
   template <class EndsOf>
   void fetch_ahead(int next, int count, const EndsOf& ends_of) const {
     const auto for_ends = [&](int ahead, const auto& fetch) {
@@ -49,7 +50,8 @@ class SearchFetcher {
         : edges_(&view.stored().side(view.way(side))),
           lists_(edges_->single_lists()),
           has_overlay_(!lists_),
-          last_(edges_->has_changes() && lists_ ? kNoNode : edges_->base().node_count()) {
+          last_(edges_->has_changes() && lists_ ? edges_->added().node_count()
+                                                : edges_->base().node_count()) {
       if (has_overlay_) lists_ = edges_->saved_lists();
     }
 
@@ -58,10 +60,9 @@ class SearchFetcher {
       if (has_overlay_) edges_->added().prefetch(node);
     }
     void fetch_list(Node node) const {
-      constexpr Position kHead = 8;
       const Position first = bounds(node)[0];
       prefetch(lists_.targets + first);
-      prefetch(lists_.targets + first + kHead - 1);
+      prefetch(lists_.targets + first + BidirectionalSearch::kHead - 1);
       if (has_overlay_) edges_->hidden().prefetch(first);
     }
     // A short list repeats its last node, since its length is hard to predict.
@@ -81,7 +82,7 @@ class SearchFetcher {
     const Overlay* edges_;
     SingleLists lists_;
     bool has_overlay_;  // The search will also read hidden bits and added edges.
-    Node last_;         // The snapshot's lists end with an empty one, for all newer nodes.
+    Node last_;         // The lists end with an empty one, for newer nodes and for kNoNode.
   };
 
   std::array<Lists, 2> sides_;

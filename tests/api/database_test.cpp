@@ -68,6 +68,19 @@ TEST_F(Api, ANodeExistsOnlyFromTheOperationThatMakesIt) {
   EXPECT_EQ(report.serial_time, report.total_time);
 }
 
+// So many queries follow the change that they come to be searched on merged lists.
+TEST_F(Api, AnyQueryMayNameAnUnknownNodeOnAGraphThatHasChanged) {
+  std::string workload = "A 0 7\nF\n";
+  std::string expected;
+  for (int round = 0; round < 2000; ++round) {
+    workload += "Q 0 35\nP 1 99\nP 99 1\nR 99 1\nF\n";
+    expected += "9\n-1\n-1\n0\n";
+  }
+  Database database = make(grid(6));
+  EXPECT_EQ(run(database, workload), expected);
+  EXPECT_EQ(run(database, workload, {.query = {.strategy = Strategy::none}}), expected);
+}
+
 TEST_F(Api, ViewsListNeighboursAndEveryShortestPath) {
   const View view = make({{1, 3}, {1, 2}, {2, 4}, {3, 4}, {1, 5}, {5, 6}, {6, 4}, {4, 4}}).view();
   EXPECT_THAT(view.neighbours(1), ElementsAre(3, 2, 5));
