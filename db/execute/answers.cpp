@@ -61,7 +61,10 @@ std::string answers_as_text(const TaskList& tasks, const Graph& graph, Team& tea
   team.for_ranges(all.size(), grain, [&](std::size_t begin, std::size_t end, unsigned) {
     parts[begin / grain] = to_text(all.subspan(begin, end - begin), tasks, graph);
   });
+  std::size_t size = 0;
+  for (const std::string& part : parts) size += part.size();
   std::string text;
+  text.reserve(size);
   for (const std::string& part : parts) text += part;
   return text;
 }

@@ -35,8 +35,9 @@ void answer_with_notices(Session& session, const io::OperationBlock& block, cons
 
 // An unknown node makes its line a bad one: the batches before are run, and its own is dropped.
 template <class AnswerBlock>
-void answer_strictly(Session& session, io::OperationBlock block, const io::TextSource& text,
+void answer_strictly(Session& session, const io::OperationBlock& whole, const io::TextSource& text,
                      const RunOptions& options, const AnswerBlock& answer) {
+  io::OperationBlock block = whole.part(0, whole.operations.size());
   while (const std::optional<UnknownNode> unknown = session.first_unknown_node(block)) {
     const auto bad_end = std::ranges::upper_bound(block.batch_ends, unknown->position);
     if (bad_end != block.batch_ends.begin()) answer(block.part(0, bad_end[-1]));

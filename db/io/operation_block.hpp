@@ -10,6 +10,8 @@
 
 #include <gspdb/workload.hpp>
 
+#include "db/support/memory.hpp"
+
 namespace gspdb::io {
 
 // An integer id itself, or the place of a name in a NamePool.
@@ -54,8 +56,9 @@ inline constexpr std::string_view kIgnoredWeights =
 struct OperationBlock {
   // The whole batches from the operation `begin` up to `end`, as a block of their own.
   [[nodiscard]] OperationBlock part(std::size_t begin, std::size_t end) const {
-    const auto part_of = [&]<class Item>(const std::vector<Item>& items) {
-      return items.empty() ? items : std::vector<Item>(items.data() + begin, items.data() + end);
+    const auto part_of = [&]<class Item>(const Buffer<Item>& items) {
+      return items.empty() ? Buffer<Item>()
+                           : Buffer<Item>::copy_of({items.data() + begin, items.data() + end});
     };
     OperationBlock block{part_of(operations),
                          {},
@@ -71,13 +74,13 @@ struct OperationBlock {
     return block;
   }
 
-  std::vector<RawOperation> operations;
+  Buffer<RawOperation> operations;
   std::vector<std::size_t> batch_ends;  // Rising strictly.
   NamePool names;
-  std::vector<Cost> weights;         // For a weighted database, one for each operation.
+  Buffer<Cost> weights;              // For a weighted database, one for each operation.
   bool has_special_changes = false;  // See is_special_change().
   bool has_ignored_weights = false;  // For a database without weights.
-  std::vector<std::uint64_t> lines;  // If the dialect keeps them, one for each operation.
+  Buffer<std::uint64_t> lines;       // If the dialect keeps them, one for each operation.
   std::optional<std::string> doubt;  // A warning that some weight may have been misread.
 };
 

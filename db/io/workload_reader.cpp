@@ -117,7 +117,7 @@ void WorkloadReader::drop_returned_batches() {
   const std::size_t returned = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
   if (returned == 0) return;
   const auto drop_from = [&](auto& items) {
-    items.erase(items.begin(), items.begin() + static_cast<std::ptrdiff_t>(returned));
+    items.resize(std::copy(items.begin() + returned, items.end(), items.begin()) - items.begin());
   };
   drop_from(block_.operations);
   if (dialect_.weighted) drop_from(block_.weights);
@@ -133,40 +133,44 @@ void WorkloadReader::drop_returned_batches() {
   block_.names.append(kept);
 }
 
+void WorkloadReader::resize_block(std::size_t operations) {
+  block_.operations.resize(operations);
+  if (dialect_.weighted) block_.weights.resize(operations);
+  if (dialect_.keeps_lines) block_.lines.resize(operations);
+}
+
 void WorkloadReader::end_batch() {
   const std::size_t begin = block_.batch_ends.empty() ? 0 : block_.batch_ends.back();
-  if (std::exchange(in_bad_batch_, false)) block_.operations.resize(begin);
-  if (dialect_.weighted) block_.weights.resize(block_.operations.size());
-  if (dialect_.keeps_lines) block_.lines.resize(block_.operations.size());
+  if (std::exchange(in_bad_batch_, false)) resize_block(begin);
   if (block_.operations.size() > begin) block_.batch_ends.push_back(block_.operations.size());
 }
 
-void WorkloadReader::append(const OperationBlock& piece) {
-  const RawId shift = block_.names.append(piece.names);
+// Takes in all of a piece but its operations, for which it makes room.
+WorkloadReader::Placement WorkloadReader::place(const OperationBlock& piece) {
   block_.has_ignored_weights |= piece.has_ignored_weights;
   if (!block_.doubt) block_.doubt = piece.doubt;
-  std::size_t copied = 0;
-  const auto copy_up_to = [&](std::size_t end) {
-    const std::size_t first = block_.operations.size();
-    block_.operations.insert(block_.operations.end(), piece.operations.data() + copied,
-                             piece.operations.data() + end);
-    if (dialect_.weighted)
-      block_.weights.insert(block_.weights.end(), piece.weights.data() + copied,
-                            piece.weights.data() + end);
-    for (; dialect_.keeps_lines && copied < end; ++copied)
-      block_.lines.push_back(text_.line_number() - 1 + piece.lines[copied]);
-    copied = end;
-    if (shift == 0) return;
-    for (RawOperation& operation : std::span(block_.operations).subspan(first)) {
-      operation.from += shift;
-      operation.to += shift;
-    }
-  };
+  std::size_t skipped = 0;
+  if (in_bad_batch_) {
+    skipped = piece.batch_ends.empty() ? piece.operations.size() : piece.batch_ends.front();
+    if (!piece.batch_ends.empty()) end_batch();
+  }
+  const std::size_t start = block_.operations.size();
   for (const std::size_t end : piece.batch_ends) {
-    copy_up_to(end);
+    resize_block(start + end - skipped);
     end_batch();
   }
-  copy_up_to(piece.operations.size());
+  resize_block(start + piece.operations.size() - skipped);
+  return {skipped, start, block_.names.append(piece.names), text_.line_number() - 1};
+}
+
+void WorkloadReader::copy_operations(const OperationBlock& piece, const Placement& placement) {
+  std::size_t place = placement.start;
+  for (std::size_t index = placement.skipped; index < piece.operations.size(); ++index, ++place) {
+    const auto [from, to, kind] = piece.operations[index];
+    block_.operations[place] = {from + placement.id_shift, to + placement.id_shift, kind};
+    if (dialect_.weighted) block_.weights[place] = piece.weights[index];
+    if (dialect_.keeps_lines) block_.lines[place] = placement.lines_before + piece.lines[index];
+  }
 }
 
 void WorkloadReader::parse_lines() {
@@ -180,14 +184,18 @@ void WorkloadReader::parse_lines() {
   if (parsers_.size() < pieces.size()) parsers_.resize(pieces.size());
   team_.run(pieces.size(),
             [&](std::size_t piece, unsigned) { parsers_[piece].parse(pieces[piece], dialect_); });
+  std::vector<Placement> placements;
   for (const WorkloadParser& parser : std::span(parsers_).first(pieces.size())) {
-    append(parser.block());
+    placements.push_back(place(parser.block()));
     text_.consume(parser.bytes(), parser.lines());
     if (!parser.problem()) continue;
     bad_line_ = text_.error(text_.line_number() - 1, *parser.problem());
     in_bad_batch_ = !dialect_.each_line_is_a_batch;
     break;
   }
+  team_.run(placements.size(), [&](std::size_t piece, unsigned) {
+    copy_operations(parsers_[piece].block(), placements[piece]);
+  });
 }
 
 bool WorkloadReader::read_more() {

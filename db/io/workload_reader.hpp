@@ -23,12 +23,22 @@ class WorkloadReader {
   [[nodiscard]] bool can_go_on() const { return can_go_on_; }
 
  private:
+  // Where the operations that one thread has parsed go in the block.
+  struct Placement {
+    std::size_t skipped;  // The first so many are the rest of a bad batch.
+    std::size_t start;
+    RawId id_shift;
+    std::uint64_t lines_before;
+  };
+
   void drop_returned_batches();
   bool read_more();
   void read_ahead();
   void read_preamble();
   void parse_lines();
-  void append(const OperationBlock& piece);
+  Placement place(const OperationBlock& piece);
+  void copy_operations(const OperationBlock& piece, const Placement& placement);
+  void resize_block(std::size_t operations);
   void end_batch();
 
   TextSource& text_;

@@ -89,11 +89,12 @@ class DimacsReader {
     const auto node = [&] { return declared_ ? words.node(nodes_) : words.integer(); };
     const std::uint64_t tail = node();
     const std::uint64_t head = node();
-    const std::optional<Weight> weight =
-        file_.keeps_weights() ? std::optional(weight_in(words)) : std::nullopt;
-    file_.sink().add_edge(tail, head, weight);
-    if (is_two_way && !file_.report().undirected && tail != head)
-      file_.sink().add_edge(head, tail, weight);
+    const Weight weight = file_.keeps_weights() ? weight_in(words) : 0;
+    const auto add = [&](std::uint64_t from, std::uint64_t to) {
+      file_.sink().add_edge(from, to, file_.keeps_weights() ? std::optional(weight) : std::nullopt);
+    };
+    add(tail, head);
+    if (is_two_way && !file_.report().undirected && tail != head) add(head, tail);
     ++edges_;
     two_way_edges_ += is_two_way ? 1 : 0;
     if (!words.done()) file_.report().ignored_columns = true;
