@@ -22,7 +22,7 @@ template <class Length>
 class alignas(64) FrontMatrix {
  public:
   // Starts on a cell, with the edges that its own nodes have within the front.
-  void start(const Cell& cell, const GraphView& graph) {
+  [[gnu::flatten]] void start(const Cell& cell, const GraphView& graph) {
     cell_ = cell;
     do_weights_fit_ = true;
     work_ = cell.work_to_compute();
