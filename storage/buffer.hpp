@@ -35,8 +35,9 @@ class Memory {
   // Keeps the content, and poisons all that follows the first `used` bytes. Throws std::bad_alloc.
   void grow(std::size_t bytes, std::size_t used);
   void make_dense();
-  // Touches the pages of these bytes in one call, which is cheaper than a fault for each. It
-  // changes no content, and many threads may call it at once.
+  // Touches the pages of these bytes in one call, which is cheaper than a fault for each. A page
+  // that is read before it is written would even fault twice, and the second fault interrupts every
+  // other thread. This changes no content, and many threads may call it at once.
   void populate(std::size_t first, std::size_t last) const;
   [[nodiscard]] void* data() const { return data_; }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
@@ -104,6 +105,11 @@ class Buffer {
     memory_.populate(first * sizeof(T), last * sizeof(T));
   }
   void populate() const { populate(0, size_); }
+  // For scratch space that is read before it is written, and that a lone query may hardly use.
+  void populate_if_small() const {
+    constexpr std::size_t kMostBytes = std::size_t{2} << 20;
+    if (size_ * sizeof(T) <= kMostBytes) populate();
+  }
   void push_back(T value) { *extend(1) = value; }
   T pop_back() {
     const T last = back();

@@ -33,7 +33,7 @@ void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, cons
   if (narrowed_.lock() != graph.shared_snapshot() || narrowing_.has_ignored_nodes())
     narrow(graph, UnknownNodes::ignored);
   const auto start = std::chrono::steady_clock::now();
-  changing.expect_changes(slice.changes, team_);
+  if (slice.has_changes()) changing.expect_changes(slice.changes_ahead, team_);
   changes_.clear();
   effective_changes_ = 0;
   if (slice.has_changes()) changes_.list_ahead(batches_, changing.graph(), team_);

@@ -39,6 +39,8 @@ void Slicer::start(const io::OperationBlock& block, Team& team) {
           take(std::span(block.operations).subspan(begin, ends[batch] - begin), SIZE_MAX);
     }
   });
+  changes_ahead_ = 0;
+  for (const Taken& batch : batches_) changes_ahead_ += batch.operations - batch.queries;
 }
 
 Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
@@ -77,6 +79,7 @@ Slice Slicer::cut(const io::OperationBlock& block, std::size_t begin) {
     ++slice.finished_batches;
   }
   queries_since_burst_ += queries;
+  slice.changes_ahead = std::exchange(changes_ahead_, changes_ahead_ - slice.changes);
   return slice;
 }
 

@@ -23,6 +23,7 @@ struct Slice {
   std::size_t finished_batches = 0;
   std::size_t lists = 0;  // Queries whose answer is a list.
   std::size_t changes = 0;
+  std::size_t changes_ahead = 0;  // With those of the rest of the block.
 };
 
 class Slicer {
@@ -53,6 +54,7 @@ class Slicer {
   bool cuts_batches_;
   std::size_t most_lists_;
   std::vector<Taken> batches_;           // Each of the block's, whole.
+  std::size_t changes_ahead_ = 0;        // In the batches that no slice has had yet.
   std::size_t queries_since_burst_ = 0;  // In earlier slices.
   std::size_t unqueried_changes_ = 0;
   std::size_t free_of_changes_until_ = 0;  // Within the batch that the last slice has cut.

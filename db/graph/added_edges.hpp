@@ -65,6 +65,7 @@ class AddedEdges {
   void prefetch(Node node) const { gspdb::prefetch(&lists_[node]); }
   // Fetches what inserting, erasing or finding the edge will read.
   void prefetch_edge(Node node, Node neighbour) const {
+    if (!any(node)) return;  // Its list's page may be untouched, and is about to be written.
     const std::span<const Node> list = of(node);
     gspdb::prefetch(list.data());
     gspdb::prefetch(list.data() + list.size());

@@ -30,7 +30,9 @@ void BidirectionalDijkstra::start(const GraphView& graph, const Query& query,
   assert(!graph.counts_hops() && query.source != query.target);
   for (const Node node : labelled_) labels_[node] = {};
   labelled_.clear();
+  const bool is_first = labels_.empty();
   labels_.resize(std::max<std::size_t>(labels_.size(), graph.node_limit()));
+  if (is_first) labels_.populate_if_small();
   graph_ = &graph;
   query_ = query;
   filter_ = filter;

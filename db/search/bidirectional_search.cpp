@@ -96,7 +96,9 @@ struct BidirectionalSearch::Splitter {
   if (marks_.size() < graph.node_limit()) {
     // One more than there are nodes, because admit() writes before it knows whether to.
     for (Front& front : fronts_) front.visited.resize(std::size_t{graph.node_limit()} + 1);
+    const bool is_first = marks_.empty();
     marks_.resize(graph.node_limit());
+    if (is_first) marks_.populate_if_small();
   }
   assert(std::min(query.source, query.target) >= options.known_path.hubs);
   if (options_.known_path.hubs != 0) std::fill_n(marks_.data(), options_.known_path.hubs, 0);
