@@ -5,7 +5,7 @@
 namespace gspdb::test {
 namespace {
 
-using WeightByEdge = std::map<storage::EdgeKey, storage::Weight>;
+using WeightByKey = std::map<storage::EdgeKey, storage::Weight>;
 
 // The counts lie on both sides of where it changes its way of sorting.
 TEST(NetChanges, LeadFromTheFirstWeightsToTheLastAndBack) {
@@ -14,8 +14,8 @@ TEST(NetChanges, LeadFromTheFirstWeightsToTheLastAndBack) {
     const auto any_weight = [&] {
       return random.below(3) == 0 ? storage::kAbsent : random.below(2);
     };
-    WeightByEdge first;
-    WeightByEdge last;
+    WeightByKey first;
+    WeightByKey last;
     std::vector<storage::Change> changes;
     while (changes.size() < count) {
       const storage::EdgeKey edge =
@@ -24,8 +24,8 @@ TEST(NetChanges, LeadFromTheFirstWeightsToTheLastAndBack) {
           last.emplace(edge, first.emplace(edge, any_weight()).first->second).first->second;
       changes.push_back({edge, before, last[edge] = any_weight()});
     }
-    const auto expect_net = [](std::vector<storage::Change> net, const WeightByEdge& from,
-                               const WeightByEdge& to) {
+    const auto expect_net = [](std::vector<storage::Change> net, const WeightByKey& from,
+                               const WeightByKey& to) {
       storage::keep_net_changes(net);
       auto found = net.begin();
       for (const auto& [edge, weight] : from) {
