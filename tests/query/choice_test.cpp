@@ -201,7 +201,8 @@ TEST_F(LostWorkTest, ParallelQueriesGoOnWhileOneOfThemBuilds) {
   const View view =
       Database::open(path, {.hooks = {.notice = [&](std::string_view) { ++builds; }}}).view();
   const auto ask = [&] {
-    for (int after_build = 0, asked = 0; after_build < 20 && asked < 5000; ++asked) {
+    // The build gives way to these threads, so it may take many queries. The bound is for failures.
+    for (int after_build = 0, asked = 0; after_build < 20 && asked < 200'000; ++asked) {
       ASSERT_EQ(view.distance(0, cells.last - 1), 2 * (kSide - 1));
       after_build += builds;
     }
