@@ -220,8 +220,11 @@ Staged::~Staged() {
 void Staged::take_over_permissions() const {
   struct stat old {};
   if (stat(destination_.c_str(), &old) != 0 || !S_ISREG(old.st_mode)) return;
+  // Only root may give a file away, but any member of the group may give it that.
+  [[maybe_unused]] const bool has_group =
+      fchown(file_.descriptor(), old.st_uid, old.st_gid) == 0 ||
+      fchown(file_.descriptor(), static_cast<uid_t>(-1), old.st_gid) == 0;
   fchmod(file_.descriptor(), (old.st_mode & 0777U) | S_IWUSR);
-  [[maybe_unused]] const int only_root_may = fchown(file_.descriptor(), old.st_uid, old.st_gid);
 }
 
 // What was there is exchanged rather than overwritten, so that it can be put back if the new name

@@ -2,7 +2,9 @@
 #include <fcntl.h>
 #include <lmdb.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 
 #include <cassert>
 #include <cerrno>
@@ -26,6 +28,17 @@ constexpr std::size_t kMebibyte = std::size_t{1} << 20;
 constexpr int kFirstOtherLmdb = MDB_VERINT(0, 9, 90);
 static_assert(MDB_VERSION_FULL < kFirstOtherLmdb,
               "gspdb needs LMDB 0.9.x, below 0.9.90: later ones write another file format");
+
+// LMDB calls every write that was cut short an input/output error.
+int cause_of_short_write(const std::filesystem::path& file) {
+  rlimit limit{};
+  const std::optional<FileState> state = FileState::of(file);
+  if (state && getrlimit(RLIMIT_FSIZE, &limit) == 0 && state->size >= limit.rlim_cur) return EFBIG;
+  struct statvfs disk {};
+  const bool is_full = statvfs(file.c_str(), &disk) == 0 && disk.f_blocks != 0 &&
+                       disk.f_bavail * disk.f_frsize < kMebibyte;
+  return is_full ? ENOSPC : EIO;
+}
 
 // The library that was loaded need not be the one whose header was compiled.
 void require_known_lmdb() {
@@ -360,7 +373,8 @@ void Environment::check(int status, std::string_view action) const {
     default:
       // LMDB's other codes of its own are negative, and all mean that a page makes no sense.
       if (status < 0) fail_damaged(mdb_strerror(status));
-      fail_system(action, name_, status);
+      fail_system(action, name_,
+                  status == EIO && action == "write" ? cause_of_short_write(file_) : status);
   }
 }
 

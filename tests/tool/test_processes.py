@@ -170,9 +170,11 @@ def test_a_closed_output_pipe_ends_the_tool_quietly(db, change):
 
 def test_a_file_size_limit_is_a_clear_error(db, tmp_path):
     text = edge_list((node, node * 31 % 99_991) for node in range(99_991))
-    limit = limited(resource.RLIMIT_FSIZE, 150_000)
     for words in (("--db", db, "--append"), ("--db", db, "--replace"), ("--db", tmp_path / "new")):
-        assert "cannot write" in run("load", "-", *words, stdin=text, status=1, **limit).stderr
+        for size in (5_000, 150_000, 200_704):
+            limit = limited(resource.RLIMIT_FSIZE, size)
+            message = run("load", "-", *words, stdin=text, status=1, **limit).stderr
+            assert "File too large" in message, message
     assert edges(db) == {(1, 2), (2, 3)}
     assert list(tmp_path.iterdir()) == [db]
     assert not temporaries(tmp_path)
