@@ -8,9 +8,12 @@
 
 #include "storage/poison.hpp"
 
-// Besides what every processor of the architecture has, only AVX2.
+// Besides what every processor of the build has, only AVX2. Whatever -march allows beyond that has
+// a lower bit, and Highway 1.0 does not compile for all of it.
 #undef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (~(HWY_AVX2 | HWY_BASELINE_TARGETS))
+#define HWY_DISABLED_TARGETS (~(HWY_AVX2 | (HWY_BASELINE_TARGETS & ~(HWY_AVX2 - 1))))
+// x86-64-v3 has AVX2 without these, which Highway would otherwise ask for.
+#define HWY_DISABLE_PCLMUL_AES
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "db/search/list_scan.cpp"
 #include <hwy/foreach_target.h>
