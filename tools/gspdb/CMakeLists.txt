@@ -15,6 +15,7 @@ add_executable(gspdb_tool
   drawing.cpp
   export.cpp
   history.cpp
+  history_file.cpp
   index.cpp
   info.cpp
   line_editor.cpp

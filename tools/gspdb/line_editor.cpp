@@ -13,6 +13,8 @@
 
 #include <gspdb/error.hpp>
 
+#include "tools/gspdb/history_file.hpp"
+
 namespace gspdb::tool {
 namespace {
 
@@ -64,7 +66,7 @@ LineEditor::LineEditor(Settings settings)
   HistEvent event;
   history(history_.get(), &event, H_SETSIZE, kLinesInHistory);
   history(history_.get(), &event, H_SETUNIQUE, 1);
-  if (!settings_.history_file.empty())
+  if (is_history_file(settings_.history_file))
     history(history_.get(), &event, H_LOAD, settings_.history_file.c_str());
 
   EditLine* editor = editor_.get();
@@ -150,9 +152,8 @@ unsigned char LineEditor::on_tab(EditLine* editor, int /*key*/) try {
 // Saved at once, since the process may not end in good order.
 void LineEditor::remember(const std::string& line) {
   HistEvent event;
-  history(history_.get(), &event, H_ENTER, line.c_str());
-  if (!settings_.history_file.empty())
-    history(history_.get(), &event, H_SAVE, settings_.history_file.c_str());
+  const bool is_new = history(history_.get(), &event, H_ENTER, line.c_str()) > 0;
+  if (is_new && !settings_.history_file.empty()) append_to_history(settings_.history_file, line);
 }
 
 std::optional<std::string> LineEditor::read_line() {
