@@ -109,3 +109,17 @@ def test_costs_follow_weights_at_the_pinned_version(client, tmp_path):
     costs = gspdb.dask.costs(pairs, tmp_path / "w")
     gspdb.load(tmp_path / "w", [(1, 3, 1)], mode="append")
     assert costs.compute().tolist() == [2.5, np.inf]
+
+
+def test_a_child_of_fork_opens_a_view_of_its_own(tmp_path):
+    gspdb.load(tmp_path / "g", [(1, 2), (2, 3)])
+    pairs = dd.from_pandas(pd.DataFrame({"source": [1], "target": [3]}), npartitions=1)
+    lengths = gspdb.dask.distances(pairs, tmp_path / "g")
+    assert lengths.compute(scheduler="sync").tolist() == [2]
+    if (child := os.fork()) == 0:
+        status = 1
+        try:
+            status = int(lengths.compute(scheduler="sync").tolist() != [2])
+        finally:
+            os._exit(status)
+    assert os.waitpid(child, 0)[1] == 0

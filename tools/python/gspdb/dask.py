@@ -100,6 +100,16 @@ def _view(pin: _Pin) -> View:
         return copy.view(pin.version)
 
 
+def _forget_views() -> None:
+    """A child of fork() cannot use its parent's views, and no thread of its own holds the lock."""
+    global _opening
+    _opening = threading.Lock()
+    _view.cache_clear()
+
+
+os.register_at_fork(after_in_child=_forget_views)
+
+
 def _answer(partition: pd.DataFrame, pin: _Pin, threads: int, name: str) -> "pd.Series[Any]":
     with _opening:
         view = _view(pin)
