@@ -2,13 +2,17 @@ find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_package(LibLZMA REQUIRED)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+pkg_check_modules(EXPAT REQUIRED IMPORTED_TARGET expat)
+pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
+find_package(nlohmann_json 3.9 REQUIRED)
 find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
 
-# An index is a folder, which needs no line here.
-file(GLOB index_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} index/*/*.cpp)
+# An index is a folder and a format is a file, and neither needs a line here.
+file(GLOB found_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} index/*/*.cpp
+     load/formats/*.cpp)
 
 add_library(gspdb_db OBJECT
-  ${index_sources}
+  ${found_sources}
   api/components.cpp
   api/database.cpp
   api/edges.cpp
@@ -24,6 +28,7 @@ add_library(gspdb_db OBJECT
   api/time.cpp
   api/types.cpp
   api/view.cpp
+  engine/backup.cpp
   engine/bulk_load.cpp
   engine/change_reader.cpp
   engine/change_trail.cpp
@@ -75,42 +80,55 @@ add_library(gspdb_db OBJECT
   index/settings.cpp
   index/snapshot.cpp
   io/byte_source.cpp
+  io/column_names.cpp
   io/decompress.cpp
-  io/edge_sink.cpp
-  io/edge_sorting.cpp
+  io/delimiter.cpp
   io/encoding.cpp
+  io/entities.cpp
   io/fields.cpp
-  io/formats/adjacency_list.cpp
-  io/formats/dimacs.cpp
-  io/formats/edge_list.cpp
-  io/formats/foreign.cpp
-  io/formats/matrix_market.cpp
-  io/formats/metis.cpp
-  io/graph_file.cpp
-  io/id_reader.cpp
+  io/foreign.cpp
+  io/header_candidate.cpp
   io/id_text.cpp
   io/node_list.cpp
-  io/part_files.cpp
-  io/table/column_choice.cpp
-  io/table/column_names.cpp
-  io/table/column_values.cpp
-  io/table/decoration.cpp
-  io/table/delimiter.cpp
-  io/table/header_candidate.cpp
-  io/table/header_search.cpp
-  io/table/layout.cpp
-  io/table/preamble.cpp
-  io/table/row_meaning.cpp
-  io/table/shapes.cpp
-  io/table/time_field.cpp
-  io/table/weight_column.cpp
   io/text_output.cpp
   io/text_source.cpp
-  io/time_column.cpp
   io/time_text.cpp
+  io/weight_marks.cpp
   io/weight_text.cpp
   io/workload_parser.cpp
   io/workload_reader.cpp
+  io/xml.cpp
+  load/arrow.cpp
+  load/batch.cpp
+  load/declared_graph.cpp
+  load/declared_nodes.cpp
+  load/edge_sink.cpp
+  load/edge_sorting.cpp
+  load/graph_file.cpp
+  load/id_reader.cpp
+  load/lookalikes.cpp
+  load/meaning_reader.cpp
+  load/memory_table.cpp
+  load/part_files.cpp
+  load/roles/codes.cpp
+  load/roles/column_choice.cpp
+  load/roles/column_values.cpp
+  load/roles/roles.cpp
+  load/roles/row_meaning.cpp
+  load/roles/shapes.cpp
+  load/roles/time_choice.cpp
+  load/roles/weight_choice.cpp
+  load/row_reader.cpp
+  load/source.cpp
+  load/spans.cpp
+  load/table_feed.cpp
+  load/text_table/decoration.cpp
+  load/text_table/dictionary.cpp
+  load/text_table/header_search.cpp
+  load/text_table/layout.cpp
+  load/text_table/preamble.cpp
+  load/text_table/time_field.cpp
+  load/time_column.cpp
   query/indexed_graph.cpp
   query/matrix.cpp
   query/parallel_queries.cpp
@@ -134,6 +152,7 @@ add_library(gspdb_db OBJECT
   support/background_thread.cpp
   support/cores.cpp
   support/executor.cpp
+  support/message.cpp
   support/utf8.cpp)
 gspdb_source_target(gspdb_db)
 target_include_directories(gspdb_db PRIVATE include)
@@ -141,7 +160,8 @@ target_include_directories(gspdb_db SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
 set_source_files_properties(api/types.cpp PROPERTIES
                             COMPILE_DEFINITIONS GSPDB_RELEASE="${PROJECT_VERSION}")
 target_link_libraries(gspdb_db PRIVATE gspdb_storage Threads::Threads fmt::fmt ZLIB::ZLIB
-                      BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD)
+                      BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD PkgConfig::EXPAT
+                      PkgConfig::UTF8PROC nlohmann_json::nlohmann_json)
 
 # Both libraries are made of the same objects. The shared one is what is installed; it exports only
 # the public API. The static one goes into the tool, which then starts sooner, into the Python

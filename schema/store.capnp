@@ -72,6 +72,11 @@ struct LoadEnd {
   version @4 :UInt64;        # The latest after that load.
 }
 
+# A hint for later loads, without which the database is still whole. So it needs no feature.
+struct LoadHints {
+  weightColumn @0 :Data;     # The name or number of the column that the weights came from.
+}
+
 struct LogRecord {
   edges @0 :PackedEdges;
   added @1 :Bool;            # Otherwise removed.

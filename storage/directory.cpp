@@ -283,11 +283,13 @@ bool Directory::replace(const WriterLock& lock, const StoreUpdate& update) {
 }
 
 std::uint64_t Directory::copy_to(const fs::path& destination,
+                                 const std::optional<StoreUpdate>& content,
                                  const std::function<void(const fs::path&)>& add_snapshot) {
   std::uint64_t version = 0;
   fs::path pending;
   create_database(destination, [&](const fs::path& file) {
-    version = copy_store(file);
+    if (content) write_store(file, destination.string(), *content);
+    version = content ? content->latest().version : copy_store(file);
     // In a directory that others can see, only the store may appear first.
     if (Staged::is_temporary_name(file.parent_path().filename())) {
       add_snapshot(file.parent_path() / kSnapshotFile);

@@ -56,9 +56,10 @@ class Directory {
   // into a new file, which gives the old one's space back, and the result is true.
   bool replace(const WriterLock& lock, const StoreUpdate& update);
 
-  // Makes a new database at `destination` with the same content, and returns its version.
-  // `add_snapshot` is given the path at which it may write one.
+  // Makes a new database at `destination` with the same content, or else with `content`, and
+  // returns its version. `add_snapshot` is given the path at which it may write one.
   std::uint64_t copy_to(const std::filesystem::path& destination,
+                        const std::optional<StoreUpdate>& content,
                         const std::function<void(const std::filesystem::path&)>& add_snapshot);
 
   // Removes what killed processes have left half-written.

@@ -325,6 +325,19 @@ bool decode_load_end(std::span<const std::byte> record, LoadEnd& end) {
   });
 }
 
+Record encode_weight_column(std::string_view name) {
+  return build<schema::LoadHints>(name.size(), [&](schema::LoadHints::Builder stored) {
+    stored.setWeightColumn({reinterpret_cast<const kj::byte*>(name.data()), name.size()});
+  });
+}
+
+std::string decode_weight_column(std::span<const std::byte> record) {
+  return parse<schema::LoadHints>(record, [](schema::LoadHints::Reader stored) {
+    const capnp::Data::Reader name = stored.getWeightColumn();
+    return std::string(name.begin(), name.end());
+  });
+}
+
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last) {
   VarintWriter packed(last - first);
   std::size_t text_bytes = 0;

@@ -7,6 +7,7 @@
 #include <limits>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -161,6 +162,7 @@ Record encode(const VersionRecord& version);
 Record encode_version_run(std::span<const VersionRecord> versions);
 // With only its deadlines from `first` up to `last`.
 Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last);
+Record encode_weight_column(std::string_view name);
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last);
 Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes);
 Record encode_log(SortedEdges edges, bool added);
@@ -172,6 +174,7 @@ std::vector<VersionRecord> decode_version_run(std::uint64_t first,
                                               std::span<const std::byte> record);
 // Appends to the deadlines, and returns whether the record is the last.
 bool decode_load_end(std::span<const std::byte> record, LoadEnd& end);
+std::string decode_weight_column(std::span<const std::byte> record);
 // Appends to `ids`.
 void decode_nodes(std::span<const std::byte> record, IdList& ids);
 void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run);

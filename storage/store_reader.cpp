@@ -140,6 +140,11 @@ std::optional<LoadEnd> StoreReader::load_end() const {
   return end;
 }
 
+std::string StoreReader::weight_column() const {
+  const std::optional<Bytes> record = transaction_.get(Table::meta, {kLoadHintsNumber});
+  return record ? decode_weight_column(*record) : "";
+}
+
 void StoreReader::edges(std::uint64_t version,
                         const std::function<void(SortedEdges)>& visit) const {
   constexpr std::size_t kPiece = 8192;

@@ -16,8 +16,9 @@ using LifetimeVisitor = std::function<void(EdgeKey, Lifetime, Weight)>;
 
 // In the table of versions, a key has this part if its value is a run of them.
 inline constexpr std::uint32_t kVersionRunPart = 1;
-// In the meta table, a LoadEnd has this number.
+// In the meta table, a LoadEnd has the first number, and LoadHints the second.
 inline constexpr std::uint64_t kLoadEndNumber = 1;
+inline constexpr std::uint64_t kLoadHintsNumber = 2;
 
 // For one thread. Throws `damaged` wherever a record is missing or disagrees with its version's
 // counts. Versions that it is asked about must be retained.
@@ -53,6 +54,8 @@ class StoreReader {
 
   // Nothing unless timed rows were loaded.
   [[nodiscard]] std::optional<LoadEnd> load_end() const;
+  // The name or number of the column that the weights were loaded from. Empty if that is not known.
+  [[nodiscard]] std::string weight_column() const;
 
  private:
   // A whole log may be held in memory, so only a weighted one has room for weights.

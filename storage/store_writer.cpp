@@ -195,6 +195,10 @@ void StoreUpdate::set_load_end(const LoadEnd& end) {
   has_load_end_ = true;
 }
 
+void StoreUpdate::set_weight_column(std::string_view name) {
+  add(Table::meta, {kLoadHintsNumber}, encode_weight_column(name));
+}
+
 StoreUpdate StoreUpdate::begin_history(bool named, Features features) {
   StoreUpdate update;
   update.new_header_ = {.format = features.format(),
@@ -236,25 +240,45 @@ StoreUpdate StoreUpdate::first_version(const IdList& nodes, SortedEdges edges, F
 StoreUpdate StoreUpdate::fold(const StoreReader& store, std::uint64_t keep_from,
                               bool drops_isolated,
                               const std::function<void(std::uint64_t)>& progress) {
+  const Header& header = store.header();
+  return rewrite(store, std::max(header.oldest_version, keep_from), header.version, drops_isolated,
+                 progress);
+}
+
+StoreUpdate StoreUpdate::cut_after(const StoreReader& store, std::uint64_t version) {
+  StoreUpdate update =
+      rewrite(store, store.header().oldest_version, version, false, [](std::uint64_t) {});
+  // apply() sets both again, if the versions that are left need them.
+  update.new_header_.timed = false;
+  update.new_header_.format = update.new_header_.features.format();
+  return update;
+}
+
+StoreUpdate StoreUpdate::rewrite(const StoreReader& store, std::uint64_t oldest,
+                                 std::uint64_t latest, bool drops_isolated,
+                                 const std::function<void(std::uint64_t)>& progress) {
   StoreUpdate update;
   Header& header = update.new_header_ = store.header();
-  header.oldest_version = std::max(header.oldest_version, keep_from);
-  header.folded_version = header.version;
+  header.oldest_version = oldest;
+  header.folded_version = header.version = latest;
   header.edge_runs = header.log_changes = 0;
   const Renumbering numbers =
       drops_isolated ? Renumbering(store, header.oldest_version) : Renumbering();
-  update.latest_ = numbers.of(store.latest());
+  update.latest_ = numbers.of(store.version(latest));
   for (std::uint64_t version = header.oldest_version; version <= header.version; ++version)
     update.add_record(numbers.of(store.version(version)));
-  update.add_nodes(numbers.of(store.nodes(0, store.latest().nodes)), 0);
-  if (std::optional<LoadEnd> end = store.load_end())
+  update.add_nodes(numbers.of(store.nodes(0, store.version(latest).nodes)), 0);
+  if (std::optional<LoadEnd> end = store.load_end(); end && end->version <= latest)
     update.set_load_end(numbers.of(std::move(*end)));
+  if (const std::string name = store.weight_column(); !name.empty()) update.set_weight_column(name);
 
   std::uint64_t seen = 0;
   std::uint64_t live_edges = 0;
   update.add_edge_table([&](const LifetimeVisitor& visit) {
     store.lifetimes([&](EdgeKey edge, Lifetime life, Weight weight) {
       if (++seen % kRunLength == 0) progress(live_edges);
+      if (life.added > latest) return;
+      if (life.removed > latest) life.removed = kNever;
       live_edges += life.removed == kNever ? 1 : 0;
       if (life.removed > header.oldest_version) visit(numbers.of(edge), life, weight);
     });

@@ -59,13 +59,17 @@ class StoreUpdate {
   static StoreUpdate fold(const StoreReader& store, std::uint64_t keep_from, bool drops_isolated,
                           const std::function<void(std::uint64_t edges_done)>& progress);
 
+  // The database as it stood at a retained version, with its log folded.
+  static StoreUpdate cut_after(const StoreReader& store, std::uint64_t version);
+
   // Starts from `latest`, for add_version() to follow on.
   explicit StoreUpdate(const VersionRecord& latest) : follows_(latest), latest_(latest) {}
   // The time must not precede the latest version's. If only that has one, the clock gives it.
   void add_version(const Delta& delta, std::optional<Time> time = {});
   void add_version(PackedDelta packed, std::optional<Time> time);
-  // Replaces that of the store.
+  // Both replace that of the store.
   void set_load_end(const LoadEnd& end);
+  void set_weight_column(std::string_view name);
 
   // What the versions that were added have changed, together.
   struct Totals {
@@ -92,6 +96,9 @@ class StoreUpdate {
   };
 
   StoreUpdate() = default;
+  static StoreUpdate rewrite(const StoreReader& store, std::uint64_t oldest, std::uint64_t latest,
+                             bool drops_isolated,
+                             const std::function<void(std::uint64_t edges_done)>& progress);
   void add(Table table, Key key, Record record);
   void add_nodes(const IdList& ids, std::uint64_t first_number);
   void add_record(const VersionRecord& version);

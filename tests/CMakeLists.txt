@@ -29,12 +29,15 @@ add_executable(gspdb_tests
   index/hierarchy_test.cpp
   index/hubs_test.cpp
   index/labels_test.cpp
-  io/edge_sorting_test.cpp
-  io/graph_reader_test.cpp
-  io/misreading_test.cpp
   io/text_output_test.cpp
-  io/weight_reading_test.cpp
   io/workload_reader_test.cpp
+  load/edge_sorting_test.cpp
+  load/formats_test.cpp
+  load/graph_reader_test.cpp
+  load/misreading_test.cpp
+  load/principles_test.cpp
+  load/tables_test.cpp
+  load/weight_reading_test.cpp
   query/choice_test.cpp
   query/costs_test.cpp
   search/search_test.cpp
@@ -60,7 +63,7 @@ if(GSPDB_BUILD_TOOL)
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes processes public_data questions time tutorial upkeep)
+  foreach(topic commands crashes exchange processes public_data questions time tutorial upkeep)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

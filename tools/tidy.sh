@@ -14,7 +14,8 @@ unit 3-engine 'db/api/*.cpp' 'db/engine/*.cpp' 'db/execute/*.cpp' 'db/support/*.
   'db/history/*.cpp' tests/fuzz/fuzz_snapshot.cpp
 unit 4-index 'db/index/*.cpp'
 unit 4-search 'db/graph/*.cpp' 'db/query/*.cpp' 'db/search/*.cpp' tests/fuzz/fuzz_workload.cpp
-unit 5-io 'db/io/*.cpp' tests/fuzz/fuzz_graph.cpp
+unit 5-io 'db/io/*.cpp'
+unit 5-load 'db/load/*.cpp' tests/fuzz/fuzz_graph.cpp
 unit 6-storage 'storage/*.cpp' tests/fuzz/fuzz_records.cpp
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
 unit 8-rest tools/bench/reference.cpp tests/tool/faults.cpp

@@ -5,6 +5,7 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
+#include "db/engine/backup.hpp"
 #include "db/engine/check.hpp"
 #include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
@@ -192,20 +193,11 @@ std::vector<std::string> Database::check() const {
 }
 
 Version Database::backup(const std::filesystem::path& destination) const {
-  return guarded([&] {
-    // Found first, so that it is no newer than the copy of the store.
-    const FoundSnapshot found = impl().snapshots().find();
-    bool is_usable = false;
-    impl().directory().read([&](const StoreReader& store) { is_usable = !found.flaw(store); });
-    return Version(
-        impl().directory().copy_to(destination, [&](const std::filesystem::path& snapshot) {
-          if (!is_usable) return;
-          write_snapshot(
-              snapshot, found.snapshot->to_content(), [&](std::uint64_t done, std::uint64_t total) {
-                report_progress(impl().hooks(), {"copying the index", "bytes", done, total});
-              });
-        }));
-  });
+  return guarded([&] { return back_up(impl(), destination, std::nullopt); });
+}
+
+Version Database::backup_at(Version version, const std::filesystem::path& destination) const {
+  return guarded([&] { return back_up(impl(), destination, version); });
 }
 
 }  // namespace gspdb

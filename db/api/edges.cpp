@@ -23,6 +23,12 @@ void for_each_edge_by_age(const Shown& shown, const Hooks& hooks, const Visit& v
   }
 }
 
+void write_if_long(std::string& text, const std::function<void(std::string_view)>& write) {
+  if (text.size() < std::size_t{1} << 16) return;
+  write(text);
+  text.clear();
+}
+
 }  // namespace
 
 std::uint64_t View::edge_count() const {
@@ -83,17 +89,33 @@ void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>
 
 void View::export_edges(const std::function<void(std::string_view)>& write) const {
   guarded([&] {
-    constexpr std::size_t kPieceBytes = std::size_t{1} << 16;
     const Shown shown = impl().show(Hold::lasting);
     const Graph& graph = shown.stored();
     std::string text = io::graph_file_start(graph);
     for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight weight) {
       io::append_edge(text, graph, {source, target}, weight);
-      if (text.size() < kPieceBytes) return;
-      write(text);
-      text.clear();
+      write_if_long(text, write);
     });
     write(text);
+  });
+}
+
+void View::export_graphml(const std::function<void(std::string_view)>& write) const {
+  guarded([&] {
+    const Shown shown = impl().show(Hold::lasting);
+    const Graph& graph = shown.stored();
+    const io::GraphmlText graphml(graph);
+    std::string text = graphml.start();
+    const GraphView edges = shown.edges();
+    for (StoreNumber node = 0; node < graph.node_count(); ++node) {
+      if (edges.admits(graph.node_of(node))) graphml.append_node(text, graph.node_of(node));
+      write_if_long(text, write);
+    }
+    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight weight) {
+      graphml.append_edge(text, {source, target}, weight);
+      write_if_long(text, write);
+    });
+    write(text.append(io::GraphmlText::kEnd));
   });
 }
 

@@ -7,6 +7,7 @@
 #include "db/api/impl.hpp"
 #include "db/execute/given_batch.hpp"
 #include "db/execute/workload_run.hpp"
+#include "db/support/message.hpp"
 
 namespace gspdb {
 namespace {
@@ -21,7 +22,7 @@ Error with_version(const Error& error, Engine& engine) {
     return error;
   }
   return {error.code(),
-          fmt::format("{}; the database stands at version {}", error.what(), version)};
+          fmt::format("{}; the database stands at version {}", with_marks(error), version)};
 }
 
 }  // namespace

@@ -13,6 +13,7 @@ Time parse_time(std::string_view text, DateAlone date) try {
   const io::DateText read = io::DateText::read(io::trim(text));
   if (!read.shows_order)
     throw io::BadInput{excerpt(text) + " must have its year first, as 2020-05-01 does"};
+  if (!read.has_day) throw io::BadInput{excerpt(text) + " has no day, as 2020-05-01 does"};
   const Time time = read.readings[0].value();
   if (read.has_time_of_day || date == DateAlone::start_of_day || !io::is_in_range(time))
     return time;

@@ -7,8 +7,9 @@
 #include "db/engine/stored_versions.hpp"
 #include "db/graph/adjacency.hpp"
 #include "db/history/timed_rows.hpp"
-#include "db/io/edge_sorting.hpp"
+#include "db/load/edge_sorting.hpp"
 #include "db/support/hooks.hpp"
+#include "db/support/message.hpp"
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
 
@@ -66,7 +67,7 @@ void doubt_sync(std::span<const EdgeKey> given, std::span<const EdgeKey> removed
   const auto refuse = [&](const char* likely_cause) {
     throw Error(ErrorCode::bad_input,
                 fmt::format("the sync would remove {} of the {} edges, so nothing was changed; {} "
-                            "If it is meant, pass --force",
+                            "If it is meant, pass " OPTION("--force"),
                             lost, stored, likely_cause));
   };
   if (3 * lost <= stored) return;
@@ -76,7 +77,7 @@ void doubt_sync(std::span<const EdgeKey> given, std::span<const EdgeKey> removed
                given, storage::edge_key(storage::target_of(edge), storage::source_of(edge)));
   }));
   if (3 * one_way > stored && one_way > 2)
-    refuse("the input has them the other way round. Is --undirected missing?");
+    refuse("the input has them the other way round. Is " OPTION("--undirected") " missing?");
   if (2 * lost > stored) refuse("is the input truncated?");
 }
 
@@ -86,10 +87,18 @@ void check_time_options(const LoadOptions& options) {
   };
   const bool has_column = !options.read.time_column.empty();
   require(has_column || !(options.every || options.expire || options.read.time_format),
-          "without --time-column there is no use for --every, --expire or --time-format");
-  require(!has_column || !options.time, "give --time or --time-column, not both");
+          "without " OPTION("--time-column") " there is no use for " OPTION("--every") ", " OPTION(
+              "--expire") " or " OPTION("--time-format"));
+  const bool has_ends = !options.read.end_column.empty();
+  require(has_column || !has_ends,
+          OPTION("--end-column") " needs " OPTION("--time-column") ", for the start of each row");
+  require(!has_ends || !options.expire,
+          "give " OPTION("--expire") " or " OPTION("--end-column") ", not both");
+  require(!has_column || !options.time,
+          "give " OPTION("--time") " or " OPTION("--time-column") ", not both");
   require(!has_column || options.mode != LoadMode::sync,
-          "a sync makes one version, so it takes --time and not --time-column");
+          "a sync makes one version, so it takes " OPTION("--time") " and not " OPTION(
+              "--time-column"));
   for (const auto& length : {options.every, options.expire})
     require(!length || length->count() > 0, "a length of time must be more than 0");
   require_time_after({}, options.time);
@@ -107,9 +116,7 @@ class Loader {
     if (!exists_) return;
     if (options.mode == LoadMode::create) {
       throw Error(ErrorCode::already_exists, path.string() +
-                                                 " already holds a database; use --append to add "
-                                                 "to it, --sync to make it equal to the input, or "
-                                                 "--replace to start again");
+                                                 " already holds a database; use " OPTION("--append") " to add to it, " OPTION("--sync") " to make it equal to the input, or " OPTION("--replace") " to start again");
     }
     try {
       directory_ = Directory::open(path);
@@ -120,6 +127,20 @@ class Loader {
     }
   }
 
+  LoadReport run(const ReadEdges& read) {
+    const LoadOptions& options = complete_options();
+    io::Load load(options, kind_, team_);
+    load.stored_weight_column = stored_weight_column_;
+    load.is_weight_column_forgotten = appends() && stored_weight_column_.empty();
+    read(load);
+    // A later load changes it only by naming another.
+    if (!appends() || !options_.read.weight_column.empty()) weight_column_ = load.weight_column;
+    LoadReport report = store(load.finish());
+    report.files = std::move(load.reports);
+    return report;
+  }
+
+ private:
   // The options, with what the database that is appended to implies.
   const LoadOptions& complete_options() {
     if (appends()) {
@@ -127,14 +148,13 @@ class Loader {
         if (options_.read.ids) require_kind(store, *options_.read.ids == IdKind::name);
         kind_ = store.header().named ? IdKind::name : IdKind::integer;
         adopt_features(store.header().features);
+        stored_weight_column_ = store.weight_column();
       });
     }
     options_.weighted = features_.weighted;
     options_.undirected = options_.undirected || features_.undirected;
     return options_;
   }
-  // Nothing if the input is to decide.
-  [[nodiscard]] std::optional<IdKind> required_kind() const { return kind_; }
 
   LoadReport store(io::EdgeList list) {
     const std::uint64_t rows = list.edges.size() + list.dropped_repeats;
@@ -161,7 +181,6 @@ class Loader {
     return report;
   }
 
- private:
   [[nodiscard]] bool is_timed() const { return !options_.read.time_column.empty(); }
   [[nodiscard]] bool syncs() const { return options_.mode == LoadMode::sync; }
   // Whether it adds versions to a database that is there.
@@ -183,8 +202,9 @@ class Loader {
                               "all again with {}",
                               path_.string(), lack, option));
     };
-    if (features_.weighted && !stored.weighted) refuse("has no weights", "--weighted");
-    if (features_.undirected && !stored.undirected) refuse("is directed", "--keep-undirected");
+    if (features_.weighted && !stored.weighted) refuse("has no weights", OPTION("--weighted"));
+    if (features_.undirected && !stored.undirected)
+      refuse("is directed", OPTION("--keep-undirected"));
     features_ = stored;
   }
 
@@ -207,6 +227,7 @@ class Loader {
     });
     check_edge_count(update->latest().edges);
     report_progress(options_.hooks, {"storing", "bytes", 0, update->bytes()});
+    if (!update->empty() && !weight_column_.empty()) update->set_weight_column(weight_column_);
     if (!update->empty()) directory_->write(*lock, {&*update, 1});
     return std::move(*update);
   }
@@ -240,6 +261,7 @@ class Loader {
   StoreUpdate start_afresh(io::EdgeList list) {
     StoreUpdate update = first_versions(std::move(list));
     if (options_.preview) return update;
+    if (!weight_column_.empty()) update.set_weight_column(weight_column_);
     report_progress(options_.hooks, {"storing", "bytes", 0, update.bytes()});
     if (exists_) {
       replace(update);
@@ -265,6 +287,8 @@ class Loader {
   LoadOptions options_;
   Features features_;
   std::optional<IdKind> kind_ = options_.read.ids;
+  std::string stored_weight_column_;
+  std::string weight_column_;  // To be stored, unless it is empty.
   storage::Patience patience_;
   bool exists_;
   std::uint64_t idle_rows_ = 0;           // Timed ones that changed nothing.
@@ -278,13 +302,7 @@ LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& o
   check_time_options(options);
   Executor executor(options.threads);
   Team team(executor);
-  Loader loader(database, options, team);
-  const LoadOptions& complete = loader.complete_options();
-  io::EdgeSink sink(loader.required_kind(), team);
-  sink.set_undirected(complete.undirected);
-  if (!options.read.time_column.empty()) sink.keep_times(options.read.time_format);
-  read(sink, complete);
-  return loader.store(std::move(sink).finish());
+  return Loader(database, options, team).run(read);
 }
 
 }  // namespace gspdb

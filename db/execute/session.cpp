@@ -5,6 +5,7 @@
 
 #include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
+#include "db/support/message.hpp"
 
 namespace gspdb {
 
@@ -28,9 +29,10 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
 void Session::begin_changes() {
   if (options_.dry_run) return graph_.begin_dry_changes();
   if (options_.at) {
-    throw Error(ErrorCode::invalid_argument,
-                "a version that is being read with --at cannot be changed; add --dry-run to "
-                "answer as if it were");
+    throw Error(
+        ErrorCode::invalid_argument,
+        "a version that is being read with " OPTION("--at") " cannot be changed; add " OPTION(
+            "--dry-run") " to answer as if it were");
   }
   if (committer_.continue_updating()) return;
   committer_.deliver();  // Throws if the lock was released because a commit failed.

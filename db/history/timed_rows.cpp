@@ -6,7 +6,7 @@
 #include <fmt/format.h>
 
 #include "db/graph/adjacency.hpp"
-#include "db/io/edge_sorting.hpp"
+#include "db/load/edge_sorting.hpp"
 #include "db/support/counting_sort.hpp"
 #include "db/support/hooks.hpp"
 
@@ -22,10 +22,14 @@ using EdgeIndex = std::uint32_t;
 
 constexpr EdgeKey kNoEdge = UINT64_MAX;  // Of a row that removes an edge of a node yet to come.
 
-// Gives the rows' ends the store's numbers, and new nodes theirs in order of time.
-void number_by_time(io::EdgeList& list, IdTable& table) {
+// Gives the rows' ends the store's numbers, and new nodes theirs in order of time. Those without an
+// edge come first. Returns how many nodes there are before any row.
+std::size_t number_by_time(io::EdgeList& list, IdTable& table) {
   Buffer<StoreNumber> numbers;
   const IdList& ids = list.nodes;
+  for (const StoreNumber node : list.isolated)
+    ids.named ? table.intern(ids.name(node)) : table.intern(ids.values[node]);
+  const std::size_t first_nodes = table.ids().size();
   for (std::size_t node = 0; node < ids.size(); ++node)
     numbers.push_back(ids.named ? table.find(ids.name(node)) : table.find(ids.values[node]));
   for (io::TimedRow& row : list.rows) {
@@ -37,6 +41,7 @@ void number_by_time(io::EdgeList& list, IdTable& table) {
     const StoreNumber target = numbers[target_of(row.edge)];
     row.edge = source == kNoNode || target == kNoNode ? kNoEdge : storage::edge_key(source, target);
   }
+  return first_nodes;
 }
 
 // Plays the rows and the expiries in order of time, and makes a version of what each period
@@ -45,12 +50,9 @@ class RowPlayer {
  public:
   RowPlayer(io::EdgeList list, const LoadOptions& options, IdList stored_nodes,
             std::span<const storage::Deadline> deadlines, storage::StoreUpdate& update, Team& team)
-      : options_(options),
-        update_(update),
-        node_count_(stored_nodes.size()),
-        delta_{{stored_nodes.named}} {
+      : options_(options), update_(update), delta_{{stored_nodes.named}} {
     IdTable table(std::move(stored_nodes));
-    number_by_time(list, table);
+    node_count_ = number_by_time(list, table);
     nodes_ = std::move(table).take_ids();
     rows_ = std::move(list.rows);
     list_edges(deadlines, team);
@@ -75,6 +77,9 @@ class RowPlayer {
         set_deadline(index_of(edge), time > latest ? time : rows_[0].time, stored_due_);
     }
     std::ranges::sort(stored_due_);
+    if (options_.read.end_column.empty()) return;
+    for (const State& state : states_)
+      lasting_weights_.push_back(state.deadline == Time::max() ? state.weight : kAbsent);
   }
 
   // Returns how many rows changed nothing.
@@ -91,7 +96,7 @@ class RowPlayer {
       }
       last = now;
     }
-    close_version(last);
+    close_version(rows_.empty() ? std::nullopt : std::optional(last));
     return idle_rows_;
   }
 
@@ -178,7 +183,8 @@ class RowPlayer {
     State& state = states_[edge];
     // Of several weights at one time the lightest counts, so the order of the rows does not matter.
     const bool is_repeat = row.weight != kAbsent && state.set_at == row.time;
-    const Weight weight = is_repeat ? std::min(state.weight, row.weight) : row.weight;
+    Weight weight = is_repeat ? std::min(state.weight, row.weight) : row.weight;
+    if (!lasting_weights_.empty()) weight = std::min(weight, lasting_weights_[edge]);
     idle_rows_ += weight == state.weight ? 1 : 0;
     set_weight(edge, weight);
     if (weight == kAbsent) return;
@@ -209,7 +215,7 @@ class RowPlayer {
     return queue.empty() ? Time::max() : queue.front().first;
   }
 
-  void close_version(Time time) {
+  void close_version(std::optional<Time> time) {
     delta_.clear();
     delta_.new_nodes.append(nodes_, update_.latest().nodes, node_count_);
     storage::keep_net_changes(changes_);
@@ -235,11 +241,13 @@ class RowPlayer {
   storage::StoreUpdate& update_;
   Buffer<io::TimedRow> rows_;
   Buffer<EdgeIndex> edge_of_row_;
-  IdList nodes_;            // All that there will be.
-  std::size_t node_count_;  // So far.
+  IdList nodes_;                // All that there will be.
+  std::size_t node_count_ = 0;  // So far.
   Buffer<EdgeKey> edges_;
   Buffer<EdgeIndex> first_edge_of_;  // By source.
   Buffer<State> states_;
+  // If rows with ends are appended. A stored edge is then like a row that never ends.
+  Buffer<Weight> lasting_weights_;
   Queue due_;
   Queue stored_due_;  // Those of earlier loads, which may have had another expiry.
   std::vector<storage::Change> changes_;  // Since the latest version, each by its EdgeIndex.

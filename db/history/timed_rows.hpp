@@ -3,7 +3,7 @@
 
 #include <gspdb/load.hpp>
 
-#include "db/io/edge_sink.hpp"
+#include "db/load/edge_sink.hpp"
 #include "storage/store_reader.hpp"
 #include "storage/store_writer.hpp"
 

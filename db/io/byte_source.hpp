@@ -11,14 +11,28 @@
 #include <string>
 #include <string_view>
 
+#include <gspdb/error.hpp>
+
 namespace gspdb::io {
 
 // Thrown with the bare cause. Whoever knows the file and the line turns it into an Error.
 struct BadInput {
   std::string cause;
-  bool past_limit = false;
+  ErrorCode code = ErrorCode::bad_input;
+  std::uint64_t line = 0;          // If the thrower knows it.
   bool is_at_end_of_text = false;  // It concerns the line after those that a source has given.
 };
+
+// Runs `body`, and gives the result of `line()` to a BadInput from it that has no line yet.
+template <class Line, class Body>
+void with_line(const Line& line, const Body& body) {
+  try {
+    body();
+  } catch (BadInput& problem) {
+    if (problem.line == 0) problem.line = line();
+    throw;
+  }
+}
 
 class ByteSource {
  public:

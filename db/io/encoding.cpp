@@ -1,6 +1,7 @@
 #include "db/io/encoding.hpp"
 
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +10,7 @@
 
 #include <fmt/format.h>
 
+#include "db/support/message.hpp"
 #include "db/support/utf8.hpp"
 
 namespace gspdb::io {
@@ -123,10 +125,28 @@ std::string from_windows_1252(std::string_view text) {
   if (!Converter("CP1252").convert(input, output)) {
     throw BadInput{excerpt(text) +
                    " is neither UTF-8 nor Windows-1252; save the file as UTF-8, or name its code "
-                   "page with --encoding"};
+                   "page with " OPTION("--encoding")};
   }
   converted.resize(converted.size() - output.size());
   return converted;
+}
+
+std::optional<std::u32string> letters_of_code_page(const std::string& encoding) {
+  Converter converter(encoding);
+  std::u32string letters(256, kNoLetter);
+  for (std::size_t code = 0; code < letters.size(); ++code) {
+    auto byte = static_cast<char>(code);
+    std::array<char, 8> converted{};
+    std::span<char> input(&byte, 1);
+    std::span<char> output(converted);
+    if (!converter.convert(input, output)) continue;
+    if (!input.empty()) return std::nullopt;
+    converter.flush(output);
+    utf8proc_int32_t letter = 0;
+    utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(converted.data()), -1, &letter);
+    letters[code] = static_cast<char32_t>(letter);
+  }
+  return letters;
 }
 
 }  // namespace gspdb::io

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -15,5 +16,10 @@ std::unique_ptr<ByteSource> decode_text(std::unique_ptr<ByteSource> source, std:
 
 // Throws BadInput for a byte that the code page does not have.
 std::string from_windows_1252(std::string_view text);
+
+// The letter of each of the 256 bytes, or kNoLetter. Nothing if some letters take several bytes.
+// Throws BadInput if there is no such encoding.
+inline constexpr char32_t kNoLetter = 0xFFFFFFFF;
+std::optional<std::u32string> letters_of_code_page(const std::string& encoding);
 
 }  // namespace gspdb::io

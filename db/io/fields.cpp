@@ -118,6 +118,7 @@ Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_e
     }
     if (is_line_end(*at)) break;
   }
+  width_ = fields_.size();
   while (!fields_.empty() && fields_.back().text.empty()) fields_.pop_back();
   bytes_ = after_line_end(at, end) - text.data();
   return Outcome::whole;

@@ -52,6 +52,8 @@ class Row {
   Outcome split(std::string_view text, char delimiter, std::size_t ids_end = 2);
 
   [[nodiscard]] std::size_t size() const { return fields_.size(); }
+  // With the empty fields at the end.
+  [[nodiscard]] std::size_t width() const { return width_; }
   const Field& operator[](std::size_t index) const { return fields_[index]; }
   // Empty past the last field.
   [[nodiscard]] std::string_view text(std::size_t index) const {
@@ -69,6 +71,7 @@ class Row {
   std::vector<Field> fields_;
   std::deque<std::string> unescaped_;
   std::size_t most_fields_ = 0;
+  std::size_t width_ = 0;
   std::size_t bytes_ = 0;
   std::uint64_t lines_ = 0;
 };

@@ -71,18 +71,20 @@ IdText IdText::classify(std::string_view text) {
     if (divides) exponent = -exponent;
   }
   if (!text.empty() || whole.size() + fraction.size() == 0) return {};
+  std::uint64_t value = 0;
+  const bool fits = to_integer(whole, value);
   if (whole.size() > 1 && whole.front() == '0')
-    return {Kind::leading_zeros, 0, "has leading zeros"};
+    return {Kind::leading_zeros, value, "has leading zeros"};
   if (negative) return bad_number("is negative");
   if (has_point || has_exponent) {
     return from_decimal(std::string(whole).append(fraction),
                         exponent - static_cast<std::int64_t>(fraction.size()));
   }
-  std::uint64_t value = 0;
-  return to_integer(whole, value) ? IdText{Kind::integer, value} : bad_number(kTooLarge);
+  return fits ? IdText{Kind::integer, value} : bad_number(kTooLarge);
 }
 
 bool marks_missing_value(std::string_view text) {
+  if (text.empty() || text.size() > 9 || (text.back() >= '0' && text.back() <= '9')) return false;
   // In small letters, "na" and "none" are ordinary words.
   constexpr std::array<std::string_view, 8> kExactly{"\\N", "NA",   "<NA>", "NaN",
                                                      "nan", "None", "?",    "-"};
@@ -135,7 +137,8 @@ std::string_view NameDecoder::decode(std::string_view text) {
     if (!utf8) text = converted_ = from_windows_1252(text);
   }
   if (text.size() <= kMaxNameBytes) return text;
-  throw BadInput{fmt::format("a name is longer than the limit of {} bytes", kMaxNameBytes), true};
+  throw BadInput{fmt::format("a name is longer than the limit of {} bytes", kMaxNameBytes),
+                 ErrorCode::limit};
 }
 
 }  // namespace gspdb::io

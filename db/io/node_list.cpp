@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "db/graph/name_search.hpp"
+#include "db/io/delimiter.hpp"
 #include "db/io/fields.hpp"
 #include "db/io/id_text.hpp"
-#include "db/io/table/delimiter.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/utf8.hpp"
 

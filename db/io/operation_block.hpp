@@ -11,6 +11,7 @@
 #include <gspdb/workload.hpp>
 
 #include "db/support/memory.hpp"
+#include "db/support/message.hpp"
 
 namespace gspdb::io {
 
@@ -49,8 +50,8 @@ struct RawOperation {
 
 // The notice for OperationBlock::has_ignored_weights.
 inline constexpr std::string_view kIgnoredWeights =
-    "this database has no weights, so the number after an added edge is ignored; `load --weighted` "
-    "makes one that has";
+    "this database has no weights, so the number after an added edge is ignored; `load " OPTION(
+        "--weighted") "` makes one that has";
 
 // Batches that arrived together. Operations after the last batch's end belong to an unfinished one.
 struct OperationBlock {

@@ -3,9 +3,10 @@
 #include <fmt/format.h>
 
 #include "db/io/fields.hpp"
-#include "db/io/table/preamble.hpp"
 #include "db/io/weight_text.hpp"
+#include "db/io/xml.hpp"
 #include "db/support/quoting.hpp"
+#include "db/support/utf8.hpp"
 
 namespace gspdb::io {
 namespace {
@@ -72,6 +73,52 @@ void append_edge(std::string& text, const Graph& graph, const Query& edge, Weigh
   append_id(text, graph, edge.target, true);
   if (graph.weighted()) text.append(1, '\t').append(exact_text(weight));
   text += '\n';
+}
+
+GraphmlText::GraphmlText(const Graph& graph) : graph_(graph) {
+  std::string scratch;
+  for (StoreNumber number = 0; graph.named() && number < graph.node_count(); ++number) {
+    const Node node = graph.node_of(number);
+    scratch.clear();
+    if (append_xml_escaped(scratch, graph.id<std::string_view>(node))) continue;
+    throw Error(ErrorCode::invalid_argument, "XML has no way to write the name " +
+                                                 excerpt(graph.id<std::string_view>(node)) +
+                                                 "; export an edge list instead");
+  }
+}
+
+std::string GraphmlText::start() const {
+  return fmt::format(
+      R"(<?xml version="1.0" encoding="UTF-8"?>
+{}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+{}  <graph edgedefault="directed">
+)",
+      graph_.named() ? fmt::format("<?gspdb {}?>\n", kGraphmlNamesMark) : "",
+      graph_.weighted()
+          ? "  <key id=\"weight\" for=\"edge\" attr.name=\"weight\" attr.type=\"double\"/>\n"
+          : "");
+}
+
+void GraphmlText::append_attribute(std::string& text, const char* name, Node node) const {
+  text.append(name).append("=\"");
+  if (graph_.named()) {
+    append_xml_escaped(text, graph_.id<std::string_view>(node));
+  } else {
+    append_id(text, graph_, node, false);
+  }
+  text += '"';
+}
+
+void GraphmlText::append_node(std::string& text, Node node) const {
+  append_attribute(text, "    <node id", node);
+  text += "/>\n";
+}
+
+void GraphmlText::append_edge(std::string& text, const Query& edge, Weight weight) const {
+  append_attribute(text, "    <edge source", edge.source);
+  append_attribute(text, " target", edge.target);
+  text += graph_.weighted() ? "><data key=\"weight\">" + exact_text(weight) + "</data></edge>\n"
+                            : "/>\n";
 }
 
 }  // namespace gspdb::io

@@ -44,8 +44,30 @@ class AnswerText {
   std::string line_;
 };
 
+// The first line that export writes for names. It leaves nothing to be guessed.
+inline constexpr std::string_view kExportedNamesMark = "# gspdb: tab-separated names, no header";
+// The same in GraphML, as an instruction that other programs pass over.
+inline constexpr std::string_view kGraphmlNamesMark = "ids=\"name\"";
+
 // What a graph file starts with, and one of its lines.
 std::string graph_file_start(const Graph& graph);
 void append_edge(std::string& text, const Graph& graph, const Query& edge, Weight weight);
+
+// The pieces of a GraphML file, in their order.
+class GraphmlText {
+ public:
+  // Throws invalid_argument if the graph has a name that XML cannot hold.
+  explicit GraphmlText(const Graph& graph);
+
+  [[nodiscard]] std::string start() const;
+  void append_node(std::string& text, Node node) const;
+  void append_edge(std::string& text, const Query& edge, Weight weight) const;
+  static constexpr std::string_view kEnd = "  </graph>\n</graphml>\n";
+
+ private:
+  void append_attribute(std::string& text, const char* name, Node node) const;
+
+  const Graph& graph_;
+};
 
 }  // namespace gspdb::io

@@ -9,7 +9,7 @@
 
 #include "db/io/decompress.hpp"
 #include "db/io/encoding.hpp"
-#include "db/io/formats/foreign.hpp"
+#include "db/io/foreign.hpp"
 #include "db/support/limits.hpp"
 
 namespace gspdb::io {
@@ -70,39 +70,52 @@ std::size_t TextSource::read_piece() {
   buffer_.resize(start + count);
   ended_ = count == 0;
   if (!std::exchange(checked_start_, true) && !info_.is_terminal) {
-    refuse_binary_format({buffer_.data(), buffer_.size()});
+    refuse_binary_format({buffer_.data(), buffer_.size()}, info_.name);
   }
   if (ended_ && start != lines_end_) buffer_.push_back('\n');
   return start;
 }
 
-bool TextSource::read_more() try {
+bool TextSource::read_more() {
+  for (const std::size_t size = lines().size(); read_some();) {
+    if (lines().size() > size) return true;
+    if (buffer_.size() - lines_end_ > kMaxLineBytes) {
+      throw error(line_number_ + std::ranges::count(lines(), '\n'),
+                  {fmt::format("the line is longer than the limit of {} bytes", kMaxLineBytes),
+                   ErrorCode::limit});
+    }
+  }
+  return false;
+}
+
+std::string_view TextSource::take_bytes() {
+  while (bytes().empty() && read_some()) {
+  }
+  const std::string_view taken = bytes();
+  line_number_ += std::ranges::count(taken, '\n');
+  begin_ = lines_end_ = buffer_.size();
+  after_carriage_return_ = false;
+  return taken;
+}
+
+bool TextSource::read_some() try {
   if (!unwrapped_) unwrap();
   if (begin_ != 0) {
     std::memmove(buffer_.data(), buffer_.data() + begin_, buffer_.size() - begin_);
     buffer_.resize(buffer_.size() - begin_);
     lines_end_ -= std::exchange(begin_, 0);
   }
-  while (!ended_) {
-    std::size_t start = read_piece();
-    // A CRLF may be cut in two, and its line consumed before the LF arrives.
-    if (after_carriage_return_ && start == 0 && !buffer_.empty() && buffer_[0] == '\n') {
-      begin_ = lines_end_ = start = 1;
-    }
-    after_carriage_return_ = !buffer_.empty() && buffer_.back() == '\r';
-    std::size_t end = buffer_.size();
-    while (end > start && !is_line_end(buffer_[end - 1])) --end;
-    if (end > start) {
-      lines_end_ = end;
-      return true;
-    }
-    if (buffer_.size() - lines_end_ > kMaxLineBytes) {
-      throw error(
-          line_number_ + std::ranges::count(lines(), '\n'),
-          {fmt::format("the line is longer than the limit of {} bytes", kMaxLineBytes), true});
-    }
+  if (ended_) return false;
+  std::size_t start = read_piece();
+  // A CRLF may be cut in two, and its line consumed before the LF arrives.
+  if (after_carriage_return_ && start == 0 && !buffer_.empty() && buffer_[0] == '\n') {
+    begin_ = lines_end_ = start = 1;
   }
-  return false;
+  after_carriage_return_ = !buffer_.empty() && buffer_.back() == '\r';
+  std::size_t end = buffer_.size();
+  while (end > start && !is_line_end(buffer_[end - 1])) --end;
+  if (end > start) lines_end_ = end;
+  return true;
 } catch (const BadInput& problem) {
   ended_ = true;
   const auto next_line = line_number_ + std::ranges::count(lines(), '\n');
@@ -115,10 +128,9 @@ void TextSource::verify_rest() {
   }
 }
 
-Error TextSource::error(std::uint64_t line, const BadInput& problem) const {
-  const std::string place = printable(info_.name) + (line == 0 ? "" : fmt::format(":{}", line));
-  return {problem.past_limit ? ErrorCode::limit : ErrorCode::bad_input,
-          place + ": " + problem.cause};
+Error error_in_file(std::string_view name, std::uint64_t line, const BadInput& problem) {
+  return {problem.code, fmt::format("{}{}: {}", printable(name),
+                                    line == 0 ? "" : fmt::format(":{}", line), problem.cause)};
 }
 
 }  // namespace gspdb::io

@@ -25,6 +25,9 @@ inline const char* after_line_end(const char* line_end, const char* text_end) {
 // Removes the first line from `text`, which must end in a line end, and returns it without that.
 std::string_view take_line(std::string_view& text);
 
+// The error "name:line: cause". A `line` of 0 is left out.
+Error error_in_file(std::string_view name, std::uint64_t line, const BadInput& problem);
+
 class TextSource {
  public:
   static Input open(const std::function<std::unique_ptr<ByteSource>(SourceInfo&)>& open_bytes);
@@ -36,6 +39,8 @@ class TextSource {
   void set_encoding(const std::string& name) {
     if (!unwrapped_) encoding_ = name;
   }
+  // Whether it has been converted to UTF-8.
+  [[nodiscard]] bool is_decoded() const { return !encoding_.empty(); }
   // Such as ", gzip, UTF-16LE", or empty for plain text.
   [[nodiscard]] std::string wrapping() const;
 
@@ -53,8 +58,18 @@ class TextSource {
   // Reads to the end if the input is a compressed file, so that its checksum is verified.
   void verify_rest();
 
-  // The error "name:line: cause". A `line` of 0 is left out.
-  [[nodiscard]] Error error(std::uint64_t line, const BadInput& problem) const;
+  // For text whose lines may be of any length: lines(), and what has been read of the next one.
+  [[nodiscard]] std::string_view bytes() const {
+    return {buffer_.data() + begin_, buffer_.size() - begin_};
+  }
+  // Reads one more piece, which moves them. Returns false once the input has ended.
+  bool read_some();
+  // Consumes and returns them, and waits if there are none. Empty at the end of the input.
+  std::string_view take_bytes();
+
+  [[nodiscard]] Error error(std::uint64_t line, const BadInput& problem) const {
+    return error_in_file(info_.name, line, problem);
+  }
 
  private:
   void unwrap();

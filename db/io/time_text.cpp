@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include <fmt/format.h>
+
 #include "db/io/byte_source.hpp"
 #include "db/io/fields.hpp"
 #include "db/support/utf8.hpp"
@@ -22,7 +24,7 @@ class TimeScanner {
   [[nodiscard]] bool is_done() const { return rest_.empty(); }
   [[nodiscard]] char next() const { return rest_.empty() ? '\0' : rest_.front(); }
   bool skip_one_of(std::string_view marks) {
-    const bool is_there = !rest_.empty() && marks.find(next()) != std::string_view::npos;
+    const bool is_there = !rest_.empty() && std::ranges::count(marks, next()) != 0;
     rest_.remove_prefix(is_there ? 1 : 0);
     return is_there;
   }
@@ -36,10 +38,21 @@ class TimeScanner {
   std::string_view digits(std::size_t most = SIZE_MAX) {
     return take_while([](char byte) { return byte >= '0' && byte <= '9'; }, most);
   }
-  std::string_view letters() {
-    return take_while([](char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; });
+  std::string_view letters() { return take_while(is_letter); }
+  // Whether it was "pm" or "p.m."; nothing if neither that nor "am" comes next.
+  std::optional<bool> take_half_of_day() {
+    if (!is_at_letter()) return std::nullopt;
+    for (const std::string_view word : {"a.m.", "p.m.", "a.m", "p.m"}) {
+      if (!is_one_of(rest_.substr(0, word.size()), {word})) continue;
+      rest_.remove_prefix(word.size());
+      return word[0] == 'p';
+    }
+    if (skip_word({"pm"})) return true;
+    return skip_word({"am"}) ? std::optional(false) : std::nullopt;
   }
+  [[nodiscard]] std::string_view rest() const { return rest_; }
   bool skip_word(std::initializer_list<std::string_view> words) {
+    if (!is_at_letter()) return false;
     TimeScanner ahead = *this;
     const bool is_there = is_one_of(ahead.letters(), words);
     if (is_there) *this = ahead;
@@ -47,6 +60,9 @@ class TimeScanner {
   }
 
  private:
+  static bool is_letter(char byte) { return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'; }
+  [[nodiscard]] bool is_at_letter() const { return is_letter(next()); }
+
   template <class Test>
   std::string_view take_while(const Test& test, std::size_t most = SIZE_MAX) {
     std::size_t count = 0;
@@ -77,8 +93,9 @@ int month_named(std::string_view word) {
   constexpr std::array<std::string_view, 12> kMonths{
       "january", "february", "march",     "april",   "may",      "june",
       "july",    "august",   "september", "october", "november", "december"};
+  if (word.size() < 3) return 0;
   const std::string start = lower_case(word);
-  for (std::size_t month = 0; month < kMonths.size() && start.size() >= 3; ++month) {
+  for (std::size_t month = 0; month < kMonths.size(); ++month) {
     if (kMonths[month].starts_with(start)) return static_cast<int>(month) + 1;
   }
   return 0;
@@ -93,12 +110,16 @@ struct DatePart {
 };
 using DateParts = std::array<DatePart, 3>;
 
-std::optional<DateParts> scan_date(TimeScanner& text) {
+void skip_weekday(TimeScanner& text) {
   if (text.skip_word({"mon", "tue", "wed", "thu", "fri", "sat", "sun", "monday", "tuesday",
                       "wednesday", "thursday", "friday", "saturday", "sunday"})) {
     text.skip_one_of(",");
     text.skip_blanks();
   }
+}
+
+std::optional<DateParts> scan_date(TimeScanner& text) {
+  skip_weekday(text);
   DateParts parts;
   for (DatePart& part : parts) {
     const bool is_first = &part == parts.data();
@@ -110,8 +131,39 @@ std::optional<DateParts> scan_date(TimeScanner& text) {
     }
     part = digits.empty() ? DatePart{month_named(text.letters())} : DatePart::of(digits);
     if (part.digits > 4 || (part.digits == 0 && part.value == 0)) return std::nullopt;
+    if (part.digits != 0) text.skip_word({"st", "nd", "rd", "th"});
   }
   return parts;
+}
+
+// For 2020-05 and May 2020: the first day of that month.
+std::optional<DateParts> scan_month(TimeScanner text) {
+  const int named = month_named(text.letters());
+  if (named != 0) text.skip_one_of(" -");
+  const DatePart year = DatePart::of(text.digits(4));
+  const DatePart month =
+      named == 0 && text.skip_one_of("-/") ? DatePart::of(text.digits(2)) : DatePart{named};
+  if (year.digits != 4 || month.value == 0 || !text.is_done()) return std::nullopt;
+  return DateParts{year, month, {1, 1}};
+}
+
+// C, git and Twitter write the year after the time of day: Fri May 1 10:00:00 2020 -0700. This
+// moves it to the date, and gives nothing for a text of any other form.
+std::optional<std::string> with_year_in_date(std::string_view text) {
+  TimeScanner scanner(text);
+  skip_weekday(scanner);
+  if (month_named(scanner.letters()) == 0) return std::nullopt;
+  scanner.skip_blanks();
+  scanner.digits(2);
+  const std::string_view day = text.substr(0, text.size() - scanner.rest().size());
+  const std::string_view rest = scanner.rest();
+  if (rest.find(':') > 3) return std::nullopt;
+  for (auto at = rest.find(' '); at != std::string_view::npos; at = rest.find(' ', at + 1)) {
+    const std::string_view word = rest.substr(at + 1, rest.find(' ', at + 1) - at - 1);
+    if (word.size() == 4 && TimeScanner(word).digits() == word)
+      return fmt::format("{} {}{}{}", day, word, rest.substr(0, at), rest.substr(at + 5));
+  }
+  return std::nullopt;
 }
 
 std::optional<chrono::sys_days> day_of(const DateParts& parts, DateOrder order) {
@@ -150,17 +202,27 @@ std::optional<chrono::nanoseconds> scan_time_of_day(TimeScanner& text) {
   }
   const int billionths = count == 3 && text.skip_one_of(".,") ? billionths_of(text.digits()) : 0;
   text.skip_blanks();
-  if (const bool is_pm = text.skip_word({"pm"}); is_pm || text.skip_word({"am"})) {
+  if (const std::optional<bool> is_pm = text.take_half_of_day()) {
     if (parts[0] == 0 || parts[0] > 12) return std::nullopt;
-    parts[0] = parts[0] % 12 + (is_pm ? 12 : 0);
+    parts[0] = parts[0] % 12 + (*is_pm ? 12 : 0);
   }
   return since_midnight(parts[0], parts[1], parts[2], billionths);
+}
+
+// The zone's name may follow an offset, as in (PDT) or [Europe/Paris], and adds nothing.
+void skip_zone_name(TimeScanner& text) {
+  text.skip_blanks();
+  const bool is_enclosed = text.skip_one_of("([");
+  while (!text.letters().empty() && text.skip_one_of(is_enclosed ? "/_- " : "/_-")) {
+  }
+  text.skip_one_of(")]");
 }
 
 // How far the time is ahead of UTC.
 std::optional<chrono::minutes> scan_offset(TimeScanner& text) {
   text.skip_blanks();
-  text.skip_word({"z", "utc", "gmt"});
+  const bool names_utc = text.skip_word({"z", "utc", "gmt"});
+  if (names_utc && text.next() == '[') skip_zone_name(text);
   const int sign = text.next() == '-' ? -1 : 1;
   if (!text.skip_one_of("+-")) return chrono::minutes(0);
   const std::string_view hours = text.digits(2);
@@ -169,12 +231,7 @@ std::optional<chrono::minutes> scan_offset(TimeScanner& text) {
   if (hours.empty() || value_of(hours) > 23 || value_of(minutes) > 59 ||
       (minutes.size() != 2 && (has_colon || !minutes.empty())))
     return std::nullopt;
-  // The zone's name may follow, as in (PDT) or [Europe/Paris], and adds nothing.
-  text.skip_blanks();
-  text.skip_one_of("([");
-  while (!text.letters().empty() && text.skip_one_of("/_-")) {
-  }
-  text.skip_one_of(")]");
+  skip_zone_name(text);
   return chrono::minutes(sign * (60 * value_of(hours) + value_of(minutes)));
 }
 
@@ -194,6 +251,8 @@ constexpr const char* kNoTime =
 chrono::nanoseconds scan_rest(TimeScanner& scanner, std::string_view text) {
   if (!scanner.skip_one_of("Tt:,_ ")) refuse_time(text, kNoTime);
   scanner.skip_blanks();
+  if (scanner.skip_word({"at"})) scanner.skip_blanks();
+  if (scanner.next() < '0' || scanner.next() > '9') refuse_time(text, kNoTime);
   const std::optional<chrono::nanoseconds> clock = scan_time_of_day(scanner);
   if (!clock) refuse_time(text, "has an impossible time of day");
   const std::optional<chrono::minutes> offset = scan_offset(scanner);
@@ -248,12 +307,15 @@ DateText DateText::read(std::string_view text) {
     date.shows_order = date.has_time_of_day = true;
     return date;
   }
-  TimeScanner scanner(text);
-  const std::optional<DateParts> parts = scan_date(scanner);
+  const std::optional<std::string> reordered = with_year_in_date(text);
+  TimeScanner scanner(reordered ? *reordered : text);
+  std::optional<DateParts> parts = scan_month(scanner);
+  date.has_day = !parts;
+  if (date.has_day) parts = scan_date(scanner);
   if (!parts) refuse_time(text, kNoTime);
   if (scanner.next() == ':' && (*parts)[0].digits != 4 && (*parts)[2].digits != 4)
     refuse_time(text, "has no year");
-  date.has_time_of_day = !scanner.is_done();
+  date.has_time_of_day = date.has_day && !scanner.is_done();
   const auto later = date.has_time_of_day ? scan_rest(scanner, text) : chrono::nanoseconds(0);
   // The form of 2020-05-01, of May 1, 2020 and of 01-May-20 allows one order only.
   const DateOrder shown = (*parts)[0].digits == 4   ? kYearFirst
@@ -268,20 +330,29 @@ DateText DateText::read(std::string_view text) {
   return date;
 }
 
-std::optional<Time> date_in_digits(std::int64_t digits) {
+std::optional<Time> date_in_digits(std::int64_t digits, DigitForm form) {
   std::string text = std::to_string(digits);
-  if (digits < 1000 || text.size() % 2 != 0 || text.size() > 14) return std::nullopt;
-  text += std::string_view("00000101000000").substr(text.size());
-  const auto part = [&](std::size_t first, std::size_t count = 2) {
-    return DatePart::of(std::string_view(text).substr(first, count));
-  };
-  const auto day = day_of({part(0, 4), part(4), part(6)}, kYearFirst);
-  const auto clock = since_midnight(part(8).value, part(10).value, part(12).value, 0);
+  const std::size_t year = form.has_century ? 4 : 2;
+  const bool starts_with_century = form.has_century && form.order == kYearFirst;
+  // As a number, 01052020 has lost its first digit, and 000105 three.
+  if (!starts_with_century && text.size() % 2 != 0) text.insert(0, "0");
+  if (!form.has_century && form.order == kYearFirst && text.size() == 4) text.insert(0, "00");
+  if (digits < 0 || text.size() < (starts_with_century ? year : year + 4) || text.size() % 2 != 0 ||
+      text.size() > year + 10)
+    return std::nullopt;
+  text += std::string_view("00000101000000").substr(text.size() + 4 - year);
+  TimeScanner scanner(text);
+  const auto next = [&](std::size_t count = 2) { return DatePart::of(scanner.digits(count)); };
+  const bool is_year_first = form.order == kYearFirst;
+  const auto day =
+      day_of({next(is_year_first ? year : 2), next(), next(is_year_first ? 2 : year)}, form.order);
+  const std::array clock_parts{next().value, next().value, next().value};
+  const auto clock = since_midnight(clock_parts[0], clock_parts[1], clock_parts[2], 0);
   return day && clock ? std::optional(time_on(*day, *clock)) : std::nullopt;
 }
 
 bool continues_time(std::string_view so_far, std::string_view field, std::string_view follows) {
-  if (is_one_of(field, {"am", "pm", "z"})) return true;
+  if (is_one_of(field, {"am", "pm", "a.m.", "p.m.", "z"})) return true;
   TimeScanner scanner(field);
   if (scanner.skip_word({"utc", "gmt"})) return scanner.is_done() || scanner.skip_one_of("+-");
   const bool has_sign = scanner.skip_one_of("+-");

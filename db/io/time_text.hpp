@@ -32,11 +32,18 @@ struct DateText {
   // By order; nothing for an impossible one. Out of range, they are Time::min() or Time::max().
   std::array<std::optional<Time>, kDateOrders.size()> readings;
   bool shows_order = false;  // If so, all readings are the same.
+  bool has_day = true;       // Otherwise it names a month, and is its first day.
   bool has_time_of_day = false;
 };
 
-// The date that 4, 6, 8, 10, 12 or 14 digits spell, as in 20200501; or nothing if they spell none.
-std::optional<Time> date_in_digits(std::int64_t digits);
+// How digits alone spell a date, which the hour, the minute and the second may follow.
+struct DigitForm {
+  DateOrder order = kYearFirst;
+  bool has_century = true;  // If it comes first, the month and the day may be left out too.
+};
+
+// Nothing if they spell none.
+std::optional<Time> date_in_digits(std::int64_t digits, DigitForm form = {});
 
 // Whether the field goes on with a time that blanks have cut in two, as "12:30" or "PM" does. The
 // field that `follows` may tell, and an offset counts only after a time of day.

@@ -30,7 +30,13 @@ std::optional<Cost> parse_decimal(std::string_view text) {
   return number;
 }
 
-bool is_weight(Cost number) { return number >= 0 && std::isfinite(number); }
+// Such as 1,250.75, 1.250.000 or 1'250.
+bool has_thousands(std::string_view text) {
+  const std::size_t mark = text.find_first_of(",.' _");
+  return mark != std::string_view::npos &&
+         text.find_first_not_of("0123456789,.' _") == std::string_view::npos &&
+         may_be_one_number(text.substr(0, mark), text.substr(mark + 1, 3));
+}
 
 bool is_exact_whole(Cost cost) { return cost >= 0 && cost <= 0x1p53 && cost == std::floor(cost); }
 
@@ -40,11 +46,19 @@ Cost read_weight(std::string_view text) {
   const std::optional<Cost> number = parse_decimal(text);
   if (number && is_weight(*number)) return std::fabs(*number);  // -0 is 0.
   if (text.empty()) throw BadInput{"the weight is missing"};
+  if (!number && has_thousands(text))
+    throw BadInput{"the weight " + excerpt(text) +
+                   " has separators of thousands; save it without them"};
   const char* flaw = marks_missing_value(text)        ? "marks a missing value"
                      : !number || std::isnan(*number) ? "is not a number"
                      : *number < 0                    ? "is negative"
                                                       : "is out of range";
   throw BadInput{fmt::format("the weight {} {}; {}", excerpt(text), flaw, kWhatAWeightIs)};
+}
+
+bool marks_no_weight(std::string_view text) {
+  return text.empty() || marks_missing_value(text) ||
+         is_one_of(text, {"nan", "inf", "+inf", "infinity", "+infinity", "∞"});
 }
 
 bool looks_like_weight(std::string_view text) {

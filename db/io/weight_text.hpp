@@ -1,6 +1,7 @@
 // Reading weights from text, and writing weights and costs.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,8 +10,13 @@
 
 namespace gspdb::io {
 
+inline bool is_weight(Cost number) { return number >= 0 && std::isfinite(number); }
+
 // Takes 2, +2.5, 2,5 and 25e-1 alike. Throws BadInput for anything but a finite number, 0 or more.
 Cost read_weight(std::string_view text);
+
+// Whether it says that there is no weight, or an infinite one.
+bool marks_no_weight(std::string_view text);
 
 // Whether it is a number that read_weight() would take, or would refuse only for its sign.
 bool looks_like_weight(std::string_view text);

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "db/io/table/delimiter.hpp"
-#include "db/io/table/weight_column.hpp"
+#include "db/io/delimiter.hpp"
 #include "db/io/text_source.hpp"
+#include "db/io/weight_marks.hpp"
 #include "db/io/weight_text.hpp"
 #include "db/support/operations.hpp"
 #include "db/support/utf8.hpp"
@@ -185,16 +185,20 @@ Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) {
     throw BadInput{"unexpected " + excerpt(row_.text(place + 1)) +
                    " after the weight; put a name or a weight that holds the delimiter in quotes"};
   }
-  WeightReader reader;
-  reader.note_marks(row_.text(place), delimiter);
-  if (!block_.doubt) block_.doubt = reader.doubt();
+  note_marks(row_.text(place), delimiter);
   return weight;
 }
 
+void WorkloadParser::note_marks(std::string_view weight, char delimiter) {
+  WeightMarks marks;
+  marks.note(weight, delimiter);
+  if (!block_.doubt) block_.doubt = marks.doubt();
+}
+
 Cost WorkloadParser::weight_in_column(const WorkloadTable& table) {
-  WeightReader reader;
-  const Cost weight = reader.read(row_, table.weight, table.width, table.delimiter);
-  if (!block_.doubt) block_.doubt = reader.doubt();
+  const Cost weight = read_weight(row_.text(table.weight));
+  refuse_cut_weight(row_, table.weight, table.width, table.delimiter);
+  note_marks(row_.text(table.weight), table.delimiter);
   return weight;
 }
 

@@ -7,10 +7,10 @@
 #include <string_view>
 
 #include "db/io/byte_source.hpp"
+#include "db/io/column_names.hpp"
 #include "db/io/fields.hpp"
 #include "db/io/id_text.hpp"
 #include "db/io/operation_block.hpp"
-#include "db/io/table/column_names.hpp"
 
 namespace gspdb::io {
 
@@ -55,6 +55,7 @@ class alignas(64) WorkloadParser {
   [[nodiscard]] bool starts_with_operation() const;
   void check_extras(std::size_t first, char delimiter) const;
   Cost weight_after_ids(std::size_t place, char delimiter);
+  void note_marks(std::string_view weight, char delimiter);
   Cost weight_in_column(const WorkloadTable& table);
   void add(OperationKind kind, std::string_view from, std::string_view to, Cost weight);
   void keep(RawOperation operation, Cost weight);

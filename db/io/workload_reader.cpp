@@ -2,10 +2,9 @@
 
 #include <algorithm>
 
-#include "db/io/formats/foreign.hpp"
-#include "db/io/table/delimiter.hpp"
-#include "db/io/table/header_candidate.hpp"
-#include "db/io/table/weight_column.hpp"
+#include "db/io/delimiter.hpp"
+#include "db/io/foreign.hpp"
+#include "db/io/header_candidate.hpp"
 #include "db/support/operations.hpp"
 
 namespace gspdb::io {

@@ -32,7 +32,8 @@ std::size_t character_length(std::string_view text) {
 bool is_control(std::string_view character) {
   const auto lead = static_cast<unsigned char>(character[0]);
   return lead < 0x20 || lead == 0x7F ||
-         (lead == 0xC2 && static_cast<unsigned char>(character[1]) < 0xA0);
+         (lead == 0xC2 && static_cast<unsigned char>(character[1]) < 0xA0) ||
+         character == "\uFFFE" || character == "\uFFFF";  // XML forbids these too.
 }
 
 }  // namespace
@@ -88,10 +89,9 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
-std::string excerpt(std::string_view text) {
-  constexpr std::size_t kLongest = 60;
-  return fmt::format("'{}{}'", printable(text.substr(0, kLongest)),
-                     text.size() > kLongest ? "..." : "");
+std::string excerpt(std::string_view text, std::size_t most_bytes) {
+  return fmt::format("'{}{}'", printable(text.substr(0, most_bytes)),
+                     text.size() > most_bytes ? "..." : "");
 }
 
 void check_name(std::string_view name) {

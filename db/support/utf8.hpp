@@ -14,7 +14,7 @@ bool is_utf8(std::string_view text);
 void fold_name(std::string_view text, std::u32string& letters);
 
 // Shortened and made printable, in quotes, for a message.
-std::string excerpt(std::string_view text);
+std::string excerpt(std::string_view text, std::size_t most_bytes = 60);
 
 // Throws invalid_argument or limit unless `name` can be a node's id.
 void check_name(std::string_view name);

@@ -1,8 +1,10 @@
-// Any bytes are a graph or an Error. The first byte and the length choose the options.
+// Any bytes are a graph or an Error. The first byte and the length choose the options. With a
+// format's name in GSPDB_FUZZ_FORMAT, every input goes to that reader.
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
-#include "db/io/graph_file.hpp"
+#include "db/load/graph_file.hpp"
 #include "db/support/utf8.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -21,15 +23,26 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   constexpr std::array kNames{"g", "g.graph", "g.adjlist", "g.sif", "g.gr", "g.mtx"};
   const unsigned kind = choice / 16;
   if (kind > 10) options.read.format = static_cast<GraphFormat>(kind - 11);
+  if (const char* forced = std::getenv("GSPDB_FUZZ_FORMAT")) {
+    const std::vector<std::string> names = graph_format_names();
+    options.read = {
+        .ids = options.read.ids,
+        .format = static_cast<GraphFormat>(std::ranges::find(names, forced) - names.begin()),
+        .skip_missing = options.read.skip_missing,
+        .node_name = choice % 8 == 3 ? "label" : ""};
+    // Pajek may declare two billion nodes in one line.
+    options.keep_isolated = choice % 8 == 4 && options.read.format != GraphFormat::pajek;
+  }
   options.weighted = size % 3 == 0;
   if (size % 12 == 0) options.read.weight_column = "1";
-  Team team;
-  io::EdgeSink sink(options.read.ids, team);
   if (size % 4 == 1) {
     options.read.time_column = "3";
     if (size % 5 == 0) options.read.time_format = static_cast<TimeFormat>(size / 20 % 8);
-    sink.keep_times(options.read.time_format);
+    if (size % 7 == 0) options.read.end_column = "4";
   }
+  Team team;
+  io::Load load(options, options.read.ids, team);
+  std::optional<io::EdgeList> read;
   std::optional<io::TableLayout> first_table;
   try {
     // A form feed starts a second file.
@@ -38,14 +51,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (const std::string& part :
          {text.substr(0, cut), text.substr(std::min(cut + 1, text.size()))}) {
       const Input input = Input::from_text(part, kNames[(kind + 3) % kNames.size()]);
-      io::read_graph(io::TextSource::of(input), options, sink, &first_table);
+      io::read_graph(io::TextSource::of(input), load, first_table);
       if (cut == text.size()) break;
     }
-    sink.settle_times();
+    read = load.finish();
   } catch (const Error&) {
     return 0;
   }
-  const io::EdgeList list = std::move(sink).finish();
+  const io::EdgeList& list = *read;
   for (std::size_t node = 0; list.nodes.named && node < list.nodes.size(); ++node) {
     check_name(list.nodes.name(node));
   }

@@ -61,6 +61,8 @@ auto fields_of(const std::pair<storage::EdgeRun, bool>& log) {
   return std::tuple(fields_of(log.first), log.second);
 }
 
+std::string fields_of(const std::string& text) { return text; }
+
 // Only the first decoding may throw: what the encoder writes must never be refused.
 template <class Decode, class Encode>
 void check_round_trip(RecordBytes record, const Decode& decode, const Encode& encode) {
@@ -133,12 +135,16 @@ void check_log(RecordBytes record, bool weighted) {
                    [](const auto& log) { return encode_log(log.first.sorted(), log.second); });
 }
 
+void check_hints(RecordBytes record, bool /*variant*/) {
+  check_round_trip(record, storage::decode_weight_column, storage::encode_weight_column);
+}
+
 }  // namespace
 
 // The first byte chooses the kind of record, and its low bit whether there are names or weights.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   constexpr std::array kChecks{check_header, check_version,  check_version_run, check_load_end,
-                               check_nodes,  check_edge_run, check_log};
+                               check_nodes,  check_edge_run, check_log,         check_hints};
   if (size == 0) return 0;
   const auto check = kChecks[data[0] / 2 % kChecks.size()];
   const bool variant = data[0] % 2 != 0;

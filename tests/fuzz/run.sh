@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Fuzzes the graph reader, the workload reader, the snapshot opener and the store's records side by side.
-# usage: tests/fuzz/run.sh BUILD_DIR SECONDS [graph|workload|snapshot|records ...]
+# Fuzzes the graph reader, the workload reader, the snapshot opener, the store's records and the reader
+# of each format that has a seed here, side by side.
+# usage: tests/fuzz/run.sh BUILD_DIR SECONDS [graph|workload|snapshot|records|FORMAT ...]
 set -euo pipefail
 build=$(realpath "$1")
 here=$(dirname "$(realpath "$0")")
-mkdir -p "$build"/corpus/{graph,workload,snapshot,records}
+formats=(graphml gexf gml pajek dot node-link)
+for target in graph workload snapshot records "${formats[@]}"; do mkdir -p "$build/corpus/$target"; done
 cd "$build/corpus"
 
 # The first byte of a seed chooses the target's options.
@@ -24,6 +26,13 @@ seed graph/judged '#Row ID\tGene A\tGene B\tdate\n1\t7\t8\t2020-01-01\n2\t8\t9\t
 seed graph/drawn '+---+---+\n| a | b |\n+---+---+\n| x | y |\nTotal|1\n(1 row)\n'
 seed graph/adjacency '#x\n# GMT x\na: b "c d"\nb: c\nc:\n'
 seed graph/utf16 '\xff\xfe1\0 \0002\0\n\0'
+seed graphml/seed '<?xml version="1.0" encoding="cp1252"?><graphml><key id="w" for="edge" attr.name="weight"><default>1</default></key><graph edgedefault="undirected"><node id="a"><data key="label">x</data><graph><node id="b"/></graph></node><edge source="a" target="b" directed="true"><data key="w">2</data><data key="t">@5</data></edge></graph></graphml>'
+seed gexf/seed '<gexf><graph defaultedgetype="directed"><attributes class="edge"><attribute id="0" title="t"><default>@5</default></attribute></attributes><node id="a" label="x"/><edge source="a" target="b" weight="2" type="mutual"><attvalue for="0" value="@6"/><spell start="@1" end="@2"/></edge></graph></gexf>'
+seed gml/seed '# x\nCreator "x"\ngraph [ directed 1 node [ id 1 label "a&#233;&amp;" ] node [ id 2 label "b" graphics [ x 1 ] ] edge [ source 1 target 2 t 5 value 2.5 ] ]'
+seed pajek/seed '*Network n\n*Vertices 3 1\n1 "a b" 0.1 0.2 box\n2 b\n*Arcs :1 "r"\n1 2 2.5 t 5 [1-2]\n*Edgeslist\n1 2 -3\n*Matrix\n0 1\n*Vector v\n*Vertices 1\n7\n'
+seed dot/seed '/* x */ strict digraph g { edge [weight=2]; a:p -> {b "c" + "d"} -> <e> [t=5, dir=back]; subgraph s { node [label=x] f, -1.5 } x=y // z\n}'
+seed node-link/seed '{"directed": true, "nodes": [{"id": "a", "label": "x"}, {"id": [1, [2]]}], "links": [{"source": {"id": "a"}, "target": 1, "t": 5, "weight": -Infinity, "x": [null]}]}'
+for format in "${formats[@]}"; do cp "$format/seed" "graph/$format"; done
 for packer in gzip bzip2 xz zstd; do
   { printf 0; printf '1 2\n2 3\n' | "$packer"; } >"graph/$packer"
 done
@@ -43,12 +52,15 @@ record '\x08' NodeRun '(count = 2, packed = 0x"01 ff ff ff ff ff ff ff ff ff 01"
 record '\x09' NodeRun '(count = 3, packed = 0x"01 00 02", names = "abc")'
 for kind in '\x0a' '\x0b'; do record "$kind" EdgeRun "($edges, lifetimes = 0x\"01 01 02  01 03 00\")"; done
 for kind in '\x0c' '\x0d'; do record "$kind" LogRecord "($edges, added = true)"; done
+record '\x0e' LoadHints '(weightColumn = "km")'
 
 targets=("${@:3}")
-((${#targets[@]})) || targets=(graph workload snapshot records)
+((${#targets[@]})) || targets=(graph workload snapshot records "${formats[@]}")
 jobs=()
 for target in "${targets[@]}"; do
-  "$build/tests/fuzz_$target" "$target" -max_total_time="$2" -timeout=60 -malloc_limit_mb=8192 \
+  fuzzer=("$build/tests/fuzz_$target")
+  [[ -e ${fuzzer[0]} ]] || fuzzer=(env "GSPDB_FUZZ_FORMAT=$target" "$build/tests/fuzz_graph")
+  "${fuzzer[@]}" "$target" -max_total_time="$2" -timeout=60 -malloc_limit_mb=8192 \
     -print_final_stats=1 -verbosity=0 -artifact_prefix="$target-" 2>"$target.log" &
   jobs+=($!)
 done

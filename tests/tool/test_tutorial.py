@@ -15,12 +15,14 @@ def steps(page):
         yield from re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "questions.md", "time.md", "../README.md"])
+@pytest.mark.parametrize(
+    "page", ["tutorial.md", "questions.md", "time.md", "input.md", "../README.md"]
+)
 def test_page(tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     environment = {**os.environ, "PATH": f"{TOOL.parent}:{os.environ['PATH']}"}
     commands = list(steps(page))
-    assert len(commands) >= 3
+    assert len(commands) >= 2
     for command, shown in commands:
         printed = subprocess.check_output(
             command, shell=True, cwd=tmp_path, env=environment, stderr=subprocess.STDOUT, text=True

@@ -10,6 +10,7 @@ namespace {
 struct Backup {
   DatabaseArguments database;
   std::string destination;
+  std::optional<When> at;
 };
 
 }  // namespace
@@ -20,10 +21,13 @@ Command backup_command() {
           "Make a consistent copy, also while a writer runs",
           "gspdb backup g.lmdb copy.lmdb",
           {backup->database.path_argument(),
-           required("DEST", "A directory that is new or empty", backup->destination)},
+           required("DEST", "A directory that is new or empty", backup->destination),
+           when_option("--at", "Copy the history only up to this version or time", backup->at)},
           [backup](Console& console) {
+            const Database database = backup->database.open(console, true);
             const Version version =
-                backup->database.open(console, true).backup(backup->destination);
+                backup->at ? database.backup_at(backup->at->in(database), backup->destination)
+                           : database.backup(backup->destination);
             console.note(fmt::format("copied the versions up to {} to {}", version.number(),
                                      backup->destination));
             return 0;

@@ -6,15 +6,22 @@
 namespace gspdb::tool {
 namespace {
 
+enum class FileFormat { edge_list, graphml };
+
 struct Export {
   DatabaseArguments database;
   Format format = Format::plain;
+  std::optional<FileFormat> file_format;
 };
 
 int run(const Export& arguments, Console& console) {
+  if (arguments.file_format && arguments.format != Format::plain)
+    throw UsageError("--format does not go with --csv or --json");
   const View view = arguments.database.view(console);
   if (arguments.format == Format::plain) {
-    view.export_edges([&](std::string_view text) { console.print(text); });
+    const auto print = [&](std::string_view text) { console.print(text); };
+    arguments.file_format == FileFormat::graphml ? view.export_graphml(print)
+                                                 : view.export_edges(print);
     return 0;
   }
   std::vector<std::string> columns{"source", "target"};
@@ -37,6 +44,8 @@ Command export_command() {
           "Print the edges as a graph file that load reads back",
           "gspdb export g.lmdb --at 1 | gzip > first.tsv.gz",
           {arguments->database.path_argument(), arguments->database.at_option(),
+           enum_option<FileFormat>("--format", "The format of graph file (default: edge-list)",
+                                   {"edge-list", "graphml"}, arguments->file_format),
            csv_flag(arguments->format), json_flag(arguments->format)},
           [arguments](Console& console) { return run(*arguments, console); }};
 }

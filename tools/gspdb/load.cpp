@@ -75,7 +75,8 @@ void describe(const LoadReport& report, const Load& load, Console& console) {
   }
   if (report.last_time > std::chrono::system_clock::now() + std::chrono::days(2))
     console.tell("warning: the last row lies in the future, and no later version can be earlier");
-  if (load.options.undirected && !load.options.keep_undirected && !load.append && !load.sync) {
+  if (std::ranges::any_of(report.files, &FileReport::undirected) && !load.options.keep_undirected &&
+      !load.append && !load.sync) {
     console.note(
         "later changes are one-way; --keep-undirected applies them to both directions too");
   }
@@ -144,10 +145,11 @@ Command load_command() {
        flag("--force", "Let that remove more than half of the edges", load->options.force),
        flag("--preview", "Show the decisions and the first edges, and store nothing",
             load->options.preview),
-       flag("--skip-missing", "Leave out edges with an end such as NULL, NA or nothing",
+       flag("--skip-missing", "Leave out rows that lack an end, a time or a finite weight",
             read.skip_missing),
-       enum_option<GraphFormat>("--format", "The format (default: detected)",
-                                {"edge-list", "adjacency-list", "matrix-market", "dimacs", "metis"},
+       flag("--keep-isolated", "Store the nodes that a file declares without an edge",
+            load->options.keep_isolated),
+       enum_option<GraphFormat>("--format", "The format (default: detected)", graph_format_names(),
                                 read.format),
        text_option("--encoding", "NAME", "The code page, such as cp1251 (default: detected)",
                    read.encoding),
@@ -168,6 +170,10 @@ Command load_command() {
        text_option("--weight-column", "COLUMN", "Likewise; implies --weighted", read.weight_column),
        text_option("--time-column", "COLUMN", "Likewise; makes a version for each time",
                    read.time_column),
+       text_option("--end-column", "COLUMN",
+                   "Likewise; each edge exists until just before this time", read.end_column),
+       text_option("--node-name", "ATTRIBUTE", "Take the ids from this attribute of the nodes",
+                   read.node_name),
        enum_option<TimeFormat>("--time-format", "How the times are written (default: detected)",
                                {"s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"},
                                read.time_format),

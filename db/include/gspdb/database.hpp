@@ -238,6 +238,8 @@ class Database {
   /// Writes a consistent copy, also while others write, and returns its latest version. The copy
   /// appears whole or not at all. Throws already_exists.
   Version backup(const std::filesystem::path& destination) const;
+  /// The same, with the history only up to a retained version. That undoes the later commits.
+  Version backup_at(Version version, const std::filesystem::path& destination) const;
 
  private:
   struct Impl;

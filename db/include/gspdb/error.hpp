@@ -1,7 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace gspdb {
 
@@ -23,15 +25,26 @@ enum class ErrorCode {
   unusable,  ///< Moved from, inherited through fork(), or its files are gone. Open it again.
 };
 
+/// A piece of a message. Each option that a message names is a piece of its own, so that a program
+/// can spell it as its users know it.
+struct MessagePart {
+  std::string text;    ///< As the tool shows it, such as "--ids name".
+  std::string option;  ///< Such as "ids". Empty for plain words.
+  std::string value;   ///< Such as "name", if the message suggests one.
+};
+
 /// The library's one exception. what() is one line for a person. Immutable.
 class Error : public std::runtime_error {
  public:
-  Error(ErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
+  Error(ErrorCode code, const std::string& message);
 
   [[nodiscard]] ErrorCode code() const noexcept { return code_; }
+  /// Their texts, joined, are what().
+  [[nodiscard]] const std::vector<MessagePart>& parts() const noexcept { return *parts_; }
 
  private:
   ErrorCode code_;
+  std::shared_ptr<const std::vector<MessagePart>> parts_;  // So that copying cannot throw.
 };
 
 }  // namespace gspdb

@@ -10,9 +10,13 @@
 #include <string>
 #include <vector>
 
+#include <gspdb/edge_table.hpp>
+#include <gspdb/error.hpp>
 #include <gspdb/input.hpp>
 #include <gspdb/time.hpp>
 #include <gspdb/types.hpp>
+
+struct ArrowArrayStream;  // https://arrow.apache.org/docs/format/CStreamInterface.html
 
 namespace gspdb {
 
@@ -36,14 +40,26 @@ enum class TimeFormat {
   mdy,
 };
 
-/// The formats of graph file.
-enum class GraphFormat {
-  edge_list,       ///< One edge a row, as it is written, whatever else the row says.
-  adjacency_list,  ///< On each line a node, and then all the nodes that it leads to.
-  matrix_market,
-  dimacs,  ///< PACE files too.
-  metis,
-};
+/// The formats of graph file, which docs/input.md describes. New ones come last.
+#define GSPDB_GRAPH_FORMATS(FORMAT)                                                          \
+  FORMAT(edge_list)      /* One edge a row, as it is written, whatever else the row says. */ \
+  FORMAT(adjacency_list) /* On each line a node, and then all the nodes that it leads to. */ \
+  FORMAT(matrix_market)                                                                      \
+  FORMAT(dimacs) /* PACE files too. */                                                       \
+  FORMAT(metis)                                                                              \
+  FORMAT(graphml)                                                                            \
+  FORMAT(gexf)                                                                               \
+  FORMAT(gml)                                                                                \
+  FORMAT(pajek)                                                                              \
+  FORMAT(dot)                                                                                \
+  FORMAT(node_link) /* JSON, as NetworkX and D3 write it. */
+
+#define GSPDB_ENUMERATOR(name) name,
+enum class GraphFormat { GSPDB_GRAPH_FORMATS(GSPDB_ENUMERATOR) };
+#undef GSPDB_ENUMERATOR
+
+/// As `--format` takes them, such as "edge-list", in the order of GraphFormat.
+std::vector<std::string> graph_format_names();
 
 /// Overrides for what is otherwise detected from a file.
 struct ReadOptions {
@@ -54,12 +70,17 @@ struct ReadOptions {
   std::string target_column;      ///< Likewise.
   std::optional<GraphFormat> format;
   std::string encoding;  ///< As iconv names it, such as "CP1251". A byte-order mark overrules it.
-  /// Leave out the edges that have an end such as NULL, or an empty one.
+  /// Leave out the rows that lack an end, a time or a finite weight: an empty one, or one such as
+  /// NULL.
   bool skip_missing = false;
   std::string weight_column;  ///< Like `source_column`. It implies LoadOptions::weighted.
   /// Like `source_column`. The rows then make a version for each time at which the graph changes.
   std::string time_column;
   std::optional<TimeFormat> time_format;  ///< Needed only where the times are ambiguous.
+  /// Beside `time_column`: an edge exists until just before this time, or for ever if it is empty.
+  std::string end_column;
+  /// In a format that declares its nodes: the attribute that gives them their ids.
+  std::string node_name;
 };
 
 /// Options of load().
@@ -84,9 +105,12 @@ struct LoadOptions {
   std::optional<std::chrono::nanoseconds> expire;
   bool force = false;    ///< Let a sync remove more than half of the edges.
   unsigned threads = 0;  ///< How many compute. 0 means every core the process may use.
+  /// Store the nodes that the input declares without an edge. Otherwise a warning counts them.
+  bool keep_isolated = false;
 };
 
-/// What was decided about one file. The texts are for people, and their wording may change.
+/// What was decided about one file or table. The texts are for people, and their wording may
+/// change.
 struct FileReport {
   std::string name;
   std::string format;                 ///< Such as "edge list, comma-separated, gzip".
@@ -97,6 +121,8 @@ struct FileReport {
   /// Of a table, counted from 1: those of the source, the target and any weight, and then any
   /// that give a row's direction or time, or remove its edge.
   std::vector<std::size_t> used_columns;
+  std::vector<std::vector<MessagePart>>
+      warning_parts;  ///< Each of `warnings`, as in Error::parts().
 };
 
 /// What a load did.
@@ -126,6 +152,14 @@ LoadReport load(const std::filesystem::path& database, std::span<Input> files,
 /// Loads one graph file, or a folder of part files, by its path.
 LoadReport load(const std::filesystem::path& database, const std::filesystem::path& file,
                 const LoadOptions& options = {});
+
+/// Loads the rows of a table in memory, by the rules for a file with the same columns.
+LoadReport load_table(const std::filesystem::path& database, const EdgeTable& table,
+                      const LoadOptions& options = {});
+
+/// The same for a stream of Arrow record batches, which it reads once. The caller releases it.
+LoadReport load_arrow(const std::filesystem::path& database, ArrowArrayStream& stream,
+                      const LoadOptions& options = {});
 
 /// Loads edges, whose ids must all be of one kind.
 LoadReport load(const std::filesystem::path& database, std::span<const Edge> edges,

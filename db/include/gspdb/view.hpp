@@ -171,6 +171,9 @@ class View {
   /// Hands `write` the edges, piece by piece, as a graph file that load() reads back. Any
   /// weights are its third column.
   void export_edges(const std::function<void(std::string_view)>& write) const;
+  /// The same as GraphML, with all nodes. Throws invalid_argument, before it writes anything, if a
+  /// name has a control character that XML cannot hold.
+  void export_graphml(const std::function<void(std::string_view)>& write) const;
 
  private:
   friend class Database;
