@@ -147,7 +147,15 @@ void Console::warn_of(const LoadReport& report) {
     for (const std::string& warning : file.warnings) tell(file.name + ": warning: " + warning);
   }
   if (report.skipped_missing != 0)
-    tell("skipped " + counted(report.skipped_missing, "edge") + " with a missing end");
+    tell("skipped " + counted(report.skipped_missing, "edge") + " with a missing " +
+         (report.weighted || report.first_time ? "end, weight or time" : "end"));
+}
+
+void Console::warn_of_large_id() {
+  if (std::exchange(has_warned_of_large_id_, true)) return;
+  tell(
+      "warning: some ids are above 2^53, and readers such as jq and JavaScript round those; "
+      "--string-ids prints them as strings");
 }
 
 void Console::clear_progress() {

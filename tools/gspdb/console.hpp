@@ -24,6 +24,10 @@ class Console {
   Console();
 
   void set_quiet() { quiet_ = true; }
+  // For JSON, whose readers may round a large number.
+  void set_string_ids() { has_string_ids_ = true; }
+  [[nodiscard]] bool has_string_ids() const { return has_string_ids_; }
+  void warn_of_large_id();
   // Notices, progress and Ctrl-C for the library. The Console must outlive them.
   Hooks hooks();
 
@@ -53,6 +57,8 @@ class Console {
   void clear_progress();
 
   bool quiet_ = false;
+  bool has_string_ids_ = false;
+  bool has_warned_of_large_id_ = false;
   bool output_is_terminal_;
   bool errors_are_terminal_;
   std::string buffer_;

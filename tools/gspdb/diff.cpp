@@ -31,7 +31,17 @@ int run(const DiffArguments& arguments, Console& console) {
   const When to = When::parse("NEW", arguments.to);
   const Database database = arguments.database.open(console);
   const WriteBatch changes = database.diff(from.in(database), to.in(database));
-  for (const Operation& change : changes.operations()) console.print(line_of(change));
+  std::uint64_t unreadable = 0;
+  for (const Operation& change : changes.operations()) {
+    const std::string line = line_of(change);
+    unreadable += line.find_first_of("\r\n") + 1 < line.size() ? 1 : 0;
+    console.print(line);
+  }
+  if (unreadable != 0) {
+    console.tell("warning: " + counted(unreadable, "change") +
+                 " of a node whose name has a line end, which `query` refuses in a workload; "
+                 "Python's diff() gives them whole");
+  }
   return 0;
 }
 

@@ -8,6 +8,8 @@
 
 #include <gspdb/types.hpp>
 
+#include "tools/gspdb/console.hpp"
+
 namespace gspdb::tool {
 
 using Json = nlohmann::ordered_json;  // Keys stay in the order in which they are given.
@@ -18,14 +20,16 @@ inline std::string json_text(const Json& value) {
 }
 
 // Long results are streamed, so they are put together from these pieces.
-inline std::string json_id(const NodeId& id) {
-  return id.kind() == IdKind::integer
-             ? id.to_string()
-             : Json(id.name()).dump(-1, ' ', false, Json::error_handler_t::replace);
+inline std::string json_id(const NodeId& id, Console& console) {
+  if (id.kind() == IdKind::name)
+    return Json(id.name()).dump(-1, ' ', false, Json::error_handler_t::replace);
+  if (console.has_string_ids()) return '"' + id.to_string() + '"';
+  if (id.integer() > std::uint64_t{1} << 53U) console.warn_of_large_id();
+  return id.to_string();
 }
-inline std::string json_ids(const std::vector<NodeId>& ids) {
+inline std::string json_ids(const std::vector<NodeId>& ids, Console& console) {
   std::string text = "[";
-  for (const NodeId& id : ids) text += (&id == ids.data() ? "" : ", ") + json_id(id);
+  for (const NodeId& id : ids) text += (&id == ids.data() ? "" : ", ") + json_id(id, console);
   return text + "]";
 }
 

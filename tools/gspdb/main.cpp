@@ -63,6 +63,11 @@ std::vector<std::string> words_of(int argc, char** argv, const std::vector<Comma
   return {words[1], "--help"};
 }
 
+bool prints_ids_in_json(const Command& command) {
+  return std::ranges::count(command.arguments, "--json", &Argument::name) != 0 &&
+         command.name != "info" && command.name != "log" && command.name != "history";
+}
+
 void add_command(CLI::App& parser, const Command& command) {
   parser.footer("Example:\n  " + command.example);
   for (const Argument& argument : command.arguments) add_argument(parser, argument);
@@ -91,6 +96,10 @@ bool parse(std::vector<std::string> words, const std::vector<Command>& commands,
     CLI::App& parser = *app.add_subcommand(command.name, command.summary);
     add_command(parser, command);
     add_quiet(parser);
+    if (prints_ids_in_json(command))
+      parser.add_flag_callback(
+          "--string-ids", [&] { console.set_string_ids(); },
+          "In JSON, print integer ids as strings");
   }
   const auto note_choice = [&] {
     if (!app.get_subcommands().empty())

@@ -28,8 +28,8 @@ std::vector<NodeId> read_list(const View& view, const std::string& file) {
 }
 
 void print_json(const Matrix& matrix, Console& console) {
-  console.print("{\n  \"sources\": " + json_ids(matrix.sources) +
-                ",\n  \"targets\": " + json_ids(matrix.targets) + ",\n  \"distances\": [");
+  console.print("{\n  \"sources\": " + json_ids(matrix.sources, console) +
+                ",\n  \"targets\": " + json_ids(matrix.targets, console) + ",\n  \"distances\": [");
   const auto print_row = [&](std::size_t source, std::span<const Cost> row) {
     console.print(source == 0 ? "\n    [" : ",\n    [");
     for (const Cost& distance : row) {

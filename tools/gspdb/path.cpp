@@ -54,9 +54,9 @@ std::string describe_no_route(const PathRequest& request, const View& view, cons
   return text + (leads_back ? ", though there is one the other way" : "");
 }
 
-std::string json_of(const FoundPath& path) {
+std::string json_of(const FoundPath& path, Console& console) {
   return fmt::format(R"({{"distance": {}, "nodes": {}}})", cost_text(path.distance),
-                     json_ids(path.nodes));
+                     json_ids(path.nodes, console));
 }
 
 void print_line(const FoundPath& path, bool is_reversed, Console& console) {
@@ -85,7 +85,7 @@ void print_list(const PathRequest& request, FoundPath first, Paths& rest, bool i
   std::string longest;
   std::uint64_t count = 0;
   for (std::optional<FoundPath> path = std::move(first); path; path = rest.next(), ++count) {
-    is_json ? console.print((count == 0 ? "[\n  " : ",\n  ") + json_of(*path))
+    is_json ? console.print((count == 0 ? "[\n  " : ",\n  ") + json_of(*path, console))
             : print_line(*path, is_reversed, console);
     longest = cost_text(path->distance);
     if (request.best) console.flush();  // The next may take a while.
@@ -126,7 +126,7 @@ int run(const PathRequest& request, Console& console) {
   } else if (request.wants_list()) {
     print_list(request, std::move(*first), paths, options.reverse, console);
   } else if (request.format == Format::json) {
-    console.print(json_of(*first) + "\n");
+    console.print(json_of(*first, console) + "\n");
   } else {
     print_one(*first, view, options, console);
   }

@@ -26,8 +26,10 @@ std::string csv_field(const std::string& name) {
   const bool looks_like_formula =
       start != std::string::npos &&
       std::string_view("=+-@").find(name[start]) != std::string_view::npos;
-  if (!looks_like_formula && start == 0 && !name.ends_with(' ') &&
-      name.find_first_of(",;\"\t\r\n") == std::string::npos)
+  const bool looks_like_comment =
+      name.find_first_of("#%{") == 0 || name.starts_with("\xEF\xBB\xBF");
+  if (!looks_like_formula && !looks_like_comment && start == 0 && !name.ends_with(' ') &&
+      name.find_first_of(std::string_view(",;\"\t\r\n\0", 7)) == std::string::npos)
     return name;
   std::string text;
   append_quoted(text, looks_like_formula ? "'" + name : name);
@@ -66,8 +68,8 @@ Table& Table::cell(std::string_view text) {
 }
 
 Table& Table::node(const NodeId& id) {
+  if (format_ == Format::json) return cell(json_id(id, console_));
   if (id.kind() == IdKind::integer) return number(id.integer());
-  if (format_ == Format::json) return cell(json_id(id));
   if (format_ == Format::csv) return cell(csv_field(id.name()));
   if (console_.output_is_terminal()) return cell(shown(id));
   cell("");
