@@ -67,6 +67,7 @@ case $1 in
     PYTHON=/usr/bin/python3 "$root/tools/wheel.sh" . --config-settings=build-dir="$root/build-python" \
       --config-settings=cmake.define.GSPDB_WERROR=ON
     python_package "$(echo gspdb-*manylinux*.whl)[test]"
+    ls venv/lib/*/site-packages/gspdb-*.dist-info/licenses/{nanobind,libexpat1} >/dev/null
     # It may take from the system only what every Linux has.
     ldd venv/lib/*/site-packages/gspdb/_core*.so >needed
     expect "$(grep -cvE 'gspdb\.libs/|linux-vdso|ld-linux|lib(c|m|z|pthread|gcc_s|stdc\+\+)\.so' needed)" 0

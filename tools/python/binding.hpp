@@ -60,7 +60,6 @@ using namespace nb::literals;
 
 using WithoutGil = nb::call_guard<GilReleased>;
 using IdArray = nb::ndarray<const std::uint64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using WeightArray = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 // Sends notices to the logger "gspdb", and lets Ctrl-C raise KeyboardInterrupt.
 Hooks python_hooks();
@@ -107,14 +106,14 @@ inline std::optional<Time> optional_time(const std::optional<std::string>& text)
 // `names` are in the order of the enum's values.
 template <class Enum>
 Enum value_named(const std::string& name, const std::string& keyword,
-                 std::initializer_list<std::string> names) {
-  const auto* found = std::ranges::find(names, name);
+                 const std::vector<std::string>& names) {
+  const auto found = std::ranges::find(names, name);
   if (found != names.end()) return static_cast<Enum>(found - names.begin());
   std::string message = keyword + " must be ";
   for (const std::string& each : names)
-    message += (&each == names.begin()     ? "'"
-                : &each + 1 == names.end() ? " or '"
-                                           : ", '") +
+    message += (&each == names.data()    ? "'"
+                : &each == &names.back() ? " or '"
+                                         : ", '") +
                each + "'";
   throw Error(ErrorCode::invalid_argument, message);
 }
@@ -125,6 +124,9 @@ inline Strategy strategy_named(const std::string& name) {
 
 // Hands each piece of text to a Python function, from a call that runs without the GIL.
 std::function<void(std::string_view)> text_writer(nb::handle write);
+
+// For in_python_terms(), in gspdb/_errors.py.
+nb::list parts_for_python(const std::vector<MessagePart>& parts);
 
 std::chrono::milliseconds from_seconds(double seconds);
 IdKind id_kind_named(const std::string& name);

@@ -174,6 +174,7 @@ void bind_database(nb::module_& module) {
       .def("history", history_of, "source"_a.none(), "target"_a.none(), "hops"_a)
       .def("diff", diff_of)
       .def("check", &Database::check, WithoutGil())
+      .def("backup_at", &Database::backup_at, WithoutGil())
       .def("backup", &Database::backup, WithoutGil());
 
   module.def(

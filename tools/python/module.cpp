@@ -28,7 +28,7 @@ void translate(const std::exception_ptr& exception, void* /*payload*/) {
     std::rethrow_exception(exception);
   } catch (const Error& error) {
     call_package("raise_error",
-                 nb::make_tuple(printable(error.what()),
+                 nb::make_tuple(parts_for_python(error.parts()),
                                 kCodeNames.at(static_cast<std::size_t>(error.code()))));
   }
 }
@@ -53,6 +53,14 @@ void log_notice(std::string_view line) {
 }  // namespace
 
 Hooks python_hooks() { return {.notice = log_notice, .interrupted = check_signals}; }
+
+nb::list parts_for_python(const std::vector<MessagePart>& parts) {
+  nb::list list;
+  for (const MessagePart& part : parts)
+    list.append(
+        nb::make_tuple(printable(part.text), printable(part.option), printable(part.value)));
+  return list;
+}
 
 NodeId node_id(nb::handle value) {
   if (PyUnicode_Check(value.ptr())) {
@@ -79,7 +87,7 @@ std::vector<NodeId> node_ids(const nb::list& values) {
 std::function<void(std::string_view)> text_writer(nb::handle write) {
   return [write](std::string_view text) {
     const GilRetaken gil;
-    if (!call_package("write_text", nb::make_tuple(write, nb::bytes(text.data(), text.size()))))
+    if (!call_package("call_back", nb::make_tuple(write, nb::bytes(text.data(), text.size()))))
       throw nb::python_error();
   };
 }

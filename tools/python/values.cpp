@@ -1,5 +1,6 @@
 // The reports that the library returns, as read-only Python objects.
 #include "tools/python/binding.hpp"
+#include "tools/python/pickling.hpp"
 
 namespace gspdb::python {
 namespace {
@@ -20,10 +21,12 @@ std::optional<Datetime> optional_datetime(std::optional<Time> time) {
   return time ? std::optional(utc_datetime(*time)) : std::nullopt;
 }
 
-template <class Value>
+// `kMembers` are all that it has.
+template <class Value, auto... kMembers>
 nb::class_<Value> report(nb::module_& module, const char* name, const char* doc) {
   nb::class_<Value> type(module, name, doc);
   type.def("__repr__", show_attributes);
+  make_picklable<kMembers...>(type);
   return type;
 }
 
@@ -34,15 +37,30 @@ Datetime utc_datetime(Time time) {
 }
 
 void bind_values(nb::module_& module) {
-  report<FileReport>(module, "FileReport", "What load() decided about one file.")
+  report<FileReport, &FileReport::name, &FileReport::format, &FileReport::columns,
+         &FileReport::undirected, &FileReport::ignored_columns, &FileReport::warnings,
+         &FileReport::used_columns, &FileReport::warning_parts>(
+      module, "FileReport", "What load() decided about one file.")
       .def_prop_ro("name", [](const FileReport& file) { return printable(file.name); })
       .def_ro("format", &FileReport::format)
       .def_ro("columns", &FileReport::columns)
       .def_ro("undirected", &FileReport::undirected)
       .def_ro("ignored_columns", &FileReport::ignored_columns)
       .def_ro("warnings", &FileReport::warnings)
+      .def_prop_ro("_warning_parts",
+                   [](const FileReport& file) {
+                     nb::list warnings;
+                     for (const std::vector<MessagePart>& parts : file.warning_parts)
+                       warnings.append(parts_for_python(parts));
+                     return warnings;
+                   })
       .def_ro("used_columns", &FileReport::used_columns);
-  report<LoadReport>(module, "LoadReport", "What load() did.")
+  report<LoadReport, &LoadReport::files, &LoadReport::ids, &LoadReport::version, &LoadReport::nodes,
+         &LoadReport::edges, &LoadReport::edges_added, &LoadReport::duplicates,
+         &LoadReport::skipped_missing, &LoadReport::first_edges, &LoadReport::weighted,
+         &LoadReport::first_weights, &LoadReport::edges_reweighted, &LoadReport::edges_removed,
+         &LoadReport::versions_committed, &LoadReport::first_time, &LoadReport::last_time>(
+      module, "LoadReport", "What load() did.")
       .def_ro("files", &LoadReport::files)
       .def_prop_ro("ids", [](const LoadReport& loaded) { return name_of(loaded.ids); })
       .def_ro("version", &LoadReport::version)
@@ -65,12 +83,17 @@ void bind_values(nb::module_& module) {
         for (const auto& [from, to] : loaded.first_edges) pairs.emplace_back(from, to);
         return pairs;
       });
-  report<IndexInfo>(module, "IndexInfo", "One kind of index, and why it was or was not built.")
+  report<IndexInfo, &IndexInfo::name, &IndexInfo::built, &IndexInfo::bytes, &IndexInfo::reason>(
+      module, "IndexInfo", "One kind of index, and why it was or was not built.")
       .def_ro("name", &IndexInfo::name)
       .def_ro("built", &IndexInfo::built)
       .def_ro("bytes", &IndexInfo::bytes)
       .def_ro("reason", &IndexInfo::reason);
-  report<Info>(module, "Info", "Counts, versions and sizes.")
+  report<Info, &Info::identity, &Info::format, &Info::ids, &Info::nodes, &Info::edges,
+         &Info::version, &Info::oldest_version, &Info::log_changes, &Info::store_bytes,
+         &Info::index_bytes, &Info::index_version, &Info::indexes, &Info::weighted,
+         &Info::undirected, &Info::timed, &Info::time, &Info::oldest_time, &Info::pending_upkeep,
+         &Info::upkeep_running>(module, "Info", "Counts, versions and sizes.")
       .def_ro("identity", &Info::identity)
       .def_ro("format", &Info::format)
       .def_prop_ro("ids", [](const Info& info) { return name_of(info.ids); })
@@ -94,7 +117,10 @@ void bind_values(nb::module_& module) {
       .def_ro("index_bytes", &Info::index_bytes)
       .def_ro("index_version", &Info::index_version)
       .def_ro("indexes", &Info::indexes);
-  report<VersionInfo>(module, "VersionInfo", "One entry of the history.")
+  report<VersionInfo, &VersionInfo::version, &VersionInfo::time, &VersionInfo::fingerprint,
+         &VersionInfo::nodes, &VersionInfo::edges, &VersionInfo::edges_added,
+         &VersionInfo::edges_removed, &VersionInfo::edges_reweighted, &VersionInfo::committed>(
+      module, "VersionInfo", "One entry of the history.")
       .def_ro("version", &VersionInfo::version)
       .def_ro("time", &VersionInfo::time, "In local time, without a zone. Pass utc_time to view().")
       .def_prop_ro("utc_time",
@@ -107,11 +133,14 @@ void bind_values(nb::module_& module) {
       .def_ro("edges_added", &VersionInfo::edges_added)
       .def_ro("edges_removed", &VersionInfo::edges_removed)
       .def_ro("edges_reweighted", &VersionInfo::edges_reweighted);
-  report<EdgeLifetime>(module, "EdgeLifetime", "An edge exists from `added` until `removed`.")
+  report<EdgeLifetime, &EdgeLifetime::added, &EdgeLifetime::removed, &EdgeLifetime::weight>(
+      module, "EdgeLifetime", "An edge exists from `added` until `removed`.")
       .def_ro("added", &EdgeLifetime::added)
       .def_ro("removed", &EdgeLifetime::removed)
       .def_ro("weight", &EdgeLifetime::weight);
-  report<CompactReport>(module, "CompactReport", "What compact() did.")
+  report<CompactReport, &CompactReport::changes_folded, &CompactReport::bytes_before,
+         &CompactReport::bytes_after, &CompactReport::shrunk, &CompactReport::nodes_dropped>(
+      module, "CompactReport", "What compact() did.")
       .def_ro("changes_folded", &CompactReport::changes_folded)
       .def_ro("bytes_before", &CompactReport::bytes_before)
       .def_ro("bytes_after", &CompactReport::bytes_after)

@@ -93,9 +93,10 @@ void bind_view(nb::module_& module) {
            "target"_a.none())
       .def("narrowed", &View::narrowed, WithoutGil())
       .def("export_edges",
-           [](const View& view, nb::handle write) {
+           [](const View& view, bool as_graphml, nb::handle write) {
              const GilReleased released;
-             view.export_edges(text_writer(write));
+             as_graphml ? view.export_graphml(text_writer(write))
+                        : view.export_edges(text_writer(write));
            })
       .def(
           "neighbours",

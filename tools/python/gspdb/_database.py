@@ -257,9 +257,15 @@ class Database(Queries):
         """Verify the store and the index. Return a line for each problem."""
         return self._open().check()
 
-    def backup(self, destination: Path) -> int:
-        """Write a consistent copy, also while others write. Return its latest version."""
-        return self._open().backup(as_path("destination", destination))
+    def backup(self, destination: Path, *, version: int | Time | None = None) -> int:
+        """Write a consistent copy, also while others write. Return its latest version.
+
+        With a `version` or a time, it has the history only up to there.
+        """
+        path = as_path("destination", destination)
+        if version is None:
+            return self._open().backup(path)
+        return self._open().backup_at(self._number("version", version), path)
 
 
 class Batch:

@@ -2,29 +2,26 @@
 
 import logging
 import math
-import re
 import reprlib
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
-# The library's messages name the options of the gspdb command.
-_KEYWORDS = [
-    (r"--(append|replace|sync)\b", r'mode="\1"'),
-    (r"--(ids|format) (name|integer|adjacency-list|matrix-market)\b", r'\1="\2"'),
-    (r"--time-format (s|ms|excel|ymd|dmy|mdy)\b", r'time_format="\1"'),
-    (r"--time-format\b", "time_format="),
-    (r"--source-column (\d+) --target-column (\d+)", r"source_column=\1, target_column=\2"),
-    (r"--(source|target|weight|time)-column\b", r"\1_column="),
-    (r"with --at\b", "with version="),
-    (r"--dry-run\b", "dry_run=True"),
-    (r"--no-header\b", "header=False"),
-    (r"--skip-missing\b", "skip_missing=True"),
-    (r"--keep-undirected\b", "keep_undirected=True"),
-    (r"--(header|undirected|weighted|force)\b", r"\1=True"),
-    (r"--(ids|format|delimiter|encoding|time|every|expire)\b", r"\1="),
-]
+# The options of the gspdb command that take no value, or that are no keyword of the same name.
+_FLAGS = {
+    "header",
+    "undirected",
+    "weighted",
+    "force",
+    "dry-run",
+    "skip-missing",
+    "keep-undirected",
+    "keep-isolated",
+}
+_KEYWORDS = {"no-header": "header=False", "at": "version="} | {
+    mode: f'mode="{mode}"' for mode in ("append", "replace", "sync")
+}
 
 
 class Error(Exception):
@@ -38,22 +35,35 @@ class Error(Exception):
         return str(self.args[0])
 
 
-def with_keywords(message: str) -> str:
-    """Replace each option of the command by its keyword."""
-    for option, keyword in _KEYWORDS:
-        message = re.sub(r"(?<= )" + option, keyword, message)
-    return message
+class TableError(Error, TypeError):
+    """Edges in memory cannot be loaded. That is bad input and a bad argument, so it is both."""
+
+
+def in_python_terms(parts: list[tuple[str, str, str]]) -> str:
+    """Join the parts of a message of the library, with a keyword for each option that it names."""
+    words = []
+    for text, option, value in parts:
+        shown = (
+            "True" if option in _FLAGS else value if value.isdigit() or not value else f'"{value}"'
+        )
+        keyword = _KEYWORDS.get(option, f"{option.replace('-', '_')}={shown}")
+        words.append(keyword if option else ", " if text == " " else text)
+    return "".join(words)
 
 
 def is_missing(value: object) -> bool:
     """Whether it is how Python, NumPy or pandas say "no value"."""
     if isinstance(value, float | np.floating):
         return math.isnan(value)
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return bool(np.isnat(value))
     return value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
 
 
-def raise_error(message: str, code: str) -> NoReturn:
-    raise Error(with_keywords(message), code)
+def raise_error(parts: list[tuple[str, str, str]], code: str) -> NoReturn:
+    if code == "interrupted":  # Another library has taken the signal.
+        raise KeyboardInterrupt
+    raise Error(in_python_terms(parts), code)
 
 
 def refuse_node(value: object) -> NoReturn:
@@ -69,6 +79,6 @@ def log_notice(line: str) -> None:
     logging.getLogger("gspdb").info("%s", line)
 
 
-def write_text(write: Callable[[bytes], object], text: bytes) -> None:
+def call_back(function: Callable[..., Any], *arguments: Any) -> Any:
     """The compiled module calls back only through this package."""
-    write(text)
+    return function(*arguments)

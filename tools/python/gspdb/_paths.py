@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arguments import NodeId, as_count, as_flag, as_weight, refuse
-from ._columns import Column, query_ids
+from ._columns import Column, arrow_of, query_ids
 from ._parents import Parents, parents_of
 
 if TYPE_CHECKING:
@@ -49,6 +49,8 @@ def one_or_many(name: str, nodes: Any) -> list[Any]:
 
 def _ends_of(edges: Any) -> list[Any]:
     rows = edges.itertuples(index=False) if hasattr(edges, "itertuples") else edges
+    if (arrow := arrow_of(edges)) and arrow.names is not None:  # Iterating would give its columns.
+        rows = zip(*arrow.columns(), strict=True)
     ends: list[Any] = []
     for edge in rows:
         if isinstance(edge, str | bytes) or not hasattr(edge, "__len__") or len(edge) != 2:

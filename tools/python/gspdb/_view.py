@@ -1,13 +1,13 @@
 """Queries, which a View and a Database both answer."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import NodeId, Strategy, as_count, as_flag, as_text
+from ._arguments import NodeId, Strategy, as_count, as_flag, as_text, refuse
 from ._columns import Column, query_ids
 from ._errors import Error
 from ._output import Output, deliver
@@ -293,13 +293,18 @@ class Queries(ABC):
         """Every edge."""
         return self._graph().edges()
 
-    def export(self, output: Output = None) -> str | None:
+    def export(
+        self, output: Output = None, *, format: Literal["edge-list", "graphml"] = "edge-list"
+    ) -> str | None:
         """Write the edges and any weights as a graph file, exactly.
 
         `output` is a path or an open file. Without one, the text is returned. load() reads it back,
         and needs `weighted=True` if there are weights.
         """
-        return deliver(self._graph().export_edges, output)
+        if format not in ("edge-list", "graphml"):
+            refuse("format", '"edge-list" or "graphml"', format)
+        graph = self._graph()
+        return deliver(lambda write: graph.export_edges(format == "graphml", write), output)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The edges, in the columns source, target and, if there are weights, weight."""
