@@ -29,15 +29,16 @@ constexpr int kFirstOtherLmdb = MDB_VERINT(0, 9, 90);
 static_assert(MDB_VERSION_FULL < kFirstOtherLmdb,
               "gspdb needs LMDB 0.9.x, below 0.9.90: later ones write another file format");
 
-// LMDB calls every write that was cut short an input/output error.
-int cause_of_short_write(const std::filesystem::path& file) {
+// LMDB calls a write that was cut short an input/output error or, in a new file, a full disk.
+int true_cause(int status, const std::filesystem::path& file) {
+  if (status != EIO && status != ENOSPC) return status;
   rlimit limit{};
   const std::optional<FileState> state = FileState::of(file);
   if (state && getrlimit(RLIMIT_FSIZE, &limit) == 0 && state->size >= limit.rlim_cur) return EFBIG;
   struct statvfs disk {};
   const bool is_full = statvfs(file.c_str(), &disk) == 0 && disk.f_blocks != 0 &&
                        disk.f_bavail * disk.f_frsize < kMebibyte;
-  return is_full ? ENOSPC : EIO;
+  return is_full ? ENOSPC : status;
 }
 
 // The library that was loaded need not be the one whose header was compiled.
@@ -373,8 +374,7 @@ void Environment::check(int status, std::string_view action) const {
     default:
       // LMDB's other codes of its own are negative, and all mean that a page makes no sense.
       if (status < 0) fail_damaged(mdb_strerror(status));
-      fail_system(action, name_,
-                  status == EIO && action == "write" ? cause_of_short_write(file_) : status);
+      fail_system(action, name_, action == "read" ? status : true_cause(status, file_));
   }
 }
 
