@@ -17,7 +17,7 @@ namespace gspdb::io {
 namespace {
 
 // The likeliest first: a flight table has `from` and `to` as well as `start` and `end` times.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 40> kPairs{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 41> kPairs{{
     {"source", "target"},
     {"source", "destination"},
     {"source", "dest"},
@@ -39,6 +39,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 40> kPairs{{
     {"package", "dependency"},
     {"package", "depends"},
     {"package", "dependson"},
+    {"task", "dependson"},
     {"node1", "node2"},
     {"nodea", "nodeb"},
     {"id1", "id2"},

@@ -87,6 +87,7 @@ class XmlParser {
   void open(const char* name, const char** attributes) {
     check_nesting(++depth_);
     if (has_external_definitions_) refuse_entity_in_tag();
+    handler_.precede(text_);
     text_.clear();
     handler_.open({without_prefix(name), attributes, line()});
   }

@@ -41,6 +41,8 @@ class XmlHandler {
   virtual void open(const XmlTag& tag) = 0;
   // `text` is what has come since the last tag, cut short after one byte more than a name may have.
   virtual void close(std::string_view name, std::string_view text) = 0;
+  // Comes before open(), with the text between the last tag and that.
+  virtual void precede(std::string_view /*text*/) {}
   // For <?target data?>.
   virtual void instruct(std::string_view /*target*/, std::string_view /*data*/) {}
 };

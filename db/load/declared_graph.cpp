@@ -70,6 +70,12 @@ void DeclaredGraph::set(std::size_t column, const Value& value) {
             is_sole ? value : Value::of("an attribute with several values", Value::Type::opaque));
 }
 
+void DeclaredGraph::set_arrows(std::string_view at_source, std::string_view at_target) {
+  const auto is_drawn = [](std::string_view arrow) { return !arrow.empty() && arrow != "none"; };
+  if (is_drawn(at_source))
+    set(column("direction of arrows"), is_drawn(at_target) ? "both" : "back");
+}
+
 void DeclaredGraph::add_edge(DeclaredNodes::Number from, DeclaredNodes::Number to,
                              std::uint64_t line, std::optional<Way> way) {
   nodes_.note_edge(from, to, line);

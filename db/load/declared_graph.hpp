@@ -37,6 +37,8 @@ class DeclaredGraph {
   void set(std::size_t column, std::string_view text) {
     set(column, Value::of(text, Value::Type::quoted_field));
   }
+  // As yEd names the arrowheads at the edge's ends. One at the source may state a direction.
+  void set_arrows(std::string_view at_source, std::string_view at_target);
   void add_edge(DeclaredNodes::Number from, DeclaredNodes::Number to, std::uint64_t line,
                 std::optional<Way> way = {});
 

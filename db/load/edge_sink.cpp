@@ -234,6 +234,13 @@ std::optional<std::string> EdgeSink::settle_times() {
     if (first_edges_.size() < kFirstEdges && !row.removes()) note_edge(row.edge, row.weight);
   }
   times_.reset();
+  const auto instants =
+      std::ranges::count_if(spans, [](const Span& span) { return span.end == span.row.time; });
+  if (instants != 0 && !doubt) {
+    doubt = std::to_string(instants) +
+            " row(s) end when they start, and so are in no version; an edge exists until just "
+            "before its end";
+  }
   if (has_ends_) changes_ = rows_of_spans(std::move(spans));
   // Most files are in order, or are a few parts that each are.
   auto* const unsorted = std::ranges::is_sorted_until(changes_, {}, &TimedRow::time);

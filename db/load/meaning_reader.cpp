@@ -19,7 +19,7 @@ bool speaks_against(const Watch& watch, std::string_view code, Way way) {
              (watch.codes != WayCodes::among_labels || way_in_plain_words(code)) &&
              !(way == Way::both && code == "none");  // As DOT has it.
     case Watch::Topic::removal:
-      return speaks_of_removal(code);
+      return may_speak_of_removal(code);
     case Watch::Topic::is_there:
       return truth_in(code) == false;
     case Watch::Topic::is_gone:

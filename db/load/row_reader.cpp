@@ -14,12 +14,12 @@ bool is_missing_time(const Value& time) {
           (time.text.empty() || marks_missing_value(time.text) || time.text == "NaT"));
 }
 
-// Databases write "never" as infinity, or as the last day of the year 9999.
+// Databases write "never" as infinity, as zeros, or as the last day of the year 9999.
 bool is_never(const Value& end) {
   if (is_missing_time(end)) return true;
   return end.type != Value::Type::time &&
-         is_one_of(end.spelling(),
-                   {"inf", "infinity", "99991231", "99991231235959", "253402300799"});
+         is_one_of(end.spelling(), {"inf", "infinity", "99991231", "99991231235959", "253402300799",
+                                    "present", "current", "0000-00-00", "0000-00-00 00:00:00"});
 }
 
 [[noreturn]] void refuse_type(const Value& value, std::size_t column, const char* wanted) {
@@ -137,15 +137,22 @@ std::optional<std::int64_t> RowReader::read_times(const Batch& batch, std::size_
   const Value start = time_in(batch, *roles_.time, row);
   if (is_missing_time(start)) {
     if (skips_missing_) return std::nullopt;
-    throw BadInput{fmt::format(
-        "the time in column {} is missing; " OPTION("--skip-missing") " leaves such rows out",
-        roles_.time->column + 1)};
+    throw BadInput{
+        fmt::format("the time in {} is missing; " OPTION("--skip-missing") " leaves such rows out",
+                    describe_column(roles_.header, roles_.time->column))};
   }
-  TimeColumn& times = sink_.times();
-  const std::int64_t index = times.add(start, batch.place(row));
+  const auto add = [&](const Value& time, const TimeRole& role) {
+    try {
+      return sink_.times().add(time, batch.place(row));
+    } catch (BadInput& problem) {
+      problem.cause += "; it is in " + describe_column(roles_.header, role.column);
+      throw;
+    }
+  };
+  const std::int64_t index = add(start, *roles_.time);
   if (roles_.end) {
     const Value end = time_in(batch, *roles_.end, row);
-    times.add(is_never(end) ? Value::of(Time::max()) : end, batch.place(row));
+    add(is_never(end) ? Value::of(Time::max()) : end, *roles_.end);
   }
   return index;
 }

@@ -195,6 +195,28 @@ TEST_F(Formats, AnAttributeOfDirectionIsCheckedAgainstTheGraph) {
          "(oneway) says that 1 edge(s) run both ways");
 }
 
+TEST_F(Formats, TheLabelsAndArrowsOfYedAreRead) {
+  const std::string start = R"(<graphml xmlns:y="y"><graph edgedefault="directed">
+    <node id="n0"><data key="g"><y:NodeLabel>A<y:LabelModel><y:Smart/></y:LabelModel>
+      </y:NodeLabel><y:NodeLabel/></data></node>
+    <node id="n1"><data key="g"><y:NodeLabel>B</y:NodeLabel></data></node>
+    <edge source="n0" target="n1"><data key="e">)";
+  const std::string end = "</data></edge></graph></graphml>";
+  const LoadOptions labelled{.read = {.node_name = "label"}};
+  expect(start + R"(<y:Arrows source="none" target="standard"/>)" + end, labelled, "A B");
+  expect(start + R"(<y:Arrows source="standard" target="none"/>)" + end, labelled, "A B", "arrows");
+  expect(R"(graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1
+    graphics [ Line [ x 1 ] sourceArrow "delta" targetArrow "delta" ] ] ])",
+         {}, "0 1", "both ways");
+}
+
+TEST_F(Formats, OneFormatIsNotTakenForAnother) {
+  expect("digraph {\n graph [bb=\"0,0\"];\n a -> b;\n}", {}, "a b");
+  expect_refused(R"({"edges": [{"tail": 0, "head": 1}]})", {.read = {.skip_missing = true}},
+                 "no node-link JSON");
+  expect_refused("*Vertices 1\n1 \"a \"b\" c\" 0 0\n*Arcs\n", {}, "g:2: this label has a quote");
+}
+
 TEST_F(Formats, NestingHasALimitAndALineHasNone) {
   for (const std::string& text :
        {graphml(repeated("<x>", 300)), "graph [" + repeated(" x [", 300),

@@ -33,6 +33,13 @@ TEST_F(WhatIsStated, AColumnThatIsNotObeyedIsReported) {
   expect("u,v,status\n1,2,active\n2,3,deleted\n", {}, "1 2, 2 3", "line 3 with 'deleted'");
   expect("u,v,is_active\n1,2,1\n2,3,0\n", {}, "1 2, 2 3", "line 3 with '0'");
   expect("u,v,deleted_at\n1,2,\n2,3,2020-01-01\n", {}, "1 2, 2 3", "--end-column");
+  expect("u,v,state\n1,2,up\n2,3,down\n", {}, "1 2, 2 3", "line 3 with 'down'");
+  expect("u,v,action\n1,2,grant\n1,2,revoke\n", {}, "1 2", "line 3 with 'revoke'");
+  expect("u,v,regulation\n1,2,up\n2,3,down\n", {}, "1 2, 2 3");
+  expect("u,v,forward,backward\n1,2,1,1\n", {}, "1 2", "direction in column 4");
+  expect("u,v,ab_time,ba_time\n1,2,3,4\n", weighted("ab_time"), "1 2 3", "direction in column 4");
+  expect("u,v,ts,timezone\n1,2,2020-01-01 09:00,+09:00\n", timed("ts"), "2020-01-01T09:00:00Z: 1 2",
+         "time zone");
   expect("u,v,status,is_active,deleted_at\n1,2,active,1,\n", {}, "1 2");
 }
 
@@ -59,6 +66,9 @@ TEST_F(WhatIsStated, AnEndIsObeyedOrReported) {
       "source,target,start,end\na,b,2020-01-01,2020-02-01\nb,c,2020-01-15,\n";
   expect(leases, timed("start"), "2020-01-01: a b | 2020-01-15: a b, b c", "--end-column 4");
   expect(leases, timed("start", "end"), "2020-01-01: a b | 2020-01-15: a b, b c | 2020-02-01: b c");
+  expect("u,v,start,end\n1,2,2020-01-01,present\n2,3,2020-01-01,2020-01-01\n",
+         timed("start", "end"), "2020-01-01: 1 2", "1 row(s) end when they start");
+  expect_refused("u,v,start,end\n1,2,2020-01-01,soon\n", timed("start", "end"), "column 4 (end)");
   expect("parent,child,valid_from,valid_to\na,b,2015-01-01,2018-01-01\n", timed("valid_from"),
          "2015-01-01: a b", "valid_to");
   expect("a b 2020-01-01 2020-02-01\n", timed("3"), "2020-01-01: a b", "column 4");
@@ -75,6 +85,7 @@ TEST_F(WhatIsStated, ATimeOfDayIsJoinedWithItsDate) {
 }
 
 TEST_F(WhatIsStated, ALogIsOrderedByItsTimes) {
+  expect("u,v,action\n1,2,ADD_EDGE\n2,3,edge_added\n1,2,REMOVE_EDGE\n", {}, "2 3");
   expect(
       "op,source,target,time\nadd,a,b,2020-10-25T02:50:00+02:00\nremove,a,b,2020-10-25T02:10:00+01:"
       "00\nadd,e,f,2020-10-25T05:00:00+01:00\n",
@@ -99,6 +110,9 @@ TEST_F(Guesses, AnArcRunsFromItsTailAndATripleFromItsHead) {
 }
 
 TEST_F(Guesses, AHeaderMustFitItsRows) {
+  expect("from,to,note,km\na,b,\"two\nlines\",3\n", weighted("km"), "a b 3");
+  expect("src dst\n--- ---\n  1   2\n\n(1 row affected)\n\nCompletion time: 2024-01-05T10:11:12\n",
+         {}, "1 2");
   expect(
       "<NUMBER OF LINKS> 2\n<ORIGINAL HEADER>~ \tInit node \tTerm node \t;\n<END OF METADATA>\n\n"
       "~\tinit_node\tterm_node\tcapacity\tlength\t;\n\t1\t2\t900\t6\t;\n\t2\t3\t800\t4\t;\n",
@@ -114,6 +128,8 @@ TEST_F(Guesses, AHeaderMustFitItsRows) {
 }
 
 TEST_F(Guesses, AnotherPlausiblePairOfColumnsIsNamed) {
+  expect("start_stop_name,start_stop_id,end_stop_name,end_stop_id\nA,1,B,2\n", {}, "A B",
+         "--source-column 2 --target-column 4");
   const std::string numbered = "0 0 1 0.25\n1 0 6 0.5\n2 1 2 1.5\n3 2 3 1.25\n4 3 4 1.75\n";
   expect(numbered, {}, "0 0, 1 0, 2 1, 3 2, 4 3", "--source-column 2 --target-column 3");
   expect(numbered, {.read = {.source_column = "2", .target_column = "3"}, .weighted = true},
@@ -128,6 +144,7 @@ TEST_F(Guesses, AnotherPlausiblePairOfColumnsIsNamed) {
 }
 
 TEST_F(Guesses, WeightsAreFoundOrTheGuessIsNamed) {
+  expect("u,v,key,length\n1,2,0,10.5\n", weighted(), "1 2 10.5");
   expect(":START_ID,:END_ID,:TYPE,distance:float\na,b,ROAD,1.5\n", weighted(), "a b 1.5");
   expect("#node1\tnode2\tnode1_code\tnode2_code\tcombined_score\na\tb\t7.X1\t7.X2\t0.5\n",
          weighted(), "a b 0.5", "--weight-column");

@@ -74,6 +74,7 @@ bool is_gml(GraphFile& file) try {
   constexpr int kMostKeysBefore = 20;
   GmlScanner scanner{ByteScanner(file.start())};
   for (int keys = 0; keys < kMostKeysBefore && scanner.next(); ++keys) {
+    if (scanner.value().starts_with('{')) return false;  // DOT may go on with `graph [` too.
     if (scanner.opens_list()) return is_one_of(scanner.key(), {"graph"});
   }
   return false;
@@ -143,12 +144,24 @@ class GmlReader {
     if (name) graph_.nodes().set_name(*node, *name);
   }
 
+  void read_arrows() {
+    std::array<std::string, 2> arrows;
+    while (scanner_.next()) {
+      if (is("sourcearrow") || is("targetarrow"))
+        arrows[is("sourcearrow") ? 0 : 1] = scanner_.value();
+      scanner_.skip_list();
+    }
+    graph_.set_arrows(arrows[0], arrows[1]);
+  }
+
   void read_edge() {
     const std::uint64_t line = scanner_.line();
     std::optional<DeclaredNodes::Number> from;
     std::optional<DeclaredNodes::Number> to;
     while (scanner_.next()) {
-      if (scanner_.opens_list()) {
+      if (opens("graphics")) {
+        read_arrows();
+      } else if (scanner_.opens_list()) {
         graph_.set(graph_.column(scanner_.key()), Value::of("a list", Value::Type::opaque));
         scanner_.skip_list();
       } else if (is("source") || is("target")) {

@@ -48,6 +48,7 @@ class GraphmlReader final : public XmlHandler {
     if (depth_in_value_ != 0) {
       ++depth_in_value_;
       has_markup_ = true;
+      open_graphics(tag);
     } else if (name == "edge") {
       open_edge(tag);
     } else if (name == "data" || name == "default") {
@@ -71,7 +72,7 @@ class GraphmlReader final : public XmlHandler {
   void close(std::string_view name, std::string_view text) override {
     if (depth_in_value_ > 1) {
       --depth_in_value_;
-      if (name == "NodeLabel") set_on_node("label", text);  // yEd keeps it among a node's graphics.
+      take_label(text);
     } else if (std::exchange(depth_in_value_, 0) == 1) {
       if (!has_markup_ && key_ != nullptr) name == "data" ? set_value(text) : set_default(text);
     } else if (name == "edge" || name == "node" || name == "graph") {
@@ -80,6 +81,18 @@ class GraphmlReader final : public XmlHandler {
         graph_.add_edge(element.from, element.to, element.line, element.way);
       open_.pop_back();
     }
+  }
+
+  // yEd keeps labels and arrows among its graphics. A label's text comes before any elements in it.
+  void open_graphics(const XmlTag& tag) {
+    is_in_label_ = tag.name() == "NodeLabel";
+    if (tag.name() == "Arrows" && is_in(Kind::edge))
+      graph_.set_arrows(tag.find("source").value_or(""), tag.find("target").value_or(""));
+  }
+  void precede(std::string_view text) override { take_label(text); }
+  void take_label(std::string_view text) {
+    if (std::exchange(is_in_label_, false) && !trim_space(text).empty())
+      set_on_node("label", trim_space(text));
   }
 
   void instruct(std::string_view target, std::string_view data) override {
@@ -164,6 +177,7 @@ class GraphmlReader final : public XmlHandler {
   Key* key_ = nullptr;  // Of the latest <key> or <data>.
   std::size_t depth_in_value_ = 0;
   bool has_markup_ = false;  // That value is no plain text.
+  bool is_in_label_ = false;
   std::size_t graphs_ = 0;
 };
 

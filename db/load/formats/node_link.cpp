@@ -59,6 +59,7 @@ class NodeLinkReader {
   static bool binary(const nlohmann::json::binary_t& /*bytes*/) { return false; }
   bool key(const std::string& name) {
     if (depth_ <= kInField) keys_[depth_] = name;
+    has_end_field_ |= list_ == List::links && depth_ == kInItem && end_of_field() != nullptr;
     return true;
   }
   bool start_object(std::size_t /*size*/) { return open(true); }
@@ -196,6 +197,12 @@ class NodeLinkReader {
   }
 
   void add_link() {
+    if (!std::exchange(has_first_link_, true) && !has_end_field_) {
+      throw BadInput{
+          .cause =
+              R"(this is no node-link JSON, as its first link has neither "source" nor "target"; save the graph as GraphML or DOT)",
+          .line = line_};
+    }
     if (from_ && to_) {
       const DeclaredNodes::Number from = graph_.nodes().mention(*from_);
       return graph_.add_edge(from, graph_.nodes().mention(*to_), line_);
@@ -215,6 +222,8 @@ class NodeLinkReader {
   std::optional<bool> is_directed_;
   List list_ = List::other;
   bool has_links_ = false;
+  bool has_first_link_ = false;
+  bool has_end_field_ = false;  // Some link has one, though it may be null.
   bool has_ids_ = false;
   std::uint64_t nodes_ = 0;
 

@@ -144,6 +144,8 @@ class PajekReader {
       replace_entities(name);
       nodes.set_name(node, name);
     };
+    if (row_.text(1).starts_with('"') && !row_[1].quoted)
+      throw BadInput{R"(this label has a quote within its quotes; write that as \")"};
     offer("label", row_.text(1));
     std::size_t field = 2;
     while (is_number(row_.text(field))) ++field;

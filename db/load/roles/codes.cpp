@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "db/io/column_names.hpp"
 #include "db/io/fields.hpp"
 #include "db/io/id_text.hpp"
 
@@ -87,6 +88,10 @@ std::optional<bool> removal_in(std::string_view text, bool takes_signs) {
                        "link", "connect"}))
     return false;
   if (is_one_of(text, {"-", "-1", "d", "unfollow", "unlink", "disconnect"})) return true;
+  // Such as ADD_EDGE and edge_removed.
+  if (!has_word(text, {"edge", "link", "relationship"})) return std::nullopt;
+  if (has_word(text, {"remove", "removed", "delete", "deleted"})) return true;
+  if (has_word(text, {"add", "added", "insert", "inserted", "create", "created"})) return false;
   return std::nullopt;
 }
 
@@ -104,6 +109,12 @@ bool speaks_of_removal(std::string_view text) {
   return is_one_of(text,
                    {"remove", "removed", "delete", "deleted", "unfollow", "unfriend", "inactive",
                     "disabled", "closed", "revoked", "expired", "terminated", "ended"});
+}
+
+bool may_speak_of_removal(std::string_view text) {
+  return speaks_of_removal(text) || removal_in(text, false) == true ||
+         has_word(text, {"remove", "removed", "delete", "deleted", "revoke", "leave", "left",
+                         "down", "cancel", "cancelled", "canceled", "unsubscribe", "unsubscribed"});
 }
 
 }  // namespace gspdb::io

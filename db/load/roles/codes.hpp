@@ -32,5 +32,7 @@ std::optional<bool> is_negative(std::string_view text);
 
 // Whether it is a state such as "deleted" or "inactive".
 bool speaks_of_removal(std::string_view text);
+// The same, with the words that do so only in a column of states or events, such as "down".
+bool may_speak_of_removal(std::string_view text);
 
 }  // namespace gspdb::io

@@ -46,7 +46,7 @@ class ColumnJudge {
     };
     if (!stem_of_numbering(table_.header)) {
       if (const auto named = find_id_columns(table_.header, accept))
-        return doubt_head_and_tail(check_id_spaces(*named));
+        return doubt_names_beside_ids(doubt_head_and_tail(check_id_spaces(*named)));
     }
     if (usual_.target >= values_.size()) return usual_;
     const Pairs rivals = find_rivals();
@@ -312,6 +312,17 @@ class ColumnJudge {
     return pair;
   }
 
+  // Two things may have one name.
+  [[nodiscard]] IdColumns doubt_names_beside_ids(IdColumns pair) const {
+    const auto ends_in = [&](IdColumns ends, std::string_view word) {
+      return letters_of(name(ends.source)).ends_with(word);
+    };
+    const auto ids =
+        find_id_columns(table_.header, [&](IdColumns other) { return ends_in(other, "id"); });
+    if (ids && ends_in(pair, "name")) doubt(*ids, pair);
+    return pair;
+  }
+
   // Neo4j writes ":START_ID(Buyer)", and lets each such space number its nodes from 1.
   IdColumns check_id_spaces(IdColumns pair) {
     const auto space = [&](std::size_t column) {
@@ -346,9 +357,10 @@ class ColumnJudge {
     return fmt::format(OPTION("--source-column {}") " " OPTION("--target-column {}") " for {}",
                        pair.source + 1, pair.target + 1, describe(pair));
   }
-  void doubt(IdColumns rival) {
+  void doubt(IdColumns rival) const { doubt(rival, usual_); }
+  void doubt(IdColumns rival, IdColumns taken) const {
     source_.warn(fmt::format("{} were taken for the ends of the edges; if that is wrong, try {}",
-                             describe(usual_), offer(rival)));
+                             describe(taken), offer(rival)));
   }
   [[noreturn]] void refuse(const Pairs& candidates) const {
     constexpr std::size_t kMostOffered = 4;

@@ -1,5 +1,6 @@
 #include "db/load/roles/row_meaning.hpp"
 
+#include <cstring>
 #include <set>
 
 #include "db/io/column_names.hpp"
@@ -35,6 +36,19 @@ bool speaks_of_direction(std::string_view name) {
   return codes_named(name) || letters.find("oneway") != std::string::npos ||
          letters.find("twoway") != std::string::npos || letters == "trafdir" ||
          has_word(name, {"direction", "dir", "directed", "undirected", "bidirectional"});
+}
+
+// Such as ba_time beside ab_time.
+bool is_for_way_back(const SampledColumns& table, std::size_t column) {
+  const std::string letters = letters_of(table.name(column));
+  for (const auto& [back, ahead] : {std::pair("backward", "forward"), {"ba", "ab"}, {"tf", "ft"}}) {
+    if (!has_word(table.name(column), {back})) continue;
+    for (auto at = letters.find(back); at != std::string::npos; at = letters.find(back, at + 1)) {
+      const std::string twin = std::string(letters).replace(at, std::strlen(back), ahead);
+      if (std::ranges::count(table.header, twin, letters_of) != 0) return true;
+    }
+  }
+  return false;
 }
 
 // Maps of streets have codes of their own, in which F, T and N are not false, true and no.
@@ -155,14 +169,15 @@ void RowMeaning::watch_others(const SampledColumns& table, bool is_undirected) {
   watched.clear();
   for (const std::size_t column : table.free_columns()) {
     const std::optional<WayCodes> codes = codes_of(table, column);
-    std::optional<Watch::Topic> topic = topic_named(table.name(column));
+    const bool is_named = speaks_of_direction(table.name(column)) || is_for_way_back(table, column);
+    std::optional<Watch::Topic> topic =
+        is_named ? Watch::Topic::direction : topic_named(table.name(column));
     if (!topic) topic = topic_in_values(table.rows, column);
     // pgRouting's costs repeat what its other columns say.
     const bool is_said_by_costs =
         way && (way->codes == WayCodes::costs || codes == WayCodes::costs);
     if (!topic || (topic == Watch::Topic::direction && (is_undirected || is_said_by_costs)))
       continue;
-    const bool is_named = speaks_of_direction(table.name(column));
     watched.push_back(
         {column, *topic, codes.value_or(is_named ? WayCodes::words : WayCodes::among_labels)});
   }

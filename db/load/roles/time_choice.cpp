@@ -62,10 +62,26 @@ bool follows_start(Rows rows, std::size_t column, std::size_t start) {
   return balance > 0;
 }
 
+void doubt_zones(const SampledColumns& table, const Source& source) {
+  for (const std::size_t column : table.free_columns()) {
+    const auto is_utc = [&](const SampleRow& row) {
+      return row[column].find_first_not_of("+0:") == std::string_view::npos ||
+             is_one_of(row[column], {"utc", "gmt", "z"});
+    };
+    if (!is_one_of(letters_of(table.name(column)), {"timezone", "tz", "utcoffset", "tzoffset"}) ||
+        std::ranges::all_of(table.rows, is_utc))
+      continue;
+    source.warn(describe_column(table.header, column) +
+                " may hold the time zone, and was ignored; a time is in UTC unless it ends in its "
+                "offset, as 14:30+09:00 does");
+  }
+}
+
 }  // namespace
 
 std::optional<std::size_t> choose_clock(const SampledColumns& table, std::size_t dates, bool is_end,
                                         const Source& source) {
+  if (!is_end) doubt_zones(table, source);
   if (!mostly_in(table.rows, dates, is_date_alone)) return std::nullopt;
   std::vector<std::size_t> fitting;
   std::vector<std::size_t> doubtful;

@@ -54,7 +54,8 @@ class WeightChooser {
     const bool may_have_had_other = source_.load().is_weight_column_forgotten && named_.size() > 1;
     const bool is_plain_name = is_one_of(letters_of(header_[named_[0]]), {"weight", "cost"});
     const std::size_t rival = named_.size() > 1 ? named_[1] : next_;
-    if ((!is_plain_name || may_have_had_other) && rival != named_[0] && has_numbers(rival))
+    if ((!is_plain_name || may_have_had_other) && rival != named_[0] && has_numbers(rival) &&
+        !is_key_name(table_.name(rival)))
       doubt(named_[0], "and not " + describe_column(header_, rival));
     return named_[0];
   }

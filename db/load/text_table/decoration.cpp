@@ -21,6 +21,7 @@ bool is_boxed(std::string_view line) {
 }
 
 std::optional<std::uint64_t> rows_in_footer(std::string_view line) {
+  if (line.starts_with("Completion time: ")) return 0;  // SQL Server adds this to its count.
   const bool is_bracketed = line.starts_with('(') || line.starts_with('[');
   if (is_bracketed) line.remove_prefix(1);
   std::uint64_t rows = 0;

@@ -78,7 +78,7 @@ class Detector {
   // It is valid until the next call.
   const Row& split_again(const SampleRow& row) {
     line_ = sample_.lines[row.line] + '\n';
-    row_.split(line_, layout_.delimiter);
+    has_cut_row_ |= row_.split(line_, layout_.delimiter) == Row::Outcome::open_quote;
     return row_;
   }
 
@@ -221,7 +221,8 @@ class Detector {
       return std::ranges::count(told, std::to_string(column + 1)) != 0 ||
              (is_by_place && std::max(roles.ends.source, roles.ends.target) < 2);
     };
-    if (std::ranges::all_of(roles.used_columns(), is_sure) || header.size() <= fields_)
+    if (has_cut_row_ || std::ranges::all_of(roles.used_columns(), is_sure) ||
+        header.size() <= fields_)
       return doubt_short_header();
     throw BadInput{fmt::format(
         "its header has {} names, and its rows {} {} fields, so the names may stand over the wrong "
@@ -297,6 +298,8 @@ class Detector {
   std::vector<SampleRow> all_rows_;
   Rows rows_;               // The deciding ones; and once the header is found, only those below it.
   std::size_t fields_ = 0;  // In the widest of those, with empty ones.
+  bool has_cut_row_ =
+      false;  // A quoted field spans lines, so the sample has only parts of its row.
   std::string line_;
   Row row_;
 };
