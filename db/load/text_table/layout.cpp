@@ -78,7 +78,7 @@ class Detector {
   // It is valid until the next call.
   const Row& split_again(const SampleRow& row) {
     line_ = sample_.lines[row.line] + '\n';
-    has_cut_row_ |= row_.split(line_, layout_.delimiter) == Row::Outcome::open_quote;
+    row_.split(line_, layout_.delimiter);
     return row_;
   }
 
@@ -91,6 +91,8 @@ class Detector {
                                            : layout_.stated.delimiter.value_or(delimiter_of(texts));
     for (const std::size_t line : lines) {
       SampleRow row = SampleRow::of(line, sample_.lines[line], layout_.delimiter);
+      line_ = sample_.lines[line] + '\n';
+      has_cut_row_ |= row_.split(line_, layout_.delimiter) == Row::Outcome::open_quote;
       if (!row.cells.empty()) all_rows_.push_back(std::move(row));
     }
     rows_ = Rows(all_rows_).first(std::min(all_rows_.size(), kDecidingRows));
@@ -298,8 +300,8 @@ class Detector {
   std::vector<SampleRow> all_rows_;
   Rows rows_;               // The deciding ones; and once the header is found, only those below it.
   std::size_t fields_ = 0;  // In the widest of those, with empty ones.
-  bool has_cut_row_ =
-      false;  // A quoted field spans lines, so the sample has only parts of its row.
+  // A quoted field spans lines, so the sample has only parts of its row.
+  bool has_cut_row_ = false;
   std::string line_;
   Row row_;
 };
