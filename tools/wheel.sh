@@ -11,7 +11,10 @@ trap 'rm -rf "$scratch"' EXIT
 "${PYTHON:-python3}" -m venv "$scratch/venv"
 export PATH=$scratch/venv/bin:$PATH
 pip install --quiet auditwheel patchelf wheel
-pip wheel --quiet --no-deps --wheel-dir "$scratch/plain" "$root" "${@:2}"
+# auditwheel expects every Linux to have Expat, but small containers lack it. So it is linked in.
+expat=$(pkg-config --variable=libdir expat)/libexpat.a
+pip wheel --quiet --no-deps --wheel-dir "$scratch/plain" "$root" \
+  --config-settings=cmake.define.pkgcfg_lib_EXPAT_expat="$expat" "${@:2}"
 auditwheel repair --wheel-dir "$scratch/repaired" "$scratch"/plain/*.whl 2>"$scratch/log" ||
   { cat "$scratch/log" >&2 && exit 1; }
 
