@@ -3,6 +3,7 @@ find_package(BZip2 REQUIRED)
 find_package(LibLZMA REQUIRED)
 pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
 pkg_check_modules(EXPAT REQUIRED IMPORTED_TARGET expat)
+pkg_check_modules(SERD REQUIRED IMPORTED_TARGET serd-0)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
@@ -60,8 +61,10 @@ add_library(gspdb_db OBJECT
   graph/added_edges.cpp
   graph/adjacency.cpp
   graph/arc_lists.cpp
+  graph/bundles.cpp
   graph/changing_graph.cpp
   graph/edge_change.cpp
+  graph/edge_listing.cpp
   graph/graph.cpp
   graph/graph_view.cpp
   graph/id_table.cpp
@@ -70,6 +73,9 @@ add_library(gspdb_db OBJECT
   graph/narrowing.cpp
   graph/overlay.cpp
   graph/overlay_changes.cpp
+  graph/saved_bundles.cpp
+  graph/tag_table.cpp
+  graph/type_filter.cpp
   history/distance_history.cpp
   history/timed_rows.cpp
   history/timeline.cpp
@@ -79,6 +85,7 @@ add_library(gspdb_db OBJECT
   index/separator.cpp
   index/settings.cpp
   index/snapshot.cpp
+  index/subgraphs.cpp
   io/byte_source.cpp
   io/column_names.cpp
   io/decompress.cpp
@@ -90,6 +97,7 @@ add_library(gspdb_db OBJECT
   io/header_candidate.cpp
   io/id_text.cpp
   io/node_list.cpp
+  io/tag_rules.cpp
   io/text_output.cpp
   io/text_source.cpp
   io/time_text.cpp
@@ -117,11 +125,13 @@ add_library(gspdb_db OBJECT
   load/roles/row_meaning.cpp
   load/roles/shapes.cpp
   load/roles/time_choice.cpp
+  load/roles/type_choice.cpp
   load/roles/weight_choice.cpp
   load/row_reader.cpp
   load/source.cpp
   load/spans.cpp
   load/table_feed.cpp
+  load/tag_reader.cpp
   load/text_table/decoration.cpp
   load/text_table/dictionary.cpp
   load/text_table/header_search.cpp
@@ -129,11 +139,13 @@ add_library(gspdb_db OBJECT
   load/text_table/preamble.cpp
   load/text_table/time_field.cpp
   load/time_column.cpp
+  query/follower.cpp
   query/indexed_graph.cpp
   query/matrix.cpp
   query/parallel_queries.cpp
   query/planner.cpp
   query/rebuild_rules.cpp
+  query/selection.cpp
   query/solver.cpp
   query/stages.cpp
   query/work_meter.cpp
@@ -161,7 +173,7 @@ set_source_files_properties(api/types.cpp PROPERTIES
                             COMPILE_DEFINITIONS GSPDB_RELEASE="${PROJECT_VERSION}")
 target_link_libraries(gspdb_db PRIVATE gspdb_storage Threads::Threads fmt::fmt ZLIB::ZLIB
                       BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD PkgConfig::EXPAT
-                      PkgConfig::UTF8PROC nlohmann_json::nlohmann_json)
+                      PkgConfig::SERD PkgConfig::UTF8PROC nlohmann_json::nlohmann_json)
 
 # Both libraries are made of the same objects. The shared one is what is installed; it exports only
 # the public API. The static one goes into the tool, which then starts sooner, into the Python

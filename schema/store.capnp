@@ -15,7 +15,7 @@ struct StoreHeader {
   foldedVersion @5 :UInt64;  # The edge table holds history up to here, and the log the rest.
   edgeRuns @6 :UInt64;
   logChanges @7 :UInt64;
-  features @8 :UInt16;       # From format 2 on: 1 if weighted, 2 if undirected, 4 if timed.
+  features @8 :UInt16;       # From format 2 on: a bit for each. docs/format.md lists them.
 }
 
 struct VersionRecord {
@@ -39,12 +39,13 @@ struct LongVersionRecord {
   removed @5 :UInt64;
   changesSoFar @6 :UInt64;
   reweighted @7 :UInt64;     # Edges with a new weight, which count as both added and removed.
+  tags @8 :UInt64;           # With types or keys: how many tags there are so far.
 }
 
 # Consecutive versions that have a time of the user's, in place of a record for each.
 struct VersionRun {
   fingerprints @0 :List(UInt64);
-  packed @1 :Data;           # Eight varints for each.
+  packed @1 :Data;           # Eight varints for each, or nine with types or keys.
 }
 
 struct NodeRun {
@@ -53,9 +54,16 @@ struct NodeRun {
   names @2 :Data;
 }
 
+# Consecutive tags. A tag is what tells the edges of one pair apart: a type, a key, or both.
+struct TagRun {
+  types @0 :NodeRun;         # The names of the types that occur in this run, each once.
+  places @1 :Data;           # Varints: for each tag, its type's place among those.
+  keys @2 :NodeRun;          # For each tag, its key as text. A missing type or key is empty.
+}
+
 struct PackedEdges {
   count @0 :UInt32;
-  packed @1 :Data;           # The edges and then, in a weighted database, their weights.
+  packed @1 :Data;           # The edges, then any weights, and then any tags.
 }
 
 struct EdgeRun {
@@ -75,6 +83,8 @@ struct LoadEnd {
 # A hint for later loads, without which the database is still whole. So it needs no feature.
 struct LoadHints {
   weightColumn @0 :Data;     # The name or number of the column that the weights came from.
+  typeColumn @1 :Data;
+  keyColumn @2 :Data;
 }
 
 struct LogRecord {

@@ -17,7 +17,8 @@ void sort_by_insertion(std::span<Change> changes) {
   for (auto next = changes.begin(); next != changes.end(); ++next) {
     const Change change = *next;
     auto place = next;
-    for (; place != changes.begin() && place[-1].edge > change.edge; --place) *place = place[-1];
+    for (; place != changes.begin() && place[-1].tagged() > change.tagged(); --place)
+      *place = place[-1];
     *place = change;
   }
 }
@@ -33,7 +34,7 @@ void sort_roughly(std::span<Change> changes, Change* scratch) {
     least = std::min(least, change.edge);
     most = std::max(most, change.edge);
   }
-  if (least == most) return;
+  if (least == most) return void(std::ranges::stable_sort(changes, {}, &Change::tag));
   const auto width = static_cast<unsigned>(std::bit_width(most - least));
   const unsigned shift = width - std::min(width, kBucketBits);
   const auto bucket_of = [&](const Change& change) { return (change.edge - least) >> shift; };
@@ -58,7 +59,7 @@ void keep_net_changes(std::vector<Change>& changes) {
   auto kept = changes.begin();
   for (auto next = changes.begin(); next != changes.end();) {
     Change net = *next++;
-    for (; next != changes.end() && next->edge == net.edge; ++next) net.after = next->after;
+    for (; next != changes.end() && next->tagged() == net.tagged(); ++next) net.after = next->after;
     if (net.before != net.after) *kept++ = net;
   }
   changes.erase(kept, changes.end());

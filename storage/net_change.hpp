@@ -11,10 +11,12 @@ namespace gspdb::storage {
 // An edge's weight at two times. It is kAbsent while there is no edge, and else 1 without weights.
 struct Change {
   [[nodiscard]] bool adds() const { return after != kAbsent; }
+  [[nodiscard]] TaggedEdge tagged() const { return {edge, tag}; }
 
   EdgeKey edge;
   Weight before;
   Weight after;
+  Tag tag = 0;
 };
 
 // Each edge's changes must come in the order in which they were made. This leaves one for each edge

@@ -3,10 +3,12 @@
 #include <capnp/message.h>
 #include <capnp/serialize.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <unordered_map>
 
 #include <fmt/format.h>
 
@@ -21,6 +23,10 @@ static_assert(std::endian::native == std::endian::little, "the formats are littl
 constexpr unsigned kWeightedBit = 1;
 constexpr unsigned kUndirectedBit = 2;
 constexpr unsigned kTimedBit = 4;
+constexpr unsigned kTypedBit = 8;
+constexpr unsigned kKeyedBit = 16;
+constexpr unsigned kNamedKeysBit = 32;
+constexpr unsigned kKnownBits = 2 * kNamedKeysBit - 1;
 
 [[noreturn]] void fail_malformed() {
   throw Failure(Cause::damaged, "the database is damaged: a record of the store is malformed");
@@ -119,7 +125,7 @@ Weight unpack_weight(std::uint64_t packed) {
 // The low bit of an edge's first number says whether the source changes. If not, the rest is the
 // step to its target; if so, it is the step to its source, and the target follows.
 VarintWriter pack_edges(SortedEdges edges) {
-  VarintWriter packed(edges.keys.size() + edges.weights.size());
+  VarintWriter packed(edges.size() + edges.weights.size() + edges.tags.size());
   EdgeKey previous = 0;
   for (const EdgeKey edge : edges.keys) {
     if (source_of(edge) == source_of(previous)) {
@@ -131,6 +137,7 @@ VarintWriter pack_edges(SortedEdges edges) {
     previous = edge;
   }
   for (const Weight weight : edges.weights) packed.put(pack_weight(weight));
+  for (const Tag tag : edges.tags) packed.put(tag);
   return packed;
 }
 
@@ -146,14 +153,21 @@ EdgeKey unpack_edge(VarintReader& packed, EdgeKey previous) {
   return edge;
 }
 
-void unpack_edges(schema::PackedEdges::Reader stored, bool weighted, EdgeRun& run) {
+void unpack_edges(schema::PackedEdges::Reader stored, Features features, EdgeRun& run) {
   if (stored.getCount() > stored.getPacked().size()) fail_malformed();
   VarintReader packed(stored.getPacked());
   run.edges.resize(stored.getCount());
   EdgeKey previous = 0;
   for (EdgeKey& edge : run.edges) previous = edge = unpack_edge(packed, previous);
-  run.weights.resize(weighted ? run.edges.size() : 0);
+  run.weights.resize(features.weighted ? run.edges.size() : 0);
   for (Weight& weight : run.weights) weight = unpack_weight(packed.get());
+  run.tags.resize(features.tagged() ? run.edges.size() : 0);
+  for (std::size_t index = 0; index < run.tags.size(); ++index) {
+    const std::uint64_t tag = packed.get();
+    run.tags[index] = static_cast<Tag>(tag);
+    if (tag > INT32_MAX || (index != 0 && run.sorted()[index] < run.sorted()[index - 1]))
+      fail_malformed();
+  }
 }
 
 void set_edges(schema::PackedEdges::Builder stored, std::size_t count, const VarintWriter& packed) {
@@ -162,7 +176,8 @@ void set_edges(schema::PackedEdges::Builder stored, std::size_t count, const Var
 }
 
 // What a VersionRun packs, each as the step from the version before.
-using VersionNumbers = std::array<std::uint64_t, 8>;
+using VersionNumbers = std::array<std::uint64_t, 9>;
+std::size_t count_of_numbers(Features features) { return features.tagged() ? 9 : 8; }
 
 VersionNumbers numbers_of(const VersionRecord& version) {
   return {static_cast<std::uint64_t>(version.time.value().time_since_epoch().count()),
@@ -172,7 +187,8 @@ VersionNumbers numbers_of(const VersionRecord& version) {
           version.added,
           version.removed,
           version.changes_so_far,
-          version.reweighted};
+          version.reweighted,
+          version.tags};
 }
 
 // The low bit is the sign, so that a small step down is a small number too.
@@ -180,8 +196,7 @@ std::uint64_t pack_step(std::uint64_t step) { return (step << 1U) ^ (0 - (step >
 std::uint64_t unpack_step(std::uint64_t packed) { return (packed >> 1U) ^ (0 - (packed & 1U)); }
 
 void require_known_format(schema::StoreHeader::Reader stored) {
-  const bool has_new_feature =
-      (stored.getFeatures() & ~(kWeightedBit | kUndirectedBit | kTimedBit)) != 0;
+  const bool has_new_feature = (stored.getFeatures() & ~kKnownBits) != 0;
   if (stored.getFormat() <= kStoreFormat && !has_new_feature) return;
   const std::string why = stored.getFormat() > kStoreFormat
                               ? fmt::format("reads up to format {}", kStoreFormat)
@@ -192,7 +207,54 @@ void require_known_format(schema::StoreHeader::Reader stored) {
                   stored.getFormat(), why));
 }
 
+capnp::Data::Reader data_of(std::string_view text) {
+  return {reinterpret_cast<const kj::byte*>(text.data()), text.size()};
+}
+
+// Some consecutive ids, as a NodeRun has them.
+class PackedIds {
+ public:
+  PackedIds(const IdList& ids, std::size_t first, std::size_t last)
+      : count_(last - first), packed_(count_) {
+    for (std::size_t index = first; index < last; ++index)
+      packed_.put(ids.named ? ids.name(index).size() : ids.values[index]);
+    if (ids.named && first != last) text_ = {ids.name(first).begin(), ids.name(last - 1).end()};
+  }
+
+  [[nodiscard]] std::size_t bytes() const { return packed_.data().size() + text_.size(); }
+  void set(schema::NodeRun::Builder stored) const {
+    stored.setCount(static_cast<std::uint32_t>(count_));
+    stored.setPacked(packed_.data());
+    if (!text_.empty()) stored.setNames(data_of(text_));
+  }
+
+ private:
+  std::size_t count_;
+  VarintWriter packed_;
+  std::string_view text_;
+};
+
+void unpack_ids(schema::NodeRun::Reader stored, IdList& ids) {
+  VarintReader packed(stored.getPacked());
+  const auto names = stored.getNames().asChars();
+  std::uint64_t text_end = ids.text.size();
+  for (std::uint32_t left = stored.getCount(); left > 0; --left) {
+    const std::uint64_t number = packed.get();
+    // Lengths whose sum wraps round would pass the check below.
+    if (ids.named && number > names.size()) fail_malformed();
+    ids.values.push_back(ids.named ? text_end += number : number);
+  }
+  ids.text.append({names.begin(), names.size()});
+  if (text_end != ids.text.size()) fail_malformed();
+}
+
 }  // namespace
+
+bool SortedEdges::contains(TaggedEdge edge) const {
+  const auto [first, last] = std::equal_range(keys.begin(), keys.end(), edge.pair);
+  const SortedEdges of_pair = part(first - keys.begin(), last - first);
+  return first != last && (tags.empty() || std::ranges::binary_search(of_pair.tags, edge.tag));
+}
 
 Record encode(const Header& header) {
   return build<schema::StoreHeader>(0, [&](schema::StoreHeader::Builder stored) {
@@ -206,25 +268,22 @@ Record encode(const Header& header) {
     stored.setLogChanges(header.log_changes);
     stored.setFeatures((header.features.weighted ? kWeightedBit : 0) |
                        (header.features.undirected ? kUndirectedBit : 0) |
-                       (header.timed ? kTimedBit : 0));
+                       (header.timed ? kTimedBit : 0) | (header.features.typed ? kTypedBit : 0) |
+                       (header.features.keyed ? kKeyedBit : 0) |
+                       (header.features.named_keys ? kNamedKeysBit : 0));
   });
 }
 
 Header decode_header(std::span<const std::byte> record) {
   return parse<schema::StoreHeader>(record, [](schema::StoreHeader::Reader stored) {
     require_known_format(stored);
-    const Features features{(stored.getFeatures() & kWeightedBit) != 0,
-                            (stored.getFeatures() & kUndirectedBit) != 0};
-    return Header{stored.getFormat(),
-                  stored.getIdentity(),
-                  stored.getNamed(),
-                  stored.getVersion(),
-                  stored.getOldestVersion(),
-                  stored.getFoldedVersion(),
-                  stored.getEdgeRuns(),
-                  stored.getLogChanges(),
-                  features,
-                  (stored.getFeatures() & kTimedBit) != 0};
+    const auto has = [&](unsigned bit) { return (stored.getFeatures() & bit) != 0; };
+    const Features features{has(kWeightedBit), has(kUndirectedBit), has(kTypedBit), has(kKeyedBit),
+                            has(kNamedKeysBit)};
+    return Header{stored.getFormat(),   stored.getIdentity(),      stored.getNamed(),
+                  stored.getVersion(),  stored.getOldestVersion(), stored.getFoldedVersion(),
+                  stored.getEdgeRuns(), stored.getLogChanges(),    features,
+                  has(kTimedBit)};
   });
 }
 
@@ -238,10 +297,11 @@ Record encode(const VersionRecord& version) {
     stored.setRemoved(version.removed);
     stored.setChangesSoFar(version.changes_so_far);
   };
-  if (version.reweighted == 0) return build<schema::VersionRecord>(0, fill);
+  if (version.reweighted == 0 && version.tags == 0) return build<schema::VersionRecord>(0, fill);
   return build<schema::LongVersionRecord>(0, [&](schema::LongVersionRecord::Builder stored) {
     fill(stored);
     stored.setReweighted(version.reweighted);
+    stored.setTags(version.tags);
   });
 }
 
@@ -255,16 +315,18 @@ VersionRecord decode_version(std::uint64_t version, std::span<const std::byte> r
                          stored.getAdded(),
                          stored.getRemoved(),
                          stored.getChangesSoFar(),
-                         stored.getReweighted()};
+                         stored.getReweighted(),
+                         std::nullopt,
+                         stored.getTags()};
   });
 }
 
-Record encode_version_run(std::span<const VersionRecord> versions) {
+Record encode_version_run(std::span<const VersionRecord> versions, Features features) {
   VersionNumbers previous{};
   VarintWriter packed(versions.size() * previous.size());
   for (const VersionRecord& version : versions) {
     const VersionNumbers numbers = numbers_of(version);
-    for (std::size_t field = 0; field < numbers.size(); ++field)
+    for (std::size_t field = 0; field < count_of_numbers(features); ++field)
       packed.put(pack_step(numbers[field] - previous[field]));
     previous = numbers;
   }
@@ -278,27 +340,33 @@ Record encode_version_run(std::span<const VersionRecord> versions) {
 }
 
 std::vector<VersionRecord> decode_version_run(std::uint64_t first,
-                                              std::span<const std::byte> record) {
+                                              std::span<const std::byte> record,
+                                              Features features) {
   return parse<schema::VersionRun>(record, [&](schema::VersionRun::Reader stored) {
     std::vector<VersionRecord> versions;
     VarintReader packed(stored.getPacked());
     versions.reserve(std::min<std::size_t>(stored.getFingerprints().size(), record.size()));
     VersionNumbers numbers{};
     for (const std::uint64_t fingerprint : stored.getFingerprints()) {
-      for (std::uint64_t& number : numbers) number += unpack_step(packed.get());
-      const auto [time, committed, nodes, edges, added, removed, so_far, reweighted] = numbers;
+      for (std::uint64_t& number : std::span(numbers).first(count_of_numbers(features)))
+        number += unpack_step(packed.get());
+      const auto [time, committed, nodes, edges, added, removed, so_far, reweighted, tags] =
+          numbers;
       versions.push_back({first + versions.size(), static_cast<std::int64_t>(committed),
                           fingerprint, nodes, edges, added, removed, so_far, reweighted,
-                          Time(Time::duration(static_cast<std::int64_t>(time)))});
+                          Time(Time::duration(static_cast<std::int64_t>(time))), tags});
     }
     return versions;
   });
 }
 
-Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last) {
-  std::vector<EdgeKey> edges;
-  for (std::size_t index = first; index < last; ++index) edges.push_back(end.deadlines[index].edge);
-  const VarintWriter packed = pack_edges({edges});
+Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last, Features features) {
+  features.weighted = false;
+  EdgeRun run;
+  for (std::size_t index = first; index < last; ++index)
+    run.push_back(end.deadlines[index].edge, 1, features);
+  const SortedEdges edges = run.sorted();
+  const VarintWriter packed = pack_edges(edges);
   return build<schema::LoadEnd>(
       packed.data().size() + 8 * edges.size(), [&](schema::LoadEnd::Builder stored) {
         set_edges(stored.initEdges(), edges.size(), packed);
@@ -311,63 +379,86 @@ Record encode_load_end(const LoadEnd& end, std::size_t first, std::size_t last) 
       });
 }
 
-bool decode_load_end(std::span<const std::byte> record, LoadEnd& end) {
+bool decode_load_end(std::span<const std::byte> record, Features features, LoadEnd& end) {
+  features.weighted = false;
   return parse<schema::LoadEnd>(record, [&](schema::LoadEnd::Reader stored) {
     EdgeRun run;
-    unpack_edges(stored.getEdges(), false, run);
+    unpack_edges(stored.getEdges(), features, run);
     const auto times = stored.getDeadlines();
     if (times.size() != run.edges.size()) fail_malformed();
     for (unsigned index = 0; index < times.size(); ++index)
-      end.deadlines.push_back({run.edges[index], Time(Time::duration(times[index]))});
+      end.deadlines.push_back({run.sorted()[index], Time(Time::duration(times[index]))});
     end.last_row = Time(Time::duration(stored.getLastRow()));
     end.version = stored.getVersion();
     return stored.getIsLast();
   });
 }
 
-Record encode_weight_column(std::string_view name) {
-  return build<schema::LoadHints>(name.size(), [&](schema::LoadHints::Builder stored) {
-    stored.setWeightColumn({reinterpret_cast<const kj::byte*>(name.data()), name.size()});
+Record encode(const LoadHints& hints) {
+  const std::size_t bytes =
+      hints.weight_column.size() + hints.type_column.size() + hints.key_column.size();
+  return build<schema::LoadHints>(bytes, [&](schema::LoadHints::Builder stored) {
+    stored.setWeightColumn(data_of(hints.weight_column));
+    stored.setTypeColumn(data_of(hints.type_column));
+    stored.setKeyColumn(data_of(hints.key_column));
   });
 }
 
-std::string decode_weight_column(std::span<const std::byte> record) {
+LoadHints decode_load_hints(std::span<const std::byte> record) {
   return parse<schema::LoadHints>(record, [](schema::LoadHints::Reader stored) {
-    const capnp::Data::Reader name = stored.getWeightColumn();
-    return std::string(name.begin(), name.end());
+    const auto text = [](capnp::Data::Reader name) {
+      return std::string(name.begin(), name.end());
+    };
+    return LoadHints{text(stored.getWeightColumn()), text(stored.getTypeColumn()),
+                     text(stored.getKeyColumn())};
   });
 }
 
 Record encode_nodes(const IdList& ids, std::size_t first, std::size_t last) {
-  VarintWriter packed(last - first);
-  std::size_t text_bytes = 0;
-  for (std::size_t node = first; node < last; ++node) {
-    packed.put(ids.named ? ids.name(node).size() : ids.values[node]);
-    if (ids.named) text_bytes += ids.name(node).size();
-  }
-  return build<schema::NodeRun>(
-      packed.data().size() + text_bytes, [&](schema::NodeRun::Builder stored) {
-        stored.setCount(static_cast<std::uint32_t>(last - first));
-        stored.setPacked(packed.data());
-        if (!ids.named || first == last) return;
-        stored.setNames({reinterpret_cast<const kj::byte*>(ids.name(first).data()), text_bytes});
-      });
+  const PackedIds packed(ids, first, last);
+  return build<schema::NodeRun>(packed.bytes(),
+                                [&](schema::NodeRun::Builder stored) { packed.set(stored); });
 }
 
 void decode_nodes(std::span<const std::byte> record, IdList& ids) {
-  parse<schema::NodeRun>(record, [&](schema::NodeRun::Reader stored) {
-    VarintReader packed(stored.getPacked());
-    const auto names = stored.getNames().asChars();
-    std::uint64_t text_end = ids.text.size();
-    for (std::uint32_t left = stored.getCount(); left > 0; --left) {
-      const std::uint64_t number = packed.get();
-      // Lengths whose sum wraps round would pass the check below.
-      if (ids.named && number > names.size()) fail_malformed();
-      ids.values.push_back(ids.named ? text_end += number : number);
+  parse<schema::NodeRun>(record, [&](schema::NodeRun::Reader stored) { unpack_ids(stored, ids); });
+}
+
+Record encode_tags(const TagList& tags, std::size_t first, std::size_t last) {
+  std::unordered_map<std::string_view, std::size_t> place_of;
+  IdList names{true};
+  VarintWriter places(last - first);
+  for (std::size_t index = first; index < last; ++index) {
+    const auto [entry, is_new] = place_of.try_emplace(tags[index].type, names.size());
+    if (is_new) names.push_back(entry->first);
+    places.put(entry->second);
+  }
+  const PackedIds types(names, 0, names.size());
+  const PackedIds keys(tags.keys, first, last);
+  return build<schema::TagRun>(types.bytes() + places.data().size() + keys.bytes(),
+                               [&](schema::TagRun::Builder stored) {
+                                 types.set(stored.initTypes());
+                                 stored.setPlaces(places.data());
+                                 keys.set(stored.initKeys());
+                               });
+}
+
+void decode_tags(std::span<const std::byte> record, TagList& tags) {
+  parse<schema::TagRun>(record, [&](schema::TagRun::Reader stored) {
+    IdList names{true};
+    unpack_ids(stored.getTypes(), names);
+    unpack_ids(stored.getKeys(), tags.keys);
+    for (VarintReader places(stored.getPlaces()); tags.types.size() < tags.keys.size();) {
+      const std::uint64_t place = places.get();
+      if (place >= names.size()) fail_malformed();
+      tags.types.push_back(names.name(place));
     }
-    ids.text.append({names.begin(), names.size()});
-    if (text_end != ids.text.size()) fail_malformed();
   });
+}
+
+void decode_types(std::span<const std::byte> record, IdList& types) {
+  parse<schema::TagRun>(
+      record, [&](schema::TagRun::Reader stored) { unpack_ids(stored.getTypes(), types); });
 }
 
 Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes) {
@@ -388,9 +479,9 @@ Record encode_edge_run(SortedEdges edges, std::span<const Lifetime> lifetimes) {
                                 });
 }
 
-void decode_edge_run(std::span<const std::byte> record, bool weighted, EdgeRun& run) {
+void decode_edge_run(std::span<const std::byte> record, Features features, EdgeRun& run) {
   parse<schema::EdgeRun>(record, [&](schema::EdgeRun::Reader stored) {
-    unpack_edges(stored.getEdges(), weighted, run);
+    unpack_edges(stored.getEdges(), features, run);
     VarintReader unusual(stored.getLifetimes());
     run.lifetimes.assign(unusual.done() ? 0 : run.edges.size(), Lifetime{});
     for (std::size_t index = 0; !unusual.done();) {
@@ -411,9 +502,9 @@ Record encode_log(SortedEdges edges, bool added) {
   });
 }
 
-bool decode_log(std::span<const std::byte> record, bool weighted, EdgeRun& run) {
+bool decode_log(std::span<const std::byte> record, Features features, EdgeRun& run) {
   return parse<schema::LogRecord>(record, [&](schema::LogRecord::Reader stored) {
-    unpack_edges(stored.getEdges(), weighted, run);
+    unpack_edges(stored.getEdges(), features, run);
     return stored.getAdded();
   });
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 #include <tuple>
 
 #include <fmt/format.h>
@@ -22,7 +23,7 @@ VersionRecord StoreReader::version(std::uint64_t version) const {
   };
   if (header_.timed && !is_in_run()) {
     transaction_.scan(Table::versions, {version, kVersionRunPart}, [&](Key key, Bytes run) {
-      if (key.part == kVersionRunPart) last_run_ = decode_version_run(key.number, run);
+      if (key.part == kVersionRunPart) last_run_ = decode_version_run(key.number, run, features());
       return false;
     });
   }
@@ -32,23 +33,46 @@ VersionRecord StoreReader::version(std::uint64_t version) const {
   return decode_version(version, *record);
 }
 
-IdList StoreReader::nodes(std::uint64_t first, std::uint64_t last) const {
-  IdList runs{header_.named};
-  if (first >= last) return runs;
+template <class List>
+List StoreReader::read_runs(List empty, Table table, std::uint64_t offset, std::uint64_t first,
+                            std::uint64_t last, void (*decode)(Bytes, List&)) const {
+  if (first >= last) return empty;
+  List runs;
+  if constexpr (std::is_same_v<List, IdList>) runs.named = empty.named;
   std::optional<std::uint64_t> start;
-  transaction_.scan(Table::nodes, {first}, [&](Key key, Bytes record) {
-    if (!start) start = key.number;
-    if (key.number != *start + runs.size()) return false;
-    decode_nodes(record, runs);
+  transaction_.scan(table, {offset + first}, [&](Key key, Bytes record) {
+    if (key.number < offset) return false;
+    if (!start) start = key.number - offset;
+    if (key.number - offset != *start + runs.size()) return false;
+    decode(record, runs);
     return *start + runs.size() < last;
   });
   if (!start || *start > first || *start + runs.size() < last) {
-    transaction_.fail_damaged("part of the node table is missing");
+    transaction_.fail_damaged(table == Table::nodes ? "part of the node table is missing"
+                                                    : "some types or keys are missing");
   }
   if (*start == first && runs.size() == last - first) return runs;
-  IdList ids{header_.named};
-  ids.append(runs, first - *start, last - *start);
-  return ids;
+  empty.append(runs, first - *start, last - *start);
+  return empty;
+}
+
+IdList StoreReader::nodes(std::uint64_t first, std::uint64_t last) const {
+  return read_runs(IdList{header_.named}, Table::nodes, 0, first, last, decode_nodes);
+}
+
+TagList StoreReader::tags(std::uint64_t first, std::uint64_t last) const {
+  return read_runs(TagList(), Table::meta, kFirstTagNumber, first, last, decode_tags);
+}
+
+std::vector<std::string> StoreReader::type_names() const {
+  std::set<std::string, std::less<>> names;
+  transaction_.scan(Table::meta, {kFirstTagNumber}, [&](Key key, Bytes record) {
+    IdList types{true};
+    if (key.number >= kFirstTagNumber) decode_types(record, types);
+    for (std::size_t index = 0; index < types.size(); ++index) names.emplace(types.name(index));
+    return true;
+  });
+  return {names.begin(), names.end()};
 }
 
 void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& visit) const {
@@ -56,7 +80,7 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
   std::uint64_t runs = 0;
   transaction_.scan(Table::edges, {}, [&](Key key, Bytes record) {
     if (key.number != runs) return false;
-    decode_edge_run(record, weighted(), run);
+    decode_edge_run(record, features(), run);
     transaction_.release(record);
     visit(run);
     ++runs;
@@ -66,16 +90,18 @@ void StoreReader::scan_edge_table(const std::function<void(const EdgeRun&)>& vis
 }
 
 void StoreReader::scan_log(std::uint64_t from, std::uint64_t to,
-                           const std::function<void(const WeightedLogEntry&)>& visit) const {
+                           const std::function<void(const LongLogEntry&)>& visit) const {
   if (from >= to) return;
   EdgeRun run;
   std::uint64_t entries = 0;
   transaction_.scan(Table::log, {from + 1}, [&](Key key, Bytes record) {
     if (key.number > to) return false;
     if (key.number <= from) return true;
-    const bool added = decode_log(record, weighted(), run);
+    const bool added = decode_log(record, features(), run);
     for (std::size_t index = 0; index < run.edges.size(); ++index) {
-      visit({{run.edges[index], key.number & INT64_MAX, added}, run.sorted().weight(index)});
+      visit({{run.edges[index], key.number & INT64_MAX, added},
+             run.sorted().weight(index),
+             run.sorted()[index].tag});
     }
     entries += run.edges.size();
     return true;
@@ -91,33 +117,34 @@ void StoreReader::merge_table_with_log(std::uint64_t version, const Visit& visit
   std::vector<Entry> log;
   scan_log(header_.folded_version, version, [&](const Entry& entry) { log.push_back(entry); });
   // Within a version, an edge loses its old weight before it gets its new one.
-  std::ranges::sort(log, {}, [](const LogEntry& entry) {
-    return std::tuple(entry.edge, std::uint64_t{entry.version}, bool{entry.added});
+  std::ranges::sort(log, {}, [](const Entry& entry) {
+    return std::tuple(entry.tagged(), std::uint64_t{entry.version}, bool{entry.added});
   });
 
   auto next = log.begin();
-  const auto end_if_removed = [&](EdgeKey edge, Lifetime life, Weight weight) {
-    if (next != log.end() && next->edge == edge && life.removed == kNever && !next->added) {
+  const auto end_if_removed = [&](TaggedEdge edge, Lifetime life, Weight weight) {
+    if (next != log.end() && next->tagged() == edge && life.removed == kNever && !next->added) {
       life.removed = (next++)->version;
     }
     visit(edge, life, weight);
   };
-  const auto visit_log_before = [&](EdgeKey limit) {
-    while (next != log.end() && next->edge < limit) {
+  const auto visit_log_before = [&](TaggedEdge limit) {
+    while (next != log.end() && next->tagged() < limit) {
       const Entry entry = *next++;
       if (!entry.added) transaction_.fail_damaged("the log removes an edge that does not exist");
       Weight weight = 1;
-      if constexpr (std::is_same_v<Entry, WeightedLogEntry>) weight = entry.weight;
-      end_if_removed(entry.edge, {entry.version, kNever}, weight);
+      if constexpr (std::is_same_v<Entry, LongLogEntry>) weight = entry.weight;
+      end_if_removed(entry.tagged(), {entry.version, kNever}, weight);
     }
   };
   scan_edge_table([&](const EdgeRun& run) {
-    for (std::size_t index = 0; index < run.edges.size(); ++index) {
-      visit_log_before(run.edges[index]);
-      end_if_removed(run.edges[index], run.lifetime(index), run.sorted().weight(index));
+    const SortedEdges edges = run.sorted();
+    for (std::size_t index = 0; index < edges.size(); ++index) {
+      visit_log_before(edges[index]);
+      end_if_removed(edges[index], run.lifetime(index), edges.weight(index));
     }
   });
-  visit_log_before(UINT64_MAX);
+  visit_log_before({UINT64_MAX});
 }
 
 void StoreReader::lifetimes_up_to(std::uint64_t version, const LifetimeVisitor& visit) const {
@@ -130,19 +157,18 @@ std::optional<LoadEnd> StoreReader::load_end() const {
     const std::optional<Bytes> record = transaction_.get(Table::meta, {kLoadEndNumber, part});
     if (!record && part == 0) return std::nullopt;
     if (!record) transaction_.fail_damaged("some deadlines of edges are missing");
-    if (decode_load_end(*record, end)) break;
+    if (decode_load_end(*record, features(), end)) break;
   }
-  const std::uint64_t nodes = latest().nodes;
+  const VersionRecord last = latest();
   for (const Deadline& deadline : end.deadlines) {
-    if (std::max(source_of(deadline.edge), target_of(deadline.edge)) >= nodes)
-      transaction_.fail_damaged("an edge has no node");
+    if (!last.can_have(deadline.edge)) transaction_.fail_damaged("an edge has no node");
   }
   return end;
 }
 
-std::string StoreReader::weight_column() const {
+LoadHints StoreReader::load_hints() const {
   const std::optional<Bytes> record = transaction_.get(Table::meta, {kLoadHintsNumber});
-  return record ? decode_weight_column(*record) : "";
+  return record ? decode_load_hints(*record) : LoadHints();
 }
 
 void StoreReader::edges(std::uint64_t version,
@@ -160,11 +186,10 @@ void StoreReader::edges(std::uint64_t version,
     visit(piece.sorted());
     piece.clear();
   };
-  visit_lifetimes(version, [&](EdgeKey edge, Lifetime life, Weight weight) {
+  visit_lifetimes(version, [&](TaggedEdge edge, Lifetime life, Weight weight) {
     if (!life.covers(version)) return;
-    if (std::max(source_of(edge), target_of(edge)) >= expected.nodes) fail();
-    piece.edges.push_back(edge);
-    if (weighted()) piece.weights.push_back(weight);
+    if (!expected.can_have(edge)) fail();
+    piece.push_back(edge, weight, features());
     if (piece.edges.size() == kPiece) flush();
   });
   flush();
@@ -176,21 +201,22 @@ std::vector<Change> StoreReader::changes(std::uint64_t from, std::uint64_t to) c
   const std::uint64_t newer = std::max(from, to);
   const std::uint64_t table_end = std::min(newer, header_.folded_version);
   std::vector<Change> changes;
-  const auto note = [&](EdgeKey edge, bool was_added, Weight weight) {
-    changes.push_back(was_added ? Change{edge, kAbsent, weight} : Change{edge, weight, kAbsent});
+  const auto note = [&](TaggedEdge edge, bool was_added, Weight weight) {
+    changes.push_back(
+        {edge.pair, was_added ? kAbsent : weight, was_added ? weight : kAbsent, edge.tag});
   };
   if (older < table_end) {
     scan_edge_table([&](const EdgeRun& run) {
       for (std::size_t index = 0; index < run.lifetimes.size(); ++index) {
         const bool at_end = run.lifetimes[index].covers(table_end);
         if (run.lifetimes[index].covers(older) != at_end) {
-          note(run.edges[index], at_end, run.sorted().weight(index));
+          note(run.sorted()[index], at_end, run.sorted().weight(index));
         }
       }
     });
   }
   scan_log(std::max(older, table_end), newer,
-           [&](const WeightedLogEntry& entry) { note(entry.edge, entry.added, entry.weight); });
+           [&](const LongLogEntry& entry) { note(entry.tagged(), entry.added, entry.weight); });
   if (to < from) invert(changes);
   // A new weight is stored as a removal and an addition, but is far cheaper for the indexes as one.
   if (weighted()) keep_net_changes(changes);

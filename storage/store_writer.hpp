@@ -18,17 +18,15 @@ namespace gspdb::storage {
 // list. One that gets a new weight stands in both.
 struct Delta {
   IdList new_nodes;
-  std::vector<EdgeKey> added;
-  std::vector<EdgeKey> removed;
-  // In a weighted database, one for each of those.
-  std::vector<Weight> added_weights;
-  std::vector<Weight> removed_weights;
+  EdgeRun added;  // Neither has lifetimes.
+  EdgeRun removed;
+  TagList new_tags;  // They alone make no version.
 
   [[nodiscard]] bool empty() const {
-    return new_nodes.size() == 0 && added.empty() && removed.empty();
+    return new_nodes.size() == 0 && added.edges.empty() && removed.edges.empty();
   }
   // Takes an edge's net change, if that is one. The edge must follow those that it has.
-  void add(const Change& change, bool weighted);
+  void add(const Change& change, Features features);
   void clear();
 };
 
@@ -45,17 +43,17 @@ class StoreUpdate {
  public:
   // Replaces everything by a new database. The edges are sorted, and each stands once.
   static StoreUpdate first_version(const IdList& nodes, SortedEdges edges, Features features = {},
-                                   std::optional<Time> time = {});
+                                   std::optional<Time> time = {}, const TagList& tags = {});
 
   // The same for one whose versions come from add_version(), and go straight into the edge table.
-  // finish_history() must follow them, with all the nodes and the lifetimes in order.
+  // finish_history() must follow them, with all the nodes and tags, and the lifetimes in order.
   static StoreUpdate begin_history(bool named, Features features);
-  void finish_history(const IdList& nodes,
+  void finish_history(const IdList& nodes, const TagList& tags,
                       const std::function<void(const LifetimeVisitor&)>& for_each_lifetime);
 
   // Moves the log into the edge table, and forgets the versions before `keep_from`. If it drops
-  // a node, the others get new numbers and every version a new fingerprint, so that no snapshot or
-  // graph in memory is taken for one of the new history.
+  // a node or a tag, the others get new numbers and every version a new fingerprint, so that no
+  // snapshot or graph in memory is taken for one of the new history.
   static StoreUpdate fold(const StoreReader& store, std::uint64_t keep_from, bool drops_isolated,
                           const std::function<void(std::uint64_t edges_done)>& progress);
 
@@ -63,13 +61,14 @@ class StoreUpdate {
   static StoreUpdate cut_after(const StoreReader& store, std::uint64_t version);
 
   // Starts from `latest`, for add_version() to follow on.
-  explicit StoreUpdate(const VersionRecord& latest) : follows_(latest), latest_(latest) {}
+  StoreUpdate(const VersionRecord& latest, Features features)
+      : follows_(latest), new_header_{.features = features}, latest_(latest) {}
   // The time must not precede the latest version's. If only that has one, the clock gives it.
   void add_version(const Delta& delta, std::optional<Time> time = {});
   void add_version(PackedDelta packed, std::optional<Time> time);
   // Both replace that of the store.
   void set_load_end(const LoadEnd& end);
-  void set_weight_column(std::string_view name);
+  void set_load_hints(const LoadHints& hints);
 
   // What the versions that were added have changed, together.
   struct Totals {
@@ -79,6 +78,7 @@ class StoreUpdate {
     std::uint64_t reweighted = 0;
   };
   [[nodiscard]] const Totals& totals() const { return totals_; }
+  [[nodiscard]] Features features() const { return new_header_.features; }
   [[nodiscard]] bool has_log() const { return follows_.has_value(); }
 
   [[nodiscard]] const VersionRecord& latest() const { return latest_; }
@@ -101,13 +101,14 @@ class StoreUpdate {
                              const std::function<void(std::uint64_t edges_done)>& progress);
   void add(Table table, Key key, Record record);
   void add_nodes(const IdList& ids, std::uint64_t first_number);
+  void add_tags(const TagList& tags, std::uint64_t first_number);
   void add_record(const VersionRecord& version);
   void advance(const Delta& delta, std::optional<Time> time);
   void add_log(std::vector<Record> log);
   void add_edge_table(const std::function<void(const LifetimeVisitor&)>& for_each_lifetime);
 
   std::optional<VersionRecord> follows_;  // Unset where every table is rewritten,
-  Header new_header_;                     // under this header.
+  Header new_header_;                     // under this header. Its features always hold.
   VersionRecord latest_;
   std::vector<Entry> entries_;
   std::vector<VersionRecord> open_run_;  // Timed versions that are in no entry yet.

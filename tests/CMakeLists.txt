@@ -17,6 +17,8 @@ add_executable(gspdb_tests
   api/questions_test.cpp
   api/time_test.cpp
   api/timed_lives_test.cpp
+  api/typed_lives_test.cpp
+  api/types_test.cpp
   api/upkeep_test.cpp
   api/weighted_lives_test.cpp
   api/weights_test.cpp
@@ -37,6 +39,7 @@ add_executable(gspdb_tests
   load/misreading_test.cpp
   load/principles_test.cpp
   load/tables_test.cpp
+  load/types_reading_test.cpp
   load/weight_reading_test.cpp
   query/choice_test.cpp
   query/costs_test.cpp
@@ -63,7 +66,7 @@ if(GSPDB_BUILD_TOOL)
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes exchange processes public_data questions time tutorial upkeep)
+  foreach(topic commands crashes exchange processes public_data questions time tutorial types upkeep)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

@@ -24,6 +24,17 @@ std::uint64_t total_bytes(const storage::Directory& directory) {
   return directory.store_bytes() + snapshot_bytes(directory);
 }
 
+std::vector<TypeInfo> count_types(const StoreReader& store) {
+  if (!store.features().typed) return {};
+  TagTable tags;
+  tags.learn(store.tags(0, store.latest().tags));
+  std::vector<std::uint64_t> counts(tags.type_count());
+  store.edges(store.header().version, [&](storage::SortedEdges edges) {
+    for (const Tag tag : edges.tags) ++counts[tags.type_of(tag)];
+  });
+  return types_by_count(tags, counts);
+}
+
 // The index goes first, so that at no moment does it rest on a version that has been forgotten.
 // Where nodes may get new numbers, it has to come last.
 void fold_log(Engine& engine, const CompactOptions& options, CompactReport& report) {
@@ -75,9 +86,10 @@ Database Database::create(const std::filesystem::path& path, IdKind ids,
 Database Database::create(const std::filesystem::path& path, const GraphKind& kind,
                           const OpenOptions& options) {
   guarded([&] {
-    storage::Directory::create(
-        path, storage::StoreUpdate::first_version({kind.ids == IdKind::name}, {},
-                                                  {kind.weighted, kind.keep_undirected}));
+    storage::Directory::create(path, storage::StoreUpdate::first_version(
+                                         {kind.ids == IdKind::name}, {},
+                                         {kind.weighted, kind.keep_undirected, kind.typed,
+                                          kind.keys.has_value(), kind.keys == IdKind::name}));
   });
   Database database = open(path, options);
   if (!options.read_only) database.index();  // So that its first use has nothing to report.
@@ -141,7 +153,10 @@ Info Database::info() const {
               .undirected = header.features.undirected,
               .timed = header.timed,
               .time = store.latest().as_of(),
-              .oldest_time = store.version(header.oldest_version).as_of()};
+              .oldest_time = store.version(header.oldest_version).as_of(),
+              .typed = header.features.typed,
+              .keyed = header.features.keyed,
+              .types = count_types(store)};
       impl().keeper().describe(impl().graphs(), found, store, info);
       if (!found.is_saved || found.flaw(store)) return;
       info.index_version = Version(found.snapshot->origin.version);
@@ -177,13 +192,18 @@ std::vector<EdgeLifetime> Database::log(const NodeId& from, const NodeId& to) co
       const storage::EdgeKey wanted = with_key_type(store.header().named, [&]<class Key>(Key) {
         return storage::edge_key(nodes.find(key_of<Key>(from)), nodes.find(key_of<Key>(to)));
       });
-      store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life, Weight weight) {
-        if (edge != wanted) return;
-        history.push_back({Version(life.added)});
+      const TagList tags = store.tags(0, store.latest().tags);
+      store.lifetimes([&](storage::TaggedEdge edge, storage::Lifetime life, Weight weight) {
+        if (edge.pair != wanted) return;
+        const TagText tag = stored_tag(store, tags, edge.tag);
+        history.push_back({.added = Version(life.added),
+                           .type = std::string(tag.type),
+                           .key = key_id(tag.key, store.features())});
         if (life.removed != storage::kNever) history.back().removed = Version(life.removed);
         if (store.weighted()) history.back().weight = weight;
       });
     });
+    std::ranges::stable_sort(history, {}, &EdgeLifetime::added);
     return history;
   });
 }

@@ -3,25 +3,12 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
+#include "db/graph/edge_listing.hpp"
 #include "db/io/text_output.hpp"
-#include "db/support/hooks.hpp"
+#include "db/support/utf8.hpp"
 
 namespace gspdb {
 namespace {
-
-// Calls `visit(source, target, weight)`.
-template <class Visit>
-void for_each_edge_by_age(const Shown& shown, const Hooks& hooks, const Visit& visit) {
-  const Graph& graph = shown.stored();
-  const GraphView edges = shown.edges();
-  Neighbours targets;
-  for (StoreNumber source = 0; source < graph.node_count(); ++source) {
-    if (source % 1024 == 0) stop_if_interrupted(hooks);
-    list_neighbours(edges, kForward, graph.node_of(source), targets);
-    for (const auto& [target, weight] : targets)
-      visit(graph.node_of(source), graph.node_of(target), weight);
-  }
-}
 
 void write_if_long(std::string& text, const std::function<void(std::string_view)>& write) {
   if (text.size() < std::size_t{1} << 16) return;
@@ -36,12 +23,25 @@ std::uint64_t View::edge_count() const {
   if (impl().edge_count == Impl::kUncounted) {
     std::uint64_t count = 0;
     guarded([&] {
-      for_each_edge_by_age(impl().show(Hold::lasting), impl().hooks(),
-                           [&](Node, Node, Weight) { ++count; });
+      const Shown shown = impl().show(Hold::lasting);
+      EdgeListing(shown.edges()).for_each(impl().hooks(), [&](const ListedEdge&) { ++count; });
     });
     impl().edge_count = count;
   }
   return impl().edge_count;
+}
+
+std::vector<TypeInfo> View::types() const {
+  if (!typed()) return {};
+  return guarded([&] {
+    const Shown shown = impl().show(Hold::lasting);
+    const TagTable& tags = shown.stored().tags();
+    std::vector<std::uint64_t> counts(tags.type_count());
+    EdgeListing(shown.edges()).for_each(impl().hooks(), [&](const ListedEdge& edge) {
+      ++counts[tags.type_of(edge.tag)];
+    });
+    return types_by_count(tags, counts);
+  });
 }
 
 bool View::has_edge(const NodeId& from, const NodeId& to) const {
@@ -57,6 +57,37 @@ std::optional<Cost> View::weight(const NodeId& from, const NodeId& to) const {
     if (source == kNoNode || target == kNoNode || !edges.admits(source)) return std::nullopt;
     const Weight weight = edges.weight(kForward, source, target);
     return weight == kAbsent ? std::nullopt : std::optional(weight);
+  });
+}
+
+std::vector<EdgeInfo> View::edges_between(const NodeId& from, const NodeId& to) const {
+  return guarded([&] {
+    const Shown shown = impl().show(Hold::brief);
+    const Graph& graph = shown.stored();
+    EdgeListing listing(shown.edges());
+    std::vector<EdgeInfo> edges;
+    for (const ListedEdge& edge : listing.between({graph.find(from), graph.find(to)}))
+      edges.push_back(edge.info(graph));
+    return edges;
+  });
+}
+
+std::vector<EdgeInfo> View::edges_along(std::span<const NodeId> path) const {
+  return guarded([&] {
+    const Shown shown = impl().show(Hold::brief);
+    const Graph& graph = shown.stored();
+    EdgeListing listing(shown.edges());
+    std::vector<EdgeInfo> edges;
+    for (std::size_t step = 1; step < path.size(); ++step) {
+      const auto found = listing.between({graph.find(path[step - 1]), graph.find(path[step])});
+      if (found.empty()) {
+        throw Error(ErrorCode::not_found, "there is no edge from " +
+                                              excerpt(path[step - 1].to_string()) + " to " +
+                                              excerpt(path[step].to_string()));
+      }
+      edges.push_back(found.front().info(graph));
+    }
+    return edges;
   });
 }
 
@@ -81,8 +112,17 @@ void View::for_each_edge(const std::function<void(const NodeId&, const NodeId&)>
   guarded([&] {
     const Shown shown = impl().show(Hold::lasting);
     const Graph& graph = shown.stored();
-    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight) {
-      visit(graph.node_id(source), graph.node_id(target));
+    EdgeListing(shown.edges()).for_each(impl().hooks(), [&](const ListedEdge& edge) {
+      visit(graph.node_id(edge.ends.source), graph.node_id(edge.ends.target));
+    });
+  });
+}
+
+void View::for_each_edge_info(const std::function<void(const EdgeInfo&)>& visit) const {
+  guarded([&] {
+    const Shown shown = impl().show(Hold::lasting);
+    EdgeListing(shown.edges()).for_each(impl().hooks(), [&](const ListedEdge& edge) {
+      visit(edge.info(shown.stored()));
     });
   });
 }
@@ -92,8 +132,8 @@ void View::export_edges(const std::function<void(std::string_view)>& write) cons
     const Shown shown = impl().show(Hold::lasting);
     const Graph& graph = shown.stored();
     std::string text = io::graph_file_start(graph);
-    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight weight) {
-      io::append_edge(text, graph, {source, target}, weight);
+    EdgeListing(shown.edges()).for_each(impl().hooks(), [&](const ListedEdge& edge) {
+      io::append_edge(text, graph, edge);
       write_if_long(text, write);
     });
     write(text);
@@ -111,8 +151,8 @@ void View::export_graphml(const std::function<void(std::string_view)>& write) co
       if (edges.admits(graph.node_of(node))) graphml.append_node(text, graph.node_of(node));
       write_if_long(text, write);
     }
-    for_each_edge_by_age(shown, impl().hooks(), [&](Node source, Node target, Weight weight) {
-      graphml.append_edge(text, {source, target}, weight);
+    EdgeListing(edges).for_each(impl().hooks(), [&](const ListedEdge& edge) {
+      graphml.append_edge(text, edge);
       write_if_long(text, write);
     });
     write(text.append(io::GraphmlText::kEnd));

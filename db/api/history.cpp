@@ -29,6 +29,16 @@ std::vector<DistanceStep> steps_of_node(const storage::StoreReader& store, Store
   return {{oldest, kAbsent}, {made, 0}};
 }
 
+Timeline timeline_of_pairs(const storage::StoreReader& store, const TypeChoice& types,
+                           const Hooks& hooks) {
+  const storage::VersionRecord latest = store.latest();
+  if (latest.tags == 0) return {store, latest.version, Timeline::Scope::all_edges, hooks};
+  const TagList tags = store.tags(0, latest.tags);
+  std::vector<bool> counts(tags.size());
+  for (std::size_t tag = 0; tag < tags.size(); ++tag) counts[tag] = types.admits(tags[tag].type);
+  return {store, latest.version, counts, hooks};
+}
+
 }  // namespace
 
 Version Database::version_at(Time time) const {
@@ -42,10 +52,19 @@ Version Database::version_at(Time time) const {
 
 std::vector<DistanceChange> Database::history(const NodeId& from, const NodeId& to,
                                               const QueryOptions& options) const {
+  return narrowed_history(from, to, {.hops = options.hops, .threads = options.threads});
+}
+
+std::vector<DistanceChange> Database::narrowed_history(const NodeId& from, const NodeId& to,
+                                                       const PathOptions& options) const {
+  if (options.max || options.reverse || options.ignore_direction || !options.avoid.empty() ||
+      !options.avoid_edges.empty())
+    throw Error(ErrorCode::invalid_argument, "a history can be narrowed only to some types");
   return guarded([&] {
     std::vector<DistanceChange> changes;
     const NodeId* unknown = nullptr;
     impl().directory().read([&](const storage::StoreReader& store) {
+      if (chooses_types(options)) require_types(options, store.features(), store.type_names());
       IdList ids = store.nodes(0, store.latest().nodes);
       DistanceQuestion question{number_in(ids, from), number_in(ids, to), std::move(ids),
                                 store.weighted() && !options.hops};
@@ -55,16 +74,15 @@ std::vector<DistanceChange> Database::history(const NodeId& from, const NodeId& 
       Team team(impl().context()->executor, options.threads);
       for (const auto [version, distance] :
            from == to ? steps_of_node(store, question.source)
-                      : trace_distance(Timeline(store, store.header().version,
-                                                Timeline::Scope::all_edges, hooks),
+                      : trace_distance(timeline_of_pairs(store, TypeChoice::of(options), hooks),
                                        std::move(question), team, hooks)) {
         changes.push_back({Version(version), store.version(version).as_of(),
                            distance == kAbsent ? std::nullopt : std::optional(distance)});
       }
     });
     if (unknown == nullptr) return changes;
-    view().require_node(*unknown);      // It has the suggestions.
-    return history(from, to, options);  // The node has been added meanwhile.
+    view().require_node(*unknown);               // It has the suggestions.
+    return narrowed_history(from, to, options);  // The node has been added meanwhile.
   });
 }
 
@@ -78,20 +96,18 @@ WriteBatch Database::diff(Version from, Version to) const {
         if (node >= ids.size()) store.transaction().fail_damaged("an edge has no node");
         return ids.named ? NodeId(ids.name(node)) : NodeId(ids.values[node]);
       };
+      const TagList tags = store.tags(0, store.latest().tags);
       std::vector<storage::Change> changes = store.changes(from.number(), to.number());
       storage::keep_net_changes(changes);
       InterruptionPoll poll(impl().hooks());
       for (const storage::Change& change : changes) {
         poll.step();
-        NodeId source = id_of(storage::source_of(change.edge));
-        NodeId target = id_of(storage::target_of(change.edge));
-        if (!change.adds()) {
-          batch.remove_edge(std::move(source), std::move(target));
-        } else if (store.weighted()) {
-          batch.add_edge(std::move(source), std::move(target), change.after);
-        } else {
-          batch.add_edge(std::move(source), std::move(target));
-        }
+        const TagText tag = stored_tag(store, tags, change.tag);
+        EdgeInfo edge{id_of(storage::source_of(change.edge)),
+                      id_of(storage::target_of(change.edge)), std::string(tag.type),
+                      key_id(tag.key, store.features())};
+        if (change.adds() && store.weighted()) edge.weight = change.after;
+        change.adds() ? batch.add_edge(std::move(edge)) : batch.remove_edges(std::move(edge));
       }
     });
     return batch;

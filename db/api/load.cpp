@@ -55,12 +55,16 @@ LoadReport load_given(const std::filesystem::path& database, EdgeTable::Column s
     table.columns.push_back({"weight", *weights});
   }
   options.weighted = options.weighted || weights || !options.read.weight_column.empty();
+  const bool has_tag_column = !options.read.type_column.empty() || !options.read.key_column.empty();
   options.read = {.ids = options.read.ids, .time_format = options.read.time_format};
   LoadReport report = guarded([&] {
     return bulk_load(database, options, [&](io::Load& load) {
-      if (load.options.weighted && !weights && count != 0)
+      if (load.features.weighted && !weights && count != 0)
         throw Error(ErrorCode::invalid_argument,
                     "the database is weighted, and these edges have no weights");
+      if ((load.features.tagged() || has_tag_column) && count != 0)
+        throw Error(ErrorCode::invalid_argument,
+                    "these edges have no types or keys; load_table() takes those that have");
       io::read_table(table, load);
     });
   });

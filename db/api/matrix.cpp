@@ -12,13 +12,28 @@
 namespace gspdb {
 namespace {
 
+// With a choice of types, a few cells are tried first. They show whether the rest would be done
+// sooner on a subgraph.
+Shown show_for_matrix(const NarrowedGraph& state, std::span<const NodeId> sources,
+                      std::span<const NodeId> targets) {
+  constexpr std::size_t kTried = WorkMeter::kProbingQueries;
+  const std::size_t cells = sources.size() * targets.size();
+  if (!state.chooses_types() || cells < 4 * kTried) return state.show(Hold::lasting, 1);
+  const Shown shown = state.show(Hold::brief, kTried);
+  for (std::size_t cell = 0; cell < kTried; ++cell) {
+    with_solver(state, shown, sources[cell % sources.size()], targets[cell % targets.size()], {},
+                [](Solver& solver, const Query& ends) { return solver.rough_cost(ends); });
+  }
+  return state.show(Hold::lasting, cells);
+}
+
 // The rows of one matrix, a band at a time.
 class MatrixRows {
  public:
   MatrixRows(NarrowedGraph state, std::span<const NodeId> sources, std::span<const NodeId> targets)
       : state_(std::move(state)),
         team_(state_.team()),
-        shown_(state_.show(Hold::lasting, 1)),
+        shown_(show_for_matrix(state_, sources, targets)),
         sources_(known_nodes(shown_.stored(), sources)),
         targets_(known_nodes(shown_.stored(), targets)),
         solvers_(state_.context().solvers, team_.size()) {}

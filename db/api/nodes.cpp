@@ -3,6 +3,7 @@
 
 #include "db/api/guarded.hpp"
 #include "db/api/impl.hpp"
+#include "db/graph/edge_listing.hpp"
 #include "db/graph/name_search.hpp"
 #include "db/io/node_list.hpp"
 #include "db/support/hooks.hpp"
@@ -25,12 +26,18 @@ std::vector<NodeInfo> View::nodes(std::string_view text) const {
     const Shown shown = impl().show(Hold::lasting);
     const Graph& graph = shown.stored();
     Neighbours neighbours;
+    EdgeListing listing(shown.edges());
     const auto degree = [&](Side side, Node node) {
       const Overlay& edges = graph.side(side);
-      if (!edges.has_changes() && impl().has_stored_edges())
+      const bool has_bundles = graph.features().tagged() && graph.bundles().may_have_several();
+      if (!edges.has_changes() && impl().has_stored_edges() && !has_bundles)
         return edges.base().degree(edges.base_index(node));
       list_neighbours(shown.edges().counting_hops(), side, node, neighbours);
-      return neighbours.size();
+      if (!has_bundles) return neighbours.size();
+      std::size_t count = 0;
+      for (const auto& [number, weight] : neighbours)
+        count += listing.between(Query{node, graph.node_of(number)}.turned(side)).size();
+      return count;
     };
     const std::vector<Node> found = nodes_holding(graph, text, impl().hooks());
     std::vector<NodeInfo> nodes;

@@ -10,7 +10,7 @@ namespace gspdb {
 // It holds no graph, so that keeping it costs later commits nothing.
 struct Reach::Impl {
   Impl(NarrowedGraph narrowed, std::span<const NodeId> ids) : state(std::move(narrowed)) {
-    const Shown shown = state.show(Hold::brief);
+    const Shown shown = state.show(Hold::brief, 1);
     numbering = shown.place();
     sources = known_nodes(shown.stored(), ids);
     SolverPool::Loan solvers(state.context().solvers, 1);

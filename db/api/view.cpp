@@ -39,7 +39,7 @@ std::vector<std::optional<Length>> solve_pairs(const NarrowedGraph& state, std::
     const bool probes = first < WorkMeter::queries_until_review(0) && prepared.meter.is_outdated();
     const std::size_t round = probes ? WorkMeter::kProbingQueries
                                      : std::min(kRound, WorkMeter::queries_until_review(first));
-    list.reset(std::min(round, left), team.size(), kWantsCosts && graph.weighted());
+    list.reset(std::min(round, shown.most_queries()), team.size(), kWantsCosts && graph.weighted());
     const std::span<Task> tasks = list.all();
     team.for_ranges(tasks.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
       find_tasks<Key>(graph, tasks.subspan(begin, end - begin), [&](std::size_t index) {
@@ -101,7 +101,9 @@ View View::narrowed(const PathOptions& options) const {
 
 Version View::version() const { return Version(impl().held().version().version); }
 IdKind View::id_kind() const { return impl().held().is_named() ? IdKind::name : IdKind::integer; }
-bool View::weighted() const { return impl().held().is_weighted(); }
+bool View::weighted() const { return impl().held().features().weighted; }
+bool View::typed() const { return impl().held().features().typed; }
+bool View::keyed() const { return impl().held().features().keyed; }
 std::uint64_t View::node_count() const { return impl().held().version().nodes; }
 
 bool View::has_node(const NodeId& node) const {

@@ -39,26 +39,51 @@ IdList adopt_store_numbers(io::EdgeList& list, const StoreReader& store) {
   return created;
 }
 
+// The same for their tags.
+TagList adopt_store_tags(io::EdgeList& list, const StoreReader& store) {
+  if (!store.features().tagged()) return {};
+  TagTable table;
+  table.learn(store.tags(0, store.latest().tags));
+  Buffer<Tag> numbers;
+  TagList created;
+  for (std::size_t index = 0; index < list.tag_list.size(); ++index) {
+    numbers.push_back(table.intern(list.tag_list[index]));
+    if (numbers.back() >= table.stored_count()) created.push_back(list.tag_list[index]);
+  }
+  for (Tag& tag : list.tags) tag = numbers[tag];
+  return created;
+}
+
 // Fills the delta with the edges that the store lacks, or has with another weight; and if it
 // `removes_rest`, with those that only the store has.
 void compare_with_store(storage::SortedEdges given, const StoreReader& store, bool removes_rest,
                         storage::Delta& delta) {
+  const auto note = [&](storage::TaggedEdge edge, Weight before, Weight after) {
+    delta.add({edge.pair, before, after, edge.tag}, store.features());
+  };
   std::size_t next = 0;
   const auto take = [&](Weight before) {
-    delta.add({given.keys[next], before, given.weight(next)}, store.weighted());
+    note(given[next], before, given.weight(next));
     ++next;
   };
   store.edges(store.header().version, [&](storage::SortedEdges stored) {
-    for (std::size_t index = 0; index < stored.keys.size(); ++index) {
-      while (next < given.keys.size() && given.keys[next] < stored.keys[index]) take(kAbsent);
-      if (next < given.keys.size() && given.keys[next] == stored.keys[index]) {
+    for (std::size_t index = 0; index < stored.size(); ++index) {
+      while (next < given.size() && given[next] < stored[index]) take(kAbsent);
+      if (next < given.size() && given[next] == stored[index]) {
         take(stored.weight(index));
       } else if (removes_rest) {
-        delta.add({stored.keys[index], stored.weight(index), kAbsent}, store.weighted());
+        note(stored[index], stored.weight(index), kAbsent);
       }
     }
   });
-  while (next < given.keys.size()) take(kAbsent);
+  while (next < given.size()) take(kAbsent);
+}
+
+Features features_for(const LoadOptions& options) {
+  return {.weighted = options.weighted || !options.read.weight_column.empty(),
+          .undirected = options.keep_undirected,
+          .typed = options.typed || !options.read.type_column.empty(),
+          .keyed = !options.read.key_column.empty()};
 }
 
 // `removed` also has the edges that only get a new weight, which `lost` does not count.
@@ -110,7 +135,7 @@ class Loader {
       : path_(path),
         team_(team),
         options_(options),
-        features_{options.weighted || !options.read.weight_column.empty(), options.keep_undirected},
+        features_(features_for(options)),
         patience_{options.busy_timeout, [&options] { stop_if_interrupted(options.hooks); }},
         exists_(!options.preview && Directory::holds_store(path)) {
     if (!exists_) return;
@@ -129,13 +154,14 @@ class Loader {
 
   LoadReport run(const ReadEdges& read) {
     const LoadOptions& options = complete_options();
-    io::Load load(options, kind_, team_);
-    load.stored_weight_column = stored_weight_column_;
-    load.is_weight_column_forgotten = appends() && stored_weight_column_.empty();
+    io::Load load(options, features_, kind_, team_);
+    load.is_for_new_database = !appends();
+    load.stored_hints = hints_;
     read(load);
-    // A later load changes it only by naming another.
-    if (!appends() || !options_.read.weight_column.empty()) weight_column_ = load.weight_column;
-    LoadReport report = store(load.finish());
+    take_hints(load.hints);
+    io::EdgeList list = load.finish();
+    features_ = load.features;
+    LoadReport report = store(std::move(list));
     report.files = std::move(load.reports);
     return report;
   }
@@ -148,12 +174,19 @@ class Loader {
         if (options_.read.ids) require_kind(store, *options_.read.ids == IdKind::name);
         kind_ = store.header().named ? IdKind::name : IdKind::integer;
         adopt_features(store.header().features);
-        stored_weight_column_ = store.weight_column();
+        hints_ = store.load_hints();
       });
     }
-    options_.weighted = features_.weighted;
     options_.undirected = options_.undirected || features_.undirected;
     return options_;
+  }
+
+  // A later load changes a hint only by naming another column.
+  void take_hints(const storage::LoadHints& used) {
+    const ReadOptions& told = options_.read;
+    if (!appends() || !told.weight_column.empty()) hints_.weight_column = used.weight_column;
+    if (!appends() || !told.type_column.empty()) hints_.type_column = used.type_column;
+    if (!appends() || !told.key_column.empty()) hints_.key_column = used.key_column;
   }
 
   LoadReport store(io::EdgeList list) {
@@ -162,7 +195,14 @@ class Loader {
                       .skipped_missing = list.skipped,
                       .first_edges = std::move(list.first_edges),
                       .weighted = features_.weighted,
-                      .first_weights = std::move(list.first_weights)};
+                      .first_weights = std::move(list.first_weights),
+                      .typed = features_.typed,
+                      .keyed = features_.keyed};
+    for (const Tag tag : list.first_tags) {
+      const auto [type, key] = list.tag_list[tag];
+      if (features_.typed) report.first_types.emplace_back(type);
+      if (const std::optional<NodeId> id = key_id(key, features_)) report.first_keys.push_back(*id);
+    }
     if (!list.rows.empty()) {
       report.first_time = list.rows[0].time;
       report.last_time = list.rows.back().time;
@@ -203,6 +243,8 @@ class Loader {
                               path_.string(), lack, option));
     };
     if (features_.weighted && !stored.weighted) refuse("has no weights", OPTION("--weighted"));
+    if (features_.typed && !stored.typed) refuse("has no types", OPTION("--typed"));
+    if (features_.keyed && !stored.keyed) refuse("has no keys", OPTION("--key-column"));
     if (features_.undirected && !stored.undirected)
       refuse("is directed", OPTION("--keep-undirected"));
     features_ = stored;
@@ -218,7 +260,7 @@ class Loader {
                     path_.string() + " was replaced by another kind of database");
       }
       require_time_after(store.latest(), list.rows.empty() ? options_.time : list.rows[0].time);
-      update.emplace(store.latest());
+      update.emplace(store.latest(), features_);
       if (is_timed()) {
         idle_rows_ = extend_history(std::move(list), options_, store, *update, team_);
       } else {
@@ -227,20 +269,21 @@ class Loader {
     });
     check_edge_count(update->latest().edges);
     report_progress(options_.hooks, {"storing", "bytes", 0, update->bytes()});
-    if (!update->empty() && !weight_column_.empty()) update->set_weight_column(weight_column_);
+    if (!update->empty()) update->set_load_hints(hints_);
     if (!update->empty()) directory_->write(*lock, {&*update, 1});
     return std::move(*update);
   }
 
   void add_one_version(io::EdgeList list, const StoreReader& store, StoreUpdate& update) const {
     storage::Delta delta{adopt_store_numbers(list, store)};
-    sort_and_drop_repeats(list.edges, list.weights, store.latest().nodes + delta.new_nodes.size(),
-                          team_, options_.hooks);
-    compare_with_store({list.edges, list.weights}, store, syncs(), delta);
+    delta.new_tags = adopt_store_tags(list, store);
+    sort_and_drop_repeats(list.edges, list.weights, list.tags,
+                          store.latest().nodes + delta.new_nodes.size(), team_, options_.hooks);
+    compare_with_store({list.edges, list.weights, list.tags}, store, syncs(), delta);
     if (!delta.empty()) update.add_version(delta, options_.time);
     if (!syncs()) return;
     if (!options_.force)
-      doubt_sync(list.edges, delta.removed, update.totals().removed, store.latest().edges);
+      doubt_sync(list.edges, delta.removed.edges, update.totals().removed, store.latest().edges);
     // The files have the last word, so no edge of theirs may expire for an earlier load.
     if (std::optional<storage::LoadEnd> end = store.load_end(); end && !end->deadlines.empty())
       update.set_load_end({end->last_row, end->version});
@@ -252,16 +295,17 @@ class Loader {
       idle_rows_ = start_history(std::move(list), options_, update, team_);
       return update;
     }
-    sort_and_drop_repeats(list.edges, list.weights, list.nodes.size(), team_, options_.hooks);
+    sort_and_drop_repeats(list.edges, list.weights, list.tags, list.nodes.size(), team_,
+                          options_.hooks);
     check_edge_count(list.edges.size());
-    return StoreUpdate::first_version(list.nodes, {list.edges, list.weights}, features_,
-                                      options_.time);
+    return StoreUpdate::first_version(list.nodes, {list.edges, list.weights, list.tags}, features_,
+                                      options_.time, list.tag_list);
   }
 
   StoreUpdate start_afresh(io::EdgeList list) {
     StoreUpdate update = first_versions(std::move(list));
     if (options_.preview) return update;
-    if (!weight_column_.empty()) update.set_weight_column(weight_column_);
+    update.set_load_hints(hints_);
     report_progress(options_.hooks, {"storing", "bytes", 0, update.bytes()});
     if (exists_) {
       replace(update);
@@ -287,8 +331,7 @@ class Loader {
   LoadOptions options_;
   Features features_;
   std::optional<IdKind> kind_ = options_.read.ids;
-  std::string stored_weight_column_;
-  std::string weight_column_;  // To be stored, unless it is empty.
+  storage::LoadHints hints_;
   storage::Patience patience_;
   bool exists_;
   std::uint64_t idle_rows_ = 0;           // Timed ones that changed nothing.

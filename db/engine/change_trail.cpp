@@ -5,10 +5,11 @@
 
 namespace gspdb {
 
-ChangeTrail::ChangeTrail(const storage::VersionRecord& snapshot_version, bool named)
+ChangeTrail::ChangeTrail(const storage::VersionRecord& snapshot_version, const BaseGraph& graph)
     : root_{std::make_shared<Branch>(), 0, snapshot_version, snapshot_version.nodes},
+      saved_tags_(graph.tags.tags.ends.size()),
       newest_(root_),
-      new_nodes_{named} {}
+      new_nodes_{graph.named} {}
 
 Mark ChangeTrail::newest() const {
   const Lock lock(mutex_);
@@ -18,6 +19,26 @@ Mark ChangeTrail::newest() const {
 std::uint64_t ChangeTrail::known_nodes() const {
   const Lock lock(mutex_);
   return root_.version.nodes + new_nodes_.size();
+}
+
+std::uint64_t ChangeTrail::known_tags() const {
+  const Lock lock(mutex_);
+  return saved_tags_ + new_tags_.size();
+}
+
+void ChangeTrail::learn_tags(std::uint64_t first, const TagList& tags) {
+  const Lock lock(mutex_);
+  assert(first <= saved_tags_ + new_tags_.size());
+  for (std::size_t index = saved_tags_ + new_tags_.size() - first; index < tags.size(); ++index)
+    new_tags_.emplace_back(tags[index].type, tags[index].key);
+}
+
+TagList ChangeTrail::tags_from(std::uint64_t first) const {
+  const Lock lock(mutex_);
+  TagList tags;
+  for (std::size_t index = first - saved_tags_; index < new_tags_.size(); ++index)
+    tags.push_back({new_tags_[index].first, new_tags_[index].second});
+  return tags;
 }
 
 Mark ChangeTrail::extend(const Mark& from, const storage::VersionRecord& version,

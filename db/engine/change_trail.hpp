@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "db/graph/id_table.hpp"
+#include "db/graph/adjacency.hpp"
 #include "storage/mutex.hpp"
 #include "storage/net_change.hpp"
 
@@ -62,12 +62,18 @@ class ChangeTrail {
     std::uint64_t size_ = 0;
   };
 
-  ChangeTrail(const storage::VersionRecord& snapshot_version, bool named);
+  ChangeTrail(const storage::VersionRecord& snapshot_version, const BaseGraph& graph);
 
   [[nodiscard]] const Mark& root() const { return root_; }
   [[nodiscard]] Mark newest() const;
   // The store numbers below this have known ids.
   [[nodiscard]] std::uint64_t known_nodes() const;
+  // The same for tags. It must know those of a version before it is extended to that.
+  [[nodiscard]] std::uint64_t known_tags() const;
+  // `tags` starts with the store number `first`, which is at most known_tags().
+  void learn_tags(std::uint64_t first, const TagList& tags);
+  // All that it knows from this number on, which the snapshot must lack.
+  [[nodiscard]] TagList tags_from(std::uint64_t first) const;
 
   // `changes` lead from `from` to `version`. `nodes` has the ids of the store numbers from
   // `first_node`, which is at most known_nodes(), up to those of the version.
@@ -83,9 +89,11 @@ class ChangeTrail {
 
  private:
   const Mark root_;
+  const std::uint64_t saved_tags_;
   mutable Mutex mutex_;
   Mark newest_ GSPDB_GUARDED_BY(mutex_);
   IdList new_nodes_ GSPDB_GUARDED_BY(mutex_);
+  std::vector<std::pair<std::string, std::string>> new_tags_ GSPDB_GUARDED_BY(mutex_);
 };
 
 using Mark = ChangeTrail::Mark;

@@ -17,19 +17,18 @@ using storage::StoreReader;
 // Every lifetime must be in order, and together they must give each version its count of edges.
 void check_history(const StoreReader& store, const Hooks& hooks) {
   const storage::Header& header = store.header();
-  const std::uint64_t nodes = store.latest().nodes;
+  const storage::VersionRecord latest = store.latest();
   std::vector<std::int64_t> growth(header.version - header.oldest_version + 2);
   const auto slot = [&](std::uint64_t version) {
     return std::clamp(version, header.oldest_version, header.version + 1) - header.oldest_version;
   };
-  std::pair<storage::EdgeKey, std::uint64_t> previous_end{0, 0};
+  std::pair<storage::TaggedEdge, std::uint64_t> previous_end{};
   std::uint64_t seen = 0;
-  store.lifetimes([&](storage::EdgeKey edge, storage::Lifetime life, Weight /*weight*/) {
+  store.lifetimes([&](storage::TaggedEdge edge, storage::Lifetime life, Weight /*weight*/) {
     if (++seen % (1U << 16U) == 0) report_progress(hooks, {"checking the store", "edges", seen});
     // A new weight starts a lifetime in the version in which the last one ends.
     if (std::pair(edge, life.added + (store.weighted() ? 1 : 0)) <= previous_end ||
-        life.removed <= life.added ||
-        std::max(storage::source_of(edge), storage::target_of(edge)) >= nodes) {
+        life.removed <= life.added || !latest.can_have(edge)) {
       store.transaction().fail_damaged("the history of an edge is inconsistent");
     }
     previous_end = {edge, life.removed};
@@ -60,6 +59,41 @@ void check_nodes(const StoreReader& store) {
   }
 }
 
+void check_tags(const StoreReader& store) {
+  const TagList tags = store.tags(0, store.latest().tags);
+  TagTable distinct;
+  for (std::size_t index = 0; index < tags.size(); ++index) {
+    const TagText tag = tags[index];
+    if (tag.type.empty() == store.features().typed || tag.key.empty() == store.features().keyed ||
+        distinct.intern(tag) != index)
+      store.transaction().fail_damaged("a type or key is missing, or is stored twice");
+  }
+}
+
+bool has_same_tags(const TagTable& table, const TagList& tags) {
+  if (table.size() != tags.size()) return false;
+  for (Tag tag = 0; tag < tags.size(); ++tag) {
+    if (table.find(tags[tag]) != tag) return false;
+  }
+  return true;
+}
+
+// Whether the graph has this bundle, whose edges are in order of their tags.
+bool has_bundle(const Graph& graph, const Query& ends, const SavedBundles& bundles,
+                Position place) {
+  using Edges = std::vector<std::pair<Tag, Weight>>;
+  const auto append_to = [](Edges& edges) {
+    return [&edges](Tag tag, Weight weight) { return edges.emplace_back(tag, weight), false; };
+  };
+  Edges stored;
+  Edges saved;
+  bundles.for_each(
+      place, [&] { return graph.weight(ends.source, ends.target); }, append_to(stored));
+  graph.bundles().for_each(ends, 0, append_to(saved));
+  std::ranges::sort(saved);
+  return stored == saved;
+}
+
 bool has_same_nodes(const Graph& graph, const IdList& ids) {
   if (graph.named() != ids.named || graph.node_count() != ids.size()) return false;
   for (StoreNumber number = 0; number < ids.size(); ++number) {
@@ -86,8 +120,10 @@ bool indexes_agree_with_edge(const Snapshot& snapshot, Node source, Node target)
 }
 
 // Each edge must be listed on both sides, with its weight, and every index must agree with it.
-bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, const Hooks& hooks) {
+bool has_same_edges(const IndexedGraph& indexed, StoredGraph stored, const Hooks& hooks) {
   const Graph& graph = indexed.graph();
+  const bool is_tagged = stored.features.tagged();
+  const SavedBundles bundles = is_tagged ? SavedBundles::take_from(stored) : SavedBundles();
   if (graph.base().edge_count() != stored.targets.size() ||
       graph.base().features != stored.features)
     return false;
@@ -102,6 +138,7 @@ bool has_same_edges(const IndexedGraph& indexed, const StoredGraph& stored, cons
       const Weight weight = graph.weighted() ? stored.weights[edge] : 1;
       if (graph.side(kForward).weight(source, target) != weight ||
           graph.side(kBackward).weight(target, source) != weight ||
+          (is_tagged && !has_bundle(graph, {source, target}, bundles, edge)) ||
           !indexes_agree_with_edge(indexed.snapshot(), source, target)) {
         return false;
       }
@@ -139,11 +176,13 @@ std::optional<std::string> problem_with_index(const FoundSnapshot& found, const 
                                               const Hooks& hooks) {
   if (!found.exists()) return std::nullopt;
   if (std::optional<std::string> flaw = found.flaw(store)) return flaw;
-  const StoredGraph stored = read_stored_graph(store, found.snapshot->origin.version, hooks);
+  StoredGraph stored = read_stored_graph(store, found.snapshot->origin.version, hooks);
   IndexedGraph graph(found.snapshot);
   const bool sound = has_same_nodes(graph.graph(), stored.ids) &&
+                     has_same_tags(graph.graph().tags(), stored.tag_list) &&
                      indexes_are_sound(*found.snapshot, hooks) &&
-                     has_same_edges(graph, stored, hooks) && indexes_agree_with_search(graph);
+                     has_same_edges(graph, std::move(stored), hooks) &&
+                     indexes_agree_with_search(graph);
   if (sound) return std::nullopt;
   return "the saved index disagrees with the store";
 }
@@ -161,6 +200,7 @@ std::vector<std::string> check_database(Engine& engine) {
         store.transaction().scan(table, {}, [](storage::Key, storage::Bytes) { return true; });
       }
       check_nodes(store);
+      check_tags(store);
       check_history(store, engine.hooks());
       if (const auto problem = problem_with_index(found, store, engine.hooks())) {
         problems.push_back(*problem + "; `gspdb index --force` rebuilds it");

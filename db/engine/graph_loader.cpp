@@ -133,6 +133,8 @@ std::vector<std::shared_ptr<void>> GraphLoader::take_spent() {
 Mark GraphLoader::extend(const Reading& reading, GraphPool& pool, const Mark& from,
                          const VersionRecord& version) {
   if (from.is(version)) return from;
+  const std::uint64_t known_tags = pool.trail().known_tags();
+  pool.trail().learn_tags(known_tags, reading.store.tags(known_tags, version.tags));
   const std::uint64_t known = pool.trail().known_nodes();
   return pool.trail().extend(from, version,
                              changes_.read(reading.store, from.version, version, reading.hooks),

@@ -44,7 +44,7 @@ GraphPool::GraphPool(std::shared_ptr<const Snapshot> snapshot,
       work_per_change_(kWorkToReplayChange +
                        (has_lasting_index(*snapshot_) ? kWorkToFollowChange : 0)),
       near_work_(work_in_passing(*snapshot_) / 2),
-      trail_(version, snapshot_->graph.named) {
+      trail_(version, snapshot_->graph) {
   assert(version.nodes == snapshot_->graph.node_count());
 }
 

@@ -17,12 +17,12 @@ class HeldVersion {
   explicit HeldVersion(std::shared_ptr<const Place> place)
       : version_(place->mark.version),
         is_named_(place->pool->snapshot()->graph.named),
-        is_weighted_(place->pool->snapshot()->graph.features.weighted),
+        features_(place->pool->snapshot()->graph.features),
         place_(std::move(place)) {}
 
   [[nodiscard]] const storage::VersionRecord& version() const { return version_; }
   [[nodiscard]] bool is_named() const { return is_named_; }
-  [[nodiscard]] bool is_weighted() const { return is_weighted_; }
+  [[nodiscard]] Features features() const { return features_; }
 
   [[nodiscard]] std::shared_ptr<const Place> place() const {
     const Lock lock(mutex_);
@@ -48,7 +48,7 @@ class HeldVersion {
  private:
   const storage::VersionRecord version_;
   const bool is_named_;
-  const bool is_weighted_;
+  const Features features_;
   mutable Mutex mutex_;
   std::shared_ptr<const Place> place_ GSPDB_GUARDED_BY(mutex_);
   Mutex building_;

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "db/graph/name_search.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/failure.hpp"
 
@@ -212,6 +213,7 @@ Outcome Keeper::perform(const Job& job, const Site& site) {
   Outcome outcome = Outcome::needless;
   if (store && job.kind == Kind::replace && old)
     outcome = replace_snapshot(*store, old, job.due, site);
+  if (job.kind == Kind::subgraph && old) outcome = build_for(*old, job.subgraph, job.due, site);
   if (store && job.kind == Kind::save) outcome = save_snapshot(*store, site);
   // A held version may be near a snapshot that somebody has saved since.
   if (store && (job.kind == Kind::swap || job.kind == Kind::view)) swap_snapshot(*store, site);
@@ -241,8 +243,8 @@ std::shared_ptr<const Snapshot> Keeper::rebuild_dry(const Job& job, const Loaded
   if (!begin(job, false)) return nullptr;
   attempt(hooks_, [&] {
     const IndexedGraph& indexed = graph.indexed;
-    snapshot =
-        snapshot_of(indexed.graph(), indexed.snapshot().settings, job.due.scope, team, hooks_);
+    snapshot = snapshot_of(to_stored_whole(indexed.graph(), 0, hooks_), indexed.snapshot().settings,
+                           job.due.scope, team, hooks_);
     if (job.due.reason == kOutgrown) return Outcome::built;
     snapshot->lost_work->is_renewal = true;
     indexed.snapshot().lost_work->clear();
@@ -250,6 +252,43 @@ std::shared_ptr<const Snapshot> Keeper::rebuild_dry(const Job& job, const Loaded
     return Outcome::built;
   });
   return snapshot;
+}
+
+// A call builds it by itself, rather than wait for some other build to end.
+void Keeper::provide(const std::shared_ptr<const Snapshot>& whole,
+                     const std::shared_ptr<Subgraph>& subgraph, std::size_t queries,
+                     bool is_service, unsigned threads) {
+  if (!subgraph) return;
+  const Waiting waiting = is_service && has_background() ? Waiting::nobody : Waiting::somebody;
+  const std::optional<SubgraphDue> due = what_is_due(*whole, *subgraph, queries, waiting);
+  if (!due || (mode_ == Upkeep::none && !due->is_quicker)) return;
+  if (waiting == Waiting::nobody && !due->is_quicker)
+    return start_in_background(
+        {.kind = Kind::subgraph, .due = *due, .old = whole, .subgraph = subgraph});
+  try {
+    if (build_for(*whole, subgraph, *due, {executor_, threads, hooks_}) == Outcome::built)
+      ++builds_;
+  } catch (const std::bad_alloc&) {
+    // Searches can do without.
+  }
+}
+
+void Keeper::require_types(const Graph& graph, const PathOptions& options) {
+  const TagTable& tags = graph.tags();
+  const auto is_known = [&](const std::string& name) { return tags.find_type(name).has_value(); };
+  if (!chooses_types(options) ||
+      (graph.features().typed && std::ranges::all_of(options.types, is_known) &&
+       std::ranges::all_of(options.avoid_types, is_known)))
+    return;
+  std::vector<std::string> names;
+  if (const std::shared_ptr<GraphLoader> store = loader())
+    store->directory().read(
+        [&](const storage::StoreReader& reader) { names = reader.type_names(); });
+  for (std::size_t type = 0; type < tags.type_count(); ++type)
+    names.emplace_back(tags.type_name(static_cast<TypeNumber>(type)));
+  std::ranges::sort(names);
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  gspdb::require_types(options, graph.features(), names);
 }
 
 void Keeper::start_in_background(const Job& job) noexcept {

@@ -39,11 +39,12 @@ class Keeper {
 
   struct Job {
     enum class Kind {
-      replace,  // The snapshot in use, by one of the latest version.
-      save,     // That snapshot, which so far is in memory only.
-      swap,     // To one that somebody else has saved.
-      view,     // A snapshot for `held` alone.
-      dry,      // One for a graph with dry changes. See rebuild_dry().
+      replace,   // The snapshot in use, by one of the latest version.
+      save,      // That snapshot, which so far is in memory only.
+      swap,      // To one that somebody else has saved.
+      view,      // A snapshot for `held` alone.
+      subgraph,  // One for some types of `old`.
+      dry,       // One for a graph with dry changes. See rebuild_dry().
     };
 
     // Comes just before carry_out(), with the lease that was reviewed.
@@ -55,6 +56,7 @@ class Keeper {
     std::weak_ptr<HeldVersion> held;
     bool is_for_caller = false;  // The call does it, or waits for it.
     bool is_quicker = false;     // The call's own queries would lose more than it takes.
+    std::shared_ptr<Subgraph> subgraph = {};
   };
 
   // Both must outlive this.
@@ -85,6 +87,14 @@ class Keeper {
   void carry_out(const Job& job, unsigned threads);
   // The same for Kind::dry. Null if it has failed.
   std::shared_ptr<const Snapshot> rebuild_dry(const Job& job, const LoadedGraph& graph, Team& team);
+  // Sees to it that a set of types gets the subgraph that it has earned, before so many queries.
+  // `is_service` is as in Use.
+  void provide(const std::shared_ptr<const Snapshot>& whole,
+               const std::shared_ptr<Subgraph>& subgraph, std::size_t queries, bool is_service,
+               unsigned threads);
+  // Throws as the function of that name in name_search.hpp. The graph may be of an old version, so
+  // the store is asked about a type that it lacks.
+  void require_types(const Graph& graph, const PathOptions& options);
   // Has a pool's chores done, if it wants a spare or one of its graphs `wants_tending`.
   void attend(const std::shared_ptr<GraphPool>& pool, bool wants_tending = false) noexcept;
 

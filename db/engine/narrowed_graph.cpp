@@ -3,40 +3,47 @@
 namespace gspdb {
 
 // What depends on which edges are shown, and not on how paths are measured.
-struct NarrowedGraph::Subgraph {
-  explicit Subgraph(PathOptions given) : options(std::move(given)) {}
+struct NarrowedGraph::Edges {
+  explicit Edges(PathOptions given) : options(std::move(given)) {}
 
-  Narrowing narrowing_of(const Lease& lease) {
+  Selection selection_of(const Lease& lease) {
     const std::shared_ptr<const Snapshot>& snapshot = lease.pool()->snapshot();
     const Lock lock(mutex);
-    if (narrowed.lock() == snapshot) return narrowing;
-    narrowing = Narrowing(lease.graph().indexed.graph(), options);
+    if (narrowed.lock() == snapshot) return selection;
+    selection = Selection(lease.graph().indexed, options);
     narrowed = snapshot;
-    return narrowing;
+    return selection;
   }
 
   const PathOptions options;
   Mutex mutex;
-  Narrowing narrowing GSPDB_GUARDED_BY(mutex);
+  Selection selection GSPDB_GUARDED_BY(mutex);
   std::weak_ptr<const Snapshot> narrowed GSPDB_GUARDED_BY(mutex);  // Whose node numbers that has.
   Mutex building;
   std::shared_ptr<HeldVersion> exact GSPDB_GUARDED_BY(building);
 };
 
-NarrowedGraph::Shown::Shown(const NarrowedGraph& graph, Lease&& lease)
+NarrowedGraph::Shown::Shown(const NarrowedGraph& graph, Lease&& lease, std::size_t queries,
+                            unsigned threads)
     : lease_(std::move(lease)),
-      lens_(graph.lens_),
+      focus_{&lease_.graph().indexed, graph.lens_},
+      most_queries_(queries),
       has_background_(graph.context_->keeper->has_background()) {
-  if (!graph.subgraph_) return;
-  narrowing_ = graph.subgraph_->narrowing_of(lease_);
-  lens_.heading = narrowing_.lens().heading;
-  lens_.filter = narrowing_.lens().filter;
+  if (!graph.edges_) return;
+  selection_ = graph.edges_->selection_of(lease_);
+  if (queries != 0)
+    graph.context_->keeper->provide(lease_.pool()->snapshot(), selection_.subgraph(), queries, true,
+                                    threads);
+  most_queries_ = selection_.queries_until_review(queries);
+  Team alone;
+  focus_ = selection_.focus(lease_.graph().indexed, most_queries_, alone);
+  focus_.lens.counts_hops = graph.lens_.counts_hops;
+  focus_.lens.limit = graph.lens_.limit;
 }
 
 PreparedGraph NarrowedGraph::Shown::prepare(Demand demand, Team& team) const {
-  demand.lens = lens_;
   demand.has_background = has_background_;
-  return lease_.graph().indexed.prepare(demand, team);
+  return focus_.prepare(demand, team);
 }
 
 NarrowedGraph NarrowedGraph::narrowed(const PathOptions& more) const {
@@ -44,34 +51,40 @@ NarrowedGraph NarrowedGraph::narrowed(const PathOptions& more) const {
   result.options_ = combined(options_, measures_of(more));
   result.lens_ = {.counts_hops = result.options_.hops, .limit = limit_of(result.options_)};
   if (!changes_edges(more)) return result;
-  result.subgraph_ =
-      std::make_shared<Subgraph>(subgraph_ ? combined(subgraph_->options, more) : more);
-  const Lens lens = result.show(Hold::brief).lens_;
+  result.edges_ = std::make_shared<Edges>(edges_ ? combined(edges_->options, more) : more);
+  const Lease lease = context_->keeper->share(held_, 0, Hold::brief, threads());
+  context_->keeper->require_types(lease.graph().indexed.graph(), more);
+  const Lens lens = result.edges_->selection_of(lease).lens();
   result.has_stored_edges_ = lens.heading == Heading::along && lens.filter == nullptr;
   return result;
 }
 
+bool NarrowedGraph::chooses_types() const {
+  return edges_ && gspdb::chooses_types(edges_->options);
+}
+
 NarrowedGraph::Shown NarrowedGraph::show(Hold hold, std::size_t queries, unsigned named) const {
-  return {*this, context_->keeper->share(held_, queries, hold, threads(named))};
+  return {*this, context_->keeper->share(held_, queries, hold, threads(named)), queries,
+          threads(named)};
 }
 
 NarrowedGraph::Shown NarrowedGraph::show_again(const std::shared_ptr<const Place>& place,
                                                Hold hold) const {
-  return {*this, context_->keeper->share_at(place, hold, threads())};
+  return {*this, context_->keeper->share_at(place, hold, threads()), 0, threads()};
 }
 
 NarrowedGraph NarrowedGraph::exact() const {
   const auto build = [&] {
     const Shown shown = show(Hold::lasting);
     Team builders = team();
-    return snapshot_of(shown.view().counting_hops(!has_stored_edges_), shown.snapshot().settings,
-                       BuildScope::required, builders, hooks());
+    return snapshot_of(to_stored(shown.view().counting_hops(!has_stored_edges_), hooks()),
+                       shown.snapshot().settings, BuildScope::required, builders, hooks());
   };
   if (has_stored_edges_) return {context_, held_->exact(build)};
-  const Lock lock(subgraph_->building);
-  if (!subgraph_->exact)
-    subgraph_->exact = std::make_shared<HeldVersion>(GraphPool::start(build(), held_->version()));
-  return {context_, subgraph_->exact};
+  const Lock lock(edges_->building);
+  if (!edges_->exact)
+    edges_->exact = std::make_shared<HeldVersion>(GraphPool::start(build(), held_->version()));
+  return {context_, edges_->exact};
 }
 
 }  // namespace gspdb

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "db/engine/handle_context.hpp"
-#include "db/graph/narrowing.hpp"
+#include "db/query/selection.hpp"
 
 namespace gspdb {
 
@@ -14,9 +14,15 @@ class NarrowedGraph {
   class Shown {
    public:
     [[nodiscard]] const Graph& stored() const { return lease_.graph().indexed.graph(); }
-    [[nodiscard]] GraphView view() const { return {stored(), kLatest, lens_}; }
-    // The same edges with their own weights, however paths are measured.
-    [[nodiscard]] GraphView edges() const { return view().counting_hops(false); }
+    // For searches. It may be of a subgraph, which has no types or keys.
+    [[nodiscard]] GraphView view() const { return focus_.view(); }
+    // The same edges in the stored graph, with their own weights, however paths are measured.
+    [[nodiscard]] GraphView edges() const {
+      const Lens& lens = selection_.lens();
+      return {stored(), kLatest, {.heading = lens.heading, .filter = lens.filter}};
+    }
+    // How many of the queries that it was shown for may be asked of it.
+    [[nodiscard]] std::size_t most_queries() const { return most_queries_; }
     [[nodiscard]] const Snapshot& snapshot() const { return *lease_.pool()->snapshot(); }
     [[nodiscard]] const std::shared_ptr<const Place>& place() const { return lease_.place(); }
     // The demand gets this lens.
@@ -24,18 +30,19 @@ class NarrowedGraph {
 
    private:
     friend class NarrowedGraph;
-    Shown(const NarrowedGraph& graph, Lease&& lease);
+    Shown(const NarrowedGraph& graph, Lease&& lease, std::size_t queries, unsigned threads);
 
     Lease lease_;
-    Narrowing narrowing_;
-    Lens lens_;
+    Selection selection_;
+    Selection::Focus focus_;
+    std::size_t most_queries_;
     bool has_background_;
   };
 
   NarrowedGraph(std::shared_ptr<HandleContext> context, std::shared_ptr<HeldVersion> held)
       : context_(std::move(context)), held_(std::move(held)) {}
   // With these options on top of its own. Unless they change which edges it has, that takes
-  // constant time. Throws as Narrowing does.
+  // constant time. Throws as Narrowing does, and for an unknown type.
   [[nodiscard]] NarrowedGraph narrowed(const PathOptions& more) const;
 
   [[nodiscard]] HandleContext& context() const { return *context_; }
@@ -47,6 +54,7 @@ class NarrowedGraph {
   [[nodiscard]] Cost limit() const { return lens_.limit; }
   // Whether its edges are just the stored ones.
   [[nodiscard]] bool has_stored_edges() const { return has_stored_edges_; }
+  [[nodiscard]] bool chooses_types() const;
   // For a call that names this many. 0 means the executor's number.
   [[nodiscard]] unsigned threads(unsigned named = 0) const {
     return named != 0 ? named : options_.threads;
@@ -60,14 +68,14 @@ class NarrowedGraph {
   [[nodiscard]] NarrowedGraph exact() const;
 
  private:
-  struct Subgraph;
+  struct Edges;
 
   std::shared_ptr<HandleContext> context_;
   std::shared_ptr<HeldVersion> held_;
   PathOptions options_;  // Only how paths are measured.
   Lens lens_;            // Likewise.
   bool has_stored_edges_ = true;
-  std::shared_ptr<Subgraph> subgraph_;  // Null unless some option has changed the edges.
+  std::shared_ptr<Edges> edges_;  // Null unless some option has changed the edges.
 };
 
 }  // namespace gspdb

@@ -37,25 +37,34 @@ Source replay_source(const Place& place, Team& team, const Hooks& hooks) {
   report_progress(hooks, {"replaying", "changes", 0, place.mark.depth()});
   LoadedGraph graph(pool.snapshot(), root.version);
   graph.replay(pool.trail(), root, place.mark, team, hooks);
-  return {to_stored(graph.indexed.graph(), hooks),
+  return {to_stored_whole(graph.indexed.graph(), version.tags, hooks),
           {pool.snapshot()->origin.identity, version.version, version.fingerprint},
           version};
 }
 
-// `find_source(team, hooks)` gives the graph. In the background the build has helpers of its own,
-// since they inherit its priority.
+// Returns `build(team, hooks)`. In the background that has helpers of its own, since they inherit
+// its priority.
+template <class Build>
+std::shared_ptr<const Snapshot> build_at(const Site& site, const Build& build) {
+  std::shared_ptr<const Snapshot> snapshot;
+  const auto run = [&](const Hooks& hooks) {
+    Executor own(site.threads);
+    Team team(site.is_background ? own : site.executor, site.threads);
+    snapshot = build(team, hooks);
+  };
+  site.is_background ? run_at_low_priority(run, site.hooks) : run(site.hooks);
+  return snapshot;
+}
+
+// `find_source(team, hooks)` gives the graph.
 template <class FindSource>
 std::shared_ptr<const Snapshot> renew(const Snapshot& old, const Due& due, const Site& site,
                                       const FindSource& find_source) {
-  std::shared_ptr<const Snapshot> snapshot;
-  const auto build = [&](const Hooks& hooks) {
-    Executor own(site.threads);
-    Team team(site.is_background ? own : site.executor, site.threads);
+  std::shared_ptr<const Snapshot> snapshot = build_at(site, [&](Team& team, const Hooks& hooks) {
     Source source = find_source(team, hooks);
-    snapshot = build_snapshot(std::move(source.graph), source.origin, old.settings, due.scope, team,
-                              hooks);
-  };
-  site.is_background ? run_at_low_priority(build, site.hooks) : build(site.hooks);
+    return build_snapshot(std::move(source.graph), source.origin, old.settings, due.scope, team,
+                          hooks);
+  });
   snapshot->lost_work->is_renewal = due.reason != kOutgrown;
   return snapshot;
 }
@@ -205,9 +214,25 @@ Outcome build_for(HeldVersion& held, const Due& due, const Site& site) {
   return outcome_of(*snapshot, due, site.hooks);
 }
 
-std::shared_ptr<const Snapshot> snapshot_of(const GraphView& graph, const IndexSettings& settings,
+Outcome build_for(const Snapshot& whole, const std::shared_ptr<Subgraph>& subgraph, const Due& due,
+                  const Site& site) {
+  if (!subgraph->begin_building()) return Outcome::busy;
+  const std::unique_ptr<Subgraph, void (*)(Subgraph*)> building(
+      subgraph.get(), [](Subgraph* built) {
+        if (const std::shared_ptr<const Snapshot> kept = built->snapshot())
+          kept->lost_work->clear();
+        built->forget_loss();
+        built->end_building();
+      });
+  whole.subgraphs->keep(subgraph, build_at(site, [&](Team& team, const Hooks& hooks) {
+                          return build_subgraph(whole, subgraph->filter(), due.scope, team, hooks);
+                        }));
+  return Outcome::built;
+}
+
+std::shared_ptr<const Snapshot> snapshot_of(StoredGraph graph, const IndexSettings& settings,
                                             BuildScope scope, Team& team, const Hooks& hooks) {
-  return build_snapshot(to_stored(graph, hooks), {}, settings, scope, team, hooks);
+  return build_snapshot(std::move(graph), {}, settings, scope, team, hooks);
 }
 
 bool build_complete(GraphLoader& loader, const IndexOptions& options, bool is_expected,

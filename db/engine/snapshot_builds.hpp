@@ -44,8 +44,11 @@ void swap_snapshot(GraphLoader& loader, const Site& site);
 
 // Gives a held version a snapshot of its own, in memory.
 Outcome build_for(HeldVersion& held, const Due& due, const Site& site);
+// The same for a set of types on the snapshot `whole`. If it fails, that has to earn another try.
+Outcome build_for(const Snapshot& whole, const std::shared_ptr<Subgraph>& subgraph, const Due& due,
+                  const Site& site);
 // A snapshot of a graph as it stands, which is never saved.
-std::shared_ptr<const Snapshot> snapshot_of(const GraphView& graph, const IndexSettings& settings,
+std::shared_ptr<const Snapshot> snapshot_of(StoredGraph graph, const IndexSettings& settings,
                                             BuildScope scope, Team& team, const Hooks& hooks);
 
 // See Database::index(). A notice says if the saved index is flawed, unless that `is_expected`.

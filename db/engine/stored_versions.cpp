@@ -77,16 +77,24 @@ storage::Origin origin_of(const storage::StoreReader& store, std::uint64_t versi
   return {store.header().identity, version, store.version(version).fingerprint};
 }
 
+TagText stored_tag(const storage::StoreReader& store, const TagList& tags, Tag tag) {
+  if (!store.features().tagged()) return {};
+  if (tag >= tags.size()) store.transaction().fail_damaged("an edge has no type or key");
+  return tags[tag];
+}
+
 StoredGraph read_stored_graph(const storage::StoreReader& store, std::uint64_t version,
                               const Hooks& hooks) {
   const storage::VersionRecord record = store.version(version);
   StoredGraph graph{store.nodes(0, record.nodes), Buffer<Position>(record.nodes + 1)};
   graph.features = store.header().features;
+  graph.tag_list = store.tags(0, record.tags);
   graph.targets.reserve(record.edges);
   store.edges(version, [&](storage::SortedEdges edges) {
     report_progress(hooks, {"reading the store", "edges", graph.targets.size(), record.edges});
     StoreNumber* next = graph.targets.extend(edges.keys.size());
     graph.weights.append(edges.weights);
+    graph.tags.append(edges.tags);
     for (const storage::EdgeKey edge : edges.keys) {
       ++graph.offsets[storage::source_of(edge) + 1];
       *next++ = storage::target_of(edge);

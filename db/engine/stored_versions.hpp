@@ -50,6 +50,9 @@ inline bool is_in_history(const storage::StoreReader& store,
 
 storage::Origin origin_of(const storage::StoreReader& store, std::uint64_t version);
 
+// `tags` has all of the store's. The text is empty if it has no types or keys.
+TagText stored_tag(const storage::StoreReader& store, const TagList& tags, Tag tag);
+
 StoredGraph read_stored_graph(const storage::StoreReader& store, std::uint64_t version,
                               const Hooks& hooks);
 

@@ -7,11 +7,12 @@
 #include <span>
 #include <vector>
 
+#include "db/engine/keeper.hpp"
 #include "db/execute/batches.hpp"
 #include "db/execute/change_list.hpp"
 #include "db/execute/deltas.hpp"
 #include "db/execute/rebuild_schedule.hpp"
-#include "db/graph/narrowing.hpp"
+#include "db/query/selection.hpp"
 #include "db/query/solver.hpp"
 
 namespace gspdb {
@@ -20,8 +21,8 @@ class BatchRunner {
  public:
   // There must be a solver for each thread of the team. `has_background` says whether the graph
   // will soon be where the keeper can tend it.
-  BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, const Hooks& hooks,
-              bool has_background);
+  BatchRunner(const RunOptions& options, std::span<Solver> solvers, Team& team, Keeper& keeper,
+              const Hooks& hooks, bool has_background);
 
   // Works out the run's path options for this graph. run() does so itself when it is given another.
   void narrow(const IndexedGraph& graph, UnknownNodes unknown);
@@ -31,7 +32,7 @@ class BatchRunner {
   // These three describe the last run.
   [[nodiscard]] const TaskList& tasks() const { return batches_.tasks; }
   [[nodiscard]] std::size_t effective_changes() const { return effective_changes_; }
-  [[nodiscard]] std::vector<storage::PackedDelta> deltas(const Graph& graph) const {
+  [[nodiscard]] std::vector<storage::PackedDelta> deltas(Graph& graph) const {
     return deltas_of(batches_, changes_, graph, team_);
   }
 
@@ -39,18 +40,20 @@ class BatchRunner {
   void add_to(RunReport& report) const;
 
  private:
-  std::size_t run_window(IndexedGraph& graph, const Slice& slice, std::size_t first);
-  IndexSet answer(IndexedGraph& graph, const Window& window);
+  std::size_t run_window(IndexedGraph& graph, const io::OperationBlock& block, const Slice& slice,
+                         std::size_t first);
+  IndexSet answer(IndexedGraph& graph, const Window& window, std::size_t tasks_ahead);
   void require_reweighted_edges(const io::OperationBlock& block, const Slice& slice,
                                 const Graph& graph) const;
 
   const RunOptions& options_;
   Team& team_;
+  Keeper& keeper_;
   const Hooks& hooks_;
   std::span<Solver> solvers_;
   bool has_background_;
 
-  Narrowing narrowing_;
+  Selection selection_;
   std::weak_ptr<const Snapshot> narrowed_;  // Whose node numbers that has.
 
   Batches batches_;

@@ -61,6 +61,7 @@ void list_plain(const TaskList& list, std::size_t begin, std::size_t end, bool i
 
 void ChangeList::clear() {
   changes_.clear();
+  strand_changes_.clear();
   taken_ = 0;
 }
 
@@ -103,6 +104,21 @@ Window ChangeList::cut(std::span<Task> tasks, const Batches& batches, const Inde
   if (window.queries == 0) window.changes.stamping = Stamping::needless;
   assert(!window.tasks.empty());  // Or the run would never end.
   return window;
+}
+
+std::size_t ChangeList::apply_to_bundles(const Window& window, const io::OperationBlock& block,
+                                         std::size_t offset, ChangingGraph& graph) {
+  Bundles& bundles = graph.bundles_for_next_window();
+  const std::size_t before = bundles.touches().size();
+  const std::size_t count = window.changes.changes.size();
+  bundles.for_each_change(
+      std::span(changes_).subspan(taken_ - count, count), [&](EdgeChange& change) {
+        const TagText tag = block.tag(offset + change.stamp);
+        const Stamp stamp = change.stamp - window.changes.first_stamp;
+        change.adds() ? bundles.set(change, stamp, bundles.tags().intern(tag), strand_changes_)
+                      : bundles.remove(change, stamp, tag, strand_changes_);
+      });
+  return bundles.touches().size() - before;
 }
 
 // Both this and the next end the window with the task that uses up the `room` for changes.

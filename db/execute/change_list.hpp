@@ -26,6 +26,11 @@ class ChangeList {
   // empty. Valid until the next call.
   Window cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph,
              unsigned threads);
+  // With types or keys, this must follow each cut(). It applies the window's changes to the
+  // bundles, and makes them changes of whole bundles. Returns how many edges they have changed. The
+  // tasks are the block's operations from `offset` on.
+  std::size_t apply_to_bundles(const Window& window, const io::OperationBlock& block,
+                               std::size_t offset, ChangingGraph& graph);
 
   // Stamped with their positions among all the tasks. Deletions that name no node are left out.
   [[nodiscard]] std::span<const EdgeChange> changes() const { return changes_; }
@@ -33,6 +38,8 @@ class ChangeList {
   [[nodiscard]] Weight before(const EdgeChange& change) const {
     return before_[&change - changes_.data()];
   }
+  // With types or keys: what they have done to single edges.
+  [[nodiscard]] std::span<const StrandChange> strand_changes() const { return strand_changes_; }
 
  private:
   Window take_listed(std::span<Task> tasks, Stamp first, std::size_t room, const Graph& graph);
@@ -42,6 +49,7 @@ class ChangeList {
 
   Buffer<EdgeChange> changes_;
   Buffer<Weight> before_;
+  Buffer<StrandChange> strand_changes_;
   std::size_t taken_ = 0;            // By the windows so far.
   std::vector<std::size_t> starts_;  // For list_ahead(): where each range of tasks has its changes.
 };

@@ -9,7 +9,8 @@
 namespace gspdb {
 
 // One for each batch, or none at all if there was no change. The changes must have been applied.
+// The graph takes note of the numbers that new tags get.
 std::vector<storage::PackedDelta> deltas_of(const Batches& batches, const ChangeList& list,
-                                            const Graph& graph, Team& team);
+                                            Graph& graph, Team& team);
 
 }  // namespace gspdb

@@ -4,6 +4,7 @@
 
 #include "db/execute/answers.hpp"
 #include "db/graph/name_search.hpp"
+#include "db/io/tag_rules.hpp"
 #include "db/io/weight_text.hpp"
 #include "db/support/hooks.hpp"
 #include "db/support/utf8.hpp"
@@ -17,6 +18,18 @@ Weight weight_of(const Operation& operation, std::size_t index) {
   throw Error(ErrorCode::invalid_argument,
               fmt::format("the database is weighted, so the edge {} -> {} needs a weight",
                           excerpt(operation.from.to_string()), excerpt(operation.to.to_string())));
+}
+
+void add_tag(const Operation& operation, Features features, io::OperationBlock& block) {
+  const std::string key = operation.key ? operation.key->to_string() : "";
+  if (operation.key) check_name(key);
+  if (!operation.type.empty()) check_name(operation.type);
+  if (const auto flaw = io::flaw_of_tag(operation.kind, {operation.type, key}, features)) {
+    throw Error(ErrorCode::invalid_argument,
+                fmt::format("operation {}: {}", block.operations.size(), *flaw));
+  }
+  if (features.tagged())
+    block.tags.push_back({block.tag_names.add(operation.type), block.tag_names.add(key)});
 }
 
 io::OperationBlock to_block(std::span<const Operation> batch, const Graph& graph) {
@@ -34,6 +47,8 @@ io::OperationBlock to_block(std::span<const Operation> batch, const Graph& graph
     if (operation.kind == OperationKind::set_weight && !graph.weighted())
       throw Error(ErrorCode::invalid_argument, "this database has no weights to set");
     if (graph.weighted()) block.weights.push_back(weight_of(operation, block.operations.size()));
+    if (graph.features().tagged() || operation.key || !operation.type.empty())
+      add_tag(operation, graph.features(), block);
     block.has_ignored_weights |= !graph.weighted() && operation.weight && adds_edge(operation.kind);
     block.has_special_changes |= is_special_change(operation.kind);
     const NodeId& to = is_about_node(operation.kind) ? operation.from : operation.to;

@@ -40,6 +40,7 @@ void RunGraph::move_to_own(std::shared_ptr<const Snapshot> snapshot) {
   storage::VersionRecord version = loaded().version;
   version.nodes = snapshot->graph.node_count();
   version.edges = snapshot->graph.edge_count();
+  version.tags = snapshot->graph.tags.tags.ends.size();
   if (!has_dry_changes_) put_aside();
   borrow(GraphPool::start(std::move(snapshot), version));
 }
@@ -71,8 +72,9 @@ void RunGraph::begin_dry_changes() {
   if (has_dry_changes_) return;
   // New nodes are numbered after the snapshot's, so those must all exist.
   if (graph().node_count() != graph().node_limit()) {
-    move_to_own(snapshot_of(graph(), loaded().indexed.snapshot().settings, BuildScope::linear,
-                            team_, engine_.hooks()));
+    move_to_own(snapshot_of(to_stored_whole(graph(), 0, engine_.hooks()),
+                            loaded().indexed.snapshot().settings, BuildScope::linear, team_,
+                            engine_.hooks()));
     ++index_builds_;
   }
   has_dry_changes_ = true;

@@ -16,7 +16,7 @@ Session::Session(Engine& engine, const RunOptions& options, const Committer::Wri
             options.query.threads != 0 ? options.query.threads : options.paths.threads),
       solvers_(engine.context()->solvers, team_.size()),
       slicer_(team_.size(), options.query.strategy != Strategy::cc),  // It reviews whole batches.
-      runner_(options, solvers_.all(), team_, engine.hooks(),
+      runner_(options, solvers_.all(), team_, engine.keeper(), engine.hooks(),
               !write && engine.keeper().has_background()),
       graph_(engine, options, team_, write ? Hold::lasting : Hold::brief),
       committer_(engine.directory(), write, team_.size() != 1) {
@@ -93,9 +93,10 @@ void Session::run_slice(const io::OperationBlock& block, const Slice& slice,
 }
 
 storage::StoreUpdate Session::record_versions() {
-  storage::StoreUpdate update(graph_.loaded().version);
+  storage::StoreUpdate update(graph_.loaded().version, graph().features());
+  assert(graph().tags().stored_count() == update.latest().tags);
   if (report_.versions_committed == 0) report_.first_version = Version(update.latest().version);
-  for (storage::PackedDelta& packed : runner_.deltas(graph())) {
+  for (storage::PackedDelta& packed : runner_.deltas(graph_.use().indexed.changing().graph())) {
     if (packed.delta.empty()) continue;
     update.add_version(std::move(packed), options_.time);
     check_edge_count(update.latest().edges);

@@ -81,7 +81,8 @@ void run_workload_text(Session& session, io::TextSource& text) {
                                     .is_node = is_node,
                                     .weighted = session.graph().weighted(),
                                     .counts_hops = options.query.hops || options.paths.hops,
-                                    .keeps_lines = options.query.strict};
+                                    .keeps_lines = options.query.strict,
+                                    .features = session.graph().features()};
   io::WorkloadReader reader(text, dialect, session.team());
   const auto answer = [&](const io::OperationBlock& block) {
     text.info().is_terminal ? answer_with_notices(session, block, hooks)

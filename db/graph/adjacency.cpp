@@ -152,6 +152,42 @@ Adjacency transpose(const NodeClasses& classes, std::size_t edges, const ForEach
           std::move(targets)};
 }
 
+// Gives a graph that has its ids its edges. The targets of `stored` must be its nodes already.
+void add_edges(StoredGraph stored, BaseGraph& graph, Team& team, const Hooks& hooks) {
+  const std::size_t edges = stored.targets.size();
+  const auto stored_list = [&](Node node, const auto& visit) {
+    const auto ahead = [&](Node steps) {
+      return graph.ids.store_numbers[std::min(node + steps, graph.node_count() - 1)];
+    };
+    prefetch(&stored.offsets[ahead(16)]);
+    prefetch(stored.neighbours(ahead(8)).data());
+    for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
+  };
+  report_progress(hooks, {"ordering", "edges", edges / 3, edges});
+  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team, hooks);
+  if (graph.features.weighted) graph.arcs = ArcLists::build(std::move(stored), graph, team);
+  stored = {};
+  report_progress(hooks, {"ordering", "edges", edges * 2 / 3, edges});
+  const auto in_list = [&](Node node, const auto& visit) {
+    graph.sides[kBackward].for_each(node, visit);
+  };
+  graph.sides[kForward] = transpose(graph.classes, edges, in_list, team, hooks);
+}
+
+// Moves the slots of the bundles from the order of these lists into that of the graph's.
+void place_bundles(const StoredGraph& lists, BaseGraph& graph, Team& team) {
+  Buffer<std::uint32_t> slots(graph.edge_count());
+  team.for_ranges(graph.node_count(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+    for (std::size_t number = begin; number < end; ++number) {
+      for (Position edge = lists.offsets[number]; edge < lists.offsets[number + 1]; ++edge) {
+        slots[graph.position_of(kForward, graph.ids.nodes[number], lists.targets[edge])] =
+            graph.bundles.slots[edge];
+      }
+    }
+  });
+  graph.bundles.slots = std::move(slots);
+}
+
 }  // namespace
 
 void check_edge_count(std::uint64_t edges) {
@@ -177,49 +213,73 @@ bool BaseGraph::sizes_agree() const {
     return !features.weighted ||
            (side.offsets.size() == nodes + 2 && side.arcs.size() == edge_count());
   };
-  return std::ranges::all_of(arcs, arcs_fit) && classes.first_source <= classes.first_sink &&
-         classes.first_sink <= nodes && std::ranges::all_of(sides, fits) &&
-         ids.values.size() == nodes && ids.nodes.size() == nodes &&
-         ids.store_numbers.size() == nodes &&
+  const bool bundles_fit =
+      !features.tagged() ||
+      (tags.types.sizes_agree() && tags.tags.sizes_agree() &&
+       bundles.slots.size() == edge_count() &&
+       bundles.weights.size() == (features.weighted ? bundles.tags.size() : 0));
+  return bundles_fit && std::ranges::all_of(arcs, arcs_fit) &&
+         classes.first_source <= classes.first_sink && classes.first_sink <= nodes &&
+         std::ranges::all_of(sides, fits) && ids.values.size() == nodes &&
+         ids.nodes.size() == nodes && ids.store_numbers.size() == nodes &&
          (ids.slots.size() > nodes || (!named && !ids.direct.empty()));
 }
 
 BaseGraph BaseGraph::build(StoredGraph stored, Team& team, const Hooks& hooks) {
-  const std::size_t edges = stored.targets.size();
-  const auto progress = [&](std::size_t thirds) {
-    report_progress(hooks, {"ordering", "edges", edges * thirds / 3, edges});
-  };
-  progress(0);
+  report_progress(hooks, {"ordering", "edges", 0, stored.targets.size()});
+  BaseGraph graph{.named = stored.ids.named, .features = stored.features};
+  if (graph.features.tagged()) graph.bundles = SavedBundles::take_from(stored);
   Numbering numbering = number_by_degree(stored);
-  BaseGraph graph{
-      .named = stored.ids.named, .classes = numbering.classes, .features = stored.features};
+  graph.classes = numbering.classes;
   const std::span<const Node> nodes = numbering.nodes;
   team.both(
       [&] {
         for (StoreNumber& target : stored.targets) target = nodes[target];
+        if (graph.features.tagged()) graph.tags = SavedTags::of(stored.tag_list);
       },
       [&] {
         graph.ids = IdMap::build(stored.ids, std::move(numbering.store_numbers),
                                  std::move(numbering.nodes));
       });
-  progress(1);
-  const auto stored_list = [&](Node node, const auto& visit) {
-    const auto ahead = [&](Node steps) {
-      return graph.ids.store_numbers[std::min(node + steps, graph.node_count() - 1)];
-    };
-    prefetch(&stored.offsets[ahead(16)]);
-    prefetch(stored.neighbours(ahead(8)).data());
-    for (const Node target : stored.neighbours(graph.ids.store_numbers[node])) visit(target);
-  };
-  graph.sides[kBackward] = transpose(graph.classes, edges, stored_list, team, hooks);
-  if (graph.features.weighted) graph.arcs = ArcLists::build(std::move(stored), graph, team);
-  stored = {};
-  progress(2);
-  const auto in_list = [&](Node node, const auto& visit) {
-    graph.sides[kBackward].for_each(node, visit);
-  };
-  graph.sides[kForward] = transpose(graph.classes, edges, in_list, team, hooks);
+  StoredGraph lists;
+  if (graph.features.tagged())
+    lists = {{}, Buffer<Position>::copy_of(stored.offsets), Buffer<Node>::copy_of(stored.targets)};
+  add_edges(std::move(stored), graph, team, hooks);
+  if (graph.features.tagged()) place_bundles(lists, graph, team);
   return graph;
+}
+
+// A dead end stays one when edges go, so the classes of the nodes still hold.
+BaseGraph BaseGraph::subgraph(const std::function<Weight(Node, Position)>& weigh, Team& team,
+                              const Hooks& hooks) const {
+  BaseGraph graph{.named = named, .ids = ids, .classes = classes, .features = features.untagged()};
+  StoredGraph stored{.offsets = Buffer<Position>(1)};
+  const Adjacency& out = sides[kForward];
+  InterruptionPoll poll(hooks);
+  for (const Node node : ids.nodes) {
+    poll.step();
+    for (const std::span<const Node> list : {out.through(node), out.dead_ends(node)}) {
+      for (const Node& target : list) {
+        const Weight weight = weigh(node, static_cast<Position>(&target - out.targets.data()));
+        if (weight == kAbsent) continue;
+        stored.targets.push_back(target);
+        if (features.weighted) stored.weights.push_back(weight);
+      }
+    }
+    stored.offsets.push_back(static_cast<Position>(stored.targets.size()));
+  }
+  add_edges(std::move(stored), graph, team, hooks);
+  return graph;
+}
+
+// A node's two lists, end to end, are in order of neighbour. This is the arc with the same index.
+const Arc& BaseGraph::arc_in_order(Side side, Node node, Position position) const {
+  const Adjacency& lists = sides[side];
+  const std::size_t index =
+      position < lists.through_offsets[node + 1]
+          ? position - lists.through_offsets[node]
+          : lists.through(node).size() + (position - lists.dead_end_offsets[node]);
+  return arcs[side].of(node)[index];
 }
 
 }  // namespace gspdb

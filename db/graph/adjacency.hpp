@@ -8,11 +8,14 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "db/graph/arc_lists.hpp"
 #include "db/graph/id_table.hpp"
 #include "db/graph/node.hpp"
+#include "db/graph/saved_bundles.hpp"
+#include "db/graph/tag_table.hpp"
 #include "db/support/executor.hpp"
 #include "db/support/memory.hpp"
 
@@ -50,7 +53,8 @@ struct NodeClasses {
   Node node_count = 0;
 };
 
-// A graph as the store numbers it. The lists need not be sorted.
+// A graph as the store numbers it. The lists need not be sorted, but the edges of one pair must
+// stand together.
 struct StoredGraph {
   [[nodiscard]] std::span<const StoreNumber> neighbours(StoreNumber node) const {
     return {targets.data() + offsets[node], targets.data() + offsets[node + 1]};
@@ -61,13 +65,20 @@ struct StoredGraph {
   Buffer<StoreNumber> targets;
   Features features;
   Buffer<Weight> weights;  // One for each target, if it is weighted.
+  Buffer<Tag> tags;        // Likewise, if it has types or keys.
+  TagList tag_list;
 };
 
 // A graph as a snapshot numbers it.
 struct BaseGraph {
   static BaseGraph build(StoredGraph stored, Team& team, const Hooks& hooks);
+  // A graph with the same nodes under the same numbers, and with no types or keys. It has each edge
+  // for which `weigh(source, position in the forward lists)` is not kAbsent.
+  [[nodiscard]] BaseGraph subgraph(const std::function<Weight(Node, Position)>& weigh, Team& team,
+                                   const Hooks& hooks) const;
 
   [[nodiscard]] Node node_count() const { return classes.node_count; }
+  // A bundle counts as one.
   [[nodiscard]] std::size_t edge_count() const { return sides[kForward].targets.size(); }
   // That of a workload's queries, unless the user asks for hops.
   [[nodiscard]] Metric metric() const { return features.weighted ? Metric::weights : Metric::hops; }
@@ -79,6 +90,14 @@ struct BaseGraph {
   }
   // Where it does list it, or kNoPosition.
   [[nodiscard]] Position position_of(Side side, Node node, Node neighbour) const;
+  // For an edge that it lists there. The first is where the second is looked up.
+  [[nodiscard]] const Arc& arc_in_order(Side side, Node node, Position position) const;
+  [[nodiscard]] const Arc& arc_at(Side side, Node node, Position position) const {
+    return arcs[side].of(node)[arc_in_order(side, node, position).by_neighbour];
+  }
+  [[nodiscard]] Weight weight_at(Side side, Node node, Position position) const {
+    return features.weighted ? arc_at(side, node, position).weight : 1;
+  }
   // Whether the arrays are as long as the counts say. It reads none of them.
   [[nodiscard]] bool sizes_agree() const;
 
@@ -93,6 +112,10 @@ struct BaseGraph {
     visit("graph.in.through", self.sides[kBackward].through_offsets);
     visit("graph.in.dead_ends", self.sides[kBackward].dead_end_offsets);
     visit("graph.in.targets", self.sides[kBackward].targets);
+    if (self.features.tagged()) {
+      SavedTags::sections(self.tags, visit);
+      SavedBundles::sections(self.bundles, visit);
+    }
     if (!self.features.weighted) return;
     visit("graph.out.arc_offsets", self.arcs[kForward].offsets);
     visit("graph.out.arcs", self.arcs[kForward].arcs);
@@ -106,6 +129,8 @@ struct BaseGraph {
   std::array<Adjacency, 2> sides;
   Features features;
   std::array<ArcLists, 2> arcs;  // By side, if it is weighted.
+  SavedTags tags;                // These two are empty without types and keys.
+  SavedBundles bundles;
 };
 
 // Throws `limit` if a graph cannot have this many edges.

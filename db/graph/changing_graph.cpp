@@ -34,6 +34,21 @@ WindowChanges ChangingGraph::locate(std::span<const EdgeChange> changes, Stamp l
   return {located_, before_.data(), 0, length, stamping};
 }
 
+std::size_t ChangingGraph::pass_window(std::span<const EdgeChange> changes, Stamp length,
+                                       Team& team, std::span<const Tag> tags) {
+  assert(tags.size() == (graph_.features().tagged() ? changes.size() : 0));
+  const WindowChanges window = locate(changes, length, Stamping::needless, team);
+  if (tags.empty()) return take_window(window, team);
+  Bundles& bundles = bundles_for_next_window();
+  const std::size_t before = bundles.touches().size();
+  Buffer<StrandChange> effects;
+  bundles.for_each_change(located_, [&](EdgeChange& change) {
+    bundles.set(change, change.stamp, tags[&change - located_.data()], effects);
+  });
+  take_window(window, team);
+  return bundles.touches().size() - before;
+}
+
 std::size_t ChangingGraph::take_window(const WindowChanges& window, Team& team) {
   assert(window.changes.empty() ||
          window.changes.back().stamp - window.first_stamp < window.length);
@@ -42,6 +57,7 @@ std::size_t ChangingGraph::take_window(const WindowChanges& window, Team& team) 
   const std::size_t effective = remember_effects(window);
   unsettled_ = window.stamping == Stamping::needed ? effective : 0;
   if (window.stamping == Stamping::needless) window_start_ += std::exchange(window_length_, 0);
+  graph_.bundles().set_window_start(window_start_);
   return effective;
 }
 

@@ -11,10 +11,6 @@
 
 namespace gspdb {
 
-// An operation's position among all that a graph has seen: its window's start plus its stamp.
-using Moment = std::uint64_t;
-inline constexpr Moment kForever = UINT64_MAX;
-
 // An insertion, a deletion or a new weight that had an effect.
 struct PastChange {
   Node source;
@@ -80,9 +76,15 @@ class ChangingGraph {
   std::size_t open_window(std::span<const EdgeChange> changes, Stamp length, Team& team) {
     return take_window(locate(changes, length, Stamping::needed, team), team);
   }
-  // The same for a window with no query, which is quicker. It is closed again at once.
-  std::size_t pass_window(std::span<const EdgeChange> changes, Stamp length, Team& team) {
-    return take_window(locate(changes, length, Stamping::needless, team), team);
+  // The same for a window with no query, which is quicker. It is closed again at once. With types
+  // or keys, each change must have a tag.
+  std::size_t pass_window(std::span<const EdgeChange> changes, Stamp length, Team& team,
+                          std::span<const Tag> tags = {});
+  // With types or keys, a window's changes go through the bundles first. This gives those for the
+  // coming window, and no query may run until that has been taken.
+  Bundles& bundles_for_next_window() {
+    graph_.bundles().set_window_start(window_end());
+    return graph_.bundles();
   }
   void close_window(Team& team) { take_window({}, team); }
   [[nodiscard]] bool has_open_window() const { return window_length_ != 0; }

@@ -9,6 +9,7 @@
 
 #include "db/graph/graph.hpp"
 #include "db/graph/node_set.hpp"
+#include "db/graph/type_filter.hpp"
 
 namespace gspdb {
 
@@ -58,13 +59,22 @@ class EdgeFilter {
     }
     rules_.push_back(std::move(rule));
   }
+  // A view with this must be at a single stamp.
+  void keep_only(std::shared_ptr<const TypeFilter> types) {
+    types_ = std::move(types);
+    screens_all_ = true;
+  }
 
   [[nodiscard]] bool is_empty() const { return suspects_.empty() && !screens_all_; }
-  [[nodiscard]] bool has_rules() const { return !rules_.empty(); }
+  [[nodiscard]] bool has_rules() const { return !rules_.empty() || types_; }
+  // Null if every type counts.
+  [[nodiscard]] const TypeFilter* types() const { return types_.get(); }
   [[nodiscard]] bool leaves_out(Node node) const { return left_out_.contains(node); }
   // Whether a rule may refuse some edge of this node.
   [[nodiscard]] bool screens(Node node) const { return screens_all_ || screened_.contains(node); }
   [[nodiscard]] bool rules_admit(const Graph& graph, Stamps stamps, const Query& edge) const {
+    if (types_ && !types_->admits_any(graph, graph.bundles().moment(stamps.first), edge))
+      return false;
     return std::ranges::all_of(rules_,
                                [&](const auto& rule) { return rule->admits(graph, stamps, edge); });
   }
@@ -79,6 +89,7 @@ class EdgeFilter {
   bool screens_all_ = false;
   std::vector<Node> suspects_;
   std::vector<std::unique_ptr<const EdgeRule>> rules_;
+  std::shared_ptr<const TypeFilter> types_;
 };
 
 }  // namespace gspdb

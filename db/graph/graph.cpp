@@ -5,6 +5,7 @@ namespace gspdb {
 Graph::Graph(const BaseGraph& base)
     : base_(base),
       sides_{Overlay(base, kForward), Overlay(base, kBackward)},
+      bundles_(base),
       new_ids_(IdList{base.named}),
       node_count_(base.node_count()) {}
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "db/graph/adjacency.hpp"
+#include "db/graph/bundles.hpp"
 #include "db/graph/id_table.hpp"
 #include "db/graph/overlay.hpp"
 
@@ -22,7 +23,12 @@ class Graph {
   [[nodiscard]] const Overlay& side(Side side) const { return sides_[side]; }
   Overlay& side(Side side) { return sides_[side]; }
   [[nodiscard]] bool weighted() const { return base_.features.weighted; }
-  // kAbsent if there is no such edge, and 1 for any other without weights.
+  [[nodiscard]] Features features() const { return base_.features; }
+  // Only with types or keys.
+  [[nodiscard]] const Bundles& bundles() const { return bundles_; }
+  Bundles& bundles() { return bundles_; }
+  [[nodiscard]] const TagTable& tags() const { return bundles_.tags(); }
+  // Of the lightest such edge: kAbsent if there is none, and 1 for any other without weights.
   [[nodiscard]] Weight weight(Node source, Node target, Stamps stamps = kLatest) const {
     return sides_[kForward].weight(source, target, stamps);
   }
@@ -88,6 +94,7 @@ class Graph {
  private:
   const BaseGraph& base_;
   std::array<Overlay, 2> sides_;
+  Bundles bundles_;
   IdTable new_ids_;
   StoreNumber node_count_;
 };

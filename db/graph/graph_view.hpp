@@ -54,6 +54,14 @@ class GraphView {
   [[nodiscard]] Metric metric() const { return counts_hops() ? Metric::hops : Metric::weights; }
   [[nodiscard]] Cost limit() const { return lens_.limit; }
   [[nodiscard]] const EdgeFilter* filter() const { return lens_.filter; }
+  // Null if every type counts.
+  [[nodiscard]] const TypeFilter* types() const {
+    return lens_.filter == nullptr ? nullptr : lens_.filter->types();
+  }
+  // Whether a step may weigh more than in the stored graph, as its lightest edge does not count.
+  [[nodiscard]] bool reweighs() const {
+    return types() != nullptr && !counts_hops() && graph_->bundles().may_have_several();
+  }
   [[nodiscard]] bool goes_both_ways() const { return lens_.heading == Heading::both; }
 
   // Every Node is below this.
@@ -135,7 +143,7 @@ class GraphView {
     }
     for_each_way(side, [&](Side its_way) {
       graph_->side(its_way).for_each_arc(node, stamps_, heaviest, [&](Node next, Weight weight) {
-        if (admits(its_way, node, next)) visit(next, weight);
+        if (admits(its_way, node, next)) visit(next, weight_in_view(its_way, node, next, weight));
       });
     });
   }
@@ -145,7 +153,8 @@ class GraphView {
     Weight lightest = kAbsent;
     for_each_way(side, [&](Side its_way) {
       const Weight weight = graph_->side(its_way).weight(node, next, stamps_);
-      if (weight < lightest && admits(its_way, node, next)) lightest = weight;
+      if (weight < lightest && admits(its_way, node, next))
+        lightest = std::min(lightest, weight_in_view(its_way, node, next, weight));
     });
     return counts_hops() && lightest != kAbsent ? 1 : lightest;
   }
@@ -156,6 +165,22 @@ class GraphView {
                               admits(its_way, node, next));
     });
     return is_found;
+  }
+
+  // Calls `visit(tag, weight)` for each edge that makes this step. Only with types or keys. If the
+  // view goes both ways, it may meet a tag twice.
+  template <class Visit>
+  void for_each_tag(Side side, Node node, Node next, const Visit& visit) const {
+    const Bundles& bundles = graph_->bundles();
+    for_each_way(side, [&](Side its_way) {
+      if (!admits(its_way, node, next)) return;
+      bundles.for_each(Query{node, next}.turned(its_way), bundles.moment(stamps_.first),
+                       [&](Tag tag, Weight weight) {
+                         if (types() == nullptr || types()->admits(bundles.tags(), tag))
+                           visit(tag, weight);
+                         return false;
+                       });
+    });
   }
 
   // About how many edges a search of the whole graph reads.
@@ -186,6 +211,12 @@ class GraphView {
   }
 
  private:
+  // Of a step that it admits, and that has this weight in the stored graph.
+  [[nodiscard]] Weight weight_in_view(Side way, Node node, Node next, Weight stored) const {
+    if (!reweighs()) return stored;
+    return types()->weight(*graph_, graph_->bundles().moment(stamps_.first),
+                           Query{node, next}.turned(way));
+  }
   // Without directions, a path can pass through any node.
   [[nodiscard]] DeadEnds needed(DeadEnds asked) const {
     return goes_both_ways() ? DeadEnds::included : asked;
@@ -201,7 +232,9 @@ class GraphView {
 using Neighbours = std::vector<std::pair<StoreNumber, Weight>>;
 void list_neighbours(const GraphView& graph, Side side, Node node, Neighbours& neighbours);
 
-// The view as a graph of its own, with the same nodes.
+// The view as a graph of its own, with the same nodes, and with no types or keys.
 StoredGraph to_stored(const GraphView& graph, const Hooks& hooks);
+// The whole graph, with them. The first so many tags of the store keep their numbers.
+StoredGraph to_stored_whole(const Graph& graph, std::size_t stored_tags, const Hooks& hooks);
 
 }  // namespace gspdb

@@ -119,6 +119,7 @@ class IdTable {
 
  private:
   friend struct IdMap;
+  friend struct SavedNames;
 
   template <class Key>
   std::uint32_t intern(Key key, std::uint64_t hash) {

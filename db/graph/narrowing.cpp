@@ -1,5 +1,7 @@
 #include "db/graph/narrowing.hpp"
 
+#include <set>
+
 #include "db/graph/costs.hpp"
 #include "db/graph/name_search.hpp"
 
@@ -13,6 +15,19 @@ Heading heading_of(const Graph& graph, const PathOptions& options) {
   return options.reverse ? Heading::against : Heading::along;
 }
 
+// Two lists of types may have none in common, and an empty list would mean all. So the types that
+// only one has are avoided instead.
+void narrow_types(PathOptions& options, const PathOptions& more) {
+  std::vector<std::string>& avoided = options.avoid_types;
+  avoided.insert(avoided.end(), more.avoid_types.begin(), more.avoid_types.end());
+  if (options.types.empty()) options.types = more.types;
+  if (more.types.empty()) return;
+  const std::set<std::string> ours(options.types.begin(), options.types.end());
+  const std::set<std::string> theirs(more.types.begin(), more.types.end());
+  std::set_symmetric_difference(ours.begin(), ours.end(), theirs.begin(), theirs.end(),
+                                std::back_inserter(avoided));
+}
+
 }  // namespace
 
 Cost limit_of(const PathOptions& options) {
@@ -23,7 +38,7 @@ Cost limit_of(const PathOptions& options) {
 
 bool changes_edges(const PathOptions& options) {
   return options.reverse || options.ignore_direction || !options.avoid.empty() ||
-         !options.avoid_edges.empty();
+         !options.avoid_edges.empty() || chooses_types(options);
 }
 
 PathOptions measures_of(const PathOptions& options) {
@@ -37,12 +52,14 @@ PathOptions combined(PathOptions options, const PathOptions& more) {
   options.avoid.insert(options.avoid.end(), more.avoid.begin(), more.avoid.end());
   options.avoid_edges.insert(options.avoid_edges.end(), more.avoid_edges.begin(),
                              more.avoid_edges.end());
+  narrow_types(options, more);
   options.hops = options.hops || more.hops;
   if (more.threads != 0) options.threads = more.threads;
   return options;
 }
 
-Narrowing::Narrowing(const Graph& graph, const PathOptions& options, UnknownNodes unknown)
+Narrowing::Narrowing(const Graph& graph, const PathOptions& options, UnknownNodes unknown,
+                     std::shared_ptr<const TypeFilter> types)
     : lens_{heading_of(graph, options), options.hops, nullptr, limit_of(options)} {
   const auto find = [&](const NodeId& id) {
     const Node node = unknown == UnknownNodes::refused ? known_node(graph, id) : graph.find(id);
@@ -64,6 +81,7 @@ Narrowing::Narrowing(const Graph& graph, const PathOptions& options, UnknownNode
     }
     filter.add(std::move(edges));
   }
+  if (types) filter.keep_only(std::move(types));
   if (filter.is_empty()) return;
   filter_ = std::make_shared<const EdgeFilter>(std::move(filter));
   lens_.filter = filter_.get();

@@ -25,9 +25,11 @@ class Narrowing {
  public:
   Narrowing() = default;
   // It serves every graph on the same snapshot that has the avoided nodes. Throws not_found for one
-  // that is refused, and invalid_argument.
+  // that is refused, and invalid_argument. The options' types are left to `types`, which may be
+  // null.
   Narrowing(const Graph& graph, const PathOptions& options,
-            UnknownNodes unknown = UnknownNodes::refused);
+            UnknownNodes unknown = UnknownNodes::refused,
+            std::shared_ptr<const TypeFilter> types = {});
 
   [[nodiscard]] const Lens& lens() const { return lens_; }
   // Whether it has ignored a node, which may yet be made.

@@ -11,6 +11,8 @@ namespace gspdb {
 
 using storage::Features;
 using storage::kAbsent;
+using storage::Tag;
+using storage::TagText;
 using storage::Weight;
 
 // A node as a snapshot numbers it, hubs first. Nodes created since follow in order of creation.
@@ -37,6 +39,10 @@ constexpr Side opposite(Side side) { return side == kForward ? kBackward : kForw
 // An operation's position in its window. A query sees the changes with lower stamps.
 using Stamp = std::uint32_t;
 inline constexpr Stamp kLatest = UINT32_MAX - 1;
+
+// An operation's position among all that a graph has seen: its window's start plus its stamp.
+using Moment = std::uint64_t;
+inline constexpr Moment kForever = UINT64_MAX;
 
 // Usually one stamp. Several show every edge that exists at any of them, with each weight it has.
 struct Stamps {

@@ -38,19 +38,6 @@ void Overlay::expect(std::size_t changes, Team& team) {
   team.run(sets.size(), [&](std::size_t index, unsigned) { sets[index]->populate(); });
 }
 
-// A node's two lists, end to end, are in order of neighbour. This is the arc with the same index.
-const Arc& Overlay::arc_in_order(Node node, Position position) const {
-  const Position through_end = base_.through_offsets[node + 1];
-  const std::size_t index = position < through_end ? position - base_.through_offsets[node]
-                                                   : base_.through(node).size() +
-                                                         (position - base_.dead_end_offsets[node]);
-  return arcs_.of(node)[index];
-}
-
-const Arc& Overlay::arc_at(Node node, Position position) const {
-  return arcs_.of(node)[arc_in_order(node, position).by_neighbour];
-}
-
 Weight Overlay::weight(Node node, Node neighbour, Stamps stamps) const {
   const Position position = position_of(node, neighbour);
   if (is_unhidden(position)) return saved_weight(node, position);

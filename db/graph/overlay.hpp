@@ -203,8 +203,9 @@ class alignas(64) Overlay {
   [[nodiscard]] bool is_unhidden(Position position) const {
     return position != kNoPosition && !(has_changes_ && hidden_.test_atomically(position));
   }
-  [[nodiscard]] const Arc& arc_in_order(Node node, Position position) const;
-  [[nodiscard]] const Arc& arc_at(Node node, Position position) const;
+  [[nodiscard]] const Arc& arc_at(Node node, Position position) const {
+    return graph_.arc_at(side_, node, position);
+  }
   [[nodiscard]] Weight saved_weight(Node node, Position position) const {
     return weighted_ ? arc_at(node, position).weight : 1;
   }

@@ -125,7 +125,8 @@ void Overlay::prefetch_edges(std::span<const Edge> edges) const {
 void Overlay::prefetch_arcs(std::span<const Edge> edges) const {
   for (const Edge& edge : edges) prefetch(arcs_.bounds_of(edge.node));
   for (const Edge& edge : edges) {
-    if (edge.position != kNoPosition) prefetch(&arc_in_order(edge.node, edge.position));
+    if (edge.position != kNoPosition)
+      prefetch(&graph_.arc_in_order(side_, edge.node, edge.position));
   }
   for (const Edge& edge : edges) {
     if (edge.position != kNoPosition) prefetch(&arc_at(edge.node, edge.position));

@@ -15,12 +15,14 @@ namespace {
 
 using storage::EdgeKey;
 using storage::source_of;
+using storage::TaggedEdge;
 using storage::target_of;
 
 // An edge's place among all those that the load concerns, which are sorted.
 using EdgeIndex = std::uint32_t;
 
-constexpr EdgeKey kNoEdge = UINT64_MAX;  // Of a row that removes an edge of a node yet to come.
+constexpr EdgeKey kNoEdge =
+    UINT64_MAX;  // Of a row that removes an edge of a node or tag yet to come.
 
 // Gives the rows' ends the store's numbers, and new nodes theirs in order of time. Those without an
 // edge come first. Returns how many nodes there are before any row.
@@ -33,15 +35,29 @@ std::size_t number_by_time(io::EdgeList& list, IdTable& table) {
   for (std::size_t node = 0; node < ids.size(); ++node)
     numbers.push_back(ids.named ? table.find(ids.name(node)) : table.find(ids.values[node]));
   for (io::TimedRow& row : list.rows) {
-    for (const std::uint32_t end : {source_of(row.edge), target_of(row.edge)}) {
+    for (const std::uint32_t end : {source_of(row.edge.pair), target_of(row.edge.pair)}) {
       if (numbers[end] == kNoNode && row.weight != kAbsent)
         numbers[end] = ids.named ? table.intern(ids.name(end)) : table.intern(ids.values[end]);
     }
-    const StoreNumber source = numbers[source_of(row.edge)];
-    const StoreNumber target = numbers[target_of(row.edge)];
-    row.edge = source == kNoNode || target == kNoNode ? kNoEdge : storage::edge_key(source, target);
+    const StoreNumber source = numbers[source_of(row.edge.pair)];
+    const StoreNumber target = numbers[target_of(row.edge.pair)];
+    row.edge.pair =
+        source == kNoNode || target == kNoNode ? kNoEdge : storage::edge_key(source, target);
   }
   return first_nodes;
+}
+
+// The same for their tags. Returns all that there will be.
+TagList number_tags_by_time(io::EdgeList& list, const TagList& stored) {
+  if (list.tag_list.size() == 0) return {};
+  TagTable table;
+  table.learn(stored);
+  for (io::TimedRow& row : list.rows) {
+    const TagText text = list.tag_list[row.edge.tag];
+    row.edge.tag = row.removes() ? table.find(text) : table.intern(text);
+    if (row.edge.tag == kNoTag) row.edge.pair = kNoEdge;
+  }
+  return table.list();
 }
 
 // Plays the rows and the expiries in order of time, and makes a version of what each period
@@ -49,26 +65,28 @@ std::size_t number_by_time(io::EdgeList& list, IdTable& table) {
 class RowPlayer {
  public:
   RowPlayer(io::EdgeList list, const LoadOptions& options, IdList stored_nodes,
-            std::span<const storage::Deadline> deadlines, storage::StoreUpdate& update, Team& team)
+            const TagList& stored_tags, std::span<const storage::Deadline> deadlines,
+            storage::StoreUpdate& update, Team& team)
       : options_(options), update_(update), delta_{{stored_nodes.named}} {
     IdTable table(std::move(stored_nodes));
     node_count_ = number_by_time(list, table);
     nodes_ = std::move(table).take_ids();
+    tag_list_ = number_tags_by_time(list, stored_tags);
     rows_ = std::move(list.rows);
     list_edges(deadlines, team);
   }
 
   // Takes the weights of the store's edges, and the deadlines that still hold.
   void start_from(const storage::StoreReader& store, const storage::LoadEnd& before) {
-    const EdgeKey* next = edges_.begin();
+    EdgeIndex next = 0;
     std::vector<bool> is_unchanged(edges_.size());
     InterruptionPoll poll(options_.hooks);
-    store.lifetimes([&](EdgeKey edge, storage::Lifetime life, Weight weight) {
+    store.lifetimes([&](TaggedEdge edge, storage::Lifetime life, Weight weight) {
       poll.step();
-      while (next != edges_.end() && *next < edge) ++next;
-      if (next == edges_.end() || *next != edge || life.removed != storage::kNever) return;
-      states_[next - edges_.begin()].weight = weight;
-      is_unchanged[next - edges_.begin()] = life.added <= before.version;
+      while (next != edges_.size() && edge_at(next) < edge) ++next;
+      if (next == edges_.size() || edge_at(next) != edge || life.removed != storage::kNever) return;
+      states_[next].weight = weight;
+      is_unchanged[next] = life.added <= before.version;
     });
     // If another commit has come after a deadline, the past must stay as that has left it.
     const std::optional<Time> latest = store.latest().time;
@@ -104,7 +122,7 @@ class RowPlayer {
     storage::LoadEnd end{rows_[rows_.size() - 1].time, update_.latest().version};
     for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
       if (states_[edge].deadline != Time::max())
-        end.deadlines.push_back({edges_[edge], states_[edge].deadline});
+        end.deadlines.push_back({edge_at(edge), states_[edge].deadline});
     }
     update_.set_load_end(end);
   }
@@ -113,13 +131,15 @@ class RowPlayer {
   void finish_history() {
     check_edge_count(lives_.size());
     const Groups by_edge = Groups::by_key(edge_of_life_, edges_.size());
-    update_.finish_history(nodes_, [&](const storage::LifetimeVisitor& visit) {
+    TagList used_tags;
+    used_tags.append(tag_list_, 0, update_.latest().tags);
+    update_.finish_history(nodes_, used_tags, [&](const storage::LifetimeVisitor& visit) {
       for (EdgeIndex edge = 0; edge < edges_.size(); ++edge) {
         if (const std::size_t later = by_edge.offsets[edge] + std::size_t{16};
             later < lives_.size())
           prefetch(&lives_[by_edge.members[later]]);
         for (const std::uint32_t life : by_edge[edge])
-          visit(edges_[edge], lives_[life].span, lives_[life].weight);
+          visit(edge_at(edge), lives_[life].span, lives_[life].weight);
       }
     });
   }
@@ -135,27 +155,38 @@ class RowPlayer {
   using Queue = std::deque<std::pair<Time, EdgeIndex>>;
 
   void list_edges(std::span<const storage::Deadline> deadlines, Team& team) {
+    const auto add = [&](TaggedEdge edge) {
+      edges_.push_back(edge.pair);
+      if (update_.features().tagged()) tags_.push_back(edge.tag);
+    };
     for (const io::TimedRow& row : rows_) {
-      if (row.edge != kNoEdge) edges_.push_back(row.edge);
+      if (row.edge.pair != kNoEdge) add(row.edge);
     }
-    for (const storage::Deadline& deadline : deadlines) edges_.push_back(deadline.edge);
-    io::sort_and_drop_repeats(edges_, nodes_.size(), team, options_.hooks);
+    for (const storage::Deadline& deadline : deadlines) add(deadline.edge);
+    Buffer<Weight> no_weights;
+    io::sort_and_drop_repeats(edges_, no_weights, tags_, nodes_.size(), team, options_.hooks);
     check_edge_count(edges_.size());
     states_ = Buffer<State>::filled(edges_.size(), {});
     first_edge_of_.resize(nodes_.size() + 1);
     for (const EdgeKey edge : edges_) ++first_edge_of_[source_of(edge) + 1];
     std::partial_sum(first_edge_of_.begin(), first_edge_of_.end(), first_edge_of_.begin());
     for (const io::TimedRow& row : rows_)
-      edge_of_row_.push_back(row.edge == kNoEdge ? 0 : index_of(row.edge));
+      edge_of_row_.push_back(row.edge.pair == kNoEdge ? 0 : index_of(row.edge));
   }
   // A binary search without a branch, which could not be predicted.
-  [[nodiscard]] EdgeIndex index_of(EdgeKey edge) const {
-    EdgeIndex first = first_edge_of_[source_of(edge)];
-    for (EdgeIndex count = first_edge_of_[source_of(edge) + 1] - first; count > 1;
+  [[nodiscard]] EdgeIndex index_of(TaggedEdge edge) const {
+    const auto is_not_after = [&](EdgeIndex index) {
+      return tags_.empty() ? edges_[index] <= edge.pair : edge_at(index) <= edge;
+    };
+    EdgeIndex first = first_edge_of_[source_of(edge.pair)];
+    for (EdgeIndex count = first_edge_of_[source_of(edge.pair) + 1] - first; count > 1;
          count -= count / 2)
-      first += static_cast<EdgeIndex>(edges_[first + count / 2] <= edge) * (count / 2);
-    assert(edges_[first] == edge);
+      first += static_cast<EdgeIndex>(is_not_after(first + count / 2)) * (count / 2);
+    assert(edge_at(first) == edge);
     return first;
+  }
+  [[nodiscard]] TaggedEdge edge_at(std::size_t index) const {
+    return {edges_[index], tags_.empty() ? 0 : tags_[index]};
   }
 
   // Periods count from midnight in UTC, and weeks from a Monday.
@@ -175,7 +206,7 @@ class RowPlayer {
     prefetch(states_.data() + later);
     prefetch(edges_.data() + later);
     const io::TimedRow& row = rows_[index];
-    if (row.edge == kNoEdge) {
+    if (row.edge.pair == kNoEdge) {
       ++idle_rows_;
       return;
     }
@@ -189,8 +220,9 @@ class RowPlayer {
     set_weight(edge, weight);
     if (weight == kAbsent) return;
     state.set_at = row.time;
-    node_count_ =
-        std::max<std::size_t>(node_count_, std::max(source_of(row.edge), target_of(row.edge)) + 1);
+    node_count_ = std::max<std::size_t>(
+        node_count_, std::max(source_of(row.edge.pair), target_of(row.edge.pair)) + 1);
+    if (!tags_.empty()) tag_count_ = std::max<std::size_t>(tag_count_, row.edge.tag + 1);
     std::int64_t deadline = 0;
     const bool expires =
         options_.expire && !__builtin_add_overflow(row.time.time_since_epoch().count(),
@@ -218,9 +250,11 @@ class RowPlayer {
   void close_version(std::optional<Time> time) {
     delta_.clear();
     delta_.new_nodes.append(nodes_, update_.latest().nodes, node_count_);
+    delta_.new_tags.append(tag_list_, update_.latest().tags, tag_count_);
     storage::keep_net_changes(changes_);
     for (const storage::Change& change : changes_) {
-      delta_.add({edges_[change.edge], change.before, change.after}, options_.weighted);
+      const TaggedEdge edge = edge_at(change.edge);
+      delta_.add({edge.pair, change.before, change.after, edge.tag}, update_.features());
       if (!update_.has_log()) note_lives(change, update_.latest().version + 1);
     }
     changes_.clear();
@@ -243,7 +277,10 @@ class RowPlayer {
   Buffer<EdgeIndex> edge_of_row_;
   IdList nodes_;                // All that there will be.
   std::size_t node_count_ = 0;  // So far.
+  TagList tag_list_;            // These two likewise.
+  std::size_t tag_count_ = 0;
   Buffer<EdgeKey> edges_;
+  Buffer<Tag> tags_;                 // One for each, or none.
   Buffer<EdgeIndex> first_edge_of_;  // By source.
   Buffer<State> states_;
   // If rows with ends are appended. A stored edge is then like a row that never ends.
@@ -269,7 +306,7 @@ std::uint64_t start_history(io::EdgeList list, const LoadOptions& options,
                             storage::StoreUpdate& update, Team& team) {
   IdList no_nodes{list.nodes.named};
   const bool has_rows = !list.rows.empty();
-  RowPlayer player(std::move(list), options, std::move(no_nodes), {}, update, team);
+  RowPlayer player(std::move(list), options, std::move(no_nodes), {}, {}, update, team);
   const std::uint64_t idle_rows = player.play();
   player.finish_history();
   if (has_rows) player.store_load_end();
@@ -292,8 +329,8 @@ std::uint64_t extend_history(io::EdgeList list, const LoadOptions& options,
   if (!before.deadlines.empty() && !options.expire)
     give_notice(options.hooks,
                 "earlier rows were loaded with an expiry, and these will never expire");
-  RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes), before.deadlines,
-                   update, team);
+  RowPlayer player(std::move(list), options, store.nodes(0, store.latest().nodes),
+                   store.tags(0, store.latest().tags), before.deadlines, update, team);
   player.start_from(store, before);
   const std::uint64_t idle_rows = player.play();
   player.store_load_end();

@@ -55,6 +55,8 @@ struct TrialResult {
 class BuildContext {
  public:
   [[nodiscard]] virtual const Snapshot& snapshot() const = 0;
+  // If that is of a subgraph: the snapshot of the whole, which numbers the nodes alike. Or null.
+  [[nodiscard]] virtual const Snapshot* whole() const = 0;
   [[nodiscard]] virtual Team& team() = 0;
   [[nodiscard]] virtual const Hooks& hooks() const = 0;
   // With no index at all.

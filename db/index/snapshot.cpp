@@ -9,6 +9,14 @@ namespace {
 
 constexpr std::string_view kSettingsPrefix = "settings.";
 
+constexpr std::array<std::pair<std::string_view, bool Features::*>, 5> kFeatureSections{{
+    {"graph.weighted", &Features::weighted},
+    {"graph.undirected", &Features::undirected},
+    {"graph.typed", &Features::typed},
+    {"graph.keyed", &Features::keyed},
+    {"graph.named_keys", &Features::named_keys},
+}};
+
 std::string section_prefix(const IndexType& type) { return std::string(type.name) + '.'; }
 std::string reason_section(const IndexType& type) { return "reason." + std::string(type.name); }
 
@@ -48,7 +56,8 @@ Snapshot Snapshot::from_content(const storage::SnapshotContent& packed) {
   const storage::SnapshotContent content = unpack_sections(packed);
   const SectionReader sections(content);
   Snapshot snapshot{content.origin, load_settings(content), load_plan(sections)};
-  snapshot.graph.features = {sections.has("graph.weighted"), sections.has("graph.undirected")};
+  for (const auto& [name, feature] : kFeatureSections)
+    snapshot.graph.features.*feature = sections.has(name);
   BaseGraph::sections(snapshot.graph,
                       [&](std::string_view name, auto& field) { sections.get(name, field); });
   SectionReader::require(snapshot.graph.sizes_agree());
@@ -70,8 +79,9 @@ storage::SnapshotContent Snapshot::to_content() const {
     sections.put(std::string(kSettingsPrefix) + name, value);
   }
   save_plan(plan, sections);
-  if (graph.features.weighted) sections.put("graph.weighted", std::uint64_t{1});
-  if (graph.features.undirected) sections.put("graph.undirected", std::uint64_t{1});
+  for (const auto& [name, feature] : kFeatureSections) {
+    if (graph.features.*feature) sections.put(name, std::uint64_t{1});
+  }
   BaseGraph::sections(graph,
                       [&](std::string_view name, const auto& field) { sections.put(name, field); });
   for (std::size_t position = 0; position < indexes.size(); ++position) {

@@ -10,6 +10,7 @@
 #include "db/graph/adjacency.hpp"
 #include "db/index/index.hpp"
 #include "db/index/lost_work.hpp"
+#include "db/index/subgraphs.hpp"
 #include "storage/snapshot_file.hpp"
 
 namespace gspdb {
@@ -29,7 +30,7 @@ struct Plan {
   bool awaits_lasting_index = false;  // And BuildScope::lasting would have built it.
 };
 
-// Immutable once built, but for its lost work.
+// Immutable once built, but for its lost work and its subgraphs.
 struct Snapshot {
   struct Entry {
     [[nodiscard]] bool is_built() const { return index && index->is_built(); }
@@ -52,7 +53,7 @@ struct Snapshot {
   // The first index before this position in the list that is built and took more than linear time.
   [[nodiscard]] const IndexType* slow_index_before(std::size_t position) const;
 
-  // One of the indexes that every snapshot has, by its class.
+  // One of its indexes, by its class. It must be one that the snapshot's release knew.
   template <class Type>
   [[nodiscard]] const Type& required_index() const {
     const Type* found = nullptr;
@@ -69,6 +70,7 @@ struct Snapshot {
   BaseGraph graph;
   std::vector<Entry> indexes = std::vector<Entry>(index_types().size());  // As in the list.
   std::unique_ptr<LostWork> lost_work = std::make_unique<LostWork>();
+  std::unique_ptr<Subgraphs> subgraphs = std::make_unique<Subgraphs>();
 };
 
 }  // namespace gspdb

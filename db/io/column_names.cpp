@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <climits>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -253,6 +254,27 @@ std::vector<std::size_t> columns_named_as_weights(std::span<const std::string> h
   std::ranges::stable_sort(columns, {},
                            [&](std::size_t column) { return weight_rank(header[column]); });
   return columns;
+}
+
+std::optional<int> type_rank(std::string_view name) {
+  if (name.ends_with(":TYPE")) return 0;  // Neo4j's.
+  const std::string letters = letters_of(name);
+  if (is_one_of(letters, {"edgetype", "etype", "reltype", "relationtype", "relationshiptype",
+                          "linktype", "interactiontype", "dependencytype"}))
+    return 1;
+  if (is_one_of(letters, {"relation", "relationship", "rel", "predicate", "interaction",
+                          "relationid", "relid", "relationname", "metaedge"}))
+    return 2;
+  if (letters == "type") return 3;
+  if (letters == "kind") return 4;
+  return is_one_of(letters, {"label", "edgelabel"}) ? std::optional(5) : std::nullopt;
+}
+
+std::optional<std::size_t> column_named_as_types(std::span<const std::string> header) {
+  const auto best = std::ranges::min_element(
+      header, {}, [](const std::string& name) { return type_rank(name).value_or(INT_MAX); });
+  if (best == header.end() || !type_rank(*best)) return std::nullopt;
+  return best - header.begin();
 }
 
 bool has_word(std::string_view name, std::initializer_list<std::string_view> words) {

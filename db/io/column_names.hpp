@@ -55,6 +55,10 @@ std::optional<int> weight_rank(std::string_view name);
 // The columns with such a name, the likeliest first, but for the two of `ids`.
 std::vector<std::size_t> columns_named_as_weights(std::span<const std::string> header,
                                                   IdColumns ids);
+// If the types of edges go by this name: the lower, the more surely.
+std::optional<int> type_rank(std::string_view name);
+// The likeliest column with such a name.
+std::optional<std::size_t> column_named_as_types(std::span<const std::string> header);
 // Whether it names a kind of thing that nodes often are, such as "user" or "gene".
 bool is_thing_name(std::string_view name);
 

@@ -98,6 +98,17 @@ const char* Row::take_quoted(const char* quote, const char* end, char delimiter)
   return next;
 }
 
+// If the field is name="text", returns its closing quote, or null if its line has none.
+const char* Row::skip_named_value(const char* at, const char* end) {
+  const char* sign = at;
+  while (*sign >= 'a' && *sign <= 'z') ++sign;
+  if (sign == at || sign[0] != '=' || sign[1] != '"') return at;
+  end = std::find_if(sign, end, is_line_end);
+  const char* closing = std::find(sign + 2, end, '"');
+  while (closing != end && closing[1] == '"') closing = std::find(closing + 2, end, '"');
+  return closing == end ? nullptr : closing;
+}
+
 Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_end) {
   const char* end = text.data() + text.size();
   fields_.clear();
@@ -110,6 +121,9 @@ Row::Outcome Row::split(std::string_view text, char delimiter, std::size_t ids_e
     if (*at == '"' && !in_remark) at = take_quoted(at, end, delimiter);
     if (at == nullptr) return Outcome::open_quote;
     if (at == start) {
+      if (has_named_fields_ && !in_remark && fields_.size() >= ids_end)
+        at = skip_named_value(at, end);
+      if (at == nullptr) return Outcome::open_quote;
       while (!ends_field(*at, delimiter)) ++at;
       const char* last = at;
       while (last != start && is_blank(last[-1])) --last;

@@ -1,6 +1,7 @@
 // Cutting a row into fields, with CSV's quoting.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
@@ -46,6 +47,9 @@ class Row {
   // stands for all the rest. A field takes far more memory than its text may.
   static constexpr std::size_t kMostFields = std::size_t{1} << 16;
 
+  // From now on a field after the ids may also be written as name="text", and keeps those quotes.
+  void allow_named_fields() { has_named_fields_ = true; }
+
   // Splits the row at the start of `text`, which must end in a line end. Quoted fields may span
   // lines unless the delimiter is kBlanks. Quotes mean nothing in a remark from field `ids_end` on.
   // Empty fields at the end are dropped.
@@ -59,17 +63,27 @@ class Row {
   [[nodiscard]] std::string_view text(std::size_t index) const {
     return index < size() ? fields_[index].text : std::string_view();
   }
+  // Forgets the fields from this one on.
+  void cut_at(std::size_t index) { fields_.resize(std::min(index, size())); }
+  // A field's text without the quotes around it, and with those in it single. It lasts until the
+  // next split().
+  std::string_view unquote(std::string_view text) {
+    const bool is_quoted = text.size() > 1 && text.starts_with('"') && text.ends_with('"');
+    return is_quoted ? unescape(text.substr(1, text.size() - 2)) : text;
+  }
   // Of the row that was split, with its line end.
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
   [[nodiscard]] std::uint64_t lines() const { return lines_; }
 
  private:
   const char* take_quoted(const char* quote, const char* end, char delimiter);
+  static const char* skip_named_value(const char* at, const char* end);
   void keep(const Field& field);
   std::string_view unescape(std::string_view text);
 
   std::vector<Field> fields_;
   std::deque<std::string> unescaped_;
+  bool has_named_fields_ = false;
   std::size_t most_fields_ = 0;
   std::size_t width_ = 0;
   std::size_t bytes_ = 0;

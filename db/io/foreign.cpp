@@ -35,7 +35,7 @@ constexpr std::array kMagics{
     Magic{16, "\xDE\xC0\xEF\xBE", "the store of a database; are the arguments swapped?"},
 };
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kOpenings{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 7> kOpenings{{
     {"nodedef>", "GDF"},
     {"edgedef>", "GDF"},
     {"*node data", "VNA"},
@@ -43,8 +43,6 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 9> kOpenings
     {"dl n =", "UCINET's DL"},
     {"leda.graph", "LEDA"},
     {"(tlp ", "Tulip"},
-    {"@prefix ", "Turtle"},
-    {"@base ", "Turtle"},
 }};
 
 [[noreturn]] void refuse_unread(std::string_view format) {

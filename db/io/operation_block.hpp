@@ -12,6 +12,7 @@
 
 #include "db/support/memory.hpp"
 #include "db/support/message.hpp"
+#include "storage/records.hpp"
 
 namespace gspdb::io {
 
@@ -48,6 +49,12 @@ struct RawOperation {
   OperationKind kind;
 };
 
+// Either is an empty name where there is none.
+struct RawTag {
+  RawId type = 0;
+  RawId key = 0;
+};
+
 // The notice for OperationBlock::has_ignored_weights.
 inline constexpr std::string_view kIgnoredWeights =
     "this database has no weights, so the number after an added edge is ignored; `load " OPTION(
@@ -68,11 +75,16 @@ struct OperationBlock {
                          has_special_changes,
                          has_ignored_weights,
                          part_of(lines),
-                         doubt};
+                         doubt,
+                         part_of(tags),
+                         tag_names};
     for (const std::size_t batch_end : batch_ends) {
       if (batch_end > begin && batch_end <= end) block.batch_ends.push_back(batch_end - begin);
     }
     return block;
+  }
+  [[nodiscard]] storage::TagText tag(std::size_t operation) const {
+    return {tag_names[tags[operation].type], tag_names[tags[operation].key]};
   }
 
   Buffer<RawOperation> operations;
@@ -83,6 +95,8 @@ struct OperationBlock {
   bool has_ignored_weights = false;  // For a database without weights.
   Buffer<std::uint64_t> lines;       // If the dialect keeps them, one for each operation.
   std::optional<std::string> doubt;  // A warning that some weight may have been misread.
+  Buffer<RawTag> tags;               // For a database with types or keys, one for each operation.
+  NamePool tag_names;
 };
 
 }  // namespace gspdb::io

@@ -1,6 +1,7 @@
 #include "db/io/text_output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "db/io/fields.hpp"
 #include "db/io/weight_text.hpp"
@@ -17,12 +18,12 @@ bool looks_special(std::string_view name) {
          trim(name) != name || name.find('\0') != std::string_view::npos;
 }
 
+void append_name(std::string& text, std::string_view name, bool for_graph_file) {
+  for_graph_file&& looks_special(name) ? append_quoted(text, name) : append_field(text, name);
+}
+
 void append_id(std::string& text, const Graph& graph, Node node, bool for_graph_file) {
-  if (graph.named()) {
-    const auto name = graph.id<std::string_view>(node);
-    return for_graph_file && looks_special(name) ? append_quoted(text, name)
-                                                 : append_field(text, name);
-  }
+  if (graph.named()) return append_name(text, graph.id<std::string_view>(node), for_graph_file);
   const fmt::format_int digits(graph.id<std::uint64_t>(node));
   text.append(digits.data(), digits.size());
 }
@@ -63,40 +64,80 @@ void AnswerText::add_path(const Graph& graph, std::span<const Node> path) {
   add_long_line(line_);
 }
 
+std::vector<std::string> ExportMark::columns() const {
+  std::vector<std::string> names{"source", "target"};
+  if (features.typed) names.emplace_back("type");
+  if (features.keyed) names.emplace_back("key");
+  if (features.weighted) names.emplace_back("weight");
+  return names;
+}
+
+std::string ExportMark::line() const {
+  return fmt::format("# gspdb: tab-separated {}{}; columns: {}", named ? "names" : "integers",
+                     features.named_keys ? ", keys as names" : "", fmt::join(columns(), ", "));
+}
+
+std::optional<ExportMark> ExportMark::read(std::string_view line) {
+  if (!line.starts_with("# gspdb: ")) return std::nullopt;
+  const auto has = [&](std::string_view words) { return line.find(words) != std::string::npos; };
+  const ExportMark mark{has("separated names"),
+                        {.weighted = has("weight"),
+                         .typed = has("type"),
+                         .keyed = has("key"),
+                         .named_keys = has("keys as names")}};
+  return mark.features.tagged() && mark.line() == line ? std::optional(mark) : std::nullopt;
+}
+
 std::string graph_file_start(const Graph& graph) {
+  if (graph.features().tagged()) return ExportMark{graph.named(), graph.features()}.line() + '\n';
   return graph.named() ? std::string(kExportedNamesMark) + '\n' : "";
 }
 
-void append_edge(std::string& text, const Graph& graph, const Query& edge, Weight weight) {
-  append_id(text, graph, edge.source, true);
+void append_edge(std::string& text, const Graph& graph, const ListedEdge& edge) {
+  append_id(text, graph, edge.ends.source, true);
   text += '\t';
-  append_id(text, graph, edge.target, true);
-  if (graph.weighted()) text.append(1, '\t').append(exact_text(weight));
+  append_id(text, graph, edge.ends.target, true);
+  for (const std::string_view name : {edge.text.type, edge.text.key}) {
+    if (name.empty()) continue;
+    text += '\t';
+    // After the ids, a brace would start a remark, in which quotes mean nothing.
+    name.starts_with('{') ? append_quoted(text, name) : append_name(text, name, true);
+  }
+  if (graph.weighted()) text.append(1, '\t').append(exact_text(edge.weight));
   text += '\n';
 }
 
 GraphmlText::GraphmlText(const Graph& graph) : graph_(graph) {
   std::string scratch;
-  for (StoreNumber number = 0; graph.named() && number < graph.node_count(); ++number) {
-    const Node node = graph.node_of(number);
+  const auto require_writable = [&](std::string_view name) {
     scratch.clear();
-    if (append_xml_escaped(scratch, graph.id<std::string_view>(node))) continue;
-    throw Error(ErrorCode::invalid_argument, "XML has no way to write the name " +
-                                                 excerpt(graph.id<std::string_view>(node)) +
+    if (append_xml_escaped(scratch, name)) return;
+    throw Error(ErrorCode::invalid_argument, "XML has no way to write the name " + excerpt(name) +
                                                  "; export an edge list instead");
+  };
+  for (StoreNumber number = 0; graph.named() && number < graph.node_count(); ++number)
+    require_writable(graph.id<std::string_view>(graph.node_of(number)));
+  for (Tag tag = 0; tag < graph.tags().size(); ++tag) {
+    require_writable(graph.tags()[tag].type);
+    require_writable(graph.tags()[tag].key);
   }
 }
 
 std::string GraphmlText::start() const {
+  std::string keys;
+  const auto declare = [&](std::string_view name, std::string_view type) {
+    keys += fmt::format("  <key id=\"{0}\" for=\"edge\" attr.name=\"{0}\" attr.type=\"{1}\"/>\n",
+                        name, type);
+  };
+  if (graph_.features().typed) declare("type", "string");
+  if (graph_.features().keyed) declare("key", "string");
+  if (graph_.weighted()) declare("weight", "double");
   return fmt::format(
       R"(<?xml version="1.0" encoding="UTF-8"?>
 {}<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 {}  <graph edgedefault="directed">
 )",
-      graph_.named() ? fmt::format("<?gspdb {}?>\n", kGraphmlNamesMark) : "",
-      graph_.weighted()
-          ? "  <key id=\"weight\" for=\"edge\" attr.name=\"weight\" attr.type=\"double\"/>\n"
-          : "");
+      graph_.named() ? fmt::format("<?gspdb {}?>\n", kGraphmlNamesMark) : "", keys);
 }
 
 void GraphmlText::append_attribute(std::string& text, const char* name, Node node) const {
@@ -114,11 +155,20 @@ void GraphmlText::append_node(std::string& text, Node node) const {
   text += "/>\n";
 }
 
-void GraphmlText::append_edge(std::string& text, const Query& edge, Weight weight) const {
-  append_attribute(text, "    <edge source", edge.source);
-  append_attribute(text, " target", edge.target);
-  text += graph_.weighted() ? "><data key=\"weight\">" + exact_text(weight) + "</data></edge>\n"
-                            : "/>\n";
+void GraphmlText::append_edge(std::string& text, const ListedEdge& edge) const {
+  append_attribute(text, "    <edge source", edge.ends.source);
+  append_attribute(text, " target", edge.ends.target);
+  if (!graph_.weighted() && !graph_.features().tagged()) return void(text += "/>\n");
+  text += '>';
+  const auto append_data = [&](std::string_view name, std::string_view value) {
+    if (value.empty()) return;
+    append_xml_escaped(text.append("<data key=\"").append(name).append("\">"), value);
+    text += "</data>";
+  };
+  append_data("type", edge.text.type);
+  append_data("key", edge.text.key);
+  if (graph_.weighted()) append_data("weight", exact_text(edge.weight));
+  text += "</edge>\n";
 }
 
 }  // namespace gspdb::io

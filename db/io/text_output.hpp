@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "db/graph/graph.hpp"
+#include "db/graph/edge_listing.hpp"
 
 namespace gspdb::io {
 
@@ -49,19 +49,31 @@ inline constexpr std::string_view kExportedNamesMark = "# gspdb: tab-separated n
 // The same in GraphML, as an instruction that other programs pass over.
 inline constexpr std::string_view kGraphmlNamesMark = "ids=\"name\"";
 
+// With types or keys the first line says more, so that `load` needs no option to read all back.
+struct ExportMark {
+  // Nothing for any other line.
+  static std::optional<ExportMark> read(std::string_view line);
+  [[nodiscard]] std::string line() const;
+  // Such as source, target, type and weight.
+  [[nodiscard]] std::vector<std::string> columns() const;
+
+  bool named = false;
+  Features features;  // It is never undirected, as both ways are written.
+};
+
 // What a graph file starts with, and one of its lines.
 std::string graph_file_start(const Graph& graph);
-void append_edge(std::string& text, const Graph& graph, const Query& edge, Weight weight);
+void append_edge(std::string& text, const Graph& graph, const ListedEdge& edge);
 
 // The pieces of a GraphML file, in their order.
 class GraphmlText {
  public:
-  // Throws invalid_argument if the graph has a name that XML cannot hold.
+  // Throws invalid_argument if the graph has a name, type or key that XML cannot hold.
   explicit GraphmlText(const Graph& graph);
 
   [[nodiscard]] std::string start() const;
   void append_node(std::string& text, Node node) const;
-  void append_edge(std::string& text, const Query& edge, Weight weight) const;
+  void append_edge(std::string& text, const ListedEdge& edge) const;
   static constexpr std::string_view kEnd = "  </graph>\n</graphml>\n";
 
  private:

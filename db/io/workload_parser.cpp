@@ -4,6 +4,7 @@
 #include <array>
 
 #include "db/io/delimiter.hpp"
+#include "db/io/tag_rules.hpp"
 #include "db/io/text_source.hpp"
 #include "db/io/weight_marks.hpp"
 #include "db/io/weight_text.hpp"
@@ -14,6 +15,7 @@ namespace gspdb::io {
 namespace {
 
 constexpr std::string_view kPunctuation = ",;|";
+constexpr std::ptrdiff_t kLongestPlainName = 4096;
 
 OperationKind kind_of(std::string_view word) {
   if (is_operation(word)) return static_cast<OperationKind>(kind_of_byte(word[0]));
@@ -40,6 +42,11 @@ const char* plain_name_end(const char* at) {
   return at;
 }
 
+std::string example_of_insertion(const WorkloadDialect& dialect) {
+  return std::string("A 1 2") + (dialect.weighted ? " 0.5" : "") +
+         (dialect.features.typed ? " type=road" : "") + (dialect.features.keyed ? " key=17" : "");
+}
+
 }  // namespace
 
 void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect) {
@@ -49,6 +56,8 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
   block_.names.clear();
   block_.weights.clear();
   block_.lines.clear();
+  block_.tags.clear();
+  block_.tag_names.clear();
   block_.has_ignored_weights = false;
   block_.doubt.reset();
   lines_ = 0;
@@ -69,7 +78,8 @@ void WorkloadParser::parse(std::string_view text, const WorkloadDialect& dialect
   bytes_ = size - text.size();
 }
 
-inline void WorkloadParser::keep(RawOperation operation, Cost weight) {
+inline void WorkloadParser::keep(RawOperation operation, Cost weight, RawTag tag) {
+  if (dialect_->features.tagged()) block_.tags.push_back(tag);
   if (dialect_->weighted) {
     const bool asks_cost = operation.kind == OperationKind::distance && !dialect_->counts_hops;
     if (asks_cost) operation.kind = OperationKind::cost;
@@ -78,9 +88,29 @@ inline void WorkloadParser::keep(RawOperation operation, Cost weight) {
   block_.operations.push_back(operation);
 }
 
+// For the next: " type=road key=17", as far as the database has those. Returns where that ends, or
+// null if an insertion lacks one.
+inline const char* WorkloadParser::read_plain_tag(const char* at, char delimiter,
+                                                  OperationKind kind, RawTag& tag) {
+  const auto read = [&](std::string_view prefix, RawId& id) {
+    // The comparison stops at the line's end, at the latest.
+    if (*at != delimiter ||
+        std::mismatch(prefix.begin(), prefix.end(), at + 1).first != prefix.end())
+      return !adds_edge(kind);
+    const char* begin = at + 1 + prefix.size();
+    at = plain_name_end(begin);
+    if (at == begin || at - begin > kLongestPlainName || is_punctuation(at[-1])) return false;
+    id = block_.tag_names.add({begin, at});
+    return true;
+  };
+  const storage::Features features = dialect_->features;
+  const bool is_plain =
+      (!features.typed || read("type=", tag.type)) && (!features.keyed || read("key=", tag.key));
+  return is_plain ? at : nullptr;
+}
+
 // The fast path, for lines such as "Q 1 2". It stops at the first that is anything else.
 void WorkloadParser::parse_plain_lines(std::string_view& text) {
-  constexpr std::ptrdiff_t kLongestPlainName = 4096;
   const auto read_id = [&](const char* at, RawId& id) -> const char* {
     if (!dialect_->named) return read_digits(at, id);
     const char* name_end = plain_name_end(at);
@@ -105,8 +135,11 @@ void WorkloadParser::parse_plain_lines(std::string_view& text) {
     if (at != nullptr && dialect_->weighted && adds_edge(operation.kind)) {
       at = *at == line[1] ? read_digits(at + 1, weight) : nullptr;
     }
+    RawTag tag;
+    if (at != nullptr && dialect_->features.tagged() && !is_query(operation.kind))
+      at = read_plain_tag(at, line[1], operation.kind, tag);
     if (at == nullptr || !is_line_end(*at)) break;
-    keep(operation, static_cast<Cost>(weight));
+    keep(operation, static_cast<Cost>(weight), tag);
     line = after_line_end(at, end);
   }
   lines_ += block_.operations.size() - before;
@@ -161,9 +194,14 @@ bool WorkloadParser::starts_with_operation() const {
 }
 
 // Weights, times and remarks may follow. A word there is more likely part of a name.
-void WorkloadParser::check_extras(std::size_t first, char delimiter) const {
+void WorkloadParser::check_extras(OperationKind kind, std::size_t first, char delimiter) const {
   if (row_.size() <= first || row_[first].starts_remark()) return;
   const std::string_view extra = row_.text(first);
+  // Were it passed over, a deletion would take more edges than was meant.
+  if (dialect_->features.tagged() && kind == OperationKind::remove_edge && !extra.empty()) {
+    throw BadInput{"unexpected " + excerpt(extra) +
+                   " after the two ids; a type or key is written type=road or key=17"};
+  }
   const bool may_end_name =
       dialect_->named && delimiter == kBlanks && !row_[first - 1].quoted && !is_fractional(extra);
   if (extra.empty() || (has("0123456789+-.", extra[0]) && !may_end_name)) return;
@@ -173,7 +211,8 @@ void WorkloadParser::check_extras(std::size_t first, char delimiter) const {
 
 Cost WorkloadParser::weight_after_ids(std::size_t place, char delimiter) {
   if (row_.size() <= place || row_[place].starts_remark()) {
-    throw BadInput{"this database is weighted, so A needs a weight, as in `A 1 2 0.5`"};
+    throw BadInput{"this database is weighted, so A needs a weight, as in `" +
+                   example_of_insertion(*dialect_) + "`"};
   }
   const Cost weight = read_weight(row_.text(place));
   // What follows could be the rest of the weight, or show that a name has a space in it.
@@ -202,6 +241,34 @@ Cost WorkloadParser::weight_in_column(const WorkloadTable& table) {
   return weight;
 }
 
+// Reads fields such as type=road, from the first after `first` that has that form, and takes them
+// off the row. Without types and keys, other such fields stay, and may be ignored.
+storage::TagText WorkloadParser::take_named_fields(std::size_t first) {
+  storage::TagText tag;
+  std::size_t cut = row_.size();
+  for (std::size_t index = first; index < row_.size() && !row_[index].starts_remark(); ++index) {
+    const std::string_view field = row_.text(index);
+    const std::string_view name = field.substr(0, field.find('='));
+    if (name == field || (name != "type" && name != "key")) {
+      if (field.empty() || (cut > index && (name == field || !dialect_->features.tagged())))
+        continue;
+      throw BadInput{
+          name == field
+              ? "unexpected " + excerpt(field) +
+                    R"(; a weight comes first, and a type or key with a space is written type="a b")"
+              : "unknown field " + excerpt(field) + "; a change may have type= and key="};
+    }
+    std::string_view& value = name == "type" ? tag.type : tag.key;
+    if (!value.empty()) throw BadInput{"the " + std::string(name) + " is given twice"};
+    value = field.substr(name.size() + 1);
+    if (!row_[index].quoted) value = row_.unquote(value);
+    if (value.empty()) throw BadInput{"the " + std::string(name) + " is empty"};
+    cut = std::min(cut, index);
+  }
+  row_.cut_at(cut);
+  return tag;
+}
+
 void WorkloadParser::parse_line(std::string_view line) {
   if (line.starts_with("\xEF\xBB\xBF")) line.remove_prefix(3);
   const std::string_view content = trim(line);
@@ -220,8 +287,9 @@ void WorkloadParser::parse_line(std::string_view line) {
   if (row_.size() == 1 && ends_batch(row_.text(0))) return end_batch();
   const std::size_t first = starts_with_operation() ? 1 : 0;
   const OperationKind kind = first == 1 ? kind_of(row_.text(0)) : OperationKind::distance;
+  const storage::TagText tag = take_named_fields(first + 2);
   const bool needs_weight = dialect_->weighted && adds_edge(kind);
-  if (!needs_weight) check_extras(first + 2, delimiter);
+  if (!needs_weight) check_extras(kind, first + 2, delimiter);
   if (adds_edge(kind) && !needs_weight && looks_like_weight(row_.text(first + 2)))
     block_.has_ignored_weights = true;
   const std::string_view from = row_.text(first);
@@ -231,7 +299,7 @@ void WorkloadParser::parse_line(std::string_view line) {
                    " ends in a delimiter; if that is meant, quote it"};
   }
   add(kind, row_.text(first), row_.text(first + 1),
-      needs_weight && row_.size() > first + 1 ? weight_after_ids(first + 2, delimiter) : 0);
+      needs_weight && row_.size() > first + 1 ? weight_after_ids(first + 2, delimiter) : 0, tag);
 }
 
 void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable& table) {
@@ -244,18 +312,30 @@ void WorkloadParser::parse_table_row(std::string_view line, const WorkloadTable&
   if (adds_edge(kind) && !needs_weight && looks_like_weight(row_.text(table.weight)))
     block_.has_ignored_weights = true;
   const Cost weight = needs_weight ? weight_in_column(table) : 0;
-  add(kind, row_.text(table.ids.source), row_.text(table.ids.target), weight);
+  const auto field = [&](std::optional<std::size_t> column) {
+    return column && !is_query(kind) ? row_.text(*column) : std::string_view();
+  };
+  add(kind, row_.text(table.ids.source), row_.text(table.ids.target), weight,
+      {field(table.type), field(table.key)});
 }
 
 void WorkloadParser::add(OperationKind kind, std::string_view from, std::string_view to,
-                         Cost weight) {
+                         Cost weight, storage::TagText tag) {
   if (from.empty() || to.empty()) throw BadInput{"expected two node ids, as in `Q 1 2`"};
   const auto read_id = [&](std::string_view text) {
     return dialect_->named ? block_.names.add(names_.decode(text))
                            : read_integer(text, ", and this database has integer ids");
   };
+  if (std::optional<std::string> flaw = flaw_of_tag(kind, tag, dialect_->features)) {
+    const bool lacks_field = !dialect_->table && flaw->ends_with("needs one");
+    throw BadInput{lacks_field ? *flaw + ", as in `" + example_of_insertion(*dialect_) + "`"
+                               : *flaw};
+  }
+  const auto read_name = [&](std::string_view text) {
+    return text.empty() ? 0 : block_.tag_names.add(names_.decode(text));
+  };
   const RawId source = read_id(from);
-  keep({source, read_id(to), kind}, weight);
+  keep({source, read_id(to), kind}, weight, {read_name(tag.type), read_name(tag.key)});
   if (dialect_->keeps_lines) block_.lines.push_back(lines_);
 }
 

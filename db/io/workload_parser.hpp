@@ -21,6 +21,8 @@ struct WorkloadTable {
   std::optional<std::size_t> operation;
   std::size_t weight;  // A row may be too short to have it.
   std::size_t width;
+  std::optional<std::size_t> type = {};
+  std::optional<std::size_t> key = {};
 };
 
 struct WorkloadDialect {
@@ -30,13 +32,16 @@ struct WorkloadDialect {
   // Tells "A b", a query from the node A, from an insertion that lacks its target. Thread-safe.
   std::function<bool(std::string_view)> is_node;
   bool weighted = false;
-  bool counts_hops = false;  // `Q` asks for a distance, even if the graph is weighted.
-  bool keeps_lines = false;  // A parser numbers them from 1 in each text.
+  bool counts_hops = false;         // `Q` asks for a distance, even if the graph is weighted.
+  bool keeps_lines = false;         // A parser numbers them from 1 in each text.
+  storage::Features features = {};  // Only its types and keys matter.
 };
 
 // One thread's reusable state, and what it made of the last text.
 class alignas(64) WorkloadParser {
  public:
+  WorkloadParser() { row_.allow_named_fields(); }
+
   // `text` is whole lines. Stops after the first bad one. Batches may be empty.
   void parse(std::string_view text, const WorkloadDialect& dialect);
 
@@ -53,12 +58,15 @@ class alignas(64) WorkloadParser {
   void split(std::string_view line, char delimiter, std::size_t ids_end);
   [[nodiscard]] char delimiter_of(std::string_view line) const;
   [[nodiscard]] bool starts_with_operation() const;
-  void check_extras(std::size_t first, char delimiter) const;
+  void check_extras(OperationKind kind, std::size_t first, char delimiter) const;
   Cost weight_after_ids(std::size_t place, char delimiter);
   void note_marks(std::string_view weight, char delimiter);
   Cost weight_in_column(const WorkloadTable& table);
-  void add(OperationKind kind, std::string_view from, std::string_view to, Cost weight);
-  void keep(RawOperation operation, Cost weight);
+  const char* read_plain_tag(const char* at, char delimiter, OperationKind kind, RawTag& tag);
+  storage::TagText take_named_fields(std::size_t first);
+  void add(OperationKind kind, std::string_view from, std::string_view to, Cost weight,
+           storage::TagText tag);
+  void keep(RawOperation operation, Cost weight, RawTag tag);
   void end_batch() { block_.batch_ends.push_back(block_.operations.size()); }
 
   const WorkloadDialect* dialect_ = nullptr;

@@ -62,9 +62,11 @@ std::optional<WorkloadTable> table_named_by(std::string_view line, std::string_v
     const std::optional<std::size_t> operation = operation_column(names, next.cells, *ids);
     const std::vector<std::size_t> weights = columns_named_as_weights(names, *ids);
     std::size_t after_ids = std::max(ids->source, ids->target) + 1;
-    if (after_ids == operation) ++after_ids;
-    return WorkloadTable{delimiter, *ids, operation, weights.empty() ? after_ids : weights[0],
-                         names.size()};
+    const auto type = dialect.features.typed ? column_named_as_types(names) : std::nullopt;
+    const auto key = dialect.features.keyed ? column_named(names, "key") : std::nullopt;
+    while (after_ids == operation || after_ids == type || after_ids == key) ++after_ids;
+    return WorkloadTable{delimiter,    *ids, operation, weights.empty() ? after_ids : weights[0],
+                         names.size(), type, key};
   }
   return std::nullopt;
 }
@@ -73,6 +75,18 @@ bool could_be_title(std::string_view line, bool named) {
   const Cells words = cells_of(line.substr(0, line.find_first_of(",;|")), kBlanks);
   return words.empty() ||
          (!is_operation_letter(words[0]) && (named ? words.size() != 2 : !is_number(words[0])));
+}
+
+// Leaves only those names in the pool that two members of the items refer to.
+template <class Item>
+void keep_used(NamePool& names, Buffer<Item>& items, RawId Item::*first, RawId Item::*second) {
+  NamePool kept;
+  for (Item& item : items) {
+    item.*first = kept.add(names[item.*first]);
+    item.*second = kept.add(names[item.*second]);
+  }
+  names.clear();
+  names.append(kept);
 }
 
 }  // namespace
@@ -121,21 +135,18 @@ void WorkloadReader::drop_returned_batches() {
   drop_from(block_.operations);
   if (dialect_.weighted) drop_from(block_.weights);
   if (dialect_.keeps_lines) drop_from(block_.lines);
+  if (dialect_.features.tagged()) drop_from(block_.tags);
   block_.batch_ends.clear();
-  if (!dialect_.named) return;
-  NamePool kept;
-  for (RawOperation& operation : block_.operations) {
-    operation.from = kept.add(block_.names[operation.from]);
-    operation.to = kept.add(block_.names[operation.to]);
-  }
-  block_.names.clear();
-  block_.names.append(kept);
+  if (dialect_.named)
+    keep_used(block_.names, block_.operations, &RawOperation::from, &RawOperation::to);
+  keep_used(block_.tag_names, block_.tags, &RawTag::type, &RawTag::key);
 }
 
 void WorkloadReader::resize_block(std::size_t operations) {
   block_.operations.resize(operations);
   if (dialect_.weighted) block_.weights.resize(operations);
   if (dialect_.keeps_lines) block_.lines.resize(operations);
+  if (dialect_.features.tagged()) block_.tags.resize(operations);
 }
 
 void WorkloadReader::end_batch() {
@@ -159,7 +170,8 @@ WorkloadReader::Placement WorkloadReader::place(const OperationBlock& piece) {
     end_batch();
   }
   resize_block(start + piece.operations.size() - skipped);
-  return {skipped, start, block_.names.append(piece.names), text_.line_number() - 1};
+  return {skipped, start, block_.names.append(piece.names),
+          block_.tag_names.append(piece.tag_names), text_.line_number() - 1};
 }
 
 void WorkloadReader::copy_operations(const OperationBlock& piece, const Placement& placement) {
@@ -169,6 +181,9 @@ void WorkloadReader::copy_operations(const OperationBlock& piece, const Placemen
     block_.operations[place] = {from + placement.id_shift, to + placement.id_shift, kind};
     if (dialect_.weighted) block_.weights[place] = piece.weights[index];
     if (dialect_.keeps_lines) block_.lines[place] = placement.lines_before + piece.lines[index];
+    if (!dialect_.features.tagged()) continue;
+    const auto [type, key] = piece.tags[index];
+    block_.tags[place] = {type + placement.tag_shift, key + placement.tag_shift};
   }
 }
 

@@ -28,6 +28,7 @@ class WorkloadReader {
     std::size_t skipped;  // The first so many are the rest of a bad batch.
     std::size_t start;
     RawId id_shift;
+    RawId tag_shift;
     std::uint64_t lines_before;
   };
 

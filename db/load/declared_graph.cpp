@@ -42,10 +42,15 @@ std::size_t DeclaredGraph::column(std::string_view attribute) {
 bool DeclaredGraph::may_get_role(std::size_t column, const Value& first) const {
   const ReadOptions& options = file_.options();
   const std::string& name = header_[column];
-  for (const std::string& told : {options.weight_column, options.time_column, options.end_column,
-                                  file_.load().stored_weight_column}) {
-    if (find_told_column(header_, told) == column || column_named({&name, 1}, told)) return true;
-  }
+  const auto is_it = [&](const std::string& told) {
+    return find_told_column(header_, told) == column || column_named({&name, 1}, told);
+  };
+  const auto& [weights, types, keys] = file_.load().stored_hints;
+  if (std::ranges::any_of(file_.told_columns(), is_it) || is_it(weights) || is_it(types) ||
+      is_it(keys) || (file_.keeps_keys() && is_it("key")))
+    return true;
+  // Captions may take much room, so they are not held only to be doubted.
+  if (type_rank(name) && (file_.keeps_types() || !has_word(name, {"label"}))) return true;
   const bool may_be_weight = file_.keeps_weights() && options.weight_column.empty() &&
                              (weight_rank(name) || looks_like_weight(trim(first.spelling())));
   return may_be_weight || RowMeaning::may_name_one(name) || may_name_clock_or_end(name);
@@ -68,6 +73,12 @@ void DeclaredGraph::set(std::size_t column, const Value& value) {
   const bool is_sole = earlier.is_empty() || earlier == value;
   batch.set(column,
             is_sole ? value : Value::of("an attribute with several values", Value::Type::opaque));
+}
+
+void DeclaredGraph::set_edge_id(std::optional<std::string_view> id) {
+  const std::string& told = file_.options().key_column;
+  if (id && (told.empty() ? file_.load().stored_hints.key_column : told) == "id")
+    set(column("id"), *id);
 }
 
 void DeclaredGraph::set_arrows(std::string_view at_source, std::string_view at_target) {

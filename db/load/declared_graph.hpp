@@ -37,6 +37,8 @@ class DeclaredGraph {
   void set(std::size_t column, std::string_view text) {
     set(column, Value::of(text, Value::Type::quoted_field));
   }
+  // It is the attribute `id`, if that is wanted for the keys.
+  void set_edge_id(std::optional<std::string_view> id);
   // As yEd names the arrowheads at the edge's ends. One at the source may state a direction.
   void set_arrows(std::string_view at_source, std::string_view at_target);
   void add_edge(DeclaredNodes::Number from, DeclaredNodes::Number to, std::uint64_t line,

@@ -40,9 +40,10 @@ void EdgeSink::set_undirected(bool undirected) {
 template <class Take>
 void EdgeSink::for_each_edge(std::span<const StoreNumber> ends, const Take& take) const {
   for (std::size_t end = 0; end + 1 < ends.size(); end += 2) {
-    take(storage::edge_key(ends[end], ends[end + 1]), end / 2);
+    const Tag tag = tag_of_row(end / 2);
+    take({storage::edge_key(ends[end], ends[end + 1]), tag}, end / 2);
     if (undirected_ && ends[end] != ends[end + 1])
-      take(storage::edge_key(ends[end + 1], ends[end]), end / 2);
+      take({storage::edge_key(ends[end + 1], ends[end]), tag}, end / 2);
   }
 }
 
@@ -74,6 +75,7 @@ void EdgeSink::flush_nodes() {
 void EdgeSink::clear_pending() {
   pending_.clear();
   pending_weights_.clear();
+  pending_tags_.clear();
   pending_changes_.clear();
   pending_ways_back_.clear();
   names_.clear();
@@ -94,10 +96,10 @@ void EdgeSink::flush_edges() {
   const auto weight_of = [&](std::size_t row) { return has_weights_ ? pending_weights_[row] : 1; };
   if (pending_changes_.empty()) {
     for_each_edge(ends,
-                  [&](storage::EdgeKey edge, std::size_t row) { keep(edge, weight_of(row)); });
+                  [&](storage::TaggedEdge edge, std::size_t row) { keep(edge, weight_of(row)); });
   } else {
     assert(2 * pending_changes_.size() == ends.size());
-    for_each_edge(ends, [&](storage::EdgeKey edge, std::size_t row) {
+    for_each_edge(ends, [&](storage::TaggedEdge edge, std::size_t row) {
       const TimedRow& change = pending_changes_[row];
       changes_.push_back({edge, change.time, change.removes() ? kAbsent : weight_of(row)});
     });
@@ -113,24 +115,26 @@ void EdgeSink::note_ways_back(std::span<const StoreNumber> ends) {
     if (kind == WayBack::claimed) {
       claims_.push_back(edge);
     } else {
-      two_way_rows_.push_back(
-          {edge, times_ ? pending_changes_[row].time : Time(), pending_weights_[row]});
+      two_way_rows_.push_back({{edge, tag_of_row(row)},
+                               times_ ? pending_changes_[row].time : Time(),
+                               has_weights_ ? pending_weights_[row] : 1});
     }
   }
 }
 
 void EdgeSink::settle_two_way_rows() {
   flush();
-  std::ranges::sort(two_way_rows_, {}, &TimedRow::edge);
+  const auto pair_of = [](const TimedRow& row) { return row.edge.pair; };
+  std::ranges::sort(two_way_rows_, {}, pair_of);
   const auto has_own_row = [&](const TimedRow& row) {
-    return std::ranges::binary_search(two_way_rows_, reversed(row.edge), {}, &TimedRow::edge);
+    return std::ranges::binary_search(two_way_rows_, reversed(row.edge.pair), {}, pair_of);
   };
   const bool has_row_for_each_way =
       2 * std::ranges::count_if(two_way_rows_, has_own_row) > std::ssize(two_way_rows_);
   for (const TimedRow& row : two_way_rows_) {
     if (has_row_for_each_way && has_own_row(row)) continue;
-    times_ ? changes_.push_back({reversed(row.edge), row.time, row.weight})
-           : keep(reversed(row.edge), row.weight);
+    const storage::TaggedEdge back{reversed(row.edge.pair), row.edge.tag};
+    times_ ? changes_.push_back({back, row.time, row.weight}) : keep(back, row.weight);
   }
   two_way_rows_ = {};
 }
@@ -178,7 +182,7 @@ void EdgeSink::drop_repeats_if_many() {
   const std::size_t held = edges_.size();
   if (held < std::min(2 * distinct + kEdgesAlwaysHeld, most_edges + most_edges / 8)) return;
   note_first_edges();
-  sort_and_drop_repeats(edges_, weights_, table_.ids().size(), team_, {});
+  sort_and_drop_repeats(edges_, weights_, tags_, table_.ids().size(), team_, {});
   distinct_ = edges_.size();
   check_edge_count(distinct_);
   dropped_repeats_ += held - distinct_;
@@ -195,13 +199,14 @@ EdgeSink::Removals EdgeSink::settle_changes(const TimeColumn* times) {
   }
   std::vector<storage::Change> net;
   net.reserve(changes_.size());
-  for (const TimedRow& row : changes_) net.push_back({row.edge, kUnknown, row.weight});
+  for (const TimedRow& row : changes_)
+    net.push_back({row.edge.pair, kUnknown, row.weight, row.edge.tag});
   storage::keep_net_changes(net);
-  std::vector<storage::EdgeKey> removed;
+  std::vector<storage::TaggedEdge> removed;
   for (const storage::Change& change : net)
-    change.adds() ? keep(change.edge, change.after) : removed.push_back(change.edge);
+    change.adds() ? keep(change.tagged(), change.after) : removed.push_back(change.tagged());
   std::vector<bool> was_added(removed.size());
-  const auto note_if_removed = [&](storage::EdgeKey edge) {
+  const auto note_if_removed = [&](storage::TaggedEdge edge) {
     const auto found = std::ranges::lower_bound(removed, edge);
     const bool is_removed = found != removed.end() && *found == edge;
     if (is_removed) was_added[found - removed.begin()] = true;
@@ -213,11 +218,13 @@ EdgeSink::Removals EdgeSink::settle_changes(const TimeColumn* times) {
   if (removed.empty()) return {};
   std::size_t kept = 0;
   for (std::size_t index = 0; index < edges_.size(); ++index) {
-    if (note_if_removed(edges_[index])) continue;
+    if (note_if_removed(edge_at(index))) continue;
     if (!weights_.empty()) weights_[kept] = weights_[index];
+    if (has_tags()) tags_[kept] = tags_[index];
     edges_[kept++] = edges_[index];
   }
   edges_.resize(kept);
+  if (has_tags()) tags_.resize(kept);
   if (!weights_.empty()) weights_.resize(kept);
   return {removed.size(), static_cast<std::size_t>(std::ranges::count(was_added, false))};
 }
@@ -249,12 +256,13 @@ std::optional<std::string> EdgeSink::settle_times() {
   return doubt;
 }
 
-void EdgeSink::note_edge(storage::EdgeKey edge, Weight weight) {
+void EdgeSink::note_edge(storage::TaggedEdge edge, Weight weight) {
   const IdList& ids = table_.ids();
   const auto id = [&](StoreNumber node) {
     return ids.named ? NodeId(ids.name(node)) : NodeId(ids.values[node]);
   };
-  first_edges_.push_back({id(storage::source_of(edge)), id(storage::target_of(edge))});
+  first_edges_.push_back({id(storage::source_of(edge.pair)), id(storage::target_of(edge.pair))});
+  if (has_tags()) first_tags_.push_back(edge.tag);
   if (has_weights_) first_weights_.push_back(weight);
 }
 
@@ -262,7 +270,7 @@ void EdgeSink::note_edge(storage::EdgeKey edge, Weight weight) {
 void EdgeSink::note_first_edges() {
   for (std::size_t index = first_edges_.size(); index < std::min(edges_.size(), kFirstEdges);
        ++index)
-    note_edge(edges_[index], has_weights_ ? weights_[index] : 1);
+    note_edge(edge_at(index), has_weights_ ? weights_[index] : 1);
 }
 
 EdgeList EdgeSink::finish() && {
@@ -276,7 +284,10 @@ EdgeList EdgeSink::finish() && {
           std::move(weights_),
           std::move(first_weights_),
           std::move(changes_),
-          std::move(isolated_)};
+          std::move(isolated_),
+          std::move(tags_),
+          tag_table_.list(),
+          std::move(first_tags_)};
 }
 
 }  // namespace gspdb::io

@@ -8,7 +8,7 @@
 
 #include <gspdb/types.hpp>
 
-#include "db/graph/id_table.hpp"
+#include "db/graph/tag_table.hpp"
 #include "db/io/operation_block.hpp"
 #include "db/load/time_column.hpp"
 #include "db/support/executor.hpp"
@@ -19,7 +19,7 @@ namespace gspdb::io {
 struct TimedRow {
   [[nodiscard]] bool removes() const { return weight == kAbsent; }
 
-  storage::EdgeKey edge;
+  storage::TaggedEdge edge;
   Time time;
   Weight weight;  // kAbsent if it removes the edge.
 };
@@ -38,6 +38,10 @@ struct EdgeList {
   // as they were read.
   Buffer<TimedRow> rows;
   std::vector<StoreNumber> isolated;  // The nodes that were given without an edge.
+  // Both are empty without types and keys. The first has one for each of `edges`.
+  Buffer<Tag> tags;
+  TagList tag_list;
+  std::vector<Tag> first_tags;
 };
 
 // Looks ids up some thousands at a time, so that their cache misses overlap.
@@ -76,6 +80,9 @@ class EdgeSink {
     pending_weights_.push_back(weight);
   }
 
+  // Likewise. Throws Error for too many types.
+  void announce_tag(TagText tag) { pending_tags_.push_back(tag_table_.intern(tag)); }
+
   // For integer ids, with nothing announced.
   void add_edges(std::span<const std::uint64_t> sources, std::span<const std::uint64_t> targets);
 
@@ -106,7 +113,7 @@ class EdgeSink {
   // from earlier files too. An `order` is an index into `times`; without those, they apply in the
   // order of their rows.
   void announce_change(bool removes, std::int64_t order) {
-    pending_changes_.push_back({0, Time(Time::duration(order)), removes ? kAbsent : 1});
+    pending_changes_.push_back({{}, Time(Time::duration(order)), removes ? kAbsent : 1});
   }
   Removals settle_changes(const TimeColumn* times);
 
@@ -137,12 +144,21 @@ class EdgeSink {
   template <class Take>
   void for_each_edge(std::span<const StoreNumber> ends, const Take& take) const;
   void note_first_edges();
-  void note_edge(storage::EdgeKey edge, Weight weight);
+  void note_edge(storage::TaggedEdge edge, Weight weight);
   void number_integers(StoreNumber* numbers);
-  void keep(storage::EdgeKey edge, Weight weight) {
-    edges_.push_back(edge);
+  [[nodiscard]] bool has_tags() const { return tag_table_.size() != 0; }
+  [[nodiscard]] storage::TaggedEdge edge_at(std::size_t index) const {
+    return {edges_[index], has_tags() ? tags_[index] : 0};
+  }
+  [[nodiscard]] Tag tag_of_row(std::size_t row) const {
+    return has_tags() ? pending_tags_[row] : 0;
+  }
+  void keep(storage::TaggedEdge edge, Weight weight) {
+    edges_.push_back(edge.pair);
     if (has_weights_) weights_.push_back(weight);
-    if (mix_bits(edge) % kEdgesPerSample == 0) sampled_[edge] = 1;
+    if (has_tags()) tags_.push_back(edge.tag);
+    const std::uint64_t hash = mix_bits(edge.pair + edge.tag * std::uint64_t{0x9E3779B97F4A7C15});
+    if (hash % kEdgesPerSample == 0) sampled_[hash] = 1;
   }
   void drop_repeats_if_many();
 
@@ -152,11 +168,14 @@ class EdgeSink {
   bool has_weights_ = false;
   std::vector<RawId> pending_;
   std::vector<Weight> pending_weights_;
+  std::vector<Tag> pending_tags_;
+  TagTable tag_table_;
   NamePool names_;
   IdTable table_;
   Buffer<StoreNumber> by_small_id_;  // One more than the number, or 0 if table_ must be asked.
   Buffer<storage::EdgeKey> edges_;
   Buffer<Weight> weights_;
+  Buffer<Tag> tags_;
   FlatMap sampled_;  // A fixed share of the distinct edges, which tells how many there are.
   std::size_t distinct_ = 0;  // When repeats were last dropped.
   std::uint64_t dropped_repeats_ = 0;
@@ -172,6 +191,7 @@ class EdgeSink {
   std::vector<storage::EdgeKey> claims_;
   std::vector<Edge> first_edges_;
   std::vector<Weight> first_weights_;
+  std::vector<Tag> first_tags_;
 };
 
 }  // namespace gspdb::io

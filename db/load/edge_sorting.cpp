@@ -30,6 +30,10 @@ struct WeightedKey {
   storage::Weight weight;
 };
 
+struct TaggedKey : WeightedKey {
+  storage::Tag tag;
+};
+
 // An edge as a number with no unused bits between its two ends.
 struct Packing {
   [[nodiscard]] std::size_t digit(EdgeKey edge, unsigned shift) const {
@@ -113,6 +117,30 @@ void sort_by_edge(Buffer<Item>& edges, std::size_t node_count, Team& team, const
       });
 }
 
+void sort_with_tags(Buffer<EdgeKey>& edges, Buffer<storage::Weight>& weights,
+                    Buffer<storage::Tag>& tags, std::size_t node_count, Team& team,
+                    const Hooks& hooks) {
+  const bool is_weighted = !weights.empty();
+  Buffer<TaggedKey> items(edges.size());
+  for (std::size_t index = 0; index < items.size(); ++index)
+    items[index] = {{edges[index], is_weighted ? weights[index] : 1}, tags[index]};
+  sort_by_edge(items, node_count, team, hooks);
+  edges.clear();
+  weights.clear();
+  tags.clear();
+  for (TaggedKey *first = items.begin(), *end = first; first != items.end(); first = end) {
+    while (end != items.end() && end->key == first->key) ++end;
+    std::ranges::sort(first, end, {},
+                      [](const TaggedKey& item) { return std::pair(item.tag, item.weight); });
+    for (const TaggedKey& item : std::span(first, end)) {
+      if (&item != first && item.tag == tags.back()) continue;
+      edges.push_back(item.key);
+      tags.push_back(item.tag);
+      if (is_weighted) weights.push_back(item.weight);
+    }
+  }
+}
+
 }  // namespace
 
 void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, Team& team,
@@ -122,7 +150,9 @@ void sort_and_drop_repeats(Buffer<EdgeKey>& edges, std::size_t node_count, Team&
 }
 
 void sort_and_drop_repeats(Buffer<EdgeKey>& edges, Buffer<storage::Weight>& weights,
-                           std::size_t node_count, Team& team, const Hooks& hooks) {
+                           Buffer<storage::Tag>& tags, std::size_t node_count, Team& team,
+                           const Hooks& hooks) {
+  if (!tags.empty()) return sort_with_tags(edges, weights, tags, node_count, team, hooks);
   if (weights.empty()) return sort_and_drop_repeats(edges, node_count, team, hooks);
   assert(weights.size() == edges.size());
   Buffer<WeightedKey> items(edges.size());

@@ -42,6 +42,8 @@ void refuse_useless_options(const FormatReader& reader, const GraphFile& file) {
   if (!reader.has_columns && !options.weight_column.empty())
     throw BadInput{"this format has no columns to choose from; " OPTION(
         "--weighted") " keeps its own weights"};
+  if (!reader.has_columns && (file.keeps_keys() || !options.type_column.empty()))
+    throw BadInput{"this format has no columns to take types or keys from"};
   if (!reader.has_columns && file.keeps_times())
     throw BadInput{"this format has no column of times"};
   if (reader.sign != Sign::opening && !options.node_name.empty())

@@ -50,6 +50,13 @@ void RowReader::read(Batch& batch) {
   }
 }
 
+bool RowReader::has_every_role() const {
+  return source_.keeps_weights() == roles_.weight.has_value() &&
+         source_.keeps_times() == roles_.time.has_value() &&
+         source_.keeps_types() == roles_.type.has_value() &&
+         source_.keeps_keys() == roles_.key.has_value();
+}
+
 // The fast path, for a batch in which each row is one edge between integers, and every weight and
 // time is an integer too.
 bool RowReader::read_plain(Batch& batch) {
@@ -64,9 +71,7 @@ bool RowReader::read_plain(Batch& batch) {
   const auto weights = roles_.weight ? integers(*roles_.weight) : sources;
   const auto times = roles_.time ? integers(roles_.time->column) : sources;
   if (sources.empty() || targets.empty() || weights.empty() || times.empty()) return false;
-  if (source_.keeps_weights() != roles_.weight.has_value() ||
-      source_.keeps_times() != roles_.time.has_value())
-    return false;
+  if (!has_every_role() || roles_.type || roles_.key) return false;
   if (roles_.time && std::ranges::max(times) > INT64_MAX) return false;
   if (!roles_.weight && !roles_.time) return sink_.add_edges(sources, targets), true;
   for (std::size_t row = 0; row < batch.rows(); ++row) {
@@ -88,13 +93,17 @@ void RowReader::read_row(const Batch& batch, std::size_t row) {
     return sink_.count_skipped();
   if (source.is_empty() || target.is_empty()) refuse_missing_end(batch, row);
   // Only comments came before, more of them than the sample holds.
-  if (source_.keeps_weights() != roles_.weight.has_value() ||
-      source_.keeps_times() != roles_.time.has_value())
-    throw BadInput{"the first row comes too late to find the columns of weights and times"};
+  if (!has_every_role())
+    throw BadInput{
+        "the first row comes too late to find the columns of weights, times, types and keys"};
   Facts facts{.place = batch.place(row)};
   const Way way = has_meaning_ ? meaning_.way_of(batch, row) : batch.way(row);
   two_way_rows_ += way == Way::both ? 1 : 0;
   if (way == Way::neither) return;
+  if (roles_.type || roles_.key) {
+    facts.tag = tags_.read(batch, row);
+    if (!facts.tag) return sink_.count_skipped();
+  }
   if (roles_.time) {
     const std::optional<std::int64_t> time = read_times(batch, row);
     if (!time) return sink_.count_skipped();
@@ -195,8 +204,8 @@ void RowReader::add_edges(const Batch& batch, std::size_t row, Way way, const Fa
       way == Way::both && source != target && !(sink_.is_undirected() && has_one_weight);
   const std::optional<Weight> weight =
       way == Way::backward ? std::nullopt : weight_from(roles_.weight);
-  // The way back of a street may have a row, and so a weight, of its own.
-  const bool may_have_own_row = runs_back && has_one_weight && roles_.weight &&
+  // The way back of a street may have a row, and so a weight or a key, of its own.
+  const bool may_have_own_row = runs_back && has_one_weight && (roles_.weight || facts.tag) &&
                                 !roles_.meaning.changes && roles_.meaning.way &&
                                 roles_.meaning.way->codes == WayCodes::is_one_way;
   if (weight) {
@@ -210,7 +219,14 @@ void RowReader::add_edges(const Batch& batch, std::size_t row, Way way, const Fa
   if (back) add_edge(target, source, *back, facts);
 }
 
+void RowReader::announce_tag(TagText tag) try {
+  sink_.announce_tag(tag);
+} catch (const Error& error) {
+  throw BadInput{error.what(), error.code()};  // So that it gets the row's line.
+}
+
 void RowReader::add_edge(const Value& from, const Value& to, Weight weight, const Facts& facts) {
+  if (facts.tag) announce_tag(*facts.tag);
   if (roles_.time || roles_.meaning.changes) sink_.announce_change(facts.removes, facts.time);
   if (roles_.weight) sink_.announce_weight(weight);
   ids_.add_end(from, facts.place);
@@ -227,6 +243,7 @@ void RowReader::add_node(const Value& id) try {
 void RowReader::finish() {
   sink_.flush();
   ids_.finish();
+  tags_.finish();
   if (const std::optional<std::string> doubt = marks_.doubt()) source_.warn(*doubt);
   meaning_.finish();
   if (rows_ != 0 && two_way_rows_ == rows_) source_.report().undirected = true;

@@ -4,6 +4,7 @@
 #include "db/io/weight_marks.hpp"
 #include "db/load/id_reader.hpp"
 #include "db/load/meaning_reader.hpp"
+#include "db/load/tag_reader.hpp"
 
 namespace gspdb::io {
 
@@ -29,8 +30,11 @@ class RowReader {
     bool removes = false;
     std::int64_t time = 0;  // As EdgeSink::announce_change() takes it.
     std::uint64_t place = 0;
+    std::optional<TagText> tag = {};
   };
 
+  [[nodiscard]] bool has_every_role() const;
+  void announce_tag(TagText tag);
   bool read_plain(Batch& batch);
   void read_row(const Batch& batch, std::size_t row);
   [[noreturn]] void refuse_missing_end(const Batch& batch, std::size_t row) const;
@@ -49,6 +53,7 @@ class RowReader {
   bool has_meaning_ = !roles_.meaning.columns().empty() || !roles_.meaning.watched.empty();
   IdReader ids_{source_, delimiter_};
   MeaningReader meaning_{source_, roles_};
+  TagReader tags_{source_, roles_};
   WeightMarks marks_;
   std::string joined_time_;
   std::uint64_t rows_ = 0;

@@ -15,13 +15,23 @@ void add_warning(FileReport& report, std::string_view doubt) {
 
 }  // namespace
 
-Load::Load(const LoadOptions& given, std::optional<IdKind> kind, Team& team)
-    : options(given), sink(kind, team) {
+Load::Load(const LoadOptions& given, Features kept, std::optional<IdKind> kind, Team& team)
+    : options(given), features(kept), sink(kind, team) {
   if (!options.read.time_column.empty())
     sink.keep_times(options.read.time_format, !options.read.end_column.empty());
 }
 
+void Load::adopt(Features exported) {
+  if (!is_for_new_database || reports.size() != 1) return;
+  features.weighted |= exported.weighted;
+  features.typed |= exported.typed;
+  features.keyed |= exported.keyed;
+  (exported.named_keys ? has_named_key : has_integer_key) = true;
+}
+
 EdgeList Load::finish() {
+  if (is_for_new_database)
+    features.named_keys = features.keyed && has_named_key && !has_integer_key;
   sink.settle_two_way_rows();
   for (const std::optional<std::string>& doubt :
        {sink.settle_times(), doubt_lookalikes(sink.ids())}) {

@@ -1,6 +1,7 @@
 // One load, and one of the files or tables that it reads.
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,21 +17,27 @@ namespace gspdb::io {
 // What the sources of one load share.
 class Load {
  public:
-  // In `given`, `weighted` and `undirected` say what must be done, whatever has implied that.
-  // `kind` is the kind of id, unless the input is to decide it.
-  Load(const LoadOptions& given, std::optional<IdKind> kind, Team& team);
+  // `kept` says what the database is to have, whatever has implied that. `kind` is the kind of id,
+  // unless the input is to decide it.
+  Load(const LoadOptions& given, Features kept, std::optional<IdKind> kind, Team& team);
 
+  // Keeps all that an export has, too. That is only for the first source of a new database.
+  void adopt(Features exported);
   // Must follow the last source. Throws Error for a time that turns out to be wrong.
   EdgeList finish();
 
   const LoadOptions& options;
+  Features features;
   EdgeSink sink;
   std::vector<FileReport> reports;
-  // The name or number of the column that the weights came from: in the database that is appended
-  // to, and in this load.
-  std::string stored_weight_column;
-  std::string weight_column;
-  bool is_weight_column_forgotten = false;  // It appends to a database that does not say.
+  bool is_for_new_database = true;
+  // The columns that the database has been loaded from so far, and those of this load.
+  storage::LoadHints stored_hints;
+  storage::LoadHints hints;
+  // What the keys have been like. Those of a new database are names if some are, and none is known
+  // to be an integer.
+  bool has_named_key = false;
+  bool has_integer_key = false;
 };
 
 // Counts the rows that share one doubt, so that it takes one warning.
@@ -58,7 +65,14 @@ class Source {
   [[nodiscard]] FileReport& report() const { return load_.reports.back(); }
 
   [[nodiscard]] bool appends() const { return load_.options.mode == LoadMode::append; }
-  [[nodiscard]] bool keeps_weights() const { return load_.options.weighted; }
+  [[nodiscard]] bool keeps_weights() const { return load_.features.weighted; }
+  [[nodiscard]] bool keeps_types() const { return load_.features.typed; }
+  [[nodiscard]] bool keeps_keys() const { return load_.features.keyed; }
+  // The options that give columns a role other than that of an end. Each may be empty.
+  [[nodiscard]] std::array<std::string, 5> told_columns() const {
+    return {options().weight_column, options().time_column, options().end_column,
+            options().type_column, options().key_column};
+  }
   [[nodiscard]] bool keeps_times() const { return !options().time_column.empty(); }
   [[nodiscard]] bool keeps_isolated() const { return load_.options.keep_isolated; }
   [[nodiscard]] bool is_told_ends() const {

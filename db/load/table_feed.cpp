@@ -30,6 +30,8 @@ void doubt_two_rows(std::size_t width, const Source& source) {
 }  // namespace
 
 TableFeed TableFeed::of_graph(const Source& source) {
+  if (source.keeps_types() || source.keeps_keys())
+    throw BadInput{source.keeps_types() ? "this format has no types" : "this format has no keys"};
   Cells header{"source", "target"};
   if (source.keeps_weights()) header.emplace_back("weight");
   const std::size_t width = header.size();
@@ -40,11 +42,13 @@ std::vector<std::size_t> TableFeed::first_columns() const {
   std::vector<std::size_t> columns(std::min(width_, kMostSampledColumns));
   std::iota(columns.begin(), columns.end(), 0);
   const ReadOptions& options = source_.options();
-  for (const std::string& told : {options.source_column, options.target_column,
-                                  options.weight_column, options.time_column, options.end_column}) {
+  const auto add = [&](const std::string& told) {
     const std::size_t column = find_told_column(header_, told).value_or(0);
     if (column >= kMostSampledColumns && column < width_) columns.push_back(column);
-  }
+  };
+  add(options.source_column);
+  add(options.target_column);
+  std::ranges::for_each(source_.told_columns(), add);
   return columns;
 }
 

@@ -25,11 +25,11 @@ class TableFeed {
   void take(Batch& batch);
 
   // For a source that has a row at a time, instead.
-  void add_edge(const Value& from, const Value& to, const Value& weight, std::uint64_t place,
+  void add_edge(const Value& from, const Value& to, const Value& third, std::uint64_t place,
                 Way way = Way::forward) {
     own_batch_->set(0, from);
     own_batch_->set(1, to);
-    if (source_.keeps_weights()) own_batch_->set(2, weight);
+    if (width_ > 2) own_batch_->set(2, third);
     own_batch_->end_row(place, way);
     if (own_batch_->is_full()) take(*own_batch_);
   }

@@ -1,5 +1,6 @@
 #include "db/query/indexed_graph.hpp"
 
+#include "db/query/follower.hpp"
 #include "db/query/rebuild_rules.hpp"
 
 namespace gspdb {
@@ -40,9 +41,10 @@ IndexedGraph::IndexedGraph(std::shared_ptr<const Snapshot> snapshot)
       changing_(snapshot_->graph),
       meter_(*snapshot_, changing_),
       upkeep_in_call_(work_in_passing(*snapshot_)) {
+  if (snapshot_->graph.features.typed) followers_ = std::make_unique<Followers>();
   for (const std::size_t position : consulting_order()) {
     const Snapshot::Entry& saved = snapshot_->indexes[position];
-    followers_.push_back(
+    indexes_.push_back(
         {&index_types()[position], saved.is_built() ? saved.index->follow() : nullptr});
   }
 }
@@ -53,8 +55,8 @@ IndexedGraph::~IndexedGraph() {
 
 std::size_t IndexedGraph::most_changes_in_window() const {
   std::size_t most = SIZE_MAX;
-  for (const Follower& follower : followers_) {
-    if (follower.index) most = std::min(most, follower.index->most_changes_in_window());
+  for (const FollowingIndex& following : indexes_) {
+    if (following.index) most = std::min(most, following.index->most_changes_in_window());
   }
   return most;
 }
@@ -90,8 +92,8 @@ void IndexedGraph::merge_lists_if_it_pays(const Upcoming& upcoming) {
 void IndexedGraph::catch_up(Upcoming upcoming, PreparedGraph& prepared) {
   merge_lists_if_it_pays(upcoming);
   if (upcoming.strategy == Strategy::none) return;
-  for (unsigned rank = 0; rank < followers_.size(); ++rank) {
-    const auto& [type, index] = followers_[rank];
+  for (unsigned rank = 0; rank < indexes_.size(); ++rank) {
+    const auto& [type, index] = indexes_[rank];
     if (!index || (upcoming.view.goes_both_ways() && !type->serves_both_ways)) continue;
     const Validity validity = index->catch_up(upcoming);
     if (validity.until <= changing_.moment(0)) continue;  // No query of this window comes so early.

@@ -12,6 +12,8 @@
 
 namespace gspdb {
 
+class Followers;
+
 // How the next queries are to be answered, and how many they are.
 struct Demand {
   Strategy strategy = Strategy::automatic;
@@ -72,11 +74,14 @@ class IndexedGraph {
   // the background, and for a graph with no open window.
   void tend(Team& team);
 
+  // Only with types: the graphs that follow this one with some of them.
+  Followers& followers() { return *followers_; }
+
   // Null if the snapshot does not have the index of this rank.
-  LiveIndex* index(unsigned rank) { return followers_[rank].index.get(); }
+  LiveIndex* index(unsigned rank) { return indexes_[rank].index.get(); }
 
  private:
-  struct Follower {
+  struct FollowingIndex {
     const IndexType* type;
     std::unique_ptr<LiveIndex> index;
   };
@@ -91,8 +96,9 @@ class IndexedGraph {
   std::atomic<bool> has_merged_lists_{false};
   std::atomic<unsigned> wanted_tending_{0};  // A bit for each way to measure paths.
   std::atomic<std::size_t> changes_when_tended_{0};
-  std::uint64_t upkeep_in_call_;     // What a call may spend on one index, however little it asks.
-  std::vector<Follower> followers_;  // By rank.
+  std::uint64_t upkeep_in_call_;  // What a call may spend on one index, however little it asks.
+  std::vector<FollowingIndex> indexes_;  // By rank.
+  std::unique_ptr<Followers> followers_;
 };
 
 }  // namespace gspdb

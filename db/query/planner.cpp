@@ -23,8 +23,9 @@ constexpr double kLongPath = 20;
 class Planner final : public BuildContext {
  public:
   // `snapshot` has its graph, and no index yet.
-  Planner(std::shared_ptr<Snapshot> snapshot, BuildScope scope, Team& team, const Hooks& hooks)
-      : snapshot_(std::move(snapshot)), scope_(scope), team_(team), hooks_(hooks) {}
+  Planner(std::shared_ptr<Snapshot> snapshot, const Snapshot* whole, BuildScope scope, Team& team,
+          const Hooks& hooks)
+      : snapshot_(std::move(snapshot)), whole_(whole), scope_(scope), team_(team), hooks_(hooks) {}
 
   void build_indexes() {
     std::vector<std::unique_ptr<Index>> waiting;
@@ -47,6 +48,7 @@ class Planner final : public BuildContext {
   }
 
   [[nodiscard]] const Snapshot& snapshot() const override { return *snapshot_; }
+  [[nodiscard]] const Snapshot* whole() const override { return whole_; }
   [[nodiscard]] Team& team() override { return team_; }
   [[nodiscard]] const Hooks& hooks() const override { return hooks_; }
   [[nodiscard]] const QuerySample& plain_sample() const override { return plain_; }
@@ -221,6 +223,7 @@ class Planner final : public BuildContext {
   }
 
   std::shared_ptr<Snapshot> snapshot_;
+  const Snapshot* whole_;
   BuildScope scope_;
   Team& team_;
   const Hooks& hooks_;
@@ -237,7 +240,27 @@ std::shared_ptr<const Snapshot> build_snapshot(StoredGraph stored, const storage
                                                Team& team, const Hooks& hooks) {
   auto snapshot = std::make_shared<Snapshot>(Snapshot{origin, settings.with({})});
   snapshot->graph = BaseGraph::build(std::move(stored), team, hooks);
-  Planner(snapshot, scope, team, hooks).build_indexes();
+  Planner(snapshot, nullptr, scope, team, hooks).build_indexes();
+  return snapshot;
+}
+
+std::shared_ptr<const Snapshot> build_subgraph(const Snapshot& whole, const TypeFilter& types,
+                                               BuildScope scope, Team& team, const Hooks& hooks) {
+  const BaseGraph& graph = whole.graph;
+  const TagTable tags(graph.tags);
+  const auto weigh = [&](Node source, Position position) {
+    Weight lightest = kAbsent;
+    graph.bundles.for_each(
+        position, [&] { return graph.weight_at(kForward, source, position); },
+        [&](Tag tag, Weight weight) {
+          if (weight < lightest && types.admits(tags, tag)) lightest = weight;
+          return false;
+        });
+    return lightest;
+  };
+  auto snapshot = std::make_shared<Snapshot>(Snapshot{{}, whole.settings});
+  snapshot->graph = graph.subgraph(weigh, team, hooks);
+  Planner(snapshot, &whole, scope, team, hooks).build_indexes();
   return snapshot;
 }
 

@@ -18,6 +18,9 @@ constexpr std::uint64_t kEagerness = 16;
 // its own copy of those.
 constexpr std::uint64_t kEagernessForChanges = 8;
 
+// Fewer queries than this say little of what more would cost.
+constexpr std::uint64_t kTellingQueries = 8;
+
 constexpr std::uint64_t kCallsPerBuild = 100;
 
 // Replaying this many changes takes less than a tenth of a second, which no rebuild would repay.
@@ -25,6 +28,7 @@ constexpr std::uint64_t kChangesAlwaysReplayed = 500'000;
 constexpr std::uint64_t kEdgesPerReplayedChange = 4;
 
 constexpr std::string_view kTooMuchLost = "queries have lost more time than a new index takes";
+constexpr std::string_view kTypesInUse = "queries keep asking for the same types";
 constexpr std::string_view kLosing = "queries are losing time on the index";
 
 std::optional<Due> due_for_lost_work(const Wear& wear, Waiting waiting) {
@@ -56,6 +60,31 @@ std::optional<Due> what_is_due(const Wear& wear, Waiting waiting) {
   if (can_wait && (for_loss || !is_filling)) return for_loss;
   const bool is_lasting = for_loss || has_lasting_index(wear.snapshot);
   return Due{kOutgrown, is_lasting ? BuildScope::lasting : BuildScope::linear, can_wait};
+}
+
+// Without a slow index that the whole graph has, a subgraph would make queries slower. A hierarchy
+// costs it little, as it takes over the shape. Any other has to be earned, as on any snapshot.
+std::optional<SubgraphDue> what_is_due(const Snapshot& whole, const Subgraph& subgraph,
+                                       std::size_t queries, Waiting waiting) {
+  if (const std::shared_ptr<const Snapshot> built = subgraph.snapshot()) {
+    if (!built->awaits_lasting_index()) return std::nullopt;
+    const storage::VersionRecord size{.nodes = built->graph.node_count(),
+                                      .edges = built->graph.edge_count()};
+    const auto due = due_for_lost_work({*built, size, 0, built->lost_work->total()}, waiting);
+    return due ? std::optional(SubgraphDue{*due}) : std::nullopt;
+  }
+  const std::uint64_t asked = subgraph.queries();
+  if (asked == 0) return std::nullopt;
+  const Due due{kTypesInUse, has_lasting_index(whole) ? BuildScope::lasting : BuildScope::linear};
+  if (const std::optional<std::uint64_t> forced = upkeep_tuning().subgraph_after_queries)
+    return asked >= *forced ? std::optional(SubgraphDue{due}) : std::nullopt;
+  const std::uint64_t cost =
+      work_to_build(whole.graph.node_count(), whole.graph.edge_count()) + whole.plan.slow_work;
+  const std::uint64_t lost = subgraph.lost_work();
+  const bool is_quicker = asked >= kTellingQueries && lost / asked * queries >= cost;
+  if (!is_quicker && lost < (waiting == Waiting::nobody ? cost / kEagerness : cost))
+    return std::nullopt;
+  return SubgraphDue{due, is_quicker};
 }
 
 // A rebuild takes time for each node too, and nodes stay when their edges have gone.

@@ -27,6 +27,8 @@ struct UpkeepTuning {
   std::chrono::milliseconds first_pause{1000};
   // If set, so many changes outgrow any snapshot, and a query leaves all it can to the background.
   std::optional<std::uint64_t> forced_after_changes;
+  // If set, a set of types earns its subgraph with so many queries, whatever they have cost.
+  std::optional<std::uint64_t> subgraph_after_queries;
   // If set, a build in the background calls it at each of its steps.
   std::function<void(std::string_view step, const std::function<bool()>& is_cancelled)> on_step;
 };
@@ -52,6 +54,13 @@ struct Wear {
 enum class Waiting : bool { nobody, somebody };
 
 std::optional<Due> what_is_due(const Wear& wear, Waiting waiting);
+
+// The same for a set of types on the snapshot `whole`, with so many queries about to be asked.
+struct SubgraphDue : Due {
+  bool is_quicker = false;  // Those queries alone would lose more than the build takes.
+};
+std::optional<SubgraphDue> what_is_due(const Snapshot& whole, const Subgraph& subgraph,
+                                       std::size_t queries, Waiting waiting);
 
 // Whether an overlay of this many changes calls for a new snapshot.
 bool outgrows_snapshot(std::uint64_t changes, const Snapshot& snapshot);

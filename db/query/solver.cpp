@@ -97,7 +97,7 @@ inline bool Solver::settle_at_once(const Query& ends, Distance& result) {
   const std::uint64_t before = work();
   result = consult_indexes(question);
   // The indexes were not chosen for such a view, so newer ones would save it nothing.
-  if (view.goes_both_ways() ||
+  if (view.goes_both_ways() || view.types() != nullptr ||
       (wanted != Wanted::reachability && view.metric() != graph().base().metric()))
     tally_.excused += work() - before;
   assert(result != kSomePath || wanted == Wanted::reachability || !view.counts_hops());

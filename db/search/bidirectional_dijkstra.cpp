@@ -62,7 +62,7 @@ inline void BidirectionalDijkstra::set_label(Side side, Node node, Cost cost) {
 [[gnu::noinline]] bool BidirectionalDijkstra::is_of_use(Side side, const Origin& from,
                                                         Node node) const {
   return (!graph_->is_dead_end(side, node) || node == query_.start(opposite(side))) &&
-         graph_->admits(from.way, from.node, node);
+         (from.node == kNoNode || graph_->admits(from.way, from.node, node));
 }
 
 // Returns whether the cost is the node's new label.
@@ -165,7 +165,15 @@ void BidirectionalDijkstra::settle(Side side, Node node, Cost cost) {
   if (filter_ != nullptr &&
       filter_->keep(graph_->as_stored(query_), graph_->way(side), {&node, 1}) == 0)
     return;
+  if (!is_plain_ && graph_->reweighs()) return read_all(side, node, cost);
   graph_->for_each_way(side, [&](Side way) { start_scan(side, {cost, node, way}); });
+}
+
+// The lists are in order of the stored weights, which says little if the view has others.
+[[gnu::noinline]] void BidirectionalDijkstra::read_all(Side side, Node node, Cost cost) {
+  graph_->for_each_arc(side, node, kAbsent, [&](Node next, Weight weight) {
+    follow(side, {cost, kNoNode}, next, weight);
+  });
 }
 
 inline void BidirectionalDijkstra::start_scan(Side side, const Origin& from) {

@@ -56,7 +56,7 @@ class BidirectionalDijkstra {
   // A settled node, whose edges on one way are being read.
   struct Origin {
     Cost cost;
-    Node node;
+    Node node;  // kNoNode if the view has admitted the edge already.
     Side way;
   };
   struct Scan {
@@ -98,6 +98,7 @@ class BidirectionalDijkstra {
   [[nodiscard]] Side choose_side() const;
   void step(Side side);
   void settle(Side side, Node node, Cost cost);
+  void read_all(Side side, Node node, Cost cost);
   void start_scan(Side side, const Origin& from);
   void read_changed(Side side, const Origin& from);
   void go_on(Side side, std::uint32_t scan);

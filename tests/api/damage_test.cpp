@@ -26,6 +26,25 @@ class Damage : public DatabaseTest {
     database.index(kEveryIndex);
   }
 
+  void replace_with_typed_graph() {
+    std::string text = "from,to,type,key,weight\n";
+    for (unsigned row = 0; const auto& [from, to] : random_graph(Shape::random, 20, 400, 1)) {
+      text += from.to_string() + ',' + to.to_string() + ",t" + std::to_string(row % 7) + ',' +
+              std::to_string(row % 50) + ',' + std::to_string(row % 9) + '\n';
+      ++row;
+    }
+    Input input = Input::from_text(text);
+    load(path, {&input, 1},
+         {.mode = LoadMode::replace,
+          .read = {.key_column = "key"},
+          .weighted = true,
+          .typed = true});
+    Database database = open();
+    run(database,
+        "A 1 1000 2 type=a key=1\nF\nA 1000 1001 1 type=b key=x\nF\nA 1 1000 3 type=b key=1\n");
+    database.index(kEveryIndex);
+  }
+
   void expect_one_rebuild(const std::string& cause) {
     EXPECT_EQ(open().check().size(), cause == "no saved index" ? 0U : 1U);
     notices.clear();
@@ -144,6 +163,27 @@ TEST_F(Damage, AnAlteredSnapshotNeverGivesOtherWeights) {
 TEST_F(Damage, AnAlteredStoreNeverGivesOtherWeights) {
   replace_with_weighted_graph();
   expect_altered_store_to_be_noticed();
+}
+
+TEST_F(Damage, AnAlteredSnapshotNeverGivesOtherTypes) {
+  replace_with_typed_graph();
+  expect_altered_snapshot_to_be_rebuilt();
+  EXPECT_EQ(open().view().narrowed({.types = {"b"}}).cost(1, 1001), 4);
+}
+
+TEST_F(Damage, AnAlteredStoreNeverGivesOtherTypes) {
+  replace_with_typed_graph();
+  expect_altered_store_to_be_noticed();
+}
+
+TEST_F(Damage, CheckFindsASnapshotWithAWrongType) {
+  replace_with_typed_graph();
+  Snapshot wrong = Snapshot::from_content(read_snapshot(snapshot, storage::Verify::always));
+  auto tags = Buffer<Tag>::copy_of(wrong.graph.bundles.tags);
+  tags[0] = tags[1];
+  wrong.graph.bundles.tags = std::move(tags);
+  write_snapshot(snapshot, wrong.to_content(), [](std::uint64_t, std::uint64_t) {});
+  EXPECT_THAT(open().check(), ElementsAre(HasSubstr("disagrees with the store")));
 }
 
 TEST_F(Damage, ANewerFormatIsRefusedByName) {

@@ -46,8 +46,9 @@ class Committing : public DatabaseTest {
   void submit_update(Committer& committer, const std::string& answers) {
     if (!committer.continue_updating()) committer.begin_update(directory->lock_for_writing({}));
     storage::Delta delta;
-    (latest.version % 2 == 1 ? delta.added : delta.removed).push_back(storage::edge_key(1, 0));
-    storage::StoreUpdate update(latest);
+    (latest.version % 2 == 1 ? delta.added : delta.removed)
+        .edges.push_back(storage::edge_key(1, 0));
+    storage::StoreUpdate update(latest, {});
     update.add_version(delta);
     latest = update.latest();
     committer.submit({std::move(update), answers});

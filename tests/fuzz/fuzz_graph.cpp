@@ -41,7 +41,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (size % 7 == 0) options.read.end_column = "4";
   }
   Team team;
-  io::Load load(options, options.read.ids, team);
+  const Features features{
+      .weighted = options.weighted, .typed = size % 5 == 2, .keyed = size % 11 == 3};
+  if (features.keyed) options.read.key_column = "3";
+  io::Load load(options, features, options.read.ids, team);
   std::optional<io::EdgeList> read;
   std::optional<io::TableLayout> first_table;
   try {
@@ -62,7 +65,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (std::size_t node = 0; list.nodes.named && node < list.nodes.size(); ++node) {
     check_name(list.nodes.name(node));
   }
-  if (list.weights.size() != (options.weighted ? list.edges.size() : 0)) std::abort();
+  if (list.weights.size() != (load.features.weighted ? list.edges.size() : 0)) std::abort();
+  if (list.tags.size() != (load.features.tagged() ? list.edges.size() : 0)) std::abort();
+  for (const Tag tag : list.tags) {
+    if (load.features.typed) check_name(list.tag_list[tag].type);
+    if (load.features.keyed) check_name(list.tag_list[tag].key);
+  }
   for (const Weight weight : list.weights) {
     if (!(weight >= 0 && weight < kAbsent)) std::abort();
   }

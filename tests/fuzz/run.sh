@@ -5,7 +5,7 @@
 set -euo pipefail
 build=$(realpath "$1")
 here=$(dirname "$(realpath "$0")")
-formats=(graphml gexf gml pajek dot node-link)
+formats=(graphml gexf gml pajek dot node-link n-triples turtle)
 for target in graph workload snapshot records "${formats[@]}"; do mkdir -p "$build/corpus/$target"; done
 cd "$build/corpus"
 
@@ -32,6 +32,9 @@ seed gml/seed '# x\nCreator "x"\ngraph [ directed 1 node [ id 1 label "a&#233;&a
 seed pajek/seed '*Network n\n*Vertices 3 1\n1 "a b" 0.1 0.2 box\n2 b\n*Arcs :1 "r"\n1 2 2.5 t 5 [1-2]\n*Edgeslist\n1 2 -3\n*Matrix\n0 1\n*Vector v\n*Vertices 1\n7\n'
 seed dot/seed '/* x */ strict digraph g { edge [weight=2]; a:p -> {b "c" + "d"} -> <e> [t=5, dir=back]; subgraph s { node [label=x] f, -1.5 } x=y // z\n}'
 seed node-link/seed '{"directed": true, "nodes": [{"id": "a", "label": "x"}, {"id": [1, [2]]}], "links": [{"source": {"id": "a"}, "target": 1, "t": 5, "weight": -Infinity, "x": [null]}]}'
+seed n-triples/seed '# x\n<x:a> <x:p> <x:\\u00e9> .\n_:b <x:p> "c"@en .\n'
+seed turtle/seed '@prefix x: <x:> .\nBASE <y:/>\nx:a a <b>, [ x:p ( 1 _:b1 ) ] ; x:q """c"""^^x:d .\n'
+seed graph/triples 'a likes b 7\nb knows c 8\n\f# gspdb: tab-separated names; columns: source, target, type\na\tb\tc\n'
 for format in "${formats[@]}"; do cp "$format/seed" "graph/$format"; done
 for packer in gzip bzip2 xz zstd; do
   { printf 0; printf '1 2\n2 3\n' | "$packer"; } >"graph/$packer"
@@ -41,7 +44,8 @@ printf '1Title\nop,from,to\nQ,"a b",c\nF,,\n' >workload/table
 printf '1Q "a b" c\nA b\nP\ta b\t%%C3\nF\n' >workload/names
 printf '2A 1 2 5\nA;2;3;0,5\nQ 1 3\nF\nA 1 2 1e-3 # c\n' >workload/weights
 printf '3op,weight,from,to\nA,"0,5",a,b\nQ,,a,b\n' >workload/weighted-table
-for format in 1 2; do cp "$here/../fixtures/format$format.lmdb/snapshot.capnp" "snapshot/fixture$format"; done
+printf '>A 1 2 5 type=a key=7\nA,1,2,1,"key=x y",type="b ""c"""\nD 1 2 key=7\nF\nD 1 2\n' >workload/tags
+for name in format1 format2 typed; do cp "$here/../fixtures/$name.lmdb/snapshot.capnp" "snapshot/$name"; done
 record() { { printf '%b' "$1"; capnp encode "$here/../../schema/store.capnp" "$2" <<<"$3"; } >"records/$2-${1#*x}"; }
 edges='edges = (count = 3, packed = 0x"02 03 05 00  04 06 81 80 80 80 80 80 80 e0 7f")'
 record '\x00' StoreHeader '(format = 2, identity = 7, named = true, version = 3, features = 5)'
@@ -53,6 +57,8 @@ record '\x09' NodeRun '(count = 3, packed = 0x"01 00 02", names = "abc")'
 for kind in '\x0a' '\x0b'; do record "$kind" EdgeRun "($edges, lifetimes = 0x\"01 01 02  01 03 00\")"; done
 for kind in '\x0c' '\x0d'; do record "$kind" LogRecord "($edges, added = true)"; done
 record '\x0e' LoadHints '(weightColumn = "km")'
+record '\x10' TagRun '(types = (count = 1, packed = 0x"01", names = "t"), places = 0x"00 00", keys = (count = 2, packed = 0x"01 01", names = "78"))'
+record '\x8c' LogRecord "($edges, added = true)"
 
 targets=("${@:3}")
 ((${#targets[@]})) || targets=(graph workload snapshot records "${formats[@]}")

@@ -19,10 +19,7 @@ class Loading : public DatabaseTest {
   // Such as "a b 2, b c 3", sorted.
   static std::string edges_in(const View& view) {
     std::vector<std::string> edges;
-    for (const auto& [from, to] : edges_of(view)) {
-      edges.push_back(from.to_string() + ' ' + to.to_string() +
-                      (view.weighted() ? ' ' + cost_text(view.weight(from, to).value()) : ""));
-    }
+    for (const EdgeInfo& edge : edge_infos_of(view)) edges.push_back(text_of(edge));
     std::ranges::sort(edges);
     std::string text;
     for (const std::string& edge : edges) text += (text.empty() ? "" : ", ") + edge;

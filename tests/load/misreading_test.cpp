@@ -86,8 +86,9 @@ TEST_F(Misreading, ColumnsAreJudgedByTheirNames) {
 
 TEST_F(Misreading, ColumnsAreJudgedByTheirValues) {
   const std::string chosen = "were taken for the ends of the edges, as they fit better";
+  expect_all(towns, {rows("S relN T"), rows("S\tisN\tT")});
+  EXPECT_THAT(loaded.files.at(0).warnings, ElementsAre(HasSubstr(chosen), HasSubstr("--typed")));
   expect_warned(towns, {{rows("S\tpp\tT"), chosen},
-                        {rows("S relN T"), chosen},
                         {rows("S 0.N T"), chosen},
                         {rows("Z1,7,S,N,T,\\N,,0"), chosen},
                         {rows("2020-01-0N 10:00 S T"), chosen},
@@ -97,15 +98,14 @@ TEST_F(Misreading, ColumnsAreJudgedByTheirValues) {
                  {"id,user_id,friend_id\n" + rows("N,S,T", false), chosen},
                  {rows("N,S,T", false), chosen},
                  {rows("edge S T", false), chosen},
-                 {"70 is 80\n80 has 90\n90 is 70\n70 has 60\n", chosen},
+                 {"70 is 80\n80 is 90\n90 is 70\n70 is 60\n", chosen},
                  {rows("160000000N S T", false), chosen}});
   expect_refused(
       {{"#Interaction ID\tGene A\tGene B\tName A\tName B\n" + rows("10N\tS\tT\tgS\tgT", false),
         "--source-column 2 --target-column 3 for column 2 (Gene A) and column 3 (Gene B), or "
         "--source-column 4"},
        {"id,user,pal\n1,1,2\n2,2,3\n3,3,1\n4,1,3\n", "--source-column 2 --target-column 3"},
-       {"2020-01-01,ann,pen\n2020-01-02,bob,ink\n", "--source-column 2 --target-column 3"},
-       {rows("<u:S> <u:near> <u:T> ."), "triples"}});
+       {"2020-01-01,ann,pen\n2020-01-02,bob,ink\n", "--source-column 2 --target-column 3"}});
   EXPECT_EQ(read("ann\tbuys\tpen\n", {}, "g.sif"), (Edges{{"ann", "pen"}}));
 }
 
@@ -123,11 +123,11 @@ TEST_F(Misreading, StarsTreesAndBipartiteGraphsKeepTheirColumns) {
 
 TEST_F(Misreading, AttributesAndSmallWeightsDisplaceNoIds) {
   expect_sure({{11, 22}, {33, 44}, {55, 66}},
-              {"user_id,item_id,tag1,tag2\n11,22,x,y\n33,44,y,x\n55,66,x,x\n",
-               "source,target,type\n11,22,mutual\n33,44,mutual\n55,66,friend\n"});
+              {"user_id,item_id,tag1,tag2\n11,22,x,y\n33,44,y,x\n55,66,x,x\n"});
   expect_warned(
       {{11, 22}, {33, 44}, {55, 66}},
-      {{"id_a,id_b,land_a,land_b\n11,22,US,DE\n33,44,DE,FR\n55,66,FR,US\n", "--source-column 3"}});
+      {{"source,target,type\n11,22,mutual\n33,44,mutual\n55,66,friend\n", "seems to hold types"},
+       {"id_a,id_b,land_a,land_b\n11,22,US,DE\n33,44,DE,FR\n55,66,FR,US\n", "--source-column 3"}});
   expect_sure({{1, 4}, {2, 5}, {3, 4}}, {"1 4 5\n2 5 4\n3 4 2\n"});
   expect_sure({{0, 1}, {1, 0}, {1, 2}}, {"0 1 4\n1 0 4\n1 2 0\n"});
   expect_sure({{"1:db8::", "fe80::1"}}, {"1:db8:: fe80::1\n"});

@@ -139,7 +139,7 @@ TEST_F(Guesses, AnotherPlausiblePairOfColumnsIsNamed) {
   read("0110\t_part\t0220\n0220\t_kind\t0330\n0440\t_kind\t0550\n0330\t_part\t0660\n");
   EXPECT_THAT(loaded.files[0].warnings,
               ElementsAre(HasSubstr("--source-column 1 --target-column 3")));
-  expect("001\tisa\t002\n002\tisa\t003\n003\tpart\t001\n", {}, "001 002, 002 003, 003 001",
+  expect("001\tisa\t002\n002\tisa\t003\n003\tisa\t001\n", {}, "001 002, 002 003, 003 001",
          "fit better");
 }
 

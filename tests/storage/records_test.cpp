@@ -32,7 +32,7 @@ std::vector<storage::EdgeKey> two_edges_from(const std::vector<std::uint64_t>& n
   edges.setCount(2);
   edges.setPacked(varints(numbers));
   storage::EdgeRun run;
-  decode_edge_run(record_of(message), false, run);
+  decode_edge_run(record_of(message), {}, run);
   return run.edges;
 }
 

@@ -8,6 +8,7 @@ namespace gspdb {
 
 void PrintTo(const NodeId& id, std::ostream* out) { *out << printable(id.to_string()); }
 
+void PrintTo(const EdgeInfo& edge, std::ostream* out) { *out << test::text_of(edge); }
 void PrintTo(const Edge& edge, std::ostream* out) {
   *out << printable(edge.from.to_string() + " -> " + edge.to.to_string());
 }
@@ -91,6 +92,19 @@ std::vector<Edge> edges_of(const View& view) {
   std::vector<Edge> edges;
   view.for_each_edge([&](const NodeId& from, const NodeId& to) { edges.push_back({from, to}); });
   return edges;
+}
+
+std::vector<EdgeInfo> edge_infos_of(const View& view) {
+  std::vector<EdgeInfo> edges;
+  view.for_each_edge_info([&](const EdgeInfo& edge) { edges.push_back(edge); });
+  return edges;
+}
+
+std::string text_of(const EdgeInfo& edge) {
+  return edge.from.to_string() + ' ' + edge.to.to_string() +
+         (edge.type.empty() ? "" : ' ' + edge.type) +
+         (edge.key ? ' ' + edge.key->to_string() : "") +
+         (edge.weight ? ' ' + cost_text(*edge.weight) : "");
 }
 
 std::uint64_t settled_by(const RunReport& report, std::string_view stage) {

@@ -18,6 +18,7 @@ namespace gspdb {
 
 void PrintTo(const NodeId& id, std::ostream* out);
 void PrintTo(const Edge& edge, std::ostream* out);
+void PrintTo(const EdgeInfo& edge, std::ostream* out);
 
 }  // namespace gspdb
 
@@ -55,6 +56,9 @@ void write_file(const std::filesystem::path& path, const std::string& bytes);
 std::string error_of(ErrorCode code, const std::function<void()>& call);
 
 std::vector<Edge> edges_of(const View& view);
+std::vector<EdgeInfo> edge_infos_of(const View& view);
+// Such as "a b road 17 2.5", with what it has.
+std::string text_of(const EdgeInfo& edge);
 std::uint64_t settled_by(const RunReport& report, std::string_view stage);
 
 class DatabaseTest : public testing::Test {

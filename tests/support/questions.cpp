@@ -106,6 +106,7 @@ class Questioner {
   Questioner(const View& view, const Model& model, GraphKind kind, Random& random)
       : model_(model),
         is_undirected_(kind.is_undirected),
+        has_bundles_(kind.has_bundles),
         scale_(kind.scale),
         random_(random),
         options_(random_options()),
@@ -120,7 +121,7 @@ class Questioner {
                  << options_.avoid_edges.size());
     ask_reach();
     ask_matrix();
-    ask_nodes();
+    if (!has_bundles_) ask_nodes();
     if (random_.below(4) == 0) ask_components();
     const NodeId from = any_node();
     const Reach reach = view_.reach({&from, 1}, of_call_);
@@ -317,6 +318,7 @@ class Questioner {
 
   const Model& model_;
   bool is_undirected_;
+  bool has_bundles_;
   Cost scale_;
   Random& random_;
   PathOptions options_;
@@ -324,6 +326,24 @@ class Questioner {
   PathOptions of_call_;  // The options that view_ is not narrowed by.
   View view_;
 };
+
+// Each change must have an effect, and none may undo another.
+void expect_diff(const WriteBatch& diff, Model model, const Model& wanted) {
+  std::set<Edge> changed;
+  for (const Operation& change : diff.operations()) {
+    const std::optional<Cost> before = model.weight(change.from, change.to);
+    change.kind == OperationKind::add_edge
+        ? model.add(change.from, change.to, change.weight.value_or(1))
+        : model.remove(change.from, change.to);
+    ASSERT_NE(model.weight(change.from, change.to), before);
+    ASSERT_TRUE(changed.insert({change.from, change.to}).second);
+  }
+  ASSERT_EQ(model.edges().size(), wanted.edges().size());
+  for (const auto& [from, to] : wanted.edges())
+    ASSERT_EQ(model.weight(from, to), wanted.weight(from, to));
+}
+
+}  // namespace
 
 void expect_distance_changes(const std::vector<DistanceChange>& found,
                              std::span<const Model> versions, std::size_t oldest, const Edge& ends,
@@ -346,24 +366,6 @@ void expect_distance_changes(const std::vector<DistanceChange>& found,
   }
   ASSERT_EQ(step + 1, found.size());
 }
-
-// Each change must have an effect, and none may undo another.
-void expect_diff(const WriteBatch& diff, Model model, const Model& wanted) {
-  std::set<Edge> changed;
-  for (const Operation& change : diff.operations()) {
-    const std::optional<Cost> before = model.weight(change.from, change.to);
-    change.kind == OperationKind::add_edge
-        ? model.add(change.from, change.to, change.weight.value_or(1))
-        : model.remove(change.from, change.to);
-    ASSERT_NE(model.weight(change.from, change.to), before);
-    ASSERT_TRUE(changed.insert({change.from, change.to}).second);
-  }
-  ASSERT_EQ(model.edges().size(), wanted.edges().size());
-  for (const auto& [from, to] : wanted.edges())
-    ASSERT_EQ(model.weight(from, to), wanted.weight(from, to));
-}
-
-}  // namespace
 
 void expect_history_matches(const Database& database, std::span<const Model> versions,
                             Random& random) {

@@ -46,6 +46,10 @@ struct GraphKind {
   IdKind ids = IdKind::integer;
   bool weighted = false;         ///< Every edge has a weight.
   bool keep_undirected = false;  ///< Every change applies to both directions.
+  bool typed = false;            ///< Every edge has a type.
+  /// If set, every edge has a key. Any key is accepted. With IdKind::integer one that is a whole
+  /// number comes back as an integer, and with IdKind::name all come back as names.
+  std::optional<IdKind> keys = std::nullopt;
 };
 
 /// Whether to build an optional index.
@@ -102,6 +106,9 @@ struct Info {
   Time oldest_time;
   std::string pending_upkeep;   ///< Why a new index is due, for a person. Empty if none is.
   bool upkeep_running = false;  ///< Whether this or another process is building one.
+  bool typed = false;           ///< See GraphKind.
+  bool keyed = false;
+  std::vector<TypeInfo> types;  ///< As View::types().
 };
 
 /// One entry of the history.
@@ -135,13 +142,15 @@ struct EdgeLifetime {
   Version added;  ///< May be older than the oldest retained version.
   std::optional<Version> removed;
   std::optional<Cost> weight = std::nullopt;  ///< In a weighted database.
+  std::string type = {};                      ///< These two are as in EdgeInfo.
+  std::optional<NodeId> key = std::nullopt;
 };
 
 /// Options of Database::compact().
 struct CompactOptions {
   std::optional<Version> keep_from;  ///< Forget the versions before this one. Unset keeps all.
-  /// Forget the nodes that have no edge in any retained version. If there are any, every version
-  /// gets a new fingerprint.
+  /// Forget the nodes, types and keys that have no edge in any retained version. If there are any,
+  /// every version gets a new fingerprint.
   bool drop_isolated = false;
   /// Instead of `keep_from`: keep the graph as of this time, and every version from then on.
   std::optional<Time> keep_from_time;
@@ -168,7 +177,7 @@ class Database {
   /// Makes an empty database at version 1. Throws already_exists.
   static Database create(const std::filesystem::path& path, IdKind ids = IdKind::integer,
                          const OpenOptions& options = {});
-  /// The same for a database with weights, or one that stays undirected.
+  /// The same for a database with weights, types or keys, or one that stays undirected.
   static Database create(const std::filesystem::path& path, const GraphKind& kind,
                          const OpenOptions& options = {});
   /// Throws not_found, not_a_database, damaged or newer_format.
@@ -222,12 +231,16 @@ class Database {
   [[nodiscard]] Info info() const;
   /// Every retained version, oldest first.
   [[nodiscard]] std::vector<VersionInfo> log() const;
-  /// The retained history of one edge, oldest first.
+  /// The retained history of the edges from one node to another, oldest first.
   [[nodiscard]] std::vector<EdgeLifetime> log(const NodeId& from, const NodeId& to) const;
   /// The distance at the oldest retained version, and at each where it changes. Of the options only
   /// `hops` and `threads` matter. An unknown node is an error, as in View::require_node().
   [[nodiscard]] std::vector<DistanceChange> history(const NodeId& from, const NodeId& to,
                                                     const QueryOptions& options = {}) const;
+  /// The same along edges of some types. Of the options it takes only `types`, `avoid_types`,
+  /// `hops` and `threads`; another throws invalid_argument.
+  [[nodiscard]] std::vector<DistanceChange> narrowed_history(const NodeId& from, const NodeId& to,
+                                                             const PathOptions& options) const;
   /// The fewest changes that turn the edges of one version into those of another, which may be the
   /// older. Throws not_found.
   [[nodiscard]] WriteBatch diff(Version from, Version to) const;
@@ -253,6 +266,8 @@ class Database {
 
 GSPDB_UNPACKS_TO(gspdb::OpenOptions, &gspdb::OpenOptions::read_only,
                  &gspdb::OpenOptions::busy_timeout, &gspdb::OpenOptions::hooks);
+GSPDB_UNPACKS_TO(gspdb::GraphKind, &gspdb::GraphKind::ids, &gspdb::GraphKind::weighted,
+                 &gspdb::GraphKind::keep_undirected);
 GSPDB_UNPACKS_TO(gspdb::CompactOptions, &gspdb::CompactOptions::keep_from,
                  &gspdb::CompactOptions::drop_isolated, &gspdb::CompactOptions::keep_from_time);
 GSPDB_UNPACKS_TO(gspdb::EdgeLifetime, &gspdb::EdgeLifetime::added, &gspdb::EdgeLifetime::removed);

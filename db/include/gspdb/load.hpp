@@ -52,7 +52,9 @@ enum class TimeFormat {
   FORMAT(gml)                                                                                \
   FORMAT(pajek)                                                                              \
   FORMAT(dot)                                                                                \
-  FORMAT(node_link) /* JSON, as NetworkX and D3 write it. */
+  FORMAT(node_link) /* JSON, as NetworkX and D3 write it. */                                 \
+  FORMAT(n_triples)                                                                          \
+  FORMAT(turtle)
 
 #define GSPDB_ENUMERATOR(name) name,
 enum class GraphFormat { GSPDB_GRAPH_FORMATS(GSPDB_ENUMERATOR) };
@@ -70,8 +72,8 @@ struct ReadOptions {
   std::string target_column;      ///< Likewise.
   std::optional<GraphFormat> format;
   std::string encoding;  ///< As iconv names it, such as "CP1251". A byte-order mark overrules it.
-  /// Leave out the rows that lack an end, a time or a finite weight: an empty one, or one such as
-  /// NULL.
+  /// Leave out the rows that lack an end, a time, a type, a key or a finite weight: an empty one,
+  /// or one such as NULL.
   bool skip_missing = false;
   std::string weight_column;  ///< Like `source_column`. It implies LoadOptions::weighted.
   /// Like `source_column`. The rows then make a version for each time at which the graph changes.
@@ -81,6 +83,8 @@ struct ReadOptions {
   std::string end_column;
   /// In a format that declares its nodes: the attribute that gives them their ids.
   std::string node_name;
+  std::string type_column;  ///< Like `source_column`. It implies LoadOptions::typed.
+  std::string key_column;   ///< Like `source_column`. Each edge keeps its key from there.
 };
 
 /// Options of load().
@@ -107,6 +111,9 @@ struct LoadOptions {
   unsigned threads = 0;  ///< How many compute. 0 means every core the process may use.
   /// Store the nodes that the input declares without an edge. Otherwise a warning counts them.
   bool keep_isolated = false;
+  /// Keep each edge's type: the format's own, that in a column with a known name, or the label of a
+  /// triple. Appending to a database with types implies this.
+  bool typed = false;
 };
 
 /// What was decided about one file or table. The texts are for people, and their wording may
@@ -119,7 +126,7 @@ struct FileReport {
   bool ignored_columns = false;       ///< It has weights or other columns, which were not stored.
   std::vector<std::string> warnings;  ///< Doubts whether it was read as it was meant.
   /// Of a table, counted from 1: those of the source, the target and any weight, and then any
-  /// that give a row's direction or time, or remove its edge.
+  /// that give a row's direction, time, type or key, or remove its edge.
   std::vector<std::size_t> used_columns;
   std::vector<std::vector<MessagePart>>
       warning_parts;  ///< Each of `warnings`, as in Error::parts().
@@ -143,6 +150,10 @@ struct LoadReport {
   std::uint64_t versions_committed = 0;  ///< Likewise.
   std::optional<Time> first_time;        ///< Of the rows, with a column of times.
   std::optional<Time> last_time;
+  bool typed = false;
+  bool keyed = false;
+  std::vector<std::string> first_types;  ///< Of `first_edges`, where the database has them.
+  std::vector<NodeId> first_keys;        ///< Likewise.
 };
 
 /// Loads graph files, each up to its end or its line `S`. Throws bad_input, naming file and line.

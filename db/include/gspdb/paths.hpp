@@ -25,6 +25,10 @@ struct PathOptions {
   std::vector<Edge> avoid_edges;
   bool hops = false;     ///< Count edges, and ignore their weights.
   unsigned threads = 0;  ///< For a matrix, or many pairs. 0 means OpenOptions::threads.
+  /// Only edges of these types count, or all if this is empty. A step costs as much as its lightest
+  /// edge that counts. A type that the database has never had throws not_found.
+  std::vector<std::string> types = {};
+  std::vector<std::string> avoid_types = {};  ///< No edge of these types counts.
 };
 
 /// The nodes that some sources reach, nearest first and then oldest first. Immutable and cheap to
@@ -93,3 +97,8 @@ class Paths {
 };
 
 }  // namespace gspdb
+
+GSPDB_UNPACKS_TO(gspdb::PathOptions, &gspdb::PathOptions::max, &gspdb::PathOptions::reverse,
+                 &gspdb::PathOptions::ignore_direction, &gspdb::PathOptions::avoid,
+                 &gspdb::PathOptions::avoid_edges, &gspdb::PathOptions::hops,
+                 &gspdb::PathOptions::threads);

@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -78,6 +79,27 @@ struct Edge {
 
   friend bool operator==(const Edge&, const Edge&) = default;
   friend auto operator<=>(const Edge&, const Edge&) = default;
+};
+
+/// One edge, with all that a database may know of it. Where there are types or keys, an edge is
+/// identified by its ends, its type and its key, so several may join one pair of nodes.
+struct EdgeInfo {
+  NodeId from;
+  NodeId to;
+  std::string type = {};  ///< Such as "Depends". Empty where there are no types.
+  /// The user's own id for it. As keys, 17 and "17" are the same; see GraphKind::keys.
+  std::optional<NodeId> key = std::nullopt;
+  std::optional<Cost> weight = std::nullopt;  ///< Where there are weights.
+
+  friend bool operator==(const EdgeInfo&, const EdgeInfo&) = default;
+};
+
+/// A type, and how many edges have it.
+struct TypeInfo {
+  std::string name;
+  std::uint64_t edges = 0;
+
+  friend bool operator==(const TypeInfo&, const TypeInfo&) = default;
 };
 
 /// A state of the graph. The first is 1, and every batch that changes the graph makes the next.

@@ -75,10 +75,15 @@ class View {
   [[nodiscard]] IdKind id_kind() const;
   /// Whether its edges have weights. If not, each counts as weighing 1.
   [[nodiscard]] bool weighted() const;
+  /// Whether its edges have types, and whether they have keys.
+  [[nodiscard]] bool typed() const;
+  [[nodiscard]] bool keyed() const;
   /// Nodes stay when their edges are deleted, until CompactOptions::drop_isolated.
   [[nodiscard]] std::uint64_t node_count() const;
   /// Directed edges, self-loops included. A narrowed View may have to count them, once.
   [[nodiscard]] std::uint64_t edge_count() const;
+  /// The types that its edges have, the commonest first. It counts them, in linear time.
+  [[nodiscard]] std::vector<TypeInfo> types() const;
 
   /// Whether `node` has been added, or mentioned by an edge, by this version.
   [[nodiscard]] bool has_node(const NodeId& node) const;
@@ -90,10 +95,15 @@ class View {
   [[nodiscard]] std::vector<NodeInfo> nodes(std::string_view text = {}) const;
   /// Reads a file with one node on each line. Throws bad_input, with the line, for an unknown one.
   [[nodiscard]] std::vector<NodeId> read_nodes(Input& list) const;
-  /// Whether the edge exists in this version.
+  /// Whether there is such an edge in this version.
   [[nodiscard]] bool has_edge(const NodeId& from, const NodeId& to) const;
-  /// The edge's weight, or nothing if it does not exist.
+  /// The weight of the lightest such edge, or nothing if there is none.
   [[nodiscard]] std::optional<Cost> weight(const NodeId& from, const NodeId& to) const;
+  /// Every such edge: the lightest first, and then by type and by key.
+  [[nodiscard]] std::vector<EdgeInfo> edges_between(const NodeId& from, const NodeId& to) const;
+  /// For each step of a path, the first of its edges_between(). Ask the View that has the path's
+  /// options. Throws not_found if a step has no edge.
+  [[nodiscard]] std::vector<EdgeInfo> edges_along(std::span<const NodeId> path) const;
   /// The other ends of a node's edges, oldest node first.
   [[nodiscard]] std::vector<NodeId> neighbours(const NodeId& node,
                                                Direction direction = Direction::out) const;
@@ -168,11 +178,13 @@ class View {
 
   /// Calls `visit(from, to)` for every edge, by the age of `from` and then of `to`.
   void for_each_edge(const std::function<void(const NodeId&, const NodeId&)>& visit) const;
-  /// Hands `write` the edges, piece by piece, as a graph file that load() reads back. Any
-  /// weights are its third column.
+  /// The same with their types, keys and weights. Those of one pair come as in edges_between().
+  void for_each_edge_info(const std::function<void(const EdgeInfo&)>& visit) const;
+  /// Hands `write` the edges, piece by piece, as a graph file that load() reads back. After the two
+  /// ends, it has a column for each of type, key and weight that the database has.
   void export_edges(const std::function<void(std::string_view)>& write) const;
   /// The same as GraphML, with all nodes. Throws invalid_argument, before it writes anything, if a
-  /// name has a control character that XML cannot hold.
+  /// name, type or key has a control character that XML cannot hold.
   void export_graphml(const std::function<void(std::string_view)>& write) const;
 
  private:

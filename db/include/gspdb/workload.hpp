@@ -37,6 +37,9 @@ struct Operation {
   NodeId from;
   NodeId to;                                  ///< Ignored by `add_node` and `remove_edges_of`.
   std::optional<Cost> weight = std::nullopt;  ///< For `add_edge` and `set_weight`.
+  /// Those two need each of these that the database has. `remove_edge` may have either.
+  std::string type = {};
+  std::optional<NodeId> key = std::nullopt;
 };
 
 /// Changes that Database::commit() stores whole or not at all. They apply in order.
@@ -51,15 +54,20 @@ class WriteBatch {
   void add_edge(NodeId from, NodeId to, Cost weight) {
     operations_.push_back({OperationKind::add_edge, std::move(from), std::move(to), weight});
   }
+  /// The same for an edge with a type or a key. It must have each that the database has.
+  void add_edge(EdgeInfo edge) { append(OperationKind::add_edge, std::move(edge)); }
   /// Gives an edge another weight. The commit throws not_found, and stores nothing, unless the edge
-  /// exists at this point of the batch. Only for a database with weights.
+  /// exists at this point of the batch. Only for a database with weights, and with no types or
+  /// keys.
   void set_weight(NodeId from, NodeId to, Cost weight) {
     operations_.push_back({OperationKind::set_weight, std::move(from), std::move(to), weight});
   }
-  /// Removes the edge, if it exists. Its nodes stay.
+  /// Removes every edge from `from` to `to`, if there is any. Its nodes stay.
   void remove_edge(NodeId from, NodeId to) {
     operations_.push_back({OperationKind::remove_edge, std::move(from), std::move(to)});
   }
+  /// The same for only those with this type and this key, as far as they are given.
+  void remove_edges(EdgeInfo like) { append(OperationKind::remove_edge, std::move(like)); }
   /// Adds a node with no edge, unless it exists.
   void add_node(const NodeId& node) {
     operations_.push_back({OperationKind::add_node, node, node});
@@ -76,6 +84,11 @@ class WriteBatch {
   [[nodiscard]] std::optional<Time> time() const noexcept { return time_; }
 
  private:
+  void append(OperationKind kind, EdgeInfo edge) {
+    operations_.push_back({kind, std::move(edge.from), std::move(edge.to), edge.weight,
+                           std::move(edge.type), std::move(edge.key)});
+  }
+
   std::optional<Time> time_;
   std::vector<Operation> operations_;
 };

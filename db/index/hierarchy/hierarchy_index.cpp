@@ -21,7 +21,8 @@ class HierarchyIndex final : public Index {
 
   std::string build(BuildContext& context) override {
     const IndexChoice choice = context.snapshot().settings[kChoice];
-    if (const Objection why = context.objection(choice, own_objection(context))) return *why;
+    const Objection own = tree_of_whole(context) != nullptr ? Objection() : own_objection(context);
+    if (const Objection why = context.objection(choice, own)) return *why;
     if (const Objection why = context.postpone_slow_build()) return *why;
     TrialResult trial{false, "given up: it does not fit in memory"};
     try {
@@ -88,6 +89,13 @@ class HierarchyIndex final : public Index {
   static constexpr double kLeastPlainWork = 12'000;
   static constexpr std::uint64_t kMostLengthsPerNode = 1024;
 
+  // What separates a graph separates its subgraphs too, so those need only their own lengths.
+  static const CellTree* tree_of_whole(const BuildContext& context) {
+    if (context.whole() == nullptr) return nullptr;
+    const auto& whole = context.whole()->required_index<HierarchyIndex>();
+    return whole.is_built() ? &whole.tree_ : nullptr;
+  }
+
   static Objection own_objection(const BuildContext& context) {
     const BaseGraph& graph = context.snapshot().graph;
     const QuerySample& plain = context.plain_sample();
@@ -108,7 +116,9 @@ class HierarchyIndex final : public Index {
     const std::size_t widest =
         is_asked_for ? kWidestFront / 2
                      : static_cast<std::size_t>(std::sqrt(context.plain_sample().mean_work));
-    std::optional<CellTree> tree = dissect(graph, widest, context.team(), context.hooks());
+    const CellTree* inherited = tree_of_whole(context);
+    std::optional<CellTree> tree =
+        inherited != nullptr ? *inherited : dissect(graph, widest, context.team(), context.hooks());
     if (!tree) return fmt::format("the graph has no separators of at most {} nodes", widest);
     if (!is_asked_for && tree->totals.lengths > kMostLengthsPerNode * graph.node_count()) {
       return fmt::format("it would need more than {} shortcuts a node", kMostLengthsPerNode);

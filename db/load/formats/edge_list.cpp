@@ -137,7 +137,7 @@ class EdgeListReader {
     const char delimiter = layout_.delimiter;
     const char other_delimiter = delimiter == kBlanks ? '\t' : delimiter;
     const auto separates = [&](char byte) { return byte == delimiter || byte == other_delimiter; };
-    const bool allows_extras = !roles_.weight;
+    const bool allows_extras = !roles_.weight && !roles_.type && !roles_.key;
     std::array<Column*, kMostWidth> columns{};
     for (std::size_t column = 0; column < width; ++column)
       columns[column] = &batch_->column(column);
@@ -273,7 +273,7 @@ class EdgeListReader {
                       "each is in, so save the table as CSV",
                       row_.size(), layout_.header.size())};
     }
-    if (layout_.kind == IdKind::name) check_width();
+    if (layout_.kind == IdKind::name || roles_.type || roles_.key) check_width();
     if (layout_.delimiter == '\t' && !layout_.stated.is_exported &&
         (row_[roles_.ends.source].spans_lines || row_[roles_.ends.target].spans_lines))
       throw BadInput{"a quote is opened and not closed on its line"};

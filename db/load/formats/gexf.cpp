@@ -137,6 +137,7 @@ class GexfReader final : public XmlHandler {
       if (const std::optional<std::string_view> value = tag.find(attribute))
         values_.emplace_back(graph_.column(attribute), *value);
     }
+    id_ = tag.find("id");
     read_times(tag, own_times_);
   }
 
@@ -147,6 +148,7 @@ class GexfReader final : public XmlHandler {
     for (const Values& times : spells_) {
       for (const auto& [column, text] : values_) graph_.set(column, text);
       for (const auto& [column, text] : times) graph_.set(column, text);
+      graph_.set_edge_id(id_);
       graph_.add_edge(edge.from, edge.to, edge.line, edge.way);
     }
     values_.clear();
@@ -163,6 +165,7 @@ class GexfReader final : public XmlHandler {
   std::string declared_title_;
   std::vector<DeclaredNodes::Number> open_nodes_;
   std::optional<OpenEdge> edge_;
+  std::optional<std::string> id_;
   Values values_;
   Values own_times_;
   std::vector<Values> spells_;

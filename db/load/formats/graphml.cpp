@@ -128,6 +128,7 @@ class GraphmlReader final : public XmlHandler {
         throw BadInput{"directed is " + excerpt(*stated) + ", and must be true or false"};
       way = *is_directed ? Way::forward : Way::both;
     }
+    graph_.set_edge_id(tag.find("id"));
     DeclaredNodes& nodes = graph_.nodes();
     open_.push_back({Kind::edge, way, nodes.mention(tag.get("source")),
                      nodes.mention(tag.get("target")), tag.line()});

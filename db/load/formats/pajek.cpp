@@ -1,5 +1,7 @@
 // Pajek: sections that start with a star. *Vertices numbers the nodes from 1, and may label them.
 // *Arcs run one way and *Edges both, and each may be written as lists or as a *Matrix.
+#include <map>
+
 #include "db/io/entities.hpp"
 #include "db/io/weight_text.hpp"
 #include "db/load/declared_graph.hpp"
@@ -94,12 +96,32 @@ class PajekReader {
       way_ = name.starts_with("*edges") || (name == "*matrix" && first_mode_ != 0) ? Way::both
                                                                                    : Way::forward;
       has_edge_section_ = true;
+      name_relation(words);
     } else if (is_one_of(name, {"*partition", "*vector", "*permutation", "*cluster", "*hierarchy",
                                 "*description"})) {
       is_past_network_ = true;  // The parts of a project have a *Vertices of their own.
     } else if (name != "*vertices") {
       throw BadInput{"the section " + excerpt(name) + " is not read"};
     }
+  }
+
+  // As in: *Arcs :2 "likes"
+  void name_relation(Words words) {
+    const std::string_view number = words.next();
+    relation_ = number.starts_with(':') ? number.substr(1) : "";
+    std::string_view name = trim(words.rest());
+    if (name.size() > 1 && name.starts_with('"')) name = name.substr(1, name.rfind('"') - 1);
+    if (relation_.empty() || name.empty()) return;
+    check_attribute_count(relation_names_.size() + 1);
+    relation_names_[relation_] = name;
+  }
+
+  void add_edge(DeclaredNodes::Number from, DeclaredNodes::Number to, std::string_view relation) {
+    const auto named = relation_names_.find(relation);
+    if (!relation.empty())
+      graph_.set(graph_.column("relation"),
+                 named == relation_names_.end() ? relation : named->second);
+    graph_.add_edge(from, to, file_.line(), way_);
   }
 
   void end_section() {
@@ -168,7 +190,8 @@ class PajekReader {
     for (; field + 1 < row_.size() && !row_.text(field).starts_with('['); field += 2)
       graph_.set(graph_.column(row_.text(field) == "w" ? "width" : row_.text(field)),
                  row_.text(field + 1));
-    graph_.add_edge(from, to, file_.line(), way_);
+    const std::string_view first = row_.text(0);
+    add_edge(from, to, first.ends_with(':') ? first.substr(0, first.size() - 1) : relation_);
   }
 
   // A minus sign only tells Pajek to draw the line dotted.
@@ -176,8 +199,7 @@ class PajekReader {
     const DeclaredNodes::Number from = node_numbered(words.next());
     while (!words.done()) {
       const std::string_view to = words.next();
-      graph_.add_edge(from, node_numbered(to.substr(to.starts_with('-') ? 1 : 0)), file_.line(),
-                      way_);
+      add_edge(from, node_numbered(to.substr(to.starts_with('-') ? 1 : 0)), relation_);
     }
   }
 
@@ -198,9 +220,8 @@ class PajekReader {
       graph_.set(graph_.column("weight"), entry);
       const DeclaredNodes::Number from =
           node_numbered(std::to_string(entries_ / matrix_columns() + 1));
-      graph_.add_edge(from,
-                      node_numbered(std::to_string(first_mode_ + entries_ % matrix_columns() + 1)),
-                      file_.line(), way_);
+      add_edge(from, node_numbered(std::to_string(first_mode_ + entries_ % matrix_columns() + 1)),
+               relation_);
     }
   }
 
@@ -210,6 +231,8 @@ class PajekReader {
   std::uint64_t first_mode_ = 0;
   Section section_ = Section::other;
   Way way_ = Way::forward;
+  std::string relation_;  // The number of the section's, if it has one.
+  std::map<std::string, std::string, std::less<>> relation_names_;
   bool is_past_network_ = false;
   bool has_edge_section_ = false;
   std::uint64_t entries_ = 0;

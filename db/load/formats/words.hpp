@@ -18,6 +18,7 @@ class Words {
   explicit Words(std::string_view line) : rest_(trim(line)) {}
 
   [[nodiscard]] bool done() const { return rest_.empty(); }
+  [[nodiscard]] std::string_view rest() const { return rest_; }
   std::string_view next() {
     const std::string_view word(rest_.begin(), std::ranges::find_if(rest_, is_blank));
     rest_ = trim(rest_.substr(word.size()));

@@ -7,6 +7,7 @@
 
 #include "db/load/roles/column_choice.hpp"
 #include "db/load/roles/time_choice.hpp"
+#include "db/load/roles/type_choice.hpp"
 #include "db/load/roles/weight_choice.hpp"
 #include "db/support/message.hpp"
 
@@ -25,11 +26,17 @@ class RoleChooser {
 
   Roles run() && {
     if (rows_.empty() && header_.empty()) return std::move(roles_);
+    if (source_.keeps_keys()) choose_keys();
+    if (source_.keeps_types()) choose_types();
     choose_ends();
+    if (roles_.type) refuse_if_ids(*roles_.type, "types");
+    if (roles_.key) refuse_if_ids(*roles_.key, "keys");
     choose_times();
     read_meaning();
     if (source_.keeps_weights()) choose_weights();
     watch_other_columns();
+    if (!source_.keeps_types() && table_.earlier == nullptr)
+      doubt_dropped_types({header_, rows_, roles_.used_columns()}, source_);
     return std::move(roles_);
   }
 
@@ -45,11 +52,72 @@ class RoleChooser {
   // Those that options have given another role.
   [[nodiscard]] std::vector<std::size_t> taken_columns() const {
     std::vector<std::size_t> taken;
-    for (const std::string& told :
-         {options_.weight_column, options_.time_column, options_.end_column}) {
+    for (const std::string& told : source_.told_columns()) {
       if (!told.empty()) taken.push_back(told_column(told));
     }
+    for (const std::optional<std::size_t> column : {roles_.type, roles_.key}) {
+      if (column) taken.push_back(*column);
+    }
     return taken;
+  }
+
+  // The two ends, if they are known before any value has been looked at.
+  [[nodiscard]] std::optional<IdColumns> evident_ends() const {
+    if (table_.ends == Ends::of_graph) return IdColumns();
+    if (!options_.source_column.empty() && !options_.target_column.empty())
+      return IdColumns{told_column(options_.source_column), told_column(options_.target_column)};
+    if (table_.ends == Ends::first && !source_.is_told_ends() && taken_columns().empty())
+      return IdColumns();
+    return table_.usual_ends ? table_.usual_ends : find_id_columns(header_);
+  }
+
+  void choose_keys() {
+    const std::string& stored = source_.load().stored_hints.key_column;
+    if (!options_.key_column.empty()) roles_.key = told_column(options_.key_column);
+    if (!roles_.key && table_.earlier != nullptr) roles_.key = table_.earlier->key;
+    if (!roles_.key && is_number(stored) == header_.empty())
+      roles_.key = find_told_column(header_, stored);
+    if (!roles_.key) roles_.key = column_named(header_, "key");
+    if (!roles_.key)
+      throw BadInput{
+          "the database has keys; name the column that has them with " OPTION("--key-column")};
+    roles_.has_integer_keys =
+        !rows_.empty() && std::ranges::all_of(rows_, [&](const SampleRow& row) {
+          return is_no_code(row[*roles_.key]) ||
+                 IdText::classify(row[*roles_.key]).kind == IdText::Kind::integer;
+        });
+    remember(*roles_.key, std::to_string(*roles_.key + 1), source_.load().hints.key_column);
+  }
+
+  void choose_types() {
+    roles_.type = find_types();
+    remember(*roles_.type, std::to_string(*roles_.type + 1), source_.load().hints.type_column);
+  }
+
+  [[nodiscard]] std::size_t find_types() const {
+    if (!options_.type_column.empty()) return told_column(options_.type_column);
+    if (table_.earlier != nullptr && table_.earlier->type) return *table_.earlier->type;
+    if (const auto stored = column_named(header_, source_.load().stored_hints.type_column);
+        stored && !header_[*stored].empty())
+      return *stored;
+    SampledColumns table{header_, rows_, taken_columns()};
+    const std::optional<IdColumns> ends = evident_ends();
+    if (ends) table.used.insert(table.used.end(), {ends->source, ends->target});
+    if (const auto named =
+            type_column_by_name(table, table_.ends != Ends::of_graph && !table_.meaning))
+      return *named;
+    if (table_.ends == Ends::of_graph) {
+      throw BadInput{
+          "it has no types, as no attribute of its edges has a name that types go by; if one "
+          "has them, pass " OPTION("--type-column")};
+    }
+    for (const std::size_t column : RowMeaning::detect(table).columns())
+      table.used.push_back(column);
+    if (source_.keeps_weights() && options_.weight_column.empty()) {
+      for (const std::size_t column : columns_named_as_weights(header_, ends.value_or(IdColumns())))
+        table.used.push_back(column);
+    }
+    return type_column_by_values(table, ends.has_value(), source_);
   }
 
   void choose_ends() {
@@ -164,7 +232,7 @@ class RoleChooser {
                      " cannot hold both times and weights; pass " OPTION("--weight-column")};
     }
     roles_.reverse_weight = reverse_weight_column(*roles_.weight);
-    remember_weight_column();
+    remember(*roles_.weight, options_.weight_column, source_.load().hints.weight_column);
   }
 
   // pgRouting gives the way back a cost of its own.
@@ -175,13 +243,12 @@ class RoleChooser {
     return column_named(header_, "reverse_" + header_[weight]).value_or(weight);
   }
 
-  void remember_weight_column() const {
-    std::string& remembered = source_.load().weight_column;
+  // For later loads: by its name if it has one of its own.
+  void remember(std::size_t column, const std::string& otherwise, std::string& remembered) const {
     if (!remembered.empty()) return;
-    const std::size_t column = *roles_.weight;
     const bool has_name =
         column < header_.size() && find_told_column(header_, header_[column]) == column;
-    remembered = has_name ? header_[column] : options_.weight_column;
+    remembered = has_name ? header_[column] : otherwise;
   }
 
   void watch_other_columns() {
@@ -217,6 +284,8 @@ std::vector<std::size_t> Roles::used_columns() const {
     add_once(columns, role->clock);
   }
   add_once(columns, reverse_weight);
+  add_once(columns, type);
+  add_once(columns, key);
   return columns;
 }
 
@@ -233,8 +302,9 @@ std::string Roles::describe() const {
     return fmt::format("; {} from {}{}", what, name(role->column),
                        role->clock ? " and " + name(*role->clock) : "");
   };
-  return fmt::format("{} -> {}{}{}{}{}{}", name(ends.source), name(ends.target),
-                     header.empty() ? ", no header" : "",
+  return fmt::format("{} -> {}{}{}{}{}{}{}{}", name(ends.source), name(ends.target),
+                     header.empty() ? ", no header" : "", type ? "; types from " + name(*type) : "",
+                     key ? "; keys from " + name(*key) : "",
                      weight ? "; weights from " + name(*weight) : "", meaning.describe(header),
                      times("times", time), times("ends", end));
 }

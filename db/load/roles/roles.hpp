@@ -37,6 +37,9 @@ struct Roles {
   std::optional<TimeRole> time;               // If times are kept.
   std::optional<TimeRole> end;
   RowMeaning meaning;
+  std::optional<std::size_t> type;  // If types are kept, and likewise keys.
+  std::optional<std::size_t> key;
+  bool has_integer_keys = false;  // All in the sample are, though perhaps written as 17.0.
 };
 
 // What a source knows about its table.

@@ -168,7 +168,7 @@ void refuse_other_shapes(Rows rows) {
     refuse_shape("igraph's summary of a graph", "save it as an edge list");
   if (has_triples(rows)) {
     throw BadInput{
-        "these are RDF triples, whose objects may be literals; keep the rows that link two "
+        "these look like RDF triples; pass " OPTION("--format n-triples") " or " OPTION("--format turtle") ", or keep the rows that link two "
         "resources, and pass " OPTION("--source-column 1") " " OPTION("--target-column 3")};
   }
 }

@@ -22,10 +22,13 @@ class WeightChooser {
         free_(table.free_columns()) {
     while (std::ranges::count(table.used, next_) != 0) ++next_;
     named_ = columns_named_as_weights(header_, ids);
+    if (source.keeps_types() || source.keeps_keys())
+      std::erase_if(
+          named_, [&](std::size_t column) { return std::ranges::count(table.used, column) != 0; });
   }
 
   std::size_t choose() {
-    const std::string& stored = source_.load().stored_weight_column;
+    const std::string& stored = source_.load().stored_hints.weight_column;
     const std::optional<std::size_t> earlier = find_told_column(header_, stored);
     const bool is_there =
         earlier &&
@@ -51,7 +54,9 @@ class WeightChooser {
 
   std::size_t choose_by_name() {
     // A database that does not remember its column may have had any.
-    const bool may_have_had_other = source_.load().is_weight_column_forgotten && named_.size() > 1;
+    const bool may_have_had_other = !source_.load().is_for_new_database &&
+                                    source_.load().stored_hints.weight_column.empty() &&
+                                    named_.size() > 1;
     const bool is_plain_name = is_one_of(letters_of(header_[named_[0]]), {"weight", "cost"});
     const std::size_t rival = named_.size() > 1 ? named_[1] : next_;
     if ((!is_plain_name || may_have_had_other) && rival != named_[0] && has_numbers(rival) &&

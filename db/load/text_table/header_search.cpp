@@ -68,9 +68,10 @@ class HeaderFinder {
       if (!wanted.empty() && !is_number(wanted)) return column_named(row.cells, wanted).has_value();
     }
     const std::optional<IdColumns> columns = find_id_columns(row.cells);
-    if (!columns)
-      return !is_number(options_.weight_column) &&
-             find_told_column(row.cells, options_.weight_column);
+    const auto is_named = [&](const std::string& told) {
+      return !is_number(told) && find_told_column(row.cells, told);
+    };
+    if (!columns) return std::ranges::any_of(source_.told_columns(), is_named);
     if (is_one_of(row[columns->source], {"source", "from", "src"})) return true;
     if (recurs(index, *columns)) return false;
     const std::optional<std::string> stem =

@@ -66,13 +66,20 @@ class Detector {
 
   [[nodiscard]] TableLayout layout_of_export() const {
     if (source_.keeps_times()) throw BadInput{"an export has no column of times"};
-    Cells header{"source", "target"};
-    if (source_.keeps_weights()) header.emplace_back("weight");
+    const ExportMark mark = layout_.stated.export_mark.value_or(
+        ExportMark{true, {.weighted = source_.keeps_weights()}});
+    if (mark.features.tagged()) source_.load().adopt(mark.features);
+    if (mark.features.typed && !source_.keeps_types())
+      source_.warn("its types were dropped, as the database has none");
+    if (mark.features.keyed && !source_.keeps_keys())
+      source_.warn("its keys were dropped, as the database has none");
+    const Cells header = mark.columns();
     return {.stated = {.format = "gspdb export", .is_exported = true},
             .delimiter = '\t',
-            .roles = choose_roles({.header = header, .ends = Ends::first}, source_),
+            .roles = choose_roles({.header = header, .ends = Ends::first, .meaning = RowMeaning()},
+                                  source_),
             .width = header.size(),
-            .kind = layout_.kind.value_or(IdKind::name)};
+            .kind = layout_.kind.value_or(mark.named ? IdKind::name : IdKind::integer)};
   }
 
   // It is valid until the next call.
@@ -122,7 +129,10 @@ class Detector {
     Cells cells = cells_of(comment.substr(1), layout_.delimiter);
     const bool is_wide = cells.size() > 2 && layout_.delimiter != kBlanks;
     const bool is_wanted = source_.is_told_ends() || source_.keeps_times() ||
-                           find_id_columns(cells) || column_named(cells, options_.weight_column);
+                           find_id_columns(cells) || column_named(cells, options_.weight_column) ||
+                           (source_.keeps_types() && column_named_as_types(cells)) ||
+                           column_named(cells, options_.key_column) ||
+                           column_named(cells, options_.type_column);
     if (cells.size() >= rows_[0].cells.size() &&
         (is_wide || (cells.size() == rows_[0].cells.size() && is_wanted)))
       layout_.header = std::move(cells);
@@ -140,7 +150,8 @@ class Detector {
     if (earlier_->stated.format != layout_.stated.format) return false;
     if (!layout_.header.empty() && layout_.header != earlier_->header) return false;
     const Roles& roles = earlier_->roles;
-    const bool is_plain = roles.ends == IdColumns() && roles.meaning.columns().empty();
+    const bool is_plain =
+        roles.ends == IdColumns() && roles.meaning.columns().empty() && !roles.type;
     const bool is_alike =
         layout_.delimiter == earlier_->delimiter && mostly(rows_, [&](const SampleRow& row) {
           const std::size_t width = row.cells.size();
@@ -216,11 +227,11 @@ class Detector {
     const Cells& header = layout_.header;
     const Roles& roles = layout_.roles;
     const auto is_sure = [&](std::size_t column) {
-      const std::array told{options_.source_column, options_.target_column, options_.weight_column,
-                            options_.time_column, options_.end_column};
+      const std::string number = std::to_string(column + 1);
       const bool is_by_place = column < 2 || (column == 2 && fields_ == 3) ||
                                (column == roles.weight && roles.is_weight_guessed);
-      return std::ranges::count(told, std::to_string(column + 1)) != 0 ||
+      return options_.source_column == number || options_.target_column == number ||
+             std::ranges::count(source_.told_columns(), number) != 0 ||
              (is_by_place && std::max(roles.ends.source, roles.ends.target) < 2);
     };
     if (has_cut_row_ || std::ranges::all_of(roles.used_columns(), is_sure) ||

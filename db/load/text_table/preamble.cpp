@@ -2,7 +2,6 @@
 
 #include "db/io/byte_source.hpp"
 #include "db/io/header_candidate.hpp"
-#include "db/io/text_output.hpp"
 #include "db/load/text_table/decoration.hpp"
 
 namespace gspdb::io {
@@ -11,7 +10,8 @@ namespace {
 // As SNAP, KONECT and export write them.
 void read_comment(std::string_view line, Preamble& preamble) {
   preamble.last_comment = line;
-  preamble.is_exported = preamble.is_exported || line == kExportedNamesMark;
+  preamble.export_mark = ExportMark::read(line);
+  preamble.is_exported = preamble.export_mark || line == kExportedNamesMark;
   const Cells words = cells_of(lower_case(line.substr(1)), kBlanks);
   if (words.size() < 2) return;
   if (line[0] == '#' && words.size() == 4 && words[0] == "nodes:" && words[2] == "edges:") {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "db/io/sample.hpp"
+#include "db/io/text_output.hpp"
 
 namespace gspdb::io {
 
@@ -24,6 +25,7 @@ struct Preamble {
   std::optional<char> delimiter;
   std::uint64_t declared_edges = 0;
   bool is_exported = false;
+  std::optional<ExportMark> export_mark;  // Only with types or keys.
   bool is_symmetric = false;
   bool is_bipartite = false;  // And each side numbers its nodes from 1.
   bool is_dynamic = false;    // A negative third column removes the edge, and the fourth is a time.
