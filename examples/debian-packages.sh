@@ -10,17 +10,20 @@ scratch=$(mktemp -d)
 trap 'rm -r "$scratch"' EXIT
 db=$scratch/packages.lmdb
 
-# A line "package dependency" for each alternative, without its version or architecture.
-dpkg-query -W -f '${Package}, ${Pre-Depends}, ${Depends}\n' |
+# A line "package relation other" for each alternative, without its version or architecture.
+for relation in Depends Pre-Depends Recommends Suggests Breaks Conflicts; do
+  dpkg-query -W -f "\${Package} $relation \${$relation}\n"
+done |
   sed -E 's/\([^)]*\)|:[a-z0-9]+//g; s/[,|]/ /g' |
-  awk '{ for (i = 2; i <= NF; i++) print $1, $i }' |
-  "$gspdb" load - --db "$db"
+  awk '{ for (i = 3; i <= NF; i++) print $1, $2, $i }' |
+  "$gspdb" load - --db "$db" --type-column 2
+needs=(--type Depends --type Pre-Depends)
 
 if [[ ${1:-} == --affected ]]; then
-  "$gspdb" reach "$db" --reverse "${@:2}"
+  "$gspdb" reach "$db" --reverse "${needs[@]}" "${@:2}"
 else
   package=${1:-cmake} dependency=${2:-libffi8} picture=${3:-why.svg}
-  "$gspdb" path "$db" "$package" "$dependency"
-  "$gspdb" path "$db" "$package" "$dependency" --dot | dot -Tsvg -o "$picture"
+  "$gspdb" path "$db" "$package" "$dependency" "${needs[@]}"
+  "$gspdb" path "$db" "$package" "$dependency" "${needs[@]}" --dot | dot -Tsvg -o "$picture"
   echo "Drew $picture"
 fi

@@ -56,7 +56,7 @@ def info(db):
 
 def edges(db, *options):
     lines = run("export", db, *options).stdout.splitlines()
-    return {tuple(map(int, line.split())) for line in lines}
+    return {tuple(map(int, line.split())) for line in lines if not line.startswith("#")}
 
 
 def edge_list(rows):
@@ -160,3 +160,28 @@ class WeightedModel:
         self.weights[nodes, nodes + 1] = serial
         lines += [f"A {nodes} {nodes + 1} {serial}", f"Q {nodes} {nodes + 1}"]
         return "\n".join([*lines, "F\n"]), [str(serial)]
+
+
+class TypedModel:
+    """The same, with whole numbers for types and keys. Its edges have four parts."""
+
+    def __init__(self, rows):
+        self.rows = set(rows)
+
+    def edges(self):
+        return set(self.rows)
+
+    def random_batch(self, random, nodes, size, serial):
+        lines, known = [], sorted(self.rows)
+        for _ in range(size):
+            source, target, kind, _ = random.choice(known)
+            if random.randrange(3):
+                key = random.randrange(1000)
+                self.rows.add((source, target, kind + serial, key))
+                lines.append(f"A {source} {target} type={kind + serial} key={key}")
+            else:
+                self.rows -= {row for row in self.rows if row[:3] == (source, target, kind)}
+                lines.append(f"D {source} {target} type={kind}")
+        self.rows.add((nodes, nodes + 1, 0, serial))
+        lines += [f"A {nodes} {nodes + 1} type=0 key={serial}", f"Q {nodes} {nodes + 1}"]
+        return "\n".join([*lines, "F\n"]), ["1"]

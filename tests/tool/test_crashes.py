@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 from harness import (
     Model,
+    TypedModel,
     WeightedModel,
     ask,
     edge_list,
@@ -26,6 +27,7 @@ from harness import (
 NODES = 400
 COMMANDS = ["load", "append", "replace", "query", "index", "compact", "backup"]
 WEIGHTED = ["weighted load", "weighted append", "weighted query", "weighted dropping"]
+TYPED = ["typed load", "typed append", "typed query", "typed dropping"]
 TIMED = ["timed load", "timed append", "sync"]
 
 
@@ -58,7 +60,7 @@ class Case:
         assert printed == durable[: len(printed)]
         if state is not None:
             run("check", self.db)
-        run("load", "-", "--db", self.db, "--append", stdin="1 1 1\n")
+        run("load", "-", "--db", self.db, "--append", stdin="1 1 1 1\n")
         if self.words[0] != "backup":
             assert not temporaries(self.db.parent)
         return stored
@@ -77,6 +79,14 @@ def make_case(name, folder, size=2000):
             [(*edge, rng.randrange(100)) for edge in sorted(set(pairs))] for pairs in (first, other)
         )
         model = WeightedModel(first)
+    is_typed = name in TYPED
+    if is_typed:
+        name, options = name.removeprefix("typed "), ("--type-column", 3, "--key-column", 4)
+        first, other = (
+            [(u % 30, v % 30, rng.randrange(3), rng.randrange(50)) for u, v in pairs]
+            for pairs in (first, other)
+        )
+        model = TypedModel(first)
     run("load", "-", "--db", seed, *options, stdin=edge_list(first))
     run("query", seed, stdin=model.random_batch(rng, NODES, 50, 0)[0])
     before = (2, model.edges())
@@ -93,9 +103,9 @@ def make_case(name, folder, size=2000):
     if name.startswith("timed"):
         return make_timed_case(name, folder, other, before)
     file.write_text(edge_list(other))
-    appended = set({row[:2]: row for row in [*before[1], *other]}.values())
+    appended = set({row[: 4 if is_typed else 2]: row for row in [*before[1], *other]}.values())
     if name == "dropping":
-        run("query", seed, stdin="A 900 901 1\nD 900 901\n")
+        run("query", seed, stdin=f"A 900 901 {'type=x key=x' if is_typed else 1}\nD 900 901\n")
     return Case(
         folder,
         *{
@@ -161,7 +171,7 @@ def test_a_process_killed_while_opening_does_not_mislead_the_next(db, commits):
 
 
 @pytest.mark.parametrize("kind", ["kill", "fail"])
-@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TIMED)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TYPED + TIMED)
 def test_each_write_sync_and_rename_in_turn(tmp_path, name, kind):
     case = make_case(name, tmp_path)
     for at in count(1):
@@ -204,7 +214,7 @@ def run_and_kill(case, delay):
     return process.returncode == -9, time.monotonic() - began, output
 
 
-@pytest.mark.parametrize("name", [*COMMANDS, "weighted query", "timed load", "sync"])
+@pytest.mark.parametrize("name", [*COMMANDS, "weighted query", "typed query", "timed load", "sync"])
 def test_kills_at_random_moments(tmp_path, name):
     """Most of a command's time goes to reading, when a kill proves nothing, so these come later."""
     case = make_case(name, tmp_path, size=30_000)
@@ -235,7 +245,7 @@ def test_each_answer_is_printed_after_its_own_batch_is_durable(tmp_path):
             return
 
 
-@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TIMED)
+@pytest.mark.parametrize("name", COMMANDS + WEIGHTED + TYPED + TIMED)
 def test_syncs_come_in_an_order_that_survives_a_power_cut(tmp_path, name):
     done, calls = run_with_fault(make_case(name, tmp_path), "fail", 0)
     assert done.returncode == 0

@@ -16,7 +16,7 @@ def steps(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial.md", "questions.md", "time.md", "input.md", "../README.md"]
+    "page", ["tutorial.md", "questions.md", "time.md", "input.md", "types.md", "../README.md"]
 )
 def test_page(tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")

@@ -83,6 +83,18 @@ Argument busy_timeout_option(std::chrono::milliseconds& timeout) {
                      });
 }
 
+Argument type_option(PathOptions& options) {
+  return {Argument::Form::repeated, "--type", "TYPE",
+          "Only edges of this type count; may be repeated",
+          [&options](const std::string& type) { options.types.push_back(type); }};
+}
+
+Argument avoid_type_option(PathOptions& options) {
+  return {Argument::Form::repeated, "--avoid-type", "TYPE",
+          "No edge of this type counts; may be repeated",
+          [&options](const std::string& type) { options.avoid_types.push_back(type); }};
+}
+
 Argument hops_option(bool& hops) {
   return flag("--hops", "Count edges, and ignore their weights", hops);
 }

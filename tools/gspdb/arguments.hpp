@@ -37,6 +37,9 @@ Argument enum_option(std::string name, std::string help, const std::vector<std::
 Argument busy_timeout_option(std::chrono::milliseconds& timeout);
 Argument threads_option(unsigned& threads);
 Argument hops_option(bool& hops);
+// The options --type and --avoid-type.
+Argument type_option(PathOptions& options);
+Argument avoid_type_option(PathOptions& options);
 
 // The argument DB, and with it perhaps --at, --busy-timeout and --threads.
 struct DatabaseArguments {

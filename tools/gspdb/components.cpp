@@ -10,13 +10,14 @@ namespace {
 
 struct ComponentsArguments {
   DatabaseArguments database;
+  PathOptions types;
   bool weak = false;
   bool summary = false;
   Format format = Format::plain;
 };
 
 int run(const ComponentsArguments& arguments, Console& console) {
-  const View view = arguments.database.view(console);
+  const View view = arguments.database.view(console).narrowed(arguments.types);
   const Components components =
       view.components(arguments.weak ? Connectivity::weak : Connectivity::strong);
   const std::size_t largest = components.count() == 0 ? 0 : components.size(0);
@@ -56,6 +57,7 @@ Command components_command() {
           "List each node with its strongly connected component",
           "gspdb components g.lmdb --weak --summary",
           {arguments->database.path_argument(), arguments->database.at_option(),
+           type_option(arguments->types), avoid_type_option(arguments->types),
            flag("--weak", "Weakly connected components instead", arguments->weak),
            flag("--summary", "Only their number and the size of the largest", arguments->summary),
            csv_flag(arguments->format), json_flag(arguments->format)},

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <memory>
 
 #include <fmt/format.h>
@@ -15,14 +16,19 @@ struct DiffArguments {
 };
 
 std::string line_of(const Operation& change) {
-  const std::string source = as_in_workload(change.from.to_string());
-  const std::string target = as_in_workload(change.to.to_string());
-  // A workload takes a line that has a tab, even in quotes, to be separated by tabs.
-  const char separator = (source + target).find('\t') == std::string::npos ? ' ' : '\t';
-  std::string line = change.kind == OperationKind::add_edge ? "A" : "D";
-  line += separator + source + separator + target;
+  std::vector<std::string> fields{as_in_workload(change.from.to_string()),
+                                  as_in_workload(change.to.to_string())};
   // Unlike a sum, a weight has no noise to be rounded off.
-  if (change.weight) line += fmt::format("{}{}", separator, *change.weight);
+  if (change.weight) fields.push_back(fmt::format("{}", *change.weight));
+  if (!change.type.empty()) fields.push_back("type=" + as_in_workload(change.type));
+  if (change.key) fields.push_back("key=" + as_in_workload(change.key->to_string()));
+  // A workload takes a line that has a tab, even in quotes, to be separated by tabs.
+  const auto has_tab = [](const std::string& field) {
+    return field.find('\t') != std::string::npos;
+  };
+  const char separator = std::ranges::any_of(fields, has_tab) ? '\t' : ' ';
+  std::string line = change.kind == OperationKind::add_edge ? "A" : "D";
+  for (const std::string& field : fields) line += separator + field;
   return line + '\n';
 }
 

@@ -1,5 +1,6 @@
 #include "tools/gspdb/drawing.hpp"
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -67,16 +68,20 @@ std::vector<Edge> whole_paths_within(const std::vector<Edge>& edges, const NodeI
 }
 
 std::string attributes_of(const Drawing& drawing, const Edge& step) {
-  const Cost weight = drawing.narrowed.weight(step.from, step.to).value_or(0);
-  const bool is_against = (drawing.options.reverse && !drawing.options.ignore_direction) ||
-                          drawing.view.weight(step.from, step.to) != weight;
-  std::string text = is_against ? "dir=back" : "";
-  if (drawing.view.weighted())
-    text += fmt::format("{}label=\"{}\"", text.empty() ? "" : ", ", cost_text(weight));
+  const EdgeInfo edge = drawing.narrowed.edges_between(step.from, step.to).at(0);
+  std::string text = runs_against(edge, drawing.view, drawing.options) ? "dir=back" : "";
+  std::string label = edge.type.empty() ? "" : dot_label(edge.type);
+  if (edge.weight) label += (label.empty() ? "" : ", ") + cost_text(*edge.weight);
+  if (!label.empty()) text += fmt::format("{}label=\"{}\"", text.empty() ? "" : ", ", label);
   return text.empty() ? text : " [" + text + "]";
 }
 
 }  // namespace
+
+bool runs_against(const EdgeInfo& step, const View& view, const PathOptions& options) {
+  if (!options.ignore_direction) return options.reverse;
+  return std::ranges::count(view.edges_between(step.from, step.to), step) == 0;
+}
 
 void draw(const Drawing& drawing, std::vector<Edge> steps, Console& console) {
   console.print(

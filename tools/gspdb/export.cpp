@@ -10,6 +10,7 @@ enum class FileFormat { edge_list, graphml };
 
 struct Export {
   DatabaseArguments database;
+  PathOptions types;
   Format format = Format::plain;
   std::optional<FileFormat> file_format;
 };
@@ -17,21 +18,15 @@ struct Export {
 int run(const Export& arguments, Console& console) {
   if (arguments.file_format && arguments.format != Format::plain)
     throw UsageError("--format does not go with --csv or --json");
-  const View view = arguments.database.view(console);
+  const View view = arguments.database.view(console).narrowed(arguments.types);
   if (arguments.format == Format::plain) {
     const auto print = [&](std::string_view text) { console.print(text); };
     arguments.file_format == FileFormat::graphml ? view.export_graphml(print)
                                                  : view.export_edges(print);
     return 0;
   }
-  std::vector<std::string> columns{"source", "target"};
-  if (view.weighted()) columns.emplace_back("weight");
-  Table table(console, arguments.format, columns);
-  view.for_each_edge([&](const NodeId& from, const NodeId& to) {
-    table.node(from).node(to);
-    if (view.weighted()) table.weight(view.weight(from, to).value_or(0));
-    table.end_row();
-  });
+  Table table(console, arguments.format, edge_columns(view));
+  view.for_each_edge_info([&](const EdgeInfo& edge) { table.edge(edge).end_row(); });
   table.end();
   return 0;
 }
@@ -44,6 +39,7 @@ Command export_command() {
           "Print the edges as a graph file that load reads back",
           "gspdb export g.lmdb --at 1 | gzip > first.tsv.gz",
           {arguments->database.path_argument(), arguments->database.at_option(),
+           type_option(arguments->types), avoid_type_option(arguments->types),
            enum_option<FileFormat>("--format", "The format of graph file (default: edge-list)",
                                    {"edge-list", "graphml"}, arguments->file_format),
            csv_flag(arguments->format), json_flag(arguments->format)},

@@ -12,7 +12,7 @@ struct HistoryArguments {
   DatabaseArguments database;
   std::string from;
   std::string to;
-  QueryOptions query;
+  PathOptions options;
   bool svg = false;
   Format format = Format::plain;
 };
@@ -23,7 +23,8 @@ int run(const HistoryArguments& arguments, Console& console) {
   const Database database = arguments.database.open(console);
   const Info info = database.info();
   const Edge ends{node_named(arguments.from, info.ids), node_named(arguments.to, info.ids)};
-  const std::vector<DistanceChange> changes = database.history(ends.from, ends.to, arguments.query);
+  const std::vector<DistanceChange> changes =
+      database.narrowed_history(ends.from, ends.to, arguments.options);
   if (arguments.svg) {
     console.print(chart_of(ends, changes, info));
     return 0;
@@ -46,7 +47,8 @@ Command history_command() {
           "List every change in the distance between two nodes",
           "gspdb history g.lmdb 1 3\n  gspdb history g.lmdb 1 3 --svg > distance.svg",
           {history->database.path_argument(), required("FROM", "A node", history->from),
-           required("TO", "A node", history->to), hops_option(history->query.hops),
+           required("TO", "A node", history->to), hops_option(history->options.hops),
+           type_option(history->options), avoid_type_option(history->options),
            flag("--svg", "Draw a chart instead", history->svg), csv_flag(history->format),
            json_flag(history->format)},
           [history](Console& console) { return run(*history, console); },

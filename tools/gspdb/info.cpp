@@ -24,11 +24,18 @@ Json as_json(const Info& info) {
                        {"bytes", index.bytes},
                        {"reason", index.reason}});
   }
+  Json types = Json::object();
+  // They are distinct, and looking each up first would take quadratic time.
+  for (const auto& [name, edges] : info.types)
+    types.get_ref<Json::object_t&>().emplace_back(name, edges);
   return {{"nodes", info.nodes},
           {"edges", info.edges},
           {"ids", kind_name(info.ids)},
           {"weighted", info.weighted},
           {"undirected", info.undirected},
+          {"typed", info.typed},
+          {"keyed", info.keyed},
+          {"types", std::move(types)},
           {"version", info.version.number()},
           {"oldest_version", info.oldest_version.number()},
           {"timed", info.timed},
@@ -45,16 +52,30 @@ Json as_json(const Info& info) {
           {"indexes", std::move(indexes)}};
 }
 
+// The commonest few.
+std::string line_of_types(const Info& info) {
+  constexpr std::size_t kMostListed = 8;
+  if (!info.typed) return "";
+  std::string line = fmt::format("types    {}", info.types.size());
+  for (std::size_t index = 0; index < std::min(info.types.size(), kMostListed); ++index) {
+    const auto& [name, edges] = info.types[index];
+    line +=
+        fmt::format("{}{} ({})", index == 0 ? ": " : ", ", printable(shortened(name, 60)), edges);
+  }
+  return line + (info.types.size() > kMostListed ? ", ...; --json lists all\n" : "\n");
+}
+
 std::string as_text(const Info& info) {
   std::string text = fmt::format(
-      "nodes    {} ({} ids)\nedges    {}{}{}\nversion  {} (oldest retained: {})\ntime     {} "
+      "nodes    {} ({} ids)\nedges    {}{}{}{}\n{}version  {} (oldest retained: {})\ntime     {} "
       "(oldest retained: {})\n"
       "store    {}, format {}, {} in the log\n",
       info.nodes, kind_name(info.ids), info.edges, info.weighted ? ", weighted" : "",
+      info.keyed ? ", with keys" : "",
       info.undirected ? ", kept undirected and counted in both directions" : "",
-      info.version.number(), info.oldest_version.number(), shown(info.time, info.timed),
-      shown(info.oldest_time, info.timed), bytes_text(info.store_bytes), info.format,
-      counted(info.log_changes, "change"));
+      line_of_types(info), info.version.number(), info.oldest_version.number(),
+      shown(info.time, info.timed), shown(info.oldest_time, info.timed),
+      bytes_text(info.store_bytes), info.format, counted(info.log_changes, "change"));
   if (info.upkeep_running) {
     text += "upkeep   a new index is being built\n";
   } else if (info.index_version && !info.pending_upkeep.empty()) {

@@ -87,9 +87,11 @@ void show_preview(const LoadReport& report, const Load& load, Console& console) 
     console.print(printable(decisions(file, report)) + '\n');
   for (std::size_t index = 0; index < report.first_edges.size(); ++index) {
     const auto& [from, to] = report.first_edges[index];
-    const std::string weight =
-        report.weighted ? ", weight " + cost_text(report.first_weights[index]) : "";
-    console.print(fmt::format("  {} -> {}{}\n", shown(from), shown(to), weight));
+    std::string more;
+    if (report.typed) more += ", type " + printable(report.first_types[index]);
+    if (report.keyed) more += ", key " + shown(report.first_keys[index]);
+    if (report.weighted) more += ", weight " + cost_text(report.first_weights[index]);
+    console.print(fmt::format("  {} -> {}{}\n", shown(from), shown(to), more));
   }
   if (report.edges + report.duplicates > report.first_edges.size()) console.print("  ...\n");
   console.print(counts(report, load) + "; nothing was stored\n");
@@ -145,7 +147,7 @@ Command load_command() {
        flag("--force", "Let that remove more than half of the edges", load->options.force),
        flag("--preview", "Show the decisions and the first edges, and store nothing",
             load->options.preview),
-       flag("--skip-missing", "Leave out rows that lack an end, a time or a finite weight",
+       flag("--skip-missing", "Leave out rows that lack an end, time, type, key or finite weight",
             read.skip_missing),
        flag("--keep-isolated", "Store the nodes that a file declares without an edge",
             load->options.keep_isolated),
@@ -158,6 +160,8 @@ Command load_command() {
             load->options.keep_undirected),
        flag("--weighted", "Keep each edge's weight, and follow weights in queries",
             load->options.weighted),
+       flag("--typed", "Keep each edge's type, so that paths can keep to some",
+            load->options.typed),
        enum_option<IdKind>("--ids", "The kind of node id (default: detected)", {"integer", "name"},
                            read.ids),
        {Argument::Form::option, "--delimiter", "CHARACTER",
@@ -168,6 +172,9 @@ Command load_command() {
        text_option("--source-column", "COLUMN", "A name, or a number from 1", read.source_column),
        text_option("--target-column", "COLUMN", "A name, or a number from 1", read.target_column),
        text_option("--weight-column", "COLUMN", "Likewise; implies --weighted", read.weight_column),
+       text_option("--type-column", "COLUMN", "Likewise; implies --typed", read.type_column),
+       text_option("--key-column", "COLUMN", "Likewise; keeps your own id for each edge",
+                   read.key_column),
        text_option("--time-column", "COLUMN", "Likewise; makes a version for each time",
                    read.time_column),
        text_option("--end-column", "COLUMN",

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <map>
 #include <memory>
 
 #include <fmt/format.h>
@@ -33,6 +35,31 @@ void print_versions(const Database& database, Format format, Console& console) {
   table.end();
 }
 
+struct EdgeEvent {
+  Version version;
+  std::string_view name;
+  const EdgeLifetime* life;
+};
+
+// In order. An edge that ends and starts again in one version has only got a new weight.
+std::vector<EdgeEvent> events_of(const std::vector<EdgeLifetime>& history) {
+  std::vector<EdgeEvent> events;
+  std::map<std::pair<std::string, std::optional<NodeId>>, std::size_t> last_removal;
+  for (const EdgeLifetime& life : history) {
+    const auto removal = last_removal.find({life.type, life.key});
+    if (removal != last_removal.end() && events[removal->second].version == life.added) {
+      events[removal->second] = {life.added, "reweighted", &life};
+    } else {
+      events.push_back({life.added, "added", &life});
+    }
+    if (!life.removed) continue;
+    last_removal[{life.type, life.key}] = events.size();
+    events.push_back({*life.removed, "removed", &life});
+  }
+  std::ranges::stable_sort(events, {}, &EdgeEvent::version);
+  return events;
+}
+
 void print_edge(const Database& database, const std::vector<std::string>& ends, Format format,
                 Console& console) {
   const Info info = database.info();
@@ -45,24 +72,19 @@ void print_edge(const Database& database, const std::vector<std::string>& ends, 
   }
   const std::vector<VersionInfo> versions = database.log();
   std::vector<std::string> columns{"version", "time", "event"};
-  if (history.front().weight) columns.emplace_back("weight");
+  if (info.typed) columns.emplace_back("type");
+  if (info.keyed) columns.emplace_back("key");
+  if (info.weighted) columns.emplace_back("weight");
   Table table(console, format, columns, Table::Header::shown);
-  const auto print_event = [&](Version version, std::string_view event,
-                               std::optional<Cost> weight) {
+  for (const auto& [version, name, life] : events_of(history)) {
     const std::uint64_t index = version.number() - versions.front().version.number();
     table.number(version.number());
     index < versions.size() ? table.word(shown(versions[index].time, info.timed)) : table.unknown();
-    table.word(event);
-    if (weight) table.cost(*weight);
+    table.word(name);
+    if (info.typed) table.node(life->type);
+    if (life->key) table.node(*life->key);
+    if (life->weight) table.cost(*life->weight);
     table.end_row();
-  };
-  const auto goes_on = [&](std::size_t index) {
-    return index + 1 < history.size() && history[index].removed == history[index + 1].added;
-  };
-  for (std::size_t index = 0; index < history.size(); ++index) {
-    const EdgeLifetime& life = history[index];
-    print_event(life.added, index != 0 && goes_on(index - 1) ? "reweighted" : "added", life.weight);
-    if (life.removed && !goes_on(index)) print_event(*life.removed, "removed", life.weight);
   }
   table.end();
 }
@@ -81,7 +103,7 @@ Command log_command() {
   const auto log = std::make_shared<Log>();
   const auto add_end = [log](const std::string& end) { log->ends.push_back(end); };
   return {"log",
-          "List the versions, or the history of one edge",
+          "List the versions, or the history of the edges between two nodes",
           "gspdb log g.lmdb 3 4",
           {log->database.path_argument(),
            {Argument::Form::optional, "FROM", "", "The edge's source", add_end},

@@ -9,11 +9,13 @@ namespace {
 struct NodesArguments {
   DatabaseArguments database;
   std::string text;
+  PathOptions types;
   Format format = Format::plain;
 };
 
 int run(const NodesArguments& arguments, Console& console) {
-  const std::vector<NodeInfo> nodes = arguments.database.view(console).nodes(arguments.text);
+  const std::vector<NodeInfo> nodes =
+      arguments.database.view(console).narrowed(arguments.types).nodes(arguments.text);
   if (nodes.empty() && !arguments.text.empty())
     console.note("no node's id holds '" + arguments.text + "'");
   // A person needs to be told which degree is which.
@@ -37,6 +39,8 @@ Command nodes_command() {
            {Argument::Form::optional, "TEXT", "", "Only those whose id holds this, in any case",
             [nodes](const std::string& text) { nodes->text = text; }},
            nodes->database.at_option(),
+           type_option(nodes->types),
+           avoid_type_option(nodes->types),
            csv_flag(nodes->format),
            json_flag(nodes->format)},
           [nodes](Console& console) { return run(*nodes, console); },

@@ -21,6 +21,7 @@ struct PathRequest {
   std::optional<std::uint64_t> best;
   bool count = false;
   bool dot = false;
+  bool edges = false;
   std::uint64_t most_edges = 500;
   Format format = Format::plain;
 };
@@ -29,6 +30,9 @@ void check_usage(const PathRequest& request) {
   if (request.all && request.best) throw UsageError("give --all or --best, not both");
   if (request.dot && (request.count || request.format != Format::plain))
     throw UsageError("--dot draws the paths, so it does not go with --count or --json");
+  if (request.edges && (request.dot || request.count))
+    throw UsageError("--edges lists a path's edges, so it does not go with --dot or --count");
+  if (request.format == Format::csv && !request.edges) throw UsageError("--csv goes with --edges");
 }
 
 // Says what would make a route, if anything.
@@ -49,52 +53,104 @@ std::string describe_no_route(const PathRequest& request, const View& view, cons
     options.avoid_edges.clear();
     if (shortest(ends.from, ends.to)) return text + " that keeps off what is avoided";
   }
+  if (!options.types.empty() || !options.avoid_types.empty()) {
+    options.types.clear();
+    options.avoid_types.clear();
+    return text + " along those types" +
+           (shortest(ends.from, ends.to) ? ", though others have one" : "");
+  }
   const bool leads_back =
       options.reverse ? view.reachable(ends.from, ends.to) : view.reachable(ends.to, ends.from);
   return text + (leads_back ? ", though there is one the other way" : "");
 }
 
-std::string json_of(const FoundPath& path, Console& console) {
-  return fmt::format(R"({{"distance": {}, "nodes": {}}})", cost_text(path.distance),
-                     json_ids(path.nodes, console));
-}
+// Prints paths that were found with these options. All three must outlive it.
+class PathPrinter {
+ public:
+  PathPrinter(const View& view, const PathOptions& options, Console& console)
+      : view_(view), narrowed_(view.narrowed(options)), options_(options), console_(console) {}
 
-void print_line(const FoundPath& path, bool is_reversed, Console& console) {
-  for (const NodeId& node : path.nodes) {
-    console.print(shown(node));
-    console.print(&node == &path.nodes.back() ? "\n" : is_reversed ? " <- " : " -> ");
+  [[nodiscard]] std::string json_of(const FoundPath& path) const {
+    std::vector<NodeId> types;
+    std::vector<NodeId> keys;
+    for (const EdgeInfo& edge : view_.typed() || view_.keyed() ? edges_of(path) : Edges()) {
+      if (view_.typed()) types.emplace_back(edge.type);
+      if (edge.key) keys.push_back(*edge.key);
+    }
+    return fmt::format(R"({{"distance": {}, "nodes": {}{}{}}})", cost_text(path.distance),
+                       json_ids(path.nodes, console_),
+                       view_.typed() ? R"(, "types": )" + json_ids(types, console_) : "",
+                       view_.keyed() ? R"(, "keys": )" + json_ids(keys, console_) : "");
   }
-}
 
-void print_one(const FoundPath& path, const View& view, const PathOptions& options,
-               Console& console) {
-  print_line(path, options.reverse, console);
-  console.flush();
-  const View narrowed = view.narrowed(options);
-  Cost cost = 0;
-  for (std::size_t step = 1; step < path.nodes.size(); ++step)
-    cost += narrowed.weight(path.nodes[step - 1], path.nodes[step]).value_or(0);
-  console.note(counted(path.nodes.size() - 1, "hop") +
-               (view.weighted() ? ", cost " + cost_text(cost) : ""));
-}
-
-void print_list(const PathRequest& request, FoundPath first, Paths& rest, bool is_reversed,
-                Console& console) {
-  const bool is_json = request.format == Format::json;
-  const std::string shortest = cost_text(first.distance);
-  std::string longest;
-  std::uint64_t count = 0;
-  for (std::optional<FoundPath> path = std::move(first); path; path = rest.next(), ++count) {
-    is_json ? console.print((count == 0 ? "[\n  " : ",\n  ") + json_of(*path, console))
-            : print_line(*path, is_reversed, console);
-    longest = cost_text(path->distance);
-    if (request.best) console.flush();  // The next may take a while.
+  void print_one(const FoundPath& path) const {
+    print_line(path);
+    console_.flush();
+    Cost cost = 0;
+    for (const EdgeInfo& edge : edges_of(path)) cost += edge.weight.value_or(0);
+    console_.note(counted(path.nodes.size() - 1, "hop") +
+                  (view_.weighted() ? ", cost " + cost_text(cost) : ""));
   }
-  if (is_json) return console.print("\n]\n");
-  console.flush();
-  console.note(counted(count, "path") + ", distance " + shortest +
-               (longest == shortest ? "" : " to " + longest));
-}
+
+  void print_list(const PathRequest& request, FoundPath first, Paths& rest) const {
+    const bool is_json = request.format == Format::json;
+    const std::string shortest = cost_text(first.distance);
+    std::string longest;
+    std::uint64_t count = 0;
+    for (std::optional<FoundPath> path = std::move(first); path; path = rest.next(), ++count) {
+      is_json ? console_.print((count == 0 ? "[\n  " : ",\n  ") + json_of(*path))
+              : print_line(*path);
+      longest = cost_text(path->distance);
+      if (request.best) console_.flush();  // The next may take a while.
+    }
+    if (is_json) return console_.print("\n]\n");
+    console_.flush();
+    console_.note(counted(count, "path") + ", distance " + shortest +
+                  (longest == shortest ? "" : " to " + longest));
+  }
+
+  // Of a list, each row starts with the number of its path.
+  void print_edges(const PathRequest& request, FoundPath first, Paths& rest) const {
+    std::vector<std::string> columns = edge_columns(view_);
+    if (request.wants_list()) columns.insert(columns.begin(), "path");
+    Table table(console_, request.format, columns);
+    std::uint64_t number = 1;
+    for (std::optional<FoundPath> path = std::move(first); path; path = rest.next(), ++number) {
+      for (const EdgeInfo& edge : edges_of(*path)) {
+        if (request.wants_list()) table.number(number);
+        table.edge(edge).end_row();
+      }
+    }
+    table.end();
+  }
+
+ private:
+  using Edges = std::vector<EdgeInfo>;
+
+  [[nodiscard]] Edges edges_of(const FoundPath& path) const {
+    return narrowed_.edges_along(path.nodes);
+  }
+
+  // A type says something only with its direction, so each such arrow points as its edge does.
+  [[nodiscard]] std::string arrow_for(const EdgeInfo& edge) const {
+    const std::string type = printable(edge.type);
+    return runs_against(edge, view_, options_) ? " <-[" + type + "]- " : " -[" + type + "]-> ";
+  }
+
+  void print_line(const FoundPath& path) const {
+    const Edges edges = view_.typed() ? edges_of(path) : Edges();
+    for (std::size_t step = 0; step + 1 < path.nodes.size(); ++step) {
+      console_.print(shown(path.nodes[step]));
+      console_.print(view_.typed() ? arrow_for(edges[step]) : options_.reverse ? " <- " : " -> ");
+    }
+    console_.print(shown(path.nodes.back()) + '\n');
+  }
+
+  const View& view_;
+  View narrowed_;
+  const PathOptions& options_;
+  Console& console_;
+};
 
 int run(const PathRequest& request, Console& console) {
   check_usage(request);
@@ -121,14 +177,17 @@ int run(const PathRequest& request, Console& console) {
                 fmt::format("the path has {} edges, and a drawing at most {}; raise --max-edges",
                             first->nodes.size() - 1, request.most_edges));
   }
-  if (request.dot) {
+  const PathPrinter printer(view, options, console);
+  if (request.edges) {
+    printer.print_edges(request, std::move(*first), paths);
+  } else if (request.dot) {
     draw({view, view.narrowed(options), options, ends, request.most_edges}, paths.edges(), console);
   } else if (request.wants_list()) {
-    print_list(request, std::move(*first), paths, options.reverse, console);
+    printer.print_list(request, std::move(*first), paths);
   } else if (request.format == Format::json) {
-    console.print(json_of(*first, console) + "\n");
+    console.print(printer.json_of(*first) + "\n");
   } else {
-    print_one(*first, view, options, console);
+    printer.print_one(*first);
   }
   return 0;
 }
@@ -145,11 +204,12 @@ Command path_command() {
                flag("--all", "Every shortest path, one a line", path->all),
                number_option("--best", "K", "The K shortest paths that repeat no node", 1,
                              UINT32_MAX, [path](std::uint64_t count) { path->best = count; }),
+               flag("--edges", "A row for each step, with any type, key and weight", path->edges),
                flag("--count", "Only the number of shortest paths, exactly", path->count),
                flag("--dot", "Draw all shortest paths, or the best K, for Graphviz", path->dot),
                number_option("--max-edges", "N", "The most edges that --dot draws (default 500)", 1,
                              UINT32_MAX, [path](std::uint64_t count) { path->most_edges = count; }),
-               json_flag(path->format)}),
+               csv_flag(path->format), json_flag(path->format)}),
           [path](Console& console) { return run(*path, console); }};
 }
 

@@ -39,7 +39,9 @@ std::vector<Argument> PathArguments::after(std::vector<Argument> own) {
                [this](const std::string& node) { avoided_nodes_.push_back(node); }},
               {Argument::Form::repeated_pair, "--avoid-edge", "FROM TO",
                "Keep off this edge; may be repeated",
-               [this](const std::string& end) { avoided_ends_.push_back(end); }}});
+               [this](const std::string& end) { avoided_ends_.push_back(end); }},
+              type_option(options_),
+              avoid_type_option(options_)});
   return own;
 }
 

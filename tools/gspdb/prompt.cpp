@@ -20,7 +20,7 @@ std::string history_file() {
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
-void print_help(bool weighted, Console& console) {
+void print_help(bool weighted, const std::string& tag, Console& console) {
   for (const char* line :
        {"Q u v    the distance from u to v, or -1", "R u v    1 if there is a path, else 0",
         "P u v    one shortest path",
@@ -32,6 +32,7 @@ void print_help(bool weighted, Console& console) {
         "Ctrl-R bring back earlier lines, and Ctrl-C clears the line."}) {
     console.tell(line);
   }
+  if (!tag.empty()) console.tell("Here A ends in" + tag + ". So may D, to delete only such edges.");
 }
 
 std::string lowered(std::string text) {
@@ -118,22 +119,24 @@ bool is_one_of(std::string_view line, std::initializer_list<std::string_view> wo
 
 Input open_prompt(const std::string& terminal, std::function<View()> view, Console& console) {
   const bool weighted = view().weighted();
+  const std::string tag =
+      std::string(view().typed() ? " type=T" : "") + (view().keyed() ? " key=K" : "");
   console.note(
-      fmt::format("Q u v: distance   P u v: path   A u v{}: add   D u v: delete   help   quit",
-                  weighted ? " w" : ""));
+      fmt::format("Q u v: distance   P u v: path   A u v{}{}: add   D u v: delete   help   quit",
+                  weighted ? " w" : "", tag));
   const auto must_stop = console.hooks().interrupted;
   const auto editor = std::make_shared<LineEditor>(LineEditor::Settings{
       terminal, history_file(),
       [view = std::move(view)](std::string_view line) { return complete_name(view(), line); },
       must_stop});
   return Input::from_prompt(
-      [editor, weighted, must_stop, &console]() -> std::optional<std::string> {
+      [editor, weighted, tag, must_stop, &console]() -> std::optional<std::string> {
         std::optional<std::string> line = editor->read_line();
         if (must_stop()) throw Error(ErrorCode::interrupted, "interrupted");
         if (!line || is_one_of(*line, {"quit", "exit", "\\q", ".quit"})) return std::nullopt;
         if (!is_one_of(*line, {"help", "h", "?", ".help"}) && !line->starts_with("help "))
           return line;
-        print_help(weighted, console);
+        print_help(weighted, tag, console);
         return "";
       });
 }

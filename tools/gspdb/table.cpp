@@ -46,6 +46,14 @@ Argument json_flag(Format& format) {
   return format_flag("--json", "Print JSON", Format::json, format);
 }
 
+std::vector<std::string> edge_columns(const View& view) {
+  std::vector<std::string> columns{"source", "target"};
+  if (view.typed()) columns.emplace_back("type");
+  if (view.keyed()) columns.emplace_back("key");
+  if (view.weighted()) columns.emplace_back("weight");
+  return columns;
+}
+
 Table::Table(Console& console, Format format, std::vector<std::string> columns, Header header)
     : console_(console), format_(format), columns_(std::move(columns)) {
   if (columns_.empty() || format == Format::json ||
@@ -75,6 +83,13 @@ Table& Table::node(const NodeId& id) {
   cell("");
   append_field(row_, id.name());
   return *this;
+}
+
+Table& Table::edge(const EdgeInfo& edge) {
+  node(edge.from).node(edge.to);
+  if (!edge.type.empty()) node(edge.type);
+  if (edge.key) node(*edge.key);
+  return edge.weight ? weight(*edge.weight) : *this;
 }
 
 Table& Table::cost(Cost value) {

@@ -15,6 +15,9 @@ enum class Format { plain, csv, json };
 Argument csv_flag(Format& format);
 Argument json_flag(Format& format);
 
+// The source, the target, and each of type, key and weight that the database has.
+std::vector<std::string> edge_columns(const View& view);
+
 // Plain rows are separated by tabs. In JSON the table is an array, with an object for each row.
 class Table {
  public:
@@ -26,6 +29,8 @@ class Table {
         Header header = Header::hidden);
 
   Table& node(const NodeId& id);
+  // The cells for edge_columns().
+  Table& edge(const EdgeInfo& edge);
   Table& number(std::uint64_t value) { return cell(std::to_string(value)); }
   Table& cost(Cost value);  // Infinity is -1, or null in JSON.
   // Unlike a sum, a weight has no noise to be rounded off.
