@@ -51,6 +51,24 @@ struct type_caster<gspdb::Version> {
   }
 };
 
+// As a plain tuple, for gspdb.EdgeInfo.
+template <>
+struct type_caster<gspdb::EdgeInfo> {
+  using Value = gspdb::EdgeInfo;
+  using Tuple = std::tuple<gspdb::NodeId, gspdb::NodeId, std::optional<std::string>,
+                           std::optional<gspdb::NodeId>, std::optional<gspdb::Cost>>;
+  static constexpr auto Name = make_caster<Tuple>::Name;  // NOLINT(*-identifier-naming)
+  template <class T>
+  using Cast = movable_cast_t<T>;
+
+  static handle from_cpp(Value edge, rv_policy policy, cleanup_list* cleanup) noexcept {
+    auto type = edge.type.empty() ? std::nullopt : std::optional(std::move(edge.type));
+    return make_caster<Tuple>::from_cpp(Tuple(std::move(edge.from), std::move(edge.to),
+                                              std::move(type), std::move(edge.key), edge.weight),
+                                        policy, cleanup);
+  }
+};
+
 }  // namespace nanobind::detail
 
 namespace gspdb::python {
@@ -124,6 +142,9 @@ inline Strategy strategy_named(const std::string& name) {
 
 // Hands each piece of text to a Python function, from a call that runs without the GIL.
 std::function<void(std::string_view)> text_writer(nb::handle write);
+
+// By name, the commonest first.
+nb::typed<nb::dict, std::string, std::uint64_t> counts_of(const std::vector<TypeInfo>& types);
 
 // For in_python_terms(), in gspdb/_errors.py.
 nb::list parts_for_python(const std::vector<MessagePart>& parts);

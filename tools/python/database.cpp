@@ -51,6 +51,14 @@ void add_operation(Workload& workload, OperationKind kind, nb::handle source, nb
   workload.operations.push_back({kind, std::move(from), std::move(to), weight});
 }
 
+// The same with a type, unless that is empty, and with a key, unless that is None.
+void add_tagged(Workload& workload, OperationKind kind, nb::handle source, nb::handle target,
+                std::optional<Cost> weight, std::string type, std::optional<std::string> key) {
+  add_operation(workload, kind, source, target, weight);
+  workload.operations.back().type = std::move(type);
+  if (key) workload.operations.back().key = std::move(*key);
+}
+
 // As the View's function of the same name gives it.
 nb::object answer_to(OperationKind kind, const Answer& answer) {
   if (kind == OperationKind::reachable) return nb::cast(answer.reachable);
@@ -87,23 +95,24 @@ Version version_at(const Database& database, const std::string& time) {
   return database.version_at(parse_time(time, DateAlone::end_of_day));
 }
 
-nb::list history_of(const Database& database, nb::handle source, nb::handle target, bool hops) {
+nb::list history_of(const Database& database, nb::handle source, nb::handle target,
+                    const PathOptions& options) {
   const Edge ends{node_id(source), node_id(target)};
   nb::list rows;
   for (const auto& [version, time, distance] :
-       without_gil([&] { return database.history(ends.from, ends.to, {.hops = hops}); }))
+       without_gil([&] { return database.narrowed_history(ends.from, ends.to, options); }))
     rows.append(nb::make_tuple(version, utc_datetime(time), distance));
   return rows;
 }
 
 // The edges to add, and those to remove.
-std::pair<nb::list, nb::list> diff_of(const Database& database, Version from, Version to) {
-  const WriteBatch changes = without_gil([&] { return database.diff(from, to); });
-  std::pair<nb::list, nb::list> edges;
+using Edges = std::vector<EdgeInfo>;
+std::pair<Edges, Edges> diff_of(const Database& database, Version from, Version to) {
+  const WriteBatch changes = database.diff(from, to);
+  std::pair<Edges, Edges> edges;
   for (const Operation& change : changes.operations()) {
-    (change.kind == OperationKind::add_edge ? edges.first : edges.second)
-        .append(change.weight ? nb::tuple(nb::make_tuple(change.from, change.to, *change.weight))
-                              : nb::tuple(nb::make_tuple(change.from, change.to)));
+    (adds_edge(change.kind) ? edges.first : edges.second)
+        .push_back({change.from, change.to, change.type, change.key, change.weight});
   }
   return edges;
 }
@@ -123,7 +132,9 @@ void bind_database(nb::module_& module) {
       .value("set_weight", OperationKind::set_weight);
   nb::class_<Workload>(module, "Workload")
       .def(nb::init<>())
-      .def("add", add_operation, "kind"_a, "source"_a.none(), "target"_a.none(), "weight"_a.none());
+      .def("add", add_operation, "kind"_a, "source"_a.none(), "target"_a.none(), "weight"_a.none())
+      .def("add_tagged", add_tagged, "kind"_a, "source"_a.none(), "target"_a.none(),
+           "weight"_a.none(), "type"_a, "key"_a.none());
 
   const nb::class_<RunOptions> run_options(module, "RunOptions");
   module.def("run_options", make_run_options, "at"_a.none(), "dry_run"_a, "strict"_a, "hops"_a,
@@ -171,8 +182,8 @@ void bind_database(nb::module_& module) {
                                            const NodeId& to) { return database.log(from, to); }),
            "source"_a.none(), "target"_a.none())
       .def("version_at", version_at, WithoutGil())
-      .def("history", history_of, "source"_a.none(), "target"_a.none(), "hops"_a)
-      .def("diff", diff_of)
+      .def("history", history_of, "source"_a.none(), "target"_a.none(), "options"_a)
+      .def("diff", diff_of, WithoutGil())
       .def("check", &Database::check, WithoutGil())
       .def("backup_at", &Database::backup_at, WithoutGil())
       .def("backup", &Database::backup, WithoutGil());
@@ -187,14 +198,18 @@ void bind_database(nb::module_& module) {
       "path"_a, "read_only"_a, "busy_timeout"_a, "threads"_a, "upkeep"_a.none(), WithoutGil());
   module.def(
       "create",
-      [](const fs::path& path, const std::string& ids, bool weighted, bool undirected,
-         double busy_timeout, unsigned threads, const std::optional<std::string>& upkeep) {
+      [](const fs::path& path, const std::string& ids, bool weighted, bool undirected, bool typed,
+         const std::optional<std::string>& keys, double busy_timeout, unsigned threads,
+         const std::optional<std::string>& upkeep) {
         return Database::create(
-            path, GraphKind{id_kind_named(ids), weighted, undirected},
+            path,
+            GraphKind{id_kind_named(ids), weighted, undirected, typed,
+                      keys ? std::optional(value_named<IdKind>(*keys, "keys", {"integer", "name"}))
+                           : std::nullopt},
             {false, from_seconds(busy_timeout), python_hooks(), threads, upkeep_named(upkeep)});
       },
-      "path"_a, "ids"_a, "weighted"_a, "undirected"_a, "busy_timeout"_a, "threads"_a,
-      "upkeep"_a.none(), WithoutGil());
+      "path"_a, "ids"_a, "weighted"_a, "undirected"_a, "typed"_a, "keys"_a.none(), "busy_timeout"_a,
+      "threads"_a, "upkeep"_a.none(), WithoutGil());
 }
 
 }  // namespace gspdb::python

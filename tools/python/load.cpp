@@ -25,7 +25,9 @@ LoadOptions load_options(const nb::dict& given) {
                    .weight_column = word("weight_column"),
                    .time_column = word("time_column"),
                    .end_column = word("end_column"),
-                   .node_name = word("node_name")};
+                   .node_name = word("node_name"),
+                   .type_column = word("type_column"),
+                   .key_column = word("key_column")};
   if (text("ids")) read.ids = id_kind_named(word("ids"));
   if (text("delimiter")) read.delimiter = word("delimiter")[0];
   if (text("format"))
@@ -47,7 +49,8 @@ LoadOptions load_options(const nb::dict& given) {
       .expire = length("expire"),
       .force = flag("force"),
       .threads = nb::cast<unsigned>(given["threads"]),
-      .keep_isolated = flag("keep_isolated")};
+      .keep_isolated = flag("keep_isolated"),
+      .typed = flag("typed")};
 }
 
 // For an item of a list from loadable(), in gspdb/_columns.py. It refers to the item's text.

@@ -69,6 +69,8 @@ void bind_paths(nb::module_& module) {
       .def_rw("reverse", &PathOptions::reverse)
       .def_rw("ignore_direction", &PathOptions::ignore_direction)
       .def_rw("hops", &PathOptions::hops)
+      .def_rw("types", &PathOptions::types)
+      .def_rw("avoid_types", &PathOptions::avoid_types)
       .def_rw("threads", &PathOptions::threads)
       .def("avoid",
            [](PathOptions& options, const nb::list& nodes) { options.avoid = node_ids(nodes); })

@@ -9,6 +9,7 @@ namespace gspdb::python {
 
 // For each struct that is no Python class: its members.
 inline auto members_of(Edge& edge) { return std::tie(edge.from, edge.to); }
+inline auto members_of(TypeInfo& type) { return std::tie(type.name, type.edges); }
 inline auto members_of(MessagePart& part) { return std::tie(part.text, part.option, part.value); }
 
 template <class Value>
@@ -43,6 +44,10 @@ void restore(Value& value, nb::handle state) {
     value.assign(nb::cast<nb::bytes>(state).c_str(), nb::len(state));
   } else if constexpr (std::is_same_v<Value, std::vector<Edge>>) {  // An Edge has no empty value.
     for (const nb::handle ends : state) value.push_back({node_id(ends[0]), node_id(ends[1])});
+  } else if constexpr (std::is_same_v<Value, std::vector<NodeId>>) {  // Nor has a NodeId.
+    for (const nb::handle id : state) value.push_back(node_id(id));
+  } else if constexpr (std::is_same_v<Value, std::optional<NodeId>>) {
+    if (!state.is_none()) value = node_id(state);
   } else if constexpr (requires { value.has_value(); }) {
     if (!state.is_none()) restore(value.emplace(), state);
   } else if constexpr (requires { value.capacity(); }) {

@@ -10,8 +10,9 @@ std::string show_attributes(nb::handle self) {
   std::string fields;
   for (const nb::handle key : self.type().attr("__dict__")) {
     const auto name = nb::cast<std::string>(key);
-    // Without weights, a lifetime looks as it did in the first release.
-    if (name.starts_with('_') || (name == "weight" && self.attr(key).is_none())) continue;
+    // Without these, a lifetime looks as it did in the first release.
+    const bool is_optional = name == "weight" || name == "type" || name == "key";
+    if (name.starts_with('_') || (is_optional && self.attr(key).is_none())) continue;
     fields += (fields.empty() ? "" : ", ") + name + "=" + nb::repr(self.attr(key)).c_str();
   }
   return nb::cast<std::string>(self.type().attr("__name__")) + "(" + fields + ")";
@@ -34,6 +35,12 @@ nb::class_<Value> report(nb::module_& module, const char* name, const char* doc)
 
 Datetime utc_datetime(Time time) {
   return nb::module_::import_("gspdb._times").attr("utc_datetime")(time.time_since_epoch().count());
+}
+
+nb::typed<nb::dict, std::string, std::uint64_t> counts_of(const std::vector<TypeInfo>& types) {
+  nb::dict counts;
+  for (const auto& [name, edges] : types) counts[nb::cast(name)] = edges;
+  return counts;
 }
 
 void bind_values(nb::module_& module) {
@@ -59,7 +66,8 @@ void bind_values(nb::module_& module) {
          &LoadReport::edges, &LoadReport::edges_added, &LoadReport::duplicates,
          &LoadReport::skipped_missing, &LoadReport::first_edges, &LoadReport::weighted,
          &LoadReport::first_weights, &LoadReport::edges_reweighted, &LoadReport::edges_removed,
-         &LoadReport::versions_committed, &LoadReport::first_time, &LoadReport::last_time>(
+         &LoadReport::versions_committed, &LoadReport::first_time, &LoadReport::last_time,
+         &LoadReport::typed, &LoadReport::keyed, &LoadReport::first_types, &LoadReport::first_keys>(
       module, "LoadReport", "What load() did.")
       .def_ro("files", &LoadReport::files)
       .def_prop_ro("ids", [](const LoadReport& loaded) { return name_of(loaded.ids); })
@@ -77,6 +85,10 @@ void bind_values(nb::module_& module) {
                    [](const LoadReport& loaded) { return optional_datetime(loaded.first_time); })
       .def_prop_ro("last_time",
                    [](const LoadReport& loaded) { return optional_datetime(loaded.last_time); })
+      .def_ro("typed", &LoadReport::typed)
+      .def_ro("keyed", &LoadReport::keyed)
+      .def_ro("first_types", &LoadReport::first_types)
+      .def_ro("first_keys", &LoadReport::first_keys)
       .def_ro("first_weights", &LoadReport::first_weights)
       .def_prop_ro("first_edges", [](const LoadReport& loaded) {
         std::vector<std::pair<NodeId, NodeId>> pairs;
@@ -93,7 +105,8 @@ void bind_values(nb::module_& module) {
          &Info::version, &Info::oldest_version, &Info::log_changes, &Info::store_bytes,
          &Info::index_bytes, &Info::index_version, &Info::indexes, &Info::weighted,
          &Info::undirected, &Info::timed, &Info::time, &Info::oldest_time, &Info::pending_upkeep,
-         &Info::upkeep_running>(module, "Info", "Counts, versions and sizes.")
+         &Info::upkeep_running, &Info::typed, &Info::keyed, &Info::types>(
+      module, "Info", "Counts, versions and sizes.")
       .def_ro("identity", &Info::identity)
       .def_ro("format", &Info::format)
       .def_prop_ro("ids", [](const Info& info) { return name_of(info.ids); })
@@ -101,6 +114,9 @@ void bind_values(nb::module_& module) {
       .def_ro("edges", &Info::edges)
       .def_ro("weighted", &Info::weighted)
       .def_ro("undirected", &Info::undirected)
+      .def_ro("typed", &Info::typed)
+      .def_ro("keyed", &Info::keyed)
+      .def_prop_ro("types", [](const Info& info) { return counts_of(info.types); })
       .def_ro("version", &Info::version)
       .def_ro("oldest_version", &Info::oldest_version)
       .def_ro("timed", &Info::timed)
@@ -133,10 +149,16 @@ void bind_values(nb::module_& module) {
       .def_ro("edges_added", &VersionInfo::edges_added)
       .def_ro("edges_removed", &VersionInfo::edges_removed)
       .def_ro("edges_reweighted", &VersionInfo::edges_reweighted);
-  report<EdgeLifetime, &EdgeLifetime::added, &EdgeLifetime::removed, &EdgeLifetime::weight>(
-      module, "EdgeLifetime", "An edge exists from `added` until `removed`.")
+  report<EdgeLifetime, &EdgeLifetime::added, &EdgeLifetime::removed, &EdgeLifetime::weight,
+         &EdgeLifetime::type, &EdgeLifetime::key>(module, "EdgeLifetime",
+                                                  "An edge exists from `added` until `removed`.")
       .def_ro("added", &EdgeLifetime::added)
       .def_ro("removed", &EdgeLifetime::removed)
+      .def_prop_ro("type",
+                   [](const EdgeLifetime& life) {
+                     return life.type.empty() ? std::nullopt : std::optional(life.type);
+                   })
+      .def_ro("key", &EdgeLifetime::key)
       .def_ro("weight", &EdgeLifetime::weight);
   report<CompactReport, &CompactReport::changes_folded, &CompactReport::bytes_before,
          &CompactReport::bytes_after, &CompactReport::shrunk, &CompactReport::nodes_dropped>(

@@ -37,12 +37,16 @@ std::vector<std::pair<NodeId, NodeId>> edges(const View& view) {
   return pairs;
 }
 
-std::vector<Cost> edge_weights(const View& view) {
-  std::vector<Cost> weights;
-  view.for_each_edge([&](const NodeId& from, const NodeId& to) {
-    weights.push_back(view.weight(from, to).value_or(1));
-  });
-  return weights;
+std::vector<EdgeInfo> edge_infos(const View& view) {
+  std::vector<EdgeInfo> edges;
+  view.for_each_edge_info([&](const EdgeInfo& edge) { edges.push_back(edge); });
+  return edges;
+}
+
+std::optional<std::vector<EdgeInfo>> path_edges(const View& view, const NodeId& from,
+                                                const NodeId& to) {
+  const std::optional<std::vector<NodeId>> path = view.shortest_path(from, to);
+  return path ? std::optional(view.edges_along(*path)) : std::nullopt;
 }
 
 std::vector<std::tuple<NodeId, std::uint64_t, std::uint64_t>> degrees(const View& view,
@@ -70,6 +74,8 @@ void bind_view(nb::module_& module) {
   nb::class_<View>(module, "View")
       .def("version", &View::version)
       .def("weighted", &View::weighted)
+      .def("typed", &View::typed)
+      .def("keyed", &View::keyed)
       .def("node_count", &View::node_count)
       .def("edge_count", &View::edge_count, WithoutGil())
       .def(
@@ -129,7 +135,17 @@ void bind_view(nb::module_& module) {
           },
           "node"_a.none())
       .def("degrees", degrees, WithoutGil())
-      .def("edge_weights", edge_weights, WithoutGil())
+      .def("edge_infos", edge_infos, WithoutGil())
+      .def("edges_between", on_two_nodes<const View>(std::mem_fn(&View::edges_between)),
+           "source"_a.none(), "target"_a.none())
+      .def("path_edges", on_two_nodes<const View>(path_edges), "source"_a.none(), "target"_a.none())
+      .def("edges_along",
+           [](const View& view, const nb::list& path) {
+             const std::vector<NodeId> nodes = node_ids(path);
+             return without_gil([&] { return view.edges_along(nodes); });
+           })
+      .def("types",
+           [](const View& view) { return counts_of(without_gil([&] { return view.types(); })); })
       .def("components", components, WithoutGil())
       .def("edges", edges, WithoutGil());
 }

@@ -11,6 +11,7 @@ from ._core import (
 )
 from ._core import release as __version__
 from ._database import Batch, Database, create, open
+from ._edges import EdgeInfo
 from ._errors import Error
 from ._load import load
 from ._paths import FoundPath, PathOptions, Paths, Reach
@@ -23,6 +24,7 @@ __all__ = [
     "Database",
     "Diff",
     "DistanceChange",
+    "EdgeInfo",
     "EdgeLifetime",
     "Error",
     "FileReport",

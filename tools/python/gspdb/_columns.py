@@ -89,6 +89,13 @@ def query_ids(name: str, column: Column) -> Values:
     return np.ascontiguousarray(values.view(np.uint64) if is_wide else values, np.uint64)
 
 
+def with_lists_spelt(values: Values) -> Values:
+    """OSMnx gives a street that joins several ways a list of their ids, which is then its key."""
+    if not isinstance(values, list) and values.dtype != object:
+        return values
+    return [str([*map(_plain, each)]) if isinstance(each, list) else each for each in values]
+
+
 def loadable(values: Values) -> tuple[Values, bool]:
     """A plain array or a list of plain values, and whether it holds Unix nanoseconds."""
     if isinstance(values, list) or values.dtype.kind not in "iufM":

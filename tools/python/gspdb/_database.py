@@ -20,6 +20,7 @@ from ._arguments import (
     as_text,
     as_weight,
 )
+from ._edges import Key, as_key, as_type, plain_tuple
 from ._errors import Error
 from ._output import Output, deliver, refuse_to_overwrite
 from ._paths import PathOptions, compile_options
@@ -88,15 +89,23 @@ class Database(Queries):
         return when if isinstance(when, int) else self._open().version_at(when)
 
     def history(
-        self, source: NodeId, target: NodeId, *, hops: bool = False
+        self,
+        source: NodeId,
+        target: NodeId,
+        *,
+        hops: bool = False,
+        types: str | Iterable[str] | None = None,
+        avoid_types: str | Iterable[str] | None = None,
     ) -> list[DistanceChange]:
         """The distance at the oldest version, and at each where it changes; as by cost()."""
-        rows = self._open().history(source, target, as_flag("hops", hops))
+        options = compile_options({"hops": hops, "types": types, "avoid_types": avoid_types})
+        rows = self._open().history(source, target, options)
         return [DistanceChange(*row) for row in rows]
 
     def diff(self, old: int | Time, new: int | Time) -> Diff:
         """The changes that turn the edges of one version or time into those of another."""
-        return Diff(*self._open().diff(self._number("old", old), self._number("new", new)))
+        added, removed = self._open().diff(self._number("old", old), self._number("new", new))
+        return Diff([*map(plain_tuple, added)], [*map(plain_tuple, removed)])
 
     def batch(
         self,
@@ -250,7 +259,7 @@ class Database(Queries):
         return self._open().log()
 
     def edge_log(self, source: NodeId, target: NodeId) -> list[_core.EdgeLifetime]:
-        """The retained history of one edge, oldest first."""
+        """The retained history of the edges from source to target, oldest first."""
         return self._open().edge_log(source, target)
 
     def check(self) -> list[str]:
@@ -316,18 +325,48 @@ class Batch:
             return "<gspdb.Batch: not run yet>"
         return f"<gspdb.Batch: version {self.version}, {len(self.answers):,} answers>"
 
-    def add_edge(self, source: NodeId, target: NodeId, weight: float | None = None) -> None:
-        """Add the edge and its nodes, or set its weight. A weighted database needs the weight."""
+    def _change(
+        self, kind: _Kind, ends: tuple[NodeId, NodeId], weight: float | None, type: Any, key: Any
+    ) -> None:
+        if type is None and key is None:
+            self._pending().add(kind, *ends, weight)
+        else:
+            name = "" if type is None else as_type("type", type)
+            self._pending().add_tagged(kind, *ends, weight, name, as_key(key))
+
+    def add_edge(
+        self,
+        source: NodeId,
+        target: NodeId,
+        weight: float | None = None,
+        *,
+        type: str | None = None,
+        key: Key | None = None,
+    ) -> None:
+        """Add the edge and its nodes, or set its weight.
+
+        It needs each of `weight`, `type` and `key` that the database has.
+        """
         weight = None if weight is None else as_weight("weight", weight)
-        self._pending().add(_Kind.add_edge, source, target, weight)
+        self._change(_Kind.add_edge, (source, target), weight, type, key)
 
-    def set_weight(self, source: NodeId, target: NodeId, weight: float) -> None:
+    def set_weight(
+        self,
+        source: NodeId,
+        target: NodeId,
+        weight: float,
+        *,
+        type: str | None = None,
+        key: Key | None = None,
+    ) -> None:
         """Give an edge another weight. Unless it exists by then, the whole batch fails."""
-        self._pending().add(_Kind.set_weight, source, target, as_weight("weight", weight))
+        self._change(_Kind.set_weight, (source, target), as_weight("weight", weight), type, key)
 
-    def remove_edge(self, source: NodeId, target: NodeId) -> None:
-        """Remove the edge, if it exists. Its nodes stay."""
-        self._pending().add(_Kind.remove_edge, source, target, None)
+    def remove_edge(
+        self, source: NodeId, target: NodeId, *, type: str | None = None, key: Key | None = None
+    ) -> None:
+        """Remove every edge from source to target, or those with this type or key. Nodes stay."""
+        self._change(_Kind.remove_edge, (source, target), None, type, key)
 
     def add_node(self, node: NodeId) -> None:
         """Add a node with no edge, unless it exists."""
@@ -389,11 +428,17 @@ def create(
     ids: IdKind = "integer",
     weighted: bool = False,
     keep_undirected: bool = False,
+    typed: bool = False,
+    keys: IdKind | None = None,
     busy_timeout: float = 5.0,
     threads: int = 0,
     upkeep: Upkeep | None = None,
 ) -> Database:
-    """Make an empty database, and open it. With keep_undirected, each change applies both ways."""
+    """Make an empty database, and open it. With keep_undirected, each change applies both ways.
+
+    With `typed` every edge has a type, and with `keys` a key. Any key is accepted. With "integer",
+    one that is a whole number comes back as an int, and with "name" all come back as str.
+    """
     timeout = as_seconds("busy_timeout", busy_timeout)
     features = as_flag("weighted", weighted), as_flag("keep_undirected", keep_undirected)
     path = as_path("path", path)
@@ -402,6 +447,8 @@ def create(
             path,
             as_text("ids", ids),
             *features,
+            as_flag("typed", typed),
+            as_optional_text("keys", keys),
             timeout,
             as_count("threads", threads, 32),
             as_optional_text("upkeep", upkeep),

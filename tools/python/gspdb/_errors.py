@@ -13,6 +13,7 @@ _FLAGS = {
     "header",
     "undirected",
     "weighted",
+    "typed",
     "force",
     "dry-run",
     "skip-missing",

@@ -9,17 +9,18 @@ from typing import Any, Literal
 from . import _arguments as check
 from . import _core
 from ._arguments import IdKind, Path
-from ._columns import Column, arrow_of, loadable, values_of
+from ._columns import Column, arrow_of, loadable, values_of, with_lists_spelt
 from ._errors import Error, TableError, in_python_terms, log_notice
 from ._sources import Options, Table, from_columns, table_of
 from ._times import Length, Time, as_optional_length, as_optional_time
 
 TimeFormat = Literal["s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"]
 
-_COLUMNS = ("source_column", "target_column", "weight_column", "time_column", "end_column")
+_ROLES = ("source", "target", "weight", "time", "end", "type", "key")
+_COLUMNS = tuple(f"{role}_column" for role in _ROLES)
 _FLAGS = ("undirected", "keep_undirected", "keep_isolated", "weighted", "force", "skip_missing")
 _CHECKS: dict[str, Any] = {
-    **dict.fromkeys((*_FLAGS, "preview"), check.as_flag),
+    **dict.fromkeys((*_FLAGS, "typed", "preview"), check.as_flag),
     **dict.fromkeys(("mode", "encoding", "node_name"), check.as_text),
     **dict.fromkeys(("ids", "delimiter", "format", "time_format"), check.as_optional_text),
     **dict.fromkeys(("every", "expire"), as_optional_length),
@@ -42,6 +43,7 @@ def load(
     keep_undirected: bool = False,
     keep_isolated: bool = False,
     weighted: bool = False,
+    typed: bool = False,
     ids: IdKind | None = None,
     node_name: str = "",
     delimiter: str | None = None,
@@ -49,6 +51,8 @@ def load(
     source_column: str | int = "",
     target_column: str | int = "",
     weight_column: str | int = "",
+    type_column: str | int = "",
+    key_column: str | int = "",
     time_column: str | int = "",
     end_column: str | int = "",
     time_format: TimeFormat | None = None,
@@ -69,7 +73,8 @@ def load(
     NetworkX or igraph graph; a SciPy sparse matrix; or an array or iterable with a row for each
     edge. With `targets`, it is the column of sources, and `weights` may be a third. The other
     keywords are the options of `gspdb load`. Column numbers count from 1, and the attributes of a
-    graph's edges are its columns. A doubt about the input is issued as a warning.
+    graph's edges are its columns; a multigraph's keys are the column "key". A doubt about the
+    input is issued as a warning.
     """
     given = dict(locals())
     options = {name: checked(name, given[name]) for name, checked in _CHECKS.items()}
@@ -81,7 +86,10 @@ def load(
     if (weights is not None and targets is None) or (is_file and targets is not None):
         raise TypeError("targets and weights= go with a column of sources; or pass weighted=True")
     options["weighted"] |= weight_column != "" or weights is not None
-    options["weighted"] |= mode in ("append", "sync") and not preview and _has_weights(database)
+    options["typed"] |= type_column != ""
+    options["keyed"] = key_column != ""
+    if mode in ("append", "sync") and not preview:
+        options |= dict.fromkeys(_features_of(database), True)
     if targets is not None:
         columns = [edges, targets] if weights is None else [edges, targets, weights]
         source: Any = from_columns("the columns", options, *columns)
@@ -98,6 +106,8 @@ def load(
             warnings.warn(f"{file.name}: {doubt}", stacklevel=2)
     if not report.weighted and any(file.ignored_columns for file in report.files):
         log_notice("any weights were ignored; weighted=True or weight_column= keeps them")
+    if report.duplicates and getattr(source, "has_parallel_edges", False) and not report.keyed:
+        log_notice("parallel edges were merged; key_column='key' keeps them apart")
     if report.skipped_missing:
         log_notice(f"skipped {report.skipped_missing} edge(s) with a missing value")
     is_new = mode in ("create", "replace")
@@ -106,12 +116,13 @@ def load(
     return report
 
 
-def _has_weights(database: str) -> bool:
+def _features_of(database: str) -> list[str]:
     """If it cannot be opened, loading says why."""
     try:
-        return _core.open(database, True, 0, 0, None).info().weighted
+        info = _core.open(database, True, 0, 0, None).info()
     except Error:
-        return False
+        return []
+    return [name for name in ("weighted", "typed", "keyed") if getattr(info, name)]
 
 
 def _parquet_at(path: str) -> _core.ArrowData | None:
@@ -139,9 +150,12 @@ def _load_from_memory(
         if not isinstance(source, Table):
             return _core.load_arrow(database, source, options)
         labels, isolated = [str(label) for label in source.labels], loadable([*source.isolated])[0]
+        told_tags = {options["type_column"], options["key_column"]} - {""}
 
         def read(column: int, count: int) -> Any:
-            return loadable(values_of(source.read(column, count)))
+            values = values_of(source.read(column, count))
+            is_tag = not told_tags.isdisjoint((labels[column], str(column + 1)))
+            return loadable(with_lists_spelt(values) if is_tag else values)
 
         return _core.load_table(
             database, source.name, labels, source.rows, read, source.ends, isolated, options

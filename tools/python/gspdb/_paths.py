@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._arguments import NodeId, as_count, as_flag, as_weight, refuse
 from ._columns import Column, arrow_of, query_ids
+from ._edges import as_types
 from ._parents import Parents, parents_of
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ class PathOptions(TypedDict, total=False):
     avoid: NodeId | Column  # One node or several.
     avoid_edges: Iterable[tuple[NodeId, NodeId]]
     hops: bool  # Count edges, and ignore their weights.
+    types: str | Iterable[str] | None  # Only edges of this type, or of these, count.
+    avoid_types: str | Iterable[str] | None
 
 
 def node_list(name: str, column: Column) -> list[Any]:
@@ -72,6 +75,11 @@ def compile_options(options: PathOptions, threads: int = 0) -> _core.PathOptions
         elif name == "avoid_edges":
             if value is not None:
                 compiled.avoid_edges(_ends_of(value))
+        elif name in ("types", "avoid_types"):
+            if value is not None:
+                setattr(compiled, name, types := as_types(name, value))
+                if not types and name == "types":
+                    raise ValueError("types is empty, so no edge would count; None means all")
         elif name == "max":
             compiled.max = None if value is None else as_weight("max", value)
         elif name in PathOptions.__annotations__:

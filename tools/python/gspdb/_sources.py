@@ -29,6 +29,7 @@ class Table:
     ends: str = "likely_first"  # As EdgeTable::Ends in C++.
     isolated: Sequence[Any] = ()
     doubts: list[str] = field(default_factory=list)
+    has_parallel_edges: bool = False
 
 
 def from_columns(name: str, options: Options, *columns: Any) -> Table:
@@ -105,11 +106,16 @@ def _names_of(nodes: Mapping[Any, Any], attribute: str) -> Mapping[Any, Any]:
 
 def _from_networkx(graph: Any, options: Options) -> Table:
     rows, isolated = list(graph.edges(data=True)), [n for n, edges in graph.degree if edges == 0]
+    if graph.is_multigraph() and (options["keyed"] or options["type_column"] == "key"):
+        rows = [
+            (u, v, {"key": key} | data) for u, v, key, data in graph.edges(keys=True, data=True)
+        ]
     if attribute := options["node_name"]:
         names = _names_of(dict(graph.nodes(data=attribute)), attribute)
         rows, isolated = [(names[u], names[v], d) for u, v, d in rows], [names[n] for n in isolated]
     options |= {"node_name": "", "undirected": options["undirected"] or not graph.is_directed()}
-    return replace(_with_attributes("the graph", rows, default_weight=1), isolated=isolated)
+    table = _with_attributes("the graph", rows, default_weight=1)
+    return replace(table, isolated=isolated, has_parallel_edges=graph.is_multigraph())
 
 
 def _from_igraph(graph: Any, options: Options) -> Table:
@@ -194,12 +200,15 @@ def _from_pairs(rows: list[Any], networkx_view: str, options: Options) -> Table:
     )
     last_kinds = {type(row[-1]) for row in rows} if width > 2 and not is_told else ()
     if any(issubclass(kind, Mapping) for kind in last_kinds):
+        if width == 4 and "Multi" in networkx_view and options["keyed"]:
+            rows = [(u, v, {"key": key} | data) for u, v, key, data in rows]
         return _with_attributes("the rows", rows, default_weight=1 if networkx_view else None)
     if options["weighted"] and "Multi" in networkx_view:
         raise TypeError("a multigraph's keys cannot be told from weights; load the graph itself")
     if not options["weight_column"].isdigit():  # As in graph.edges(data="length").
         options["weight_column"] = ""
-    ends = "likely_first" if is_told or _need_judging(rows) else "first"
+    is_judged = is_told or _need_judging(rows) or (options["typed"] and not networkx_view)
+    ends = "likely_first" if is_judged else "first"
     name = f"the rows, of shape ({len(rows)}, {width})"
     return Table(name, [""] * width, len(rows), partial(_items, rows), ends)
 

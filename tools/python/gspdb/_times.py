@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arguments import NodeId, as_count, as_text, refuse
+from ._arguments import as_count, as_text, refuse
 
 # A time without a zone is in UTC, whatever the machine's own zone is.
 Time = dt.date | np.datetime64 | str
@@ -23,10 +23,13 @@ class DistanceChange(NamedTuple):
 
 
 class Diff(NamedTuple):
-    """Edges to add and to remove. With weights, those to add have their new one as a third item."""
+    """Edges to add and to remove. With weights, those to add have their new one as a third item.
+
+    With types or keys, each is an EdgeInfo.
+    """
 
     added: list[tuple[Any, ...]]
-    removed: list[tuple[NodeId, NodeId]]
+    removed: list[tuple[Any, ...]]
 
 
 def as_time(name: str, value: Any) -> str:

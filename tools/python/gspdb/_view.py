@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._arguments import NodeId, Strategy, as_count, as_flag, as_text, refuse
 from ._columns import Column, query_ids
+from ._edges import EdgeInfo, edge_infos, to_networkx, to_pandas
 from ._errors import Error
 from ._output import Output, deliver
 from ._paths import (
@@ -33,8 +34,9 @@ class Queries(ABC):
 
     An unknown node raises Error with the code "not_found", which suggests near names, in
     distances_from(), distance_matrix() and the lists of paths; elsewhere only with `strict=True`.
-    `options` are `max`, `reverse`, `ignore_direction`, `avoid`, `avoid_edges` and `hops`; see
-    PathOptions. `strategy` says which indexes may be used, as in the tool; it changes no answer.
+    `options` are `max`, `reverse`, `ignore_direction`, `avoid`, `avoid_edges`, `hops`, `types` and
+    `avoid_types`; see PathOptions. `strategy` says which indexes may be used, as in the tool; it
+    changes no answer.
     """
 
     @abstractmethod
@@ -57,6 +59,20 @@ class Queries(ABC):
     def weighted(self) -> bool:
         """Whether edges have weights. If not, each counts as weighing 1."""
         return self._graph().weighted()
+
+    @property
+    def typed(self) -> bool:
+        """Whether edges have types."""
+        return self._graph().typed()
+
+    @property
+    def keyed(self) -> bool:
+        """Whether edges have keys."""
+        return self._graph().keyed()
+
+    def types(self) -> dict[str, int]:
+        """How many edges have each type, the commonest first."""
+        return self._graph().types()
 
     @property
     def node_count(self) -> int:
@@ -93,8 +109,31 @@ class Queries(ABC):
         return self._graph().has_edge(source, target)
 
     def weight(self, source: NodeId, target: NodeId) -> float | None:
-        """The edge's weight, or None if it does not exist."""
+        """The weight of the lightest such edge, or None if there is none."""
         return self._graph().weight(source, target)
+
+    def _narrowed(self, options: PathOptions) -> _core.View:
+        return self._graph().narrowed(compile_options(options)) if options else self._graph()
+
+    def edges_between(
+        self, source: NodeId, target: NodeId, **options: "Unpack[PathOptions]"
+    ) -> list[EdgeInfo]:
+        """Every edge from source to target: the lightest first, and then by type and by key."""
+        return edge_infos(self._narrowed(options).edges_between(source, target))
+
+    def edges_along(self, path: Column, **options: "Unpack[PathOptions]") -> list[EdgeInfo]:
+        """For each step of a path, the first of its edges_between(). Give it the path's options."""
+        return edge_infos(self._narrowed(options).edges_along(node_list("path", path)))
+
+    def path_edges(
+        self, source: NodeId, target: NodeId, **options: "Unpack[PathOptions]"
+    ) -> list[EdgeInfo] | None:
+        """The edges of shortest_path(), or None.
+
+        >>> [edge.key for edge in db.path_edges(home, work, avoid_types="motorway")]
+        """
+        rows = self._narrowed(options).path_edges(source, target)
+        return None if rows is None else edge_infos(rows)
 
     def _graph_with(self, source: NodeId, target: NodeId, strict: bool) -> _core.View:
         graph = self._graph()
@@ -272,7 +311,7 @@ class Queries(ABC):
             as_text("strategy", strategy),
             costs,
         )
-        graph = self._graph().narrowed(compile_options(options)) if options else self._graph()
+        graph = self._narrowed(options)
         if isinstance(first, list) or isinstance(second, list):
             return graph.id_lengths(list(first), list(second), *how)
         return graph.integer_lengths(first, second, *how)
@@ -290,16 +329,16 @@ class Queries(ABC):
         return self._graph().components(as_flag("weak", weak))
 
     def edges(self) -> list[tuple[NodeId, NodeId]]:
-        """Every edge."""
+        """The ends of every edge. to_pandas() has their types, keys and weights too."""
         return self._graph().edges()
 
     def export(
         self, output: Output = None, *, format: Literal["edge-list", "graphml"] = "edge-list"
     ) -> str | None:
-        """Write the edges and any weights as a graph file, exactly.
+        """Write the edges, with any types, keys and weights, as a graph file, exactly.
 
         `output` is a path or an open file. Without one, the text is returned. load() reads it back,
-        and needs `weighted=True` if there are weights.
+        and needs `weighted=True` if there are weights but no types or keys.
         """
         if format not in ("edge-list", "graphml"):
             refuse("format", '"edge-list" or "graphml"', format)
@@ -307,25 +346,16 @@ class Queries(ABC):
         return deliver(lambda write: graph.export_edges(format == "graphml", write), output)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The edges, in the columns source, target and, if there are weights, weight."""
-        import pandas
-
-        graph = self._graph()
-        table = pandas.DataFrame(graph.edges(), columns=["source", "target"])
-        return table.assign(weight=graph.edge_weights()) if graph.weighted() else table
+        """The edges, in the columns source and target, and type, key and weight if it has them."""
+        return to_pandas(self._graph())
 
     def to_networkx(self) -> "networkx.DiGraph[Any]":
-        """A copy of the graph, with any weights in the attribute `weight`."""
-        import networkx
+        """A copy of the graph, with the attributes `type` and `weight` if it has them.
 
-        graph, copy = self._graph(), networkx.DiGraph()
-        copy.add_nodes_from(node for node, _, _ in graph.degrees(""))
-        if graph.weighted():
-            weighted = zip(graph.edges(), graph.edge_weights(), strict=True)
-            copy.add_weighted_edges_from((*edge, weight) for edge, weight in weighted)
-        else:
-            copy.add_edges_from(graph.edges())
-        return copy
+        With types or keys it is a MultiDiGraph. Its keys are the edges' keys, or else their types;
+        or pairs of both, if two edges of one pair share a key.
+        """
+        return to_networkx(self._graph())
 
     def _summary(self) -> str:
         graph = self._graph()

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -12,22 +13,27 @@ import pandas as pd
 from ._arguments import Path
 from ._database import Database, open
 from ._errors import Error
+from ._paths import PathOptions, compile_options
 from ._times import Time
 from ._view import View
 
 __all__ = ["costs", "distances"]
+
+Types = str | Iterable[str] | None
 
 _opening = threading.Lock()
 
 
 @dataclass(frozen=True)
 class _Pin:
-    """One version of one database, and where a worker finds its copy."""
+    """One version of one database, the types that count, and where a worker finds its copy."""
 
     path: str
     identity: str
     version: int
     fingerprint: int
+    types: tuple[str, ...] = ()
+    avoid_types: tuple[str, ...] = ()
 
 
 def distances(
@@ -39,14 +45,17 @@ def distances(
     version: int | Time | None = None,
     worker_path: Path | None = None,
     threads: int = 1,
+    types: Types = None,
+    avoid_types: Types = None,
 ) -> dd.Series:
     """Return a lazy Series with the distance of each row of `pairs`, -1 for no path.
 
     Every partition is answered at one version: `version`, or else the latest that `database` has
     now. Each worker opens the copy at `worker_path`, in which it expands $VARIABLES, or else at
-    `database`. `threads` is for each partition, since Dask already runs one on each core.
+    `database`. `threads` is for each partition, since Dask already runs one on each core. `types`
+    and `avoid_types` say which edges count.
     """
-    pin = _pin(database, version, worker_path)
+    pin = _pin(database, version, worker_path, {"types": types, "avoid_types": avoid_types})
     return _lengths(pairs[[source, target]], pin, threads, ("distance", "int64"))
 
 
@@ -59,9 +68,11 @@ def costs(
     version: int | Time | None = None,
     worker_path: Path | None = None,
     threads: int = 1,
+    types: Types = None,
+    avoid_types: Types = None,
 ) -> dd.Series:
     """As distances(), with the least sum of weights; infinity for no path."""
-    pin = _pin(database, version, worker_path)
+    pin = _pin(database, version, worker_path, {"types": types, "avoid_types": avoid_types})
     return _lengths(pairs[[source, target]], pin, threads, ("cost", "float64"))
 
 
@@ -70,14 +81,22 @@ def _lengths(pairs: dd.DataFrame, pin: _Pin, threads: int, meta: tuple[str, str]
     return result
 
 
-def _pin(database: Path, version: int | Time | None, worker_path: Path | None) -> _Pin:
+def _pin(
+    database: Path, version: int | Time | None, worker_path: Path | None, options: PathOptions
+) -> _Pin:
+    chosen = compile_options(options)
     with open(database, read_only=True) as local:
         info = local.info()
         if isinstance(version, Time):
             version = local.version_at(version)
         version = info.version if version is None else version
         path = os.fspath(worker_path) if worker_path else os.path.realpath(database)
-        return _Pin(path, info.identity, version, _fingerprint(local, version, os.fspath(database)))
+        fingerprint = _fingerprint(local, version, os.fspath(database))
+        if chosen.types or chosen.avoid_types:  # A wrong one fails here, and not on the workers.
+            local.narrowed(types=chosen.types or None, avoid_types=chosen.avoid_types)
+        return _Pin(
+            path, info.identity, version, fingerprint, (*chosen.types,), (*chosen.avoid_types,)
+        )
 
 
 def _fingerprint(database: Database, version: int, where: str) -> int:
@@ -97,7 +116,7 @@ def _view(pin: _Pin) -> View:
             raise Error(f"{where} is another database; copy this one with backup", "not_found")
         if _fingerprint(copy, pin.version, where) != pin.fingerprint:
             raise Error(f"{where} has another history up to version {pin.version}", "not_found")
-        return copy.view(pin.version)
+        return copy.view(pin.version).narrowed(types=pin.types or None, avoid_types=pin.avoid_types)
 
 
 def _forget_views() -> None:
