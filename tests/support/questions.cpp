@@ -103,7 +103,7 @@ class PlainGraph {
 
 class Questioner {
  public:
-  Questioner(const View& view, const Model& model, GraphKind kind, Random& random)
+  Questioner(const View& view, const Model& model, ModelKind kind, Random& random)
       : model_(model),
         is_undirected_(kind.is_undirected),
         has_bundles_(kind.has_bundles),
@@ -383,7 +383,7 @@ void expect_history_matches(const Database& database, std::span<const Model> ver
   }
 }
 
-void expect_questions_match(const View& view, const Model& model, GraphKind kind, Random& random) {
+void expect_questions_match(const View& view, const Model& model, ModelKind kind, Random& random) {
   if (!model.nodes().empty()) Questioner(view, model, kind, random).ask_all();
 }
 

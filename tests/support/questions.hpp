@@ -6,7 +6,7 @@
 
 namespace gspdb::test {
 
-struct GraphKind {
+struct ModelKind {
   bool is_undirected;
   // Every weight times this is whole, so that the model adds exactly. If 0, ties are not compared.
   Cost scale;
@@ -14,7 +14,7 @@ struct GraphKind {
 };
 
 // Asks each question once, about random nodes and with random options.
-void expect_questions_match(const View& view, const Model& model, GraphKind kind, Random& random);
+void expect_questions_match(const View& view, const Model& model, ModelKind kind, Random& random);
 
 // `found` is the history of the distance between the ends. `versions` is as below.
 void expect_distance_changes(const std::vector<DistanceChange>& found,
