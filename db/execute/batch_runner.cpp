@@ -39,6 +39,8 @@ void BatchRunner::run(IndexedGraph& graph, const io::OperationBlock& block, cons
   changes_.clear();
   effective_changes_ = 0;
   if (slice.has_changes()) changes_.list_ahead(batches_, changing.graph(), team_);
+  if (changing.graph().features().tagged())
+    changes_.find_tags_ahead(block, slice.begin, changing.graph().tags(), team_);
   change_time_ += std::chrono::steady_clock::now() - start;
   rebuilds_.start();
   for (std::size_t done = 0; done < tasks().all().size();)

@@ -61,6 +61,7 @@ void list_plain(const TaskList& list, std::size_t begin, std::size_t end, bool i
 
 void ChangeList::clear() {
   changes_.clear();
+  tags_.clear();
   strand_changes_.clear();
   taken_ = 0;
 }
@@ -89,6 +90,20 @@ void ChangeList::list_ahead(const Batches& batches, const Graph& graph, Team& te
       });
 }
 
+void ChangeList::find_tags_ahead(const io::OperationBlock& block, std::size_t offset,
+                                 const TagTable& tags, Team& team) {
+  tags_.resize(changes_.size());
+  team.for_ranges(changes_.size(), 1024, [&](std::size_t begin, std::size_t end, unsigned) {
+    std::array<TagText, IdLookup::kGroup> texts;
+    for (std::size_t first = begin; first < end; first += texts.size()) {
+      const std::size_t count = std::min(texts.size(), end - first);
+      for (std::size_t index = 0; index < count; ++index)
+        texts[index] = block.tag(offset + changes_[first + index].stamp);
+      tags.find_group(std::span(texts).first(count), &tags_[first]);
+    }
+  });
+}
+
 Window ChangeList::cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph,
                        unsigned threads) {
   const auto first = static_cast<Stamp>(tasks.data() - batches.tasks.all().data());
@@ -112,9 +127,15 @@ std::size_t ChangeList::apply_to_bundles(const Window& window, const io::Operati
   const std::size_t before = bundles.touches().size();
   const std::size_t count = window.changes.changes.size();
   bundles.for_each_change(
-      std::span(changes_).subspan(taken_ - count, count), [&](EdgeChange& change) {
-        const TagText tag = block.tag(offset + change.stamp);
+      std::span(changes_).subspan(taken_ - count, count),
+      std::span(tags_).subspan(tags_.empty() ? 0 : taken_ - count), [&](EdgeChange& change) {
         const Stamp stamp = change.stamp - window.changes.first_stamp;
+        const Tag known = tags_.empty() ? kNoTag : tags_[&change - changes_.data()];
+        if (known != kNoTag) {
+          return change.adds() ? bundles.set(change, stamp, known, strand_changes_)
+                               : bundles.remove(change, stamp, known, strand_changes_);
+        }
+        const TagText tag = block.tag(offset + change.stamp);
         change.adds() ? bundles.set(change, stamp, bundles.tags().intern(tag), strand_changes_)
                       : bundles.remove(change, stamp, tag, strand_changes_);
       });

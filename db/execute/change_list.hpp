@@ -22,6 +22,9 @@ class ChangeList {
   void clear();
   // Lists and locates the changes on all threads, as far as that can be done before any is applied.
   void list_ahead(const Batches& batches, const Graph& graph, Team& team);
+  // Likewise, it looks up their types and keys. The tasks are the block's operations from `offset`.
+  void find_tags_ahead(const io::OperationBlock& block, std::size_t offset, const TagTable& tags,
+                       Team& team);
   // Takes the next window off the front of `tasks`, which are some of the batches' and must not be
   // empty. Valid until the next call.
   Window cut(std::span<Task> tasks, const Batches& batches, const IndexedGraph& graph,
@@ -49,6 +52,7 @@ class ChangeList {
 
   Buffer<EdgeChange> changes_;
   Buffer<Weight> before_;
+  Buffer<Tag> tags_;  // Of the changes that were listed ahead. kNoTag if it was not known then.
   Buffer<StrandChange> strand_changes_;
   std::size_t taken_ = 0;            // By the windows so far.
   std::vector<std::size_t> starts_;  // For list_ahead(): where each range of tasks has its changes.

@@ -14,6 +14,12 @@ void Bundles::prefetch(const EdgeChange& change) const {
     gspdb::prefetch(&base_.arc_in_order(kForward, change.source, position));
 }
 
+void Bundles::prefetch_in_thick(const EdgeChange& change, Tag tag) const {
+  const std::uint32_t* number = bundle_of_.find(storage::edge_key(change.source, change.target));
+  if (number == nullptr || bundles_[*number - 1].thick == 0) return;
+  thick_[bundles_[*number - 1].thick - 1].open.prefetch(tag);
+}
+
 // Whether the pair has ever had an edge.
 bool Bundles::is_known(const EdgeChange& change) const {
   return change.positions[kForward] != kNoPosition ||
@@ -113,7 +119,9 @@ void Bundles::set_in(Bundle& bundle, const EdgeChange& change, Stamp stamp, Tag 
   if (bundle.strands >= bundle.tidy_at) tidy(bundle);
   const Query ends{change.source, change.target};
   const Link old = find_open(bundle, tag);
-  const Weight before = old == kNoLink ? kAbsent : strands_[old].weight;
+  const Weight before = old == kNoLink            ? kAbsent
+                        : base_.features.weighted ? strands_[old].weight
+                                                  : 1;
   effects.push_back({ends, tag, change.stamp, before, change.weight});
   if (before == change.weight) return;
   touches_.push_back({ends, tag, moment(stamp)});

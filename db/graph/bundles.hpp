@@ -70,12 +70,20 @@ class Bundles {
   void set(EdgeChange& change, Stamp stamp, Tag tag, Buffer<StrandChange>& effects);
   // It removes the edges that have this type and this key, as far as those are not empty.
   void remove(EdgeChange& change, Stamp stamp, TagText like, Buffer<StrandChange>& effects);
+  // The same for the one edge with this tag.
+  void remove(EdgeChange& change, Stamp stamp, Tag tag, Buffer<StrandChange>& effects) {
+    if (is_known(change)) set(change, stamp, tag, effects);
+  }
   // Calls `apply(change)` for each, while it fetches what set() and remove() will read.
+  // `tags` is empty, or has that of each change where it is known.
   template <class Apply>
-  void for_each_change(std::span<EdgeChange> changes, const Apply& apply) const {
+  void for_each_change(std::span<EdgeChange> changes, std::span<const Tag> tags,
+                       const Apply& apply) const {
     constexpr std::size_t kAhead = 12;
     for (std::size_t index = 0; index < changes.size(); ++index) {
       if (index + kAhead < changes.size()) prefetch(changes[index + kAhead]);
+      if (!thick_.empty() && index + kAhead / 2 < tags.size())
+        prefetch_in_thick(changes[index + kAhead / 2], tags[index + kAhead / 2]);
       apply(changes[index]);
     }
   }
@@ -113,6 +121,7 @@ class Bundles {
   }
 
   void prefetch(const EdgeChange& change) const;
+  void prefetch_in_thick(const EdgeChange& change, Tag tag) const;
   [[nodiscard]] bool is_known(const EdgeChange& change) const;
   Bundle& bundle_for(const EdgeChange& change);
   [[nodiscard]] Link find_open(const Bundle& bundle, Tag tag) const;

@@ -42,7 +42,7 @@ std::size_t ChangingGraph::pass_window(std::span<const EdgeChange> changes, Stam
   Bundles& bundles = bundles_for_next_window();
   const std::size_t before = bundles.touches().size();
   Buffer<StrandChange> effects;
-  bundles.for_each_change(located_, [&](EdgeChange& change) {
+  bundles.for_each_change(located_, tags, [&](EdgeChange& change) {
     bundles.set(change, change.stamp, tags[&change - located_.data()], effects);
   });
   take_window(window, team);

@@ -50,6 +50,21 @@ std::uint32_t TagTable::Names::find(std::string_view name) const {
   return number == kNoNode ? kNoNode : saved_size() + number;
 }
 
+void TagTable::Names::find_group(std::span<const std::string_view> names,
+                                 std::uint32_t* numbers) const {
+  std::fill_n(numbers, names.size(), kNoNode);
+  IdLookup::Hashes hashes;
+  for (const auto& [part, first] :
+       {std::pair(saved_.lookup(), 0U), {new_.lookup(), saved_size()}}) {
+    if (part.slots.empty()) continue;
+    part.warm(names, hashes);
+    for (std::size_t index = 0; index < names.size(); ++index) {
+      const std::uint32_t number = part.number_at(part.locate(names[index], hashes[index]));
+      if (number != kNoNode) numbers[index] = first + number;
+    }
+  }
+}
+
 std::optional<TypeNumber> TagTable::find_type(std::string_view name) const {
   const std::uint32_t number = types_.find(name);
   return number == kNoNode ? std::nullopt : std::optional(static_cast<TypeNumber>(number));
@@ -58,6 +73,19 @@ std::optional<TypeNumber> TagTable::find_type(std::string_view name) const {
 Tag TagTable::find(TypeNumber type, std::string_view key) const {
   TagName name;
   return tags_.find(spell_tag(type, key, name));
+}
+
+void TagTable::find_group(std::span<const TagText> texts, Tag* found) const {
+  constexpr TypeNumber kNoType = kMaxTypes;
+  std::array<TagName, IdLookup::kGroup> buffers;
+  std::array<std::string_view, IdLookup::kGroup> names;
+  TypeNumber type = kNoType;
+  for (std::size_t index = 0; index < texts.size(); ++index) {
+    if (index == 0 || texts[index].type != texts[index - 1].type)
+      type = find_type(texts[index].type).value_or(kNoType);
+    names[index] = spell_tag(type, texts[index].key, buffers[index]);
+  }
+  tags_.find_group(std::span(names).first(texts.size()), found);
 }
 
 TypeNumber TagTable::intern_type(std::string_view name) {

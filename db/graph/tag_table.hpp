@@ -77,6 +77,8 @@ class TagTable {
     const std::optional<TypeNumber> type = find_type(text.type);
     return type ? find(*type, text.key) : kNoTag;
   }
+  // The same for up to IdLookup::kGroup at once, which overlaps their cache misses.
+  void find_group(std::span<const TagText> texts, Tag* found) const;
   // Throws `limit`.
   Tag intern(TagText text);
   // All of them, by their numbers here.
@@ -114,6 +116,7 @@ class TagTable {
     }
     // kNoNode for an unknown one.
     [[nodiscard]] std::uint32_t find(std::string_view name) const;
+    void find_group(std::span<const std::string_view> names, std::uint32_t* numbers) const;
     // It must be unknown.
     std::uint32_t add(std::string_view name) { return saved_size() + new_.intern(name); }
     IdTable take_new() && { return std::move(new_); }
