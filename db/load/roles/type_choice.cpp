@@ -84,8 +84,8 @@ std::size_t type_column_by_values(const SampledColumns& table, bool has_ends,
   const std::ptrdiff_t needed = has_ends ? 1 : 3;
   if (std::ssize(candidates) < needed) {
     throw BadInput{
-        "it has no types: no column is left for them, and none has a name that types go by; if one "
-        "has them, pass " OPTION("--type-column")};
+        "it has no types: no column is left for them, and none with a name for types holds any; if "
+        "one has them, pass " OPTION("--type-column")};
   }
   if (std::ranges::count_if(candidates, &LabelCandidate::has_names) == 1)
     return std::ranges::find_if(candidates, &LabelCandidate::has_names)->column;
