@@ -105,7 +105,7 @@ def test_streets_as_osmnx_has_them_keep_their_ways(tmp_path):
     for u, v, way, length, oneway in [
         (1, 2, 70, 9.0, False),
         (2, 1, 70, 9.0, False),
-        (1, 2, [71, 72], 4.0, True),
+        (1, 2, [71, 72], 4.0, [False, True]),
         (2, 3, 73, 1.0, True),
     ]:
         graph.add_edge(u, v, osmid=way, highway="residential", oneway=oneway, length=length)

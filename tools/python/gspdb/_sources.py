@@ -50,7 +50,7 @@ def table_of(edges: Any, options: Options) -> Table | _core.ArrowData:
     if hasattr(type(edges), "tocoo"):
         return _from_sparse_matrix(edges, options)
     if is_instance(edges, "pandas", "DataFrame"):
-        return _from_frame(edges)
+        return _from_frame(edges, options)
     for method in ("collect", "compute"):
         if hasattr(type(edges), method) and not hasattr(type(edges), "__array__"):
             raise TypeError(f"a {type(edges).__name__} is lazy; load the result of .{method}()")
@@ -65,7 +65,7 @@ def table_of(edges: Any, options: Options) -> Table | _core.ArrowData:
     return _from_rows(_rows_of(edges), type(edges), options)
 
 
-def _from_frame(frame: Any) -> Table | _core.ArrowData:
+def _from_frame(frame: Any, options: Options) -> Table | _core.ArrowData:
     """The levels of its index count as its first columns, if they have names."""
     levels = [level for level, name in enumerate(frame.index.names) if name is not None]
     is_typed = all(
@@ -85,7 +85,11 @@ def _from_frame(frame: Any) -> Table | _core.ArrowData:
         return frame.iloc[:count, column - len(levels)]
 
     labels = [*(frame.index.names[level] for level in levels), *frame.columns]
-    return Table("the DataFrame", labels, len(frame), read, "anywhere")
+    # OSMnx lists a directed multigraph so, and each row is then one edge whatever `oneway` says. An
+    # undirected one also has the columns "from" and "to".
+    is_graph = labels[:3] == ["u", "v", "key"] and len(levels) == 3 and "from" not in labels
+    is_graph = is_graph and not options["source_column"] and not options["target_column"]
+    return Table("the DataFrame", labels, len(frame), read, "of_graph" if is_graph else "anywhere")
 
 
 def _from_array(array: Any) -> Table:
