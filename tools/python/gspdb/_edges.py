@@ -87,4 +87,4 @@ def to_networkx(graph: _core.View) -> "networkx.DiGraph[Any]":
         return (*edge[:2], key, data) if is_multi else (*edge[:2], data)
 
     copy.add_edges_from(map(row, edges))
-    return copy  # type: ignore[no-any-return]
+    return copy
