@@ -10,6 +10,7 @@ add_library(gspdb_storage OBJECT
   lmdb_environment.cpp
   lmdb_transaction.cpp
   locks.cpp
+  memory_names.cpp
   net_change.cpp
   page_check.cpp
   records.cpp

@@ -12,6 +12,7 @@
 #include <fmt/format.h>
 
 #include "storage/failure.hpp"
+#include "storage/memory_names.hpp"
 #include "storage/mutex.hpp"
 
 namespace gspdb::storage {
@@ -20,7 +21,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kStoreFile = "data.mdb";
-constexpr const char* kLmdbLockFile = "lock.mdb";
 constexpr const char* kSnapshotFile = "snapshot.capnp";
 
 bool may_write(const fs::path& path) {
@@ -59,6 +59,11 @@ void write_store(const fs::path& file, const std::string& name, const StoreUpdat
 
 // Calls `fill` with the store file of a new database, and makes that database appear.
 void create_database(const fs::path& path, const std::function<void(const fs::path&)>& fill) {
+  if (is_in_memory(path)) {
+    File store = File::in_memory();
+    fill(store.path());
+    return add_in_memory(path, std::make_shared<Directory>(path, std::move(store)));
+  }
   const fs::path destination = absolute_path(path);
   if (!is_vacant(destination)) {
     throw Failure(Cause::already_exists, path.string() + " already exists");
@@ -127,7 +132,7 @@ class Registry {
     // Closing an inherited environment would clear the parent's entries in LMDB's reader table.
     if (std::get<0>(entry->first) != getpid()) return;
     const Lock lock(mutex_);
-    if (--entry->second.users == 0) entries_.erase(entry);
+    if (--entry->second.users == 0 && entry->second.directory->may_close()) entries_.erase(entry);
   }
 
   Mutex mutex_;
@@ -137,6 +142,7 @@ class Registry {
 }  // namespace
 
 bool Directory::holds_store(const fs::path& path) {
+  if (is_in_memory(path)) return find_in_memory(path) != nullptr;
   if (fs::is_directory(path) && fs::exists(path / kStoreFile)) return true;
   if (is_vacant(path)) return false;
   if (!fs::is_directory(path)) {
@@ -149,6 +155,11 @@ bool Directory::holds_store(const fs::path& path) {
 }
 
 std::shared_ptr<Directory> Directory::open(const fs::path& path) {
+  if (is_in_memory(path)) {
+    if (std::shared_ptr<Directory> directory = find_in_memory(path)) return directory;
+    throw Failure(Cause::not_found, "there is no database at " + path.string() +
+                                        ": one in memory ends with its last handle");
+  }
   if (holds_store(path)) return Registry::instance().open(path);
   if (fs::exists(path)) {
     throw Failure(Cause::not_a_database, path.string() + " is not a gspdb database: it is empty");
@@ -178,18 +189,44 @@ fs::path Directory::snapshot_in(const fs::path& directory) {
 Directory::Directory(const fs::path& path)
     : name_(path.string()),
       path_(absolute_path(path)),
+      store_path_(path_ / kStoreFile),
+      lock_path_(path_ / kLockFile),
       snapshot_path_(path_ / kSnapshotFile),
-      writable_(may_write(path_) && may_write(path_ / kStoreFile) && prepare_lock_files(path_)),
-      presence_(File::try_open(path_ / kLockFile, writable_ ? O_RDWR : O_RDONLY)) {
+      writable_(prepare_for_writing()),
+      presence_(File::try_open(lock_path_, writable_ ? O_RDWR : O_RDONLY)) {
   if (presence_) presence_.wait_for_lock(kPresenceByte, LockKind::shared);
   if (writable_) {
-    environment_.emplace(path_ / kStoreFile, Environment::Access::shared, name_);
+    environment_.emplace(store_path_, Environment::Access::shared, name_, &*copies_);
   } else {
-    const ReaderLock commits_kept_out(path_);
-    environment_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
+    const ReaderLock commits_kept_out(lock_path_);
+    environment_.emplace(store_path_, Environment::Access::read_only, name_);
   }
   lmdb_lock_inode_ = FileState::of(path_ / kLmdbLockFile).value_or(FileState{}).inode;
   read([](const StoreReader&) {});  // Refuses a newer format at once.
+}
+
+Directory::Directory(std::string name, File store)
+    : name_(std::move(name)),
+      store_in_memory_(std::move(store)),
+      lock_in_memory_(File::in_memory()),
+      store_path_(store_in_memory_.path()),
+      lock_path_(lock_in_memory_.path()),
+      writable_(true),
+      name_is_durable_(true),
+      presence_(File::open(lock_path_, O_RDWR)) {
+  environment_.emplace(store_path_, Environment::Access::in_memory, name_);
+}
+
+// Returns false if this process cannot write.
+bool Directory::prepare_for_writing() {
+  if (!may_write(path_) || !may_write(store_path_)) return false;
+  // Another copy of the library that has it open has prepared the lock files already.
+  if (!copies_.emplace(lock_path_).try_to_be_alone() && fs::exists(path_ / kLmdbLockFile))
+    return true;
+  const bool is_prepared = prepare_lock_files(path_);
+  copies_->share();
+  if (!is_prepared) copies_.reset();
+  return is_prepared;
 }
 
 // Only if the lock files have gone too. Two environments on one would drop each other's locks.
@@ -200,13 +237,13 @@ bool Directory::is_superseded_in(const fs::path& path) {
 }
 
 std::uint64_t Directory::store_bytes() const {
-  return FileState::of(path_ / kStoreFile).value_or(FileState{}).size;
+  return FileState::of(store_path_).value_or(FileState{}).size;
 }
 
 void Directory::read(const std::function<void(const StoreReader&)>& body) {
   const auto read_store = [&](const Transaction& transaction) { body(StoreReader(transaction)); };
   if (writable_ && environment_->read(read_store)) return;
-  const ReaderLock commits_kept_out(path_);
+  const ReaderLock commits_kept_out(lock_path_);
   Environment& unlocked = writable_ ? stand_in() : *environment_;
   // This process may have swapped the store. So may others, if it has no lock file to be seen in.
   if (writable_ || !presence_) unlocked.follow_replacement();
@@ -216,7 +253,7 @@ void Directory::read(const std::function<void(const StoreReader&)>& body) {
 // Reading inside a write transaction would do too, but others wait for that with no timeout.
 Environment& Directory::stand_in() {
   const Lock lock(mutex_);
-  if (!stand_in_) stand_in_.emplace(path_ / kStoreFile, Environment::Access::read_only, name_);
+  if (!stand_in_) stand_in_.emplace(store_path_, Environment::Access::read_only, name_);
   return *stand_in_;
 }
 
@@ -229,7 +266,7 @@ void Directory::require_writable() const {
 std::unique_ptr<WriterLock> Directory::lock_for_writing(const Patience& patience) {
   require_writable();
   environment_->require_in_place();
-  auto lock = std::make_unique<WriterLock>(path_, patience);
+  auto lock = std::make_unique<WriterLock>(lock_path_, patience);
   const CommitLock readers_kept_out(*lock, patience.poll);
   environment_->recover();
   return lock;
@@ -266,9 +303,15 @@ std::uint64_t Directory::copy_store(const fs::path& file) {
 }
 
 bool Directory::replace(const WriterLock& lock, const StoreUpdate& update) {
+  if (in_memory()) {
+    const File store = File::in_memory();
+    write_store(store.path(), name_, update);
+    environment_->while_closed([&] { store_in_memory_.become(store); });
+    return true;
+  }
   if (presence_.try_lock(kPresenceByte, LockKind::exclusive)) {
     presence_.relax_lock(kPresenceByte, LockKind::shared);  // Others may open it meanwhile.
-    Staged store(path_ / kStoreFile, Staged::Kind::file);
+    Staged store(store_path_, Staged::Kind::file);
     write_store(store.path(), name_, update);
     store.file().sync();
     if (presence_.try_lock(kPresenceByte, LockKind::exclusive)) {
@@ -290,6 +333,7 @@ std::uint64_t Directory::copy_to(const fs::path& destination,
   create_database(destination, [&](const fs::path& file) {
     if (content) write_store(file, destination.string(), *content);
     version = content ? content->latest().version : copy_store(file);
+    if (is_in_memory(destination)) return;
     // In a directory that others can see, only the store may appear first.
     if (Staged::is_temporary_name(file.parent_path().filename())) {
       add_snapshot(file.parent_path() / kSnapshotFile);
@@ -302,7 +346,8 @@ std::uint64_t Directory::copy_to(const fs::path& destination,
 }
 
 void Directory::clear_abandoned_files() const {
-  for (const fs::path& file : {path_ / kStoreFile, snapshot_path_}) {
+  if (in_memory()) return;
+  for (const fs::path& file : {store_path_, snapshot_path_}) {
     Staged::clear_abandoned(file);
   }
 }

@@ -1,4 +1,4 @@
-// A database directory, which processes and threads share.
+// A database directory, which processes and threads share, or the same files in memory.
 #pragma once
 
 #include <atomic>
@@ -31,13 +31,20 @@ class Directory {
                         const Patience& patience);
 
   explicit Directory(const std::filesystem::path& path);
+  // For a `store` that is a File::in_memory().
+  Directory(std::string name, File store);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] bool writable() const { return writable_; }
+  [[nodiscard]] bool in_memory() const { return path_.empty(); }
+  // Empty in memory, where each handle keeps its snapshot as it was built.
   [[nodiscard]] const std::filesystem::path& snapshot_path() const { return snapshot_path_; }
   [[nodiscard]] std::uint64_t store_bytes() const;
   // Whether its files were deleted, so that what is now at `path` is another database.
   [[nodiscard]] bool is_superseded_in(const std::filesystem::path& path);
+
+  // False while another copy of the library in this process has it open. See CopyLock.
+  [[nodiscard]] bool may_close() const { return !copies_ || copies_->try_to_be_alone(); }
 
   void read(const std::function<void(const StoreReader&)>& body);
 
@@ -48,7 +55,7 @@ class Directory {
   void write(const WriterLock& lock, std::span<const StoreUpdate> updates);
 
   // Not yet taken.
-  [[nodiscard]] BuildLock build_lock() const { return BuildLock(path_); }
+  [[nodiscard]] BuildLock build_lock() const { return BuildLock(lock_path_); }
   // Whether any thread or process holds that.
   [[nodiscard]] bool is_building_snapshot() const { return BuildLock::is_held(presence_); }
 
@@ -69,12 +76,18 @@ class Directory {
 
  private:
   Environment& stand_in() GSPDB_EXCLUDES(mutex_);
+  bool prepare_for_writing();
   std::uint64_t copy_store(const std::filesystem::path& file);
 
   std::string name_;
+  File store_in_memory_;
+  File lock_in_memory_;
   std::filesystem::path path_;
+  std::filesystem::path store_path_;
+  std::filesystem::path lock_path_;
   std::filesystem::path snapshot_path_;
-  bool writable_;
+  std::optional<CopyLock> copies_;
+  bool writable_ = false;
   std::atomic<bool> name_is_durable_ = false;
   File presence_;
   std::uint64_t lmdb_lock_inode_ = 0;

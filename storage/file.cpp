@@ -143,6 +143,19 @@ File File::open_unshared(const fs::path& path, int flags) {
   return file;
 }
 
+File File::in_memory() {
+  File file;
+  file.descriptor_ = memfd_create("gspdb", MFD_CLOEXEC);
+  if (!file) fail_system("create", "a file in memory", errno);
+  file.path_ = fmt::format("/proc/self/fd/{}", file.descriptor_);
+  return file;
+}
+
+void File::become(const File& other) const {
+  if (dup3(other.descriptor_, descriptor_, O_CLOEXEC) < 0)
+    fail_system("replace", "a file in memory", errno);
+}
+
 void File::prepare_for_fork() { UnsharedFiles::instance(); }
 
 File::~File() {

@@ -44,6 +44,12 @@ class File {
   // those two.
   static void prepare_for_fork();
 
+  // An empty file that has no name, and ends with the process. Its path() works in this process,
+  // for as long as this is open.
+  static File in_memory();
+  // Makes path() lead to another such file.
+  void become(const File& other) const;
+
   File(File&& other) noexcept
       : descriptor_(std::exchange(other.descriptor_, -1)),
         is_unshared_(other.is_unshared_),

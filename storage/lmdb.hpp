@@ -14,6 +14,7 @@
 #include <string>
 #include <string_view>
 
+#include "storage/locks.hpp"
 #include "storage/mutex.hpp"
 
 struct MDB_env;
@@ -30,6 +31,8 @@ constexpr const char* table_name(Table table) {
                                                            "log"};
   return kNames[static_cast<unsigned>(table)];
 }
+
+inline constexpr const char* kLmdbLockFile = "lock.mdb";
 
 // Stored big-endian, so that LMDB's byte order is numeric order.
 struct Key {
@@ -92,10 +95,12 @@ class Environment {
     shared,     // Reads and writes, with LMDB's lock file.
     read_only,  // With no lock file: the caller keeps writers out during each read.
     create,     // A new, empty file that nobody else knows. The caller syncs it.
+    in_memory,  // Likewise unknown, but filled. With no lock file, a write waits for all reads.
   };
 
-  // `name` is what errors call the database.
-  Environment(std::filesystem::path file, Access access, std::string name);
+  // `name` is what errors call the database. Access::shared needs `copies`.
+  Environment(std::filesystem::path file, Access access, std::string name,
+              const CopyLock* copies = nullptr);
   Environment(const Environment&) = delete;
   Environment& operator=(const Environment&) = delete;
   ~Environment();
@@ -126,13 +131,15 @@ class Environment {
   void open(std::size_t room) GSPDB_REQUIRES(mutex_);
   void clear_up_after_the_dead() const GSPDB_REQUIRES(mutex_);
   void open_tables() GSPDB_REQUIRES(mutex_);
+  void mark_in_use() GSPDB_REQUIRES(mutex_);
   void close() GSPDB_REQUIRES(mutex_);
   void abandon() GSPDB_REQUIRES(mutex_);
   enum class Place { ours, empty, taken };  // What now stands under the file's name.
   [[nodiscard]] Place place() const GSPDB_REQUIRES_SHARED(mutex_);
   void check_place(bool writes) const;
   void remap(std::size_t room) GSPDB_EXCLUDES(mutex_);
-  // Calls `attempt` with mutex_ shared.
+  [[nodiscard]] bool has_room(std::size_t room) const GSPDB_REQUIRES_SHARED(mutex_);
+  // Calls `attempt` with mutex_ held. Only a write, which has `room`, may need it exclusively.
   void run_with_retries(std::size_t room, const std::function<void()>& attempt)
       GSPDB_EXCLUDES(mutex_);
   // These two are for a Transaction or an attempt, which exist only while mutex_ is held.
@@ -147,9 +154,11 @@ class Environment {
   std::filesystem::path file_;
   Access access_;
   std::string name_;
+  const CopyLock* copies_;
   SharedMutex mutex_;  // Shared by transactions; exclusive to remap or reopen.
   std::optional<struct stat> opened_ GSPDB_GUARDED_BY(mutex_);  // Nothing if any file will do.
   MDB_env* handle_ GSPDB_GUARDED_BY(mutex_) = nullptr;
+  File lock_file_ GSPDB_GUARDED_BY(mutex_);  // See mark_in_use().
   std::array<unsigned, kTables.size()> tables_ GSPDB_GUARDED_BY(mutex_){};
 };
 

@@ -111,8 +111,10 @@ void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
 
 }  // namespace
 
-Environment::Environment(std::filesystem::path file, Access access, std::string name)
-    : file_(std::move(file)), access_(access), name_(std::move(name)) {
+Environment::Environment(std::filesystem::path file, Access access, std::string name,
+                         const CopyLock* copies)
+    : file_(std::move(file)), access_(access), name_(std::move(name)), copies_(copies) {
+  assert((access == Access::shared) == (copies != nullptr));
   require_known_lmdb();
   while (handle_ == nullptr) open(0);
 }
@@ -128,7 +130,23 @@ void Environment::close() {
   abandon();
 }
 
-void Environment::abandon() { mdb_env_close(std::exchange(handle_, nullptr)); }
+// Beside another copy of the library, the handle is left open. That happens only when the map has
+// to grow, since the Directory itself then stays open.
+void Environment::abandon() {
+  MDB_env* handle = std::exchange(handle_, nullptr);
+  if (copies_ != nullptr && !copies_->try_to_be_alone()) return;
+  mdb_env_close(handle);
+  lock_file_ = {};
+  if (copies_ != nullptr) copies_->share();
+}
+
+// LMDB resets its lock file unless another process has a lock on the first byte. Another copy of
+// the library in this process would not see LMDB's own lock there, but it does see this one.
+void Environment::mark_in_use() {
+  if (lock_file_) return;
+  lock_file_ = File::open_unshared(file_.parent_path() / kLmdbLockFile, O_RDONLY);
+  lock_file_.wait_for_lock(0, LockKind::shared);
+}
 
 // The map is only a little larger than the file, so that it fits under an address space limit.
 void Environment::open(std::size_t room) {
@@ -153,7 +171,7 @@ void Environment::open(std::size_t room) {
   const unsigned flags = access_ == Access::shared      ? 0
                          : access_ == Access::read_only ? MDB_RDONLY | MDB_NOLOCK
                                                         : MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC;
-  const std::filesystem::path path = access_ == Access::create ? file_ : file_.parent_path();
+  const std::filesystem::path path = (flags & MDB_NOSUBDIR) != 0 ? file_ : file_.parent_path();
   const std::size_t map_size = ((length + length / 4 + room) / kMebibyte + 16) * kMebibyte;
   try {
     check(mdb_env_create(&handle_), "open");
@@ -171,7 +189,10 @@ void Environment::open(std::size_t room) {
     check(status, "open");
     // Only now, since an overlay file system may give a file that is to be written another inode.
     fstat(descriptor(), &opened_.emplace());
-    if (access_ == Access::shared) clear_up_after_the_dead();
+    if (access_ == Access::shared) {
+      mark_in_use();
+      clear_up_after_the_dead();
+    }
     open_tables();
   } catch (const NeedsRemap&) {
     abandon();  // Another process has just made the file much larger; the caller tries again.
@@ -272,11 +293,18 @@ void Environment::check_place(bool writes) const {
       name_ + " was deleted, moved or made anew after it was opened; close it and open it again");
 }
 
+bool Environment::has_room(std::size_t room) const {
+  return handle_ != nullptr && (room == 0 || used_bytes() + room <= mapped_bytes());
+}
+
 void Environment::run_with_retries(std::size_t room, const std::function<void()>& attempt) {
+  const bool excludes_reads = access_ == Access::in_memory && room != 0;
   for (;;) {
     try {
-      const SharedLock lock(mutex_);
-      if (handle_ != nullptr && (room == 0 || used_bytes() + room <= mapped_bytes())) {
+      if (excludes_reads) {
+        const Lock lock(mutex_);
+        if (has_room(room)) return attempt();
+      } else if (const SharedLock lock(mutex_); has_room(room)) {
         return attempt();
       }
     } catch (const NeedsRemap& reason) {
@@ -301,7 +329,7 @@ bool Environment::read(const std::function<void(const Transaction&)>& body) try 
 }
 
 void Environment::write(std::size_t expected_bytes, const std::function<void(Transaction&)>& body) {
-  run_with_retries(expected_bytes + expected_bytes / 4, [&] {
+  run_with_retries(expected_bytes + expected_bytes / 4 + 1, [&] {
     // The pages that a killed reader held could otherwise never be reused.
     if (access_ == Access::shared) mdb_reader_check(handle(), nullptr);
     Transaction transaction(*this, Transaction::Kind::write);
@@ -312,6 +340,7 @@ void Environment::write(std::size_t expected_bytes, const std::function<void(Tra
 }
 
 void Environment::recover() {
+  if (access_ == Access::in_memory) return;  // No other process writes it.
   run_with_retries(0, [&] {
     const Transaction abandoned(*this, Transaction::Kind::write);
     MDB_envinfo info{};

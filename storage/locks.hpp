@@ -45,7 +45,7 @@ class HeldLock {
 class WriterLock {
  public:
   // Throws `busy`.
-  WriterLock(const std::filesystem::path& directory, const Patience& patience);
+  WriterLock(const std::filesystem::path& lock_file, const Patience& patience);
 
  private:
   friend class CommitLock;
@@ -58,7 +58,7 @@ class WriterLock {
 // of one whose pid is taken in another container. It keeps commits out.
 class ReaderLock {
  public:
-  explicit ReaderLock(const std::filesystem::path& directory);
+  explicit ReaderLock(const std::filesystem::path& lock_file);
 
  private:
   File file_;
@@ -80,7 +80,7 @@ class CommitLock {
 // atomically. A builder that nobody waits for gives way to one that somebody does.
 class BuildLock {
  public:
-  explicit BuildLock(const std::filesystem::path& directory);
+  explicit BuildLock(const std::filesystem::path& lock_file);
   BuildLock(const BuildLock&) = delete;
   BuildLock& operator=(const BuildLock&) = delete;
   ~BuildLock();
@@ -96,6 +96,24 @@ class BuildLock {
 
  private:
   File file_;
+};
+
+// A process may have several copies of this library, such as the Python package's and that of the
+// SQLite extension. Each then opens LMDB for itself. But LMDB's locks belong to the process, so one
+// copy that closed LMDB's lock file would leave the other's reads unprotected. This lock lets a
+// copy find out whether it may.
+class CopyLock {
+ public:
+  // Waits while another copy is closing.
+  explicit CopyLock(const std::filesystem::path& lock_file);
+
+  // Fails if another copy has the database open. Otherwise it keeps them out until share().
+  [[nodiscard]] bool try_to_be_alone() const noexcept;
+  void share() const noexcept { file_.relax_lock(byte_, LockKind::shared); }
+
+ private:
+  File file_;
+  unsigned byte_;
 };
 
 }  // namespace gspdb::storage

@@ -17,6 +17,7 @@ struct Components::Impl {
   Shown exact;
   Buffer<Component> component_of;  // Both by store number.
   Groups members;
+  Buffer<Component> in_saved_order;  // For strong ones, that is a reverse topological order.
 };
 
 Components View::components(Connectivity connectivity) const {
@@ -41,6 +42,7 @@ Components View::components(Connectivity connectivity) const {
     for (const Node node : snapshot.graph.ids.nodes)
       result->component_of.push_back(rank[saved[node]]);
     result->members = Groups::by_key(result->component_of, count);
+    result->in_saved_order = std::move(rank);
     return Components(std::move(result));
   });
 }
@@ -74,6 +76,13 @@ std::optional<std::size_t> Components::component_of(const NodeId& node) const {
   const Node found = graph.find(node);
   if (found == kNoNode) return std::nullopt;
   return impl_->component_of[graph.store_number(found)];
+}
+
+std::vector<std::size_t> Components::reverse_topological_order() const {
+  if (!impl_) return {};
+  return guarded([&] {
+    return std::vector<std::size_t>(impl_->in_saved_order.begin(), impl_->in_saved_order.end());
+  });
 }
 
 std::size_t Components::size(std::size_t component) const {

@@ -10,6 +10,7 @@
 #include "db/engine/stored_versions.hpp"
 #include "db/support/hooks.hpp"
 #include "storage/failure.hpp"
+#include "storage/memory_names.hpp"
 
 namespace gspdb {
 namespace {
@@ -97,7 +98,11 @@ Database Database::create(const std::filesystem::path& path, const GraphKind& ki
 }
 
 Database Database::open(const std::filesystem::path& path, const OpenOptions& options) {
-  return guarded([&] { return Database(std::make_unique<Impl>(path, options)); });
+  return guarded([&] {
+    if (storage::is_nameless(path) && !options.read_only && !storage::find_in_memory(path))
+      return create(path, IdKind::integer, options);
+    return Database(std::make_unique<Impl>(path, options));
+  });
 }
 
 View Database::view() const {

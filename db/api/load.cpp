@@ -8,6 +8,7 @@
 #include "db/load/graph_file.hpp"
 #include "db/load/memory_table.hpp"
 #include "db/load/part_files.hpp"
+#include "storage/memory_names.hpp"
 
 namespace gspdb {
 namespace {
@@ -15,7 +16,7 @@ namespace {
 // Input without edges is most likely the output of a command or a query that failed.
 void refuse_empty_replacement(const std::filesystem::path& database, const io::Load& load) {
   if (load.sink.is_empty() && load.options.mode == LoadMode::replace && !load.options.preview &&
-      std::filesystem::exists(database)) {
+      (std::filesystem::exists(database) || storage::find_in_memory(database))) {
     throw Error(ErrorCode::bad_input, "the input has no edges, so the database was not replaced");
   }
 }

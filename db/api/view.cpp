@@ -104,6 +104,7 @@ IdKind View::id_kind() const { return impl().held().is_named() ? IdKind::name : 
 bool View::weighted() const { return impl().held().features().weighted; }
 bool View::typed() const { return impl().held().features().typed; }
 bool View::keyed() const { return impl().held().features().keyed; }
+bool View::undirected() const { return impl().is_undirected(); }
 std::uint64_t View::node_count() const { return impl().held().version().nodes; }
 
 bool View::has_node(const NodeId& node) const {

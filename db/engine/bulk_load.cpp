@@ -12,6 +12,7 @@
 #include "db/support/message.hpp"
 #include "storage/directory.hpp"
 #include "storage/failure.hpp"
+#include "storage/memory_names.hpp"
 
 namespace gspdb {
 namespace {
@@ -129,6 +130,16 @@ void check_time_options(const LoadOptions& options) {
   require_time_after({}, options.time);
 }
 
+bool finds_database(const std::filesystem::path& path, LoadMode mode) {
+  if (!storage::is_nameless(path)) return Directory::holds_store(path);
+  if (mode == LoadMode::create || mode == LoadMode::replace) return false;
+  if (Directory::holds_store(path)) return true;
+  // The caller most likely means one that is open, which these edges would never reach.
+  throw Error(ErrorCode::invalid_argument,
+              ":memory: is a new database each time; to add to one that is open, give it a name "
+              "such as :memory:roads");
+}
+
 class Loader {
  public:
   Loader(const std::filesystem::path& path, const LoadOptions& options, Team& team)
@@ -137,7 +148,7 @@ class Loader {
         options_(options),
         features_(features_for(options)),
         patience_{options.busy_timeout, [&options] { stop_if_interrupted(options.hooks); }},
-        exists_(!options.preview && Directory::holds_store(path)) {
+        exists_(!options.preview && finds_database(path, options.mode)) {
     if (!exists_) return;
     if (options.mode == LoadMode::create) {
       throw Error(ErrorCode::already_exists, path.string() +
@@ -321,6 +332,7 @@ class Loader {
     } else {
       Directory::overwrite(path_, update, patience_);
     }
+    if (directory_ && directory_->in_memory()) return;
     // Were it left, it would be recognised as another database's.
     std::error_code ignored;
     std::filesystem::remove(Directory::snapshot_in(path_), ignored);
@@ -346,6 +358,19 @@ LoadReport bulk_load(const std::filesystem::path& database, const LoadOptions& o
   Executor executor(options.threads);
   Team team(executor);
   return Loader(database, options, team).run(read);
+}
+
+std::optional<GraphKind> kind_of_database(const std::filesystem::path& database) try {
+  GraphKind kind;
+  Directory::open(database)->read([&](const StoreReader& store) {
+    const Features features = store.header().features;
+    kind = {store.header().named ? IdKind::name : IdKind::integer, features.weighted,
+            features.undirected, features.typed};
+    if (features.keyed) kind.keys = features.named_keys ? IdKind::name : IdKind::integer;
+  });
+  return kind;
+} catch (const std::runtime_error&) {
+  return std::nullopt;
 }
 
 }  // namespace gspdb

@@ -191,7 +191,9 @@ std::optional<std::string> problem_with_index(const FoundSnapshot& found, const 
 
 std::vector<std::string> check_database(Engine& engine) {
   const FoundSnapshot found =
-      open_snapshot(engine.directory().snapshot_path(), storage::Verify::always);
+      engine.directory().in_memory()
+          ? engine.snapshots().find()
+          : open_snapshot(engine.directory().snapshot_path(), storage::Verify::always);
   std::vector<std::string> problems;
   try {
     engine.directory().read([&](const StoreReader& store) {

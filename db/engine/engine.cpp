@@ -1,12 +1,14 @@
 #include "db/engine/engine.hpp"
 
 #include "db/support/hooks.hpp"
+#include "storage/memory_names.hpp"
 
 namespace gspdb {
 namespace {
 
 std::shared_ptr<GraphLoader> open_store(const std::filesystem::path& path, bool read_only) {
   std::shared_ptr<storage::Directory> directory = storage::Directory::open(path);
+  if (directory->in_memory()) storage::stop_waiting(path);
   const bool may_write = !read_only && directory->writable();
   if (may_write) directory->clear_abandoned_files();
   return std::make_shared<GraphLoader>(std::move(directory), may_write);

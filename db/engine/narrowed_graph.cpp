@@ -63,6 +63,10 @@ bool NarrowedGraph::chooses_types() const {
   return edges_ && gspdb::chooses_types(edges_->options);
 }
 
+bool NarrowedGraph::is_undirected() const {
+  return held_->features().undirected || (edges_ && edges_->options.ignore_direction);
+}
+
 NarrowedGraph::Shown NarrowedGraph::show(Hold hold, std::size_t queries, unsigned named) const {
   return {*this, context_->keeper->share(held_, queries, hold, threads(named)), queries,
           threads(named)};

@@ -55,6 +55,7 @@ class NarrowedGraph {
   // Whether its edges are just the stored ones.
   [[nodiscard]] bool has_stored_edges() const { return has_stored_edges_; }
   [[nodiscard]] bool chooses_types() const;
+  [[nodiscard]] bool is_undirected() const;
   // For a call that names this many. 0 means the executor's number.
   [[nodiscard]] unsigned threads(unsigned named = 0) const {
     return named != 0 ? named : options_.threads;

@@ -37,7 +37,7 @@ SnapshotCache::SnapshotCache(std::filesystem::path path, bool may_write)
 
 SnapshotCache::~SnapshotCache() {
   constexpr std::int64_t kWorthWriting = 100'000;
-  if (!may_write_ || !found_.is_saved || is_withheld_) return;
+  if (!may_write_ || !has_file() || !found_.is_saved || is_withheld_) return;
   const std::int64_t lost = found_.snapshot->lost_work->total();
   if (lost - lost_before_ >= kWorthWriting) write_lost_work(path_, found_.snapshot->origin, lost);
 }
@@ -69,6 +69,7 @@ FoundSnapshot SnapshotCache::find(const std::function<bool()>& may_defer) {
 
 std::shared_ptr<const Snapshot> SnapshotCache::save(const std::shared_ptr<const Snapshot>& snapshot,
                                                     storage::Pace pace, const Hooks& hooks) {
+  if (!has_file()) return keep_in_memory(snapshot), snapshot;
   const auto progress = [&](std::uint64_t done, std::uint64_t total) {
     report_progress(hooks, {"saving the index", "bytes", done, total});
   };
@@ -86,8 +87,8 @@ bool SnapshotCache::publish(std::shared_ptr<const Snapshot> snapshot, std::strin
     try {
       const std::shared_ptr<const Snapshot> saved = save(snapshot, pace, hooks);
       saved->lost_work->is_renewal = snapshot->lost_work->is_renewal.load();
-      give_notice(hooks, fmt::format("{}: built and saved an index of version {}", reason,
-                                     saved->origin.version));
+      give_notice(hooks, fmt::format("{}: built {}an index of version {}", reason,
+                                     has_file() ? "and saved " : "", saved->origin.version));
       return true;
     } catch (const storage::Failure& failure) {
       outcome = fmt::format("in memory only: {}", failure.what());
@@ -115,7 +116,7 @@ void SnapshotCache::pass_on_lost_work() {
 void SnapshotCache::keep_in_memory(std::shared_ptr<const Snapshot> snapshot) {
   const Lock lock(mutex_);
   seen_ = storage::FileState::of(path_);
-  found_ = {std::move(snapshot)};
+  found_ = {std::move(snapshot), !has_file()};
 }
 
 }  // namespace gspdb

@@ -31,6 +31,7 @@ FoundSnapshot open_snapshot(const std::filesystem::path& path, storage::Verify v
 // Thread-safe.
 class SnapshotCache {
  public:
+  // With an empty `path`, to save a snapshot is merely to keep it.
   SnapshotCache(std::filesystem::path path, bool may_write);
   SnapshotCache(const SnapshotCache&) = delete;
   SnapshotCache& operator=(const SnapshotCache&) = delete;
@@ -59,6 +60,7 @@ class SnapshotCache {
 
  private:
   void keep_in_memory(std::shared_ptr<const Snapshot> snapshot);
+  [[nodiscard]] bool has_file() const { return !path_.empty(); }
 
   std::filesystem::path path_;
   bool may_write_;

@@ -1,7 +1,4 @@
-#include <cerrno>
-#include <cstdlib>
 #include <memory>
-#include <system_error>
 
 #include "tools/gspdb/arguments.hpp"
 
@@ -13,26 +10,6 @@ struct Contest {
   RunOptions options;
 };
 
-class TemporaryDirectory {
- public:
-  TemporaryDirectory() : path_(std::filesystem::temp_directory_path() / "gspdb-contest-XXXXXX") {
-    if (mkdtemp(path_.data()) != nullptr) return;
-    throw Error(ErrorCode::io,
-                "cannot create " + path_ + ": " + std::generic_category().message(errno));
-  }
-  TemporaryDirectory(const TemporaryDirectory&) = delete;
-  TemporaryDirectory& operator=(const TemporaryDirectory&) = delete;
-  ~TemporaryDirectory() {
-    std::error_code ignored;
-    std::filesystem::remove_all(path_, ignored);
-  }
-
-  [[nodiscard]] const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
-
 Database prepare(const std::string& path, unsigned threads, Input& input, Console& console) {
   console.warn_of(load(path, std::span(&input, 1), {.hooks = console.hooks()}));
   Database database = Database::open(path, {.hooks = console.hooks(), .threads = threads});
@@ -42,12 +19,10 @@ Database prepare(const std::string& path, unsigned threads, Input& input, Consol
 
 int run(Contest& contest, Console& console) {
   Input input = Input::open("-");
-  // Without --db the changes stay in memory, and the files can go before the first query.
+  // Without --db nobody can ask for an earlier version, so the changes need no log.
   contest.options.dry_run = contest.database.empty();
-  std::optional<TemporaryDirectory> scratch;
-  if (contest.options.dry_run) contest.database = scratch.emplace().path() + "/graph";
+  if (contest.options.dry_run) contest.database = ":memory:contest";
   Database database = prepare(contest.database, contest.options.query.threads, input, console);
-  scratch.reset();
   console.write("R\n");
   database.run_workload(
       input, [&](std::string_view answers) { console.write(answers); }, contest.options);

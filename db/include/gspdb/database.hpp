@@ -172,6 +172,11 @@ struct CompactReport {
 /// do not wait for them.
 /// After a failed write the handle stays usable, or throws `unusable`. So does a handle or View
 /// inherited through fork(); the child may open the database itself.
+///
+/// Wherever a database's path is wanted, ":memory:" means one in memory, unless a file has that
+/// name. It ends with its last handle. Each is private: create() makes a new one, and open() takes
+/// the one that this thread has just loaded, or else makes an empty one. One with a name, such as
+/// ":memory:roads", is found by the whole process, as a directory would be.
 class Database {
  public:
   /// Makes an empty database at version 1. Throws already_exists.

@@ -45,6 +45,8 @@ class Components {
   [[nodiscard]] std::size_t size(std::size_t component) const;
   /// A component's nodes, oldest first. Throws invalid_argument unless `component < count()`.
   [[nodiscard]] std::vector<NodeId> nodes(std::size_t component) const;
+  /// All components, each after all those that it has a path to.
+  [[nodiscard]] std::vector<std::size_t> reverse_topological_order() const;
 
  private:
   friend class View;
@@ -78,6 +80,9 @@ class View {
   /// Whether its edges have types, and whether they have keys.
   [[nodiscard]] bool typed() const;
   [[nodiscard]] bool keyed() const;
+  /// Whether each edge comes with its opposite, for GraphKind::keep_undirected or
+  /// PathOptions::ignore_direction.
+  [[nodiscard]] bool undirected() const;
   /// Nodes stay when their edges are deleted, until CompactOptions::drop_isolated.
   [[nodiscard]] std::uint64_t node_count() const;
   /// Directed edges, self-loops included. A narrowed View may have to count them, once.
