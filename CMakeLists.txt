@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(gspdb VERSION 1.1.0 LANGUAGES C CXX
+project(gspdb VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Embedded graph database for shortest-path queries")
 
 option(GSPDB_BUILD_TOOL "Build the gspdb command" ${PROJECT_IS_TOP_LEVEL})
+option(GSPDB_BUILD_SQLITE "Build the SQLite extension" ${PROJECT_IS_TOP_LEVEL})
 option(GSPDB_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(GSPDB_BUILD_PYTHON "Build the Python module; pip sets this" OFF)
 option(GSPDB_INSTALL "Add the install and package rules" ON)
@@ -69,6 +70,9 @@ if(GSPDB_BUILD_TOOL)
   add_subdirectory(tools/gspdb)
   add_subdirectory(tools/bench)
   add_subdirectory(examples)
+endif()
+if(GSPDB_BUILD_SQLITE)
+  add_subdirectory(tools/sqlite)
 endif()
 if(GSPDB_BUILD_PYTHON)
   add_subdirectory(tools/python)

@@ -26,6 +26,10 @@ if(GSPDB_BUILD_TOOL)
           DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endif()
 
+if(GSPDB_BUILD_SQLITE)
+  install(TARGETS gspdb_sqlite LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_CONTACT "The gspdb authors" CACHE STRING "The package's maintainer")
@@ -34,10 +38,10 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION database)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS graphviz)
+  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "graphviz, sqlite3")
   set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-      "The gspdb command, the C++ library and its headers. It answers distance and path\n"
-      "queries on directed graphs of millions of edges, while they change.")
+      "The gspdb command, the library for C++ and C, and the SQLite extension. It answers\n"
+      "distance and path queries on directed graphs of millions of edges, while they change.")
   string(REPLACE ";" "" CPACK_DEBIAN_PACKAGE_DESCRIPTION "${CPACK_DEBIAN_PACKAGE_DESCRIPTION}")
   include(CPack)
 endif()

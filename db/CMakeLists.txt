@@ -29,6 +29,11 @@ add_library(gspdb_db OBJECT
   api/time.cpp
   api/types.cpp
   api/view.cpp
+  c/calls.cpp
+  c/database.cpp
+  c/handles.cpp
+  c/settings.cpp
+  c/view.cpp
   engine/backup.cpp
   engine/bulk_load.cpp
   engine/change_reader.cpp
@@ -189,8 +194,11 @@ foreach(library gspdb_static gspdb_shared)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
   target_compile_features(${library} PUBLIC cxx_std_20)
 endforeach()
+set(exports ${CMAKE_CURRENT_BINARY_DIR}/exports.map)
+configure_file(exports.map.in ${exports} @ONLY)
 set_target_properties(gspdb_shared PROPERTIES OUTPUT_NAME gspdb EXPORT_NAME gspdb
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-target_link_options(gspdb_shared PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                      LINK_DEPENDS ${exports})
+# It leaves handlers for fork() and may leave threads, so it must stay once it has been loaded.
+target_link_options(gspdb_shared PRIVATE LINKER:--version-script=${exports} LINKER:-z,nodelete)
 add_library(gspdb::gspdb ALIAS gspdb_shared)

@@ -4,7 +4,7 @@ set -euo pipefail
 
 packages=(g++ make cmake pkg-config capnproto libcapnp-dev liblmdb-dev libcli11-dev libedit-dev
   libfmt-dev libhwy-dev libxxhash-dev nlohmann-json3-dev zlib1g-dev libbz2-dev liblzma-dev
-  libzstd-dev libexpat1-dev libserd-dev libutf8proc-dev libgtest-dev libgmock-dev
+  libzstd-dev libexpat1-dev libserd-dev libutf8proc-dev libsqlite3-dev libgtest-dev libgmock-dev
   python3-pytest "$@")
 missing=()
 for package in "${packages[@]}"; do

@@ -15,6 +15,8 @@ unit 3-engine 'db/api/*.cpp' 'db/engine/*.cpp' 'db/execute/*.cpp' 'db/support/*.
 unit 4-index 'db/index/*.cpp'
 unit 4-search 'db/graph/*.cpp' 'db/query/*.cpp' 'db/search/*.cpp' tests/fuzz/fuzz_workload.cpp
 unit 5-io 'db/io/*.cpp'
+unit 5-c 'db/c/*.cpp'
+unit 7-sqlite 'tools/sqlite/*.cpp'
 unit 5-load 'db/load/*.cpp' tests/fuzz/fuzz_graph.cpp
 unit 6-storage 'storage/*.cpp' tests/fuzz/fuzz_records.cpp
 unit 7-python 'tools/python/*.cpp' tools/bench/latency.cpp
@@ -28,3 +30,4 @@ python=$("$1" -c 'import sysconfig; print(sysconfig.get_path("include"))')
 printf '%s\n' "$units"/*.cpp | xargs -P "$(nproc)" -I {} \
   clang-tidy --quiet --config-file=.clang-tidy {} -- -std=c++20 -w -I. -Idb/include -isystem build \
   -isystem "$nanobind" -isystem "$python" '-DGSPDB_RELEASE="0"' '-DGSPDB_FIXTURES=""'
+git ls-files -z '*.c' | xargs -0 -I {} clang-tidy --quiet --config-file=.clang-tidy {} -- -std=c99 -Idb/include

@@ -21,7 +21,8 @@ auditwheel repair --wheel-dir "$scratch/repaired" "$scratch"/plain/*.whl 2>"$scr
 # The licences of the libraries that it now contains, or whose headers were compiled into it.
 wheel unpack --dest "$scratch/files" "$scratch"/repaired/*.whl >/dev/null
 for package in liblmdb-dev libcapnp-dev libfmt-dev libhwy-dev libxxhash-dev libbz2-dev liblzma-dev \
-  libzstd-dev libexpat1-dev libserd-dev libutf8proc-dev nlohmann-json3-dev; do
+  libzstd-dev libexpat1-dev libserd-dev libutf8proc-dev nlohmann-json3-dev libcli11-dev libedit-dev libtinfo6 \
+  libbsd0 libmd0; do
   cp "/usr/share/doc/$package/copyright" "$(echo "$scratch"/files/*/*.dist-info/licenses)/${package%-dev}"
 done
 mkdir -p "$1"

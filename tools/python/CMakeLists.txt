@@ -12,6 +12,10 @@ nanobind_add_stub(gspdb_python_stub MODULE _core OUTPUT _core.pyi INCLUDE_PRIVAT
 install(TARGETS _core LIBRARY DESTINATION gspdb)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/_core.pyi DESTINATION gspdb)
 
+if(SKBUILD_SCRIPTS_DIR AND GSPDB_BUILD_TOOL)
+  install(TARGETS gspdb_tool RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})
+endif()
+
 # nanobind is compiled into the module, so its licence goes with that.
 file(GLOB nanobind_licence ${NB_DIR}/LICENSE ${NB_DIR}/../nanobind-*.dist-info/licenses/LICENSE)
 if(SKBUILD_METADATA_DIR AND nanobind_licence)

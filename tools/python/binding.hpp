@@ -17,6 +17,7 @@
 
 #include <gspdb/gspdb.hpp>
 
+#include "db/support/option_values.hpp"
 #include "tools/python/interpreter.hpp"
 
 namespace nanobind::detail {
@@ -121,21 +122,6 @@ inline std::optional<Time> optional_time(const std::optional<std::string>& text)
   return text ? std::optional(parse_time(*text)) : std::nullopt;
 }
 
-// `names` are in the order of the enum's values.
-template <class Enum>
-Enum value_named(const std::string& name, const std::string& keyword,
-                 const std::vector<std::string>& names) {
-  const auto found = std::ranges::find(names, name);
-  if (found != names.end()) return static_cast<Enum>(found - names.begin());
-  std::string message = keyword + " must be ";
-  for (const std::string& each : names)
-    message += (&each == names.data()    ? "'"
-                : &each == &names.back() ? " or '"
-                                         : ", '") +
-               each + "'";
-  throw Error(ErrorCode::invalid_argument, message);
-}
-
 inline Strategy strategy_named(const std::string& name) {
   return value_named<Strategy>(name, "strategy", {"auto", "scc", "cc", "none"});
 }
@@ -149,8 +135,6 @@ nb::typed<nb::dict, std::string, std::uint64_t> counts_of(const std::vector<Type
 // For in_python_terms(), in gspdb/_errors.py.
 nb::list parts_for_python(const std::vector<MessagePart>& parts);
 
-std::chrono::milliseconds from_seconds(double seconds);
-IdKind id_kind_named(const std::string& name);
 inline std::string name_of(IdKind kind) { return kind == IdKind::name ? "name" : "integer"; }
 
 void bind_values(nb::module_& module);

@@ -10,12 +10,12 @@ using ChoiceName = std::optional<std::string>;
 
 std::optional<IndexChoice> choice_named(const ChoiceName& name, const std::string& keyword) {
   if (!name) return std::nullopt;
-  return value_named<IndexChoice>(*name, keyword, {"auto", "always", "never"});
+  return index_choice_named(*name, keyword);
 }
 
-std::optional<Upkeep> upkeep_named(const std::optional<std::string>& name) {
+std::optional<Upkeep> optional_upkeep(const std::optional<std::string>& name) {
   if (!name) return std::nullopt;
-  return value_named<Upkeep>(*name, "upkeep", {"background", "calling_thread", "none"});
+  return upkeep_named(*name);
 }
 
 bool build_index(Database& database, bool force, std::optional<unsigned> grail_labels,
@@ -193,7 +193,7 @@ void bind_database(nb::module_& module) {
       [](const fs::path& path, bool read_only, double busy_timeout, unsigned threads,
          const std::optional<std::string>& upkeep) {
         return Database::open(path, {read_only, from_seconds(busy_timeout), python_hooks(), threads,
-                                     upkeep_named(upkeep)});
+                                     optional_upkeep(upkeep)});
       },
       "path"_a, "read_only"_a, "busy_timeout"_a, "threads"_a, "upkeep"_a.none(), WithoutGil());
   module.def(
@@ -204,9 +204,8 @@ void bind_database(nb::module_& module) {
         return Database::create(
             path,
             GraphKind{id_kind_named(ids), weighted, undirected, typed,
-                      keys ? std::optional(value_named<IdKind>(*keys, "keys", {"integer", "name"}))
-                           : std::nullopt},
-            {false, from_seconds(busy_timeout), python_hooks(), threads, upkeep_named(upkeep)});
+                      keys ? std::optional(id_kind_named(*keys, "keys")) : std::nullopt},
+            {false, from_seconds(busy_timeout), python_hooks(), threads, optional_upkeep(upkeep)});
       },
       "path"_a, "ids"_a, "weighted"_a, "undirected"_a, "typed"_a, "keys"_a.none(), "busy_timeout"_a,
       "threads"_a, "upkeep"_a.none(), WithoutGil());

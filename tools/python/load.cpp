@@ -1,4 +1,5 @@
 // Loading, from the few plain forms to which gspdb/_load.py reduces what users pass.
+#include "db/engine/bulk_load.hpp"
 #include "tools/python/arrow_data.hpp"
 #include "tools/python/binding.hpp"
 
@@ -30,27 +31,23 @@ LoadOptions load_options(const nb::dict& given) {
                    .key_column = word("key_column")};
   if (text("ids")) read.ids = id_kind_named(word("ids"));
   if (text("delimiter")) read.delimiter = word("delimiter")[0];
-  if (text("format"))
-    read.format = value_named<GraphFormat>(word("format"), "format", graph_format_names());
-  if (text("time_format"))
-    read.time_format = value_named<TimeFormat>(
-        word("time_format"), "time_format", {"s", "ms", "us", "ns", "excel", "ymd", "dmy", "mdy"});
-  return {
-      .mode = value_named<LoadMode>(word("mode"), "mode", {"create", "append", "replace", "sync"}),
-      .undirected = flag("undirected"),
-      .read = read,
-      .busy_timeout = from_seconds(nb::cast<double>(given["busy_timeout"])),
-      .hooks = python_hooks(),
-      .preview = flag("preview"),
-      .weighted = flag("weighted"),
-      .keep_undirected = flag("keep_undirected"),
-      .time = optional_time(text("time")),
-      .every = length("every"),
-      .expire = length("expire"),
-      .force = flag("force"),
-      .threads = nb::cast<unsigned>(given["threads"]),
-      .keep_isolated = flag("keep_isolated"),
-      .typed = flag("typed")};
+  if (text("format")) read.format = graph_format_named(word("format"));
+  if (text("time_format")) read.time_format = time_format_named(word("time_format"));
+  return {.mode = load_mode_named(word("mode")),
+          .undirected = flag("undirected"),
+          .read = read,
+          .busy_timeout = from_seconds(nb::cast<double>(given["busy_timeout"])),
+          .hooks = python_hooks(),
+          .preview = flag("preview"),
+          .weighted = flag("weighted"),
+          .keep_undirected = flag("keep_undirected"),
+          .time = optional_time(text("time")),
+          .every = length("every"),
+          .expire = length("expire"),
+          .force = flag("force"),
+          .threads = nb::cast<unsigned>(given["threads"]),
+          .keep_isolated = flag("keep_isolated"),
+          .typed = flag("typed")};
 }
 
 // For an item of a list from loadable(), in gspdb/_columns.py. It refers to the item's text.
@@ -154,6 +151,16 @@ LoadReport load_python_table(const Path& database, const std::string& name,
   return without_gil([&] { return load_table(database, table, options); });
 }
 
+// None if it cannot be read; loading then says why.
+std::vector<std::string> features_of(const Path& database) {
+  const GraphKind kind = kind_of_database(database).value_or(GraphKind{});
+  std::vector<std::string> names;
+  if (kind.weighted) names.emplace_back("weighted");
+  if (kind.typed) names.emplace_back("typed");
+  if (kind.keys) names.emplace_back("keyed");
+  return names;
+}
+
 }  // namespace
 
 void bind_loading(nb::module_& module) {
@@ -169,6 +176,7 @@ void bind_loading(nb::module_& module) {
     const LoadOptions options = load_options(given);
     return without_gil([&] { return load_arrow(database, data.stream(), options); });
   });
+  module.def("features_of", features_of, WithoutGil());
   module.def("load_table", load_python_table);
 }
 

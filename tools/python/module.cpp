@@ -92,17 +92,6 @@ std::function<void(std::string_view)> text_writer(nb::handle write) {
   };
 }
 
-std::chrono::milliseconds from_seconds(double seconds) {
-  if (!(seconds >= 0)) throw Error(ErrorCode::invalid_argument, "a timeout cannot be negative");
-  return std::chrono::milliseconds(static_cast<std::int64_t>(std::min(seconds, 1e9) * 1000));
-}
-
-IdKind id_kind_named(const std::string& name) {
-  if (name == "integer") return IdKind::integer;
-  if (name == "name") return IdKind::name;
-  throw Error(ErrorCode::invalid_argument, "ids must be 'integer' or 'name'");
-}
-
 }  // namespace gspdb::python
 
 NB_MODULE(_core, module) {

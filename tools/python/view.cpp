@@ -24,8 +24,12 @@ nb::object lengths(const View& view, std::span<const Id> sources, std::span<cons
                   std::int64_t{-1});
 }
 
+Components components_of(const View& view, bool weak) {
+  return view.components(weak ? Connectivity::weak : Connectivity::strong);
+}
+
 std::vector<std::vector<NodeId>> components(const View& view, bool weak) {
-  const Components found = view.components(weak ? Connectivity::weak : Connectivity::strong);
+  const Components found = components_of(view, weak);
   std::vector<std::vector<NodeId>> lists;
   for (std::size_t index = 0; index < found.count(); ++index) lists.push_back(found.nodes(index));
   return lists;
@@ -76,6 +80,7 @@ void bind_view(nb::module_& module) {
       .def("weighted", &View::weighted)
       .def("typed", &View::typed)
       .def("keyed", &View::keyed)
+      .def("undirected", &View::undirected)
       .def("node_count", &View::node_count)
       .def("edge_count", &View::edge_count, WithoutGil())
       .def(
@@ -147,6 +152,14 @@ void bind_view(nb::module_& module) {
       .def("types",
            [](const View& view) { return counts_of(without_gil([&] { return view.types(); })); })
       .def("components", components, WithoutGil())
+      .def(
+          "component_count",
+          [](const View& view, bool weak) { return components_of(view, weak).count(); },
+          WithoutGil())
+      .def(
+          "sinks_first",
+          [](const View& view) { return view.components().reverse_topological_order(); },
+          WithoutGil())
       .def("edges", edges, WithoutGil());
 }
 

@@ -17,7 +17,7 @@
 
 namespace gspdb {
 
-/// The release of this library, such as "1.0.0". Thread-safe.
+/// The release of this library, such as "1.2.0". Thread-safe.
 std::string_view release() noexcept;
 
 /// `text` with control characters and invalid UTF-8 written as \xNN, so that it is safe to show on

@@ -403,6 +403,9 @@ def open(
 ) -> Database:
     """Open a database. A writer waits busy_timeout seconds for another.
 
+    ":memory:" takes the database in memory that this thread has just loaded, or else makes an empty
+    one. One with a name, such as ":memory:roads", is shared by the whole process.
+
     `threads` is for the calls that name no number of their own; 0 means every usable core.
     `upkeep` says who replaces a stale index: by default a thread in the "background", or with
     threads=1 the "calling_thread" that finds it due. With "none", only finish_upkeep() and
@@ -435,6 +438,8 @@ def create(
     upkeep: Upkeep | None = None,
 ) -> Database:
     """Make an empty database, and open it. With keep_undirected, each change applies both ways.
+
+    With the path ":memory:", it has no files and ends when it is closed.
 
     With `typed` every edge has a type, and with `keys` a key. Any key is accepted. With "integer",
     one that is a whole number comes back as an int, and with "name" all come back as str.

@@ -72,11 +72,19 @@ def to_pandas(graph: _core.View) -> "pandas.DataFrame":
 
 
 def to_networkx(graph: _core.View) -> "networkx.DiGraph[Any]":
+    nodes = (node for node, _, _ in graph.degrees(""))
+    return networkx_of(graph, nodes, edge_infos(graph.edge_infos()))
+
+
+def networkx_of(
+    graph: _core.View, nodes: Iterable[NodeId], edges: list[EdgeInfo]
+) -> "networkx.DiGraph[Any]":
+    """A copy of these nodes and edges of the graph."""
     import networkx
 
-    edges, is_multi = edge_infos(graph.edge_infos()), graph.typed() or graph.keyed()
+    is_multi = graph.typed() or graph.keyed()
     copy: Any = networkx.MultiDiGraph() if is_multi else networkx.DiGraph()
-    copy.add_nodes_from(node for node, _, _ in graph.degrees(""))
+    copy.add_nodes_from(nodes)
     # In NetworkX a key must tell the edges of a pair apart by itself.
     share_keys = graph.keyed() and len({(*edge[:2], edge.key) for edge in edges}) < len(edges)
     attributes = [name for name in _columns_of(graph)[2:] if name != "key" or share_keys]

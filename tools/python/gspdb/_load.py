@@ -89,7 +89,7 @@ def load(
     options["typed"] |= type_column != ""
     options["keyed"] = key_column != ""
     if mode in ("append", "sync") and not preview:
-        options |= dict.fromkeys(_features_of(database), True)
+        options |= dict.fromkeys(_core.features_of(database), True)
     if targets is not None:
         columns = [edges, targets] if weights is None else [edges, targets, weights]
         source: Any = from_columns("the columns", options, *columns)
@@ -114,15 +114,6 @@ def load(
     if is_new and not keep_undirected and any(file.undirected for file in report.files):
         log_notice("later changes are one-way; keep_undirected=True applies them both ways")
     return report
-
-
-def _features_of(database: str) -> list[str]:
-    """If it cannot be opened, loading says why."""
-    try:
-        info = _core.open(database, True, 0, 0, None).info()
-    except Error:
-        return []
-    return [name for name in ("weighted", "typed", "keyed") if getattr(info, name)]
 
 
 def _parquet_at(path: str) -> _core.ArrowData | None:

@@ -39,6 +39,8 @@ class Queries(ABC):
     changes no answer.
     """
 
+    __networkx_backend__ = "gspdb"  # NetworkX's functions take it as it is.
+
     @abstractmethod
     def _graph(self) -> _core.View: ...
 
@@ -69,6 +71,14 @@ class Queries(ABC):
     def keyed(self) -> bool:
         """Whether edges have keys."""
         return self._graph().keyed()
+
+    def is_directed(self) -> bool:
+        """False if each edge comes with its opposite, for keep_undirected or ignore_direction."""
+        return not self._graph().undirected()
+
+    def is_multigraph(self) -> bool:
+        """Always False: to NetworkX's searches, parallel edges are one edge, the lightest."""
+        return False
 
     def types(self) -> dict[str, int]:
         """How many edges have each type, the commonest first."""
