@@ -13,6 +13,7 @@ add_executable(gspdb_tests
   api/database_test.cpp
   api/hosts_test.cpp
   api/lives_test.cpp
+  api/memory_test.cpp
   api/options_test.cpp
   api/questions_test.cpp
   api/time_test.cpp
@@ -60,13 +61,18 @@ target_link_libraries(gspdb_tests PRIVATE gspdb_static GTest::gmock GTest::gtest
 include(GoogleTest)
 gtest_discover_tests(gspdb_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
+add_executable(c_misuse c/misuse.c)
+set_target_properties(c_misuse PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF LINKER_LANGUAGE CXX)
+target_link_libraries(c_misuse PRIVATE gspdb::gspdb)
+add_test(NAME c.misuse COMMAND c_misuse ${PROJECT_SOURCE_DIR}/examples/ferries.csv)
+
 if(GSPDB_BUILD_TOOL)
   add_library(gspdb_faults MODULE tool/faults.cpp)
   target_link_libraries(gspdb_faults PRIVATE ${CMAKE_DL_LIBS})
   set_target_properties(gspdb_faults PROPERTIES COMPILE_OPTIONS "" LINK_OPTIONS "")
 
   find_program(GSPDB_PYTEST NAMES pytest-3 pytest)
-  foreach(topic commands crashes exchange processes public_data questions time tutorial types upkeep)
+  foreach(topic commands crashes exchange processes public_data questions sqlite time tutorial types upkeep)
     add_test(NAME tool.${topic} COMMAND ${GSPDB_PYTEST} -q -p no:cacheprovider
              ${CMAKE_CURRENT_SOURCE_DIR}/tool/test_${topic}.py)
     set_tests_properties(tool.${topic} PROPERTIES

@@ -216,11 +216,23 @@ def test_ctrl_c_interrupts_a_call_that_would_take_hours(path):
     assert view.distance(5, 7) == 2
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/questions.md", "docs/time.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", "docs/questions.md", "docs/time.md", "docs/embedding.md", "docs/languages.md"],
+)
 def test_the_documented_example_runs(tmp_path, page):
     text = (Path(__file__).parents[2] / page).read_text()
-    (example,) = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    example = re.findall(r"```python\n(.*?)```", text, re.DOTALL)[0]
     done = subprocess.run(
         [sys.executable, "-c", example], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert done.stdout.splitlines() == re.findall(r"print\(.*# (.*)", example)
+
+
+def test_a_database_in_memory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    gspdb.load(":memory:", [(1, 2, 0.5)], weighted=True)
+    gspdb.load(":memory:", [(2, 3, 2)], mode="append")
+    with gspdb.open(":memory:") as db, gspdb.open(":memory:") as other:
+        assert (db.cost(1, 3), other.node_count) == (2.5, 0)
+    assert list(tmp_path.iterdir()) == []

@@ -261,3 +261,15 @@ def test_a_database_of_format_2_opens_whole(tmp_path):
             assert done.stderr == "" or attempt == "from the store alone"
         run("check", db)
         (db / "snapshot.capnp").unlink()
+
+
+def test_a_database_in_memory_leaves_nothing_after_a_kill(tmp_path):
+    with start("query", ":memory:", cwd=tmp_path) as query:
+        assert ask(query, "A 1 2\nQ 1 2\nF\n") == ["1"]
+        files = [str(link.readlink()) for link in Path(f"/proc/{query.pid}/fd").iterdir()]
+        query.kill()
+    assert {name for name in files if not name.startswith("pipe:")} == {"/memfd:gspdb (deleted)"}
+    assert (
+        "nothing is kept" in run("load", "-", "--db", ":memory:", stdin="1 2", cwd=tmp_path).stderr
+    )
+    assert list(tmp_path.iterdir()) == []
