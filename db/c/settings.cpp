@@ -242,6 +242,11 @@ Settings settings_for(Taker taker, const gspdb_options* options) {
     }
     settings = set->settings;
   }
+  if (settings.open.hooks.interrupted && (taker & (kLoad | kOpen | kCreate)) == 0) {
+    throw Error(ErrorCode::invalid_argument,
+                "gspdb_options_interrupt() is for loading, opening and creating; what a database "
+                "is opened with holds for all later calls on it");
+  }
   settings.open.hooks.notice = add_notice;
   settings.load.hooks = settings.open.hooks;
   settings.index.force = settings.load.force;
@@ -283,6 +288,5 @@ gspdb_status gspdb_options_interrupt(gspdb_options* options, int (*should_stop)(
     if (should_stop == nullptr) refuse_null("should_stop");
     const Lock lock(set->mutex);
     set->settings.open.hooks.interrupted = [=] { return should_stop(context) != 0; };
-    set->takers["interruption"] = kLoad | kOpen | kCreate;
   });
 }

@@ -170,6 +170,10 @@ static void test_wrong_arguments(gspdb_db* db) {
   INVALID(gspdb_options_set(options, "max", "-1", &message), "0 or more");
   INVALID(gspdb_options_set(options, "mode", "add", &message), "'append'");
   INVALID(gspdb_index(db, options, &message), "max is no option for indexing");
+  gspdb_options* stopping = OPTIONS("force", "true");
+  OK(gspdb_options_interrupt(stopping, always, NULL, &message));
+  INVALID(gspdb_index(db, stopping, &message), "is opened with");
+  OK(gspdb_free(stopping, NULL));
   INVALID(gspdb_index((gspdb_db*)view, NULL, &message), "another type");
   INVALID(gspdb_index((gspdb_db*)&length, NULL, &message), "never was one");
   INVALID(gspdb_view_fact(view, 99, &number, &message), "no fact");

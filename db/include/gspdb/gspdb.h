@@ -83,8 +83,9 @@ gspdb_status gspdb_options_new(gspdb_options** options, gspdb_message* message);
 gspdb_status gspdb_options_set(gspdb_options* options, const char* name, const char* value,
                                gspdb_message* message);
 
-/* For loading, opening and creating. Long calls and waits then poll `should_stop(context)`, on the
- * thread that made the call. If that is not 0, the call ends with GSPDB_INTERRUPTED and stores
+/* For loading, opening and creating. The load, or every later call on that database and its views,
+ * such as gspdb_index(), can then be stopped. Long calls and waits poll `should_stop(context)`, on
+ * the thread that made the call. If that is not 0, the call ends with GSPDB_INTERRUPTED and stores
  * nothing. It must not use the database. Both pointers are kept for as long as the database, or a
  * view or a result of it, is in use. `context` may be NULL. */
 gspdb_status gspdb_options_interrupt(gspdb_options* options, int (*should_stop)(void* context),
