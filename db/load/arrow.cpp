@@ -82,10 +82,10 @@ class ArrowDecoder {
   void decode(const Use& use) {
     const bool is_known = format_.size() == 1 ? decode_plain(use) : decode_other(use);
     if (is_known) return;
-    text_ = fmt::format("the Arrow format '{}'{}", printable(format_),
-                        format_.starts_with("tD")          ? ", a duration,"
-                        : format_ == "z" || format_ == "Z" ? ", a blob,"
-                                                           : "");
+    text_ = format_ == "z" || format_ == "Z"
+                ? "a blob"
+                : fmt::format("the Arrow format '{}'{}", printable(format_),
+                              format_.starts_with("tD") ? ", a duration" : "");
     use([&](std::size_t) {
       return format_ == "n" ? Value() : Value::of(text_, Value::Type::opaque);
     });

@@ -189,6 +189,11 @@ def test_strong_components_come_sinks_first():
         assert all(place[source] >= place[target] for source, target in graph.edges)
 
 
+def test_none_for_a_node_is_declined():
+    with pytest.raises(NotImplementedError):
+        nx.dijkstra_path(nx.path_graph(3), 0, None, backend="gspdb")
+
+
 def test_a_cutoff_allows_no_rounding_error():
     graph = nx.DiGraph([(0, 1, {"weight": 0.1}), (1, 2, {"weight": 0.2})])
     assert list(nx.single_source_dijkstra_path_length(graph, 0, 0.3, backend="gspdb")) == [0, 1]
@@ -255,11 +260,13 @@ def test_a_graph_that_keeps_changing_is_not_copied_each_time(served, large, monk
         lambda graph: graph.clear_edges(),
         lambda graph: graph.update([(3, 0)]),
         lambda graph: nx.set_edge_attributes(graph, 4, "weight"),
+        lambda graph: nx.remove_edge_attributes(graph, "weight"),
         lambda graph: nx.relabel_nodes(graph, {3: "three"}, copy=False),
     ],
 )
 def test_no_answer_is_stale(change):
     graph = nx.path_graph(5)
+    nx.set_edge_attributes(graph, 2, "weight")
     shown = [graph, graph.subgraph(range(4)), nx.restricted_view(graph, [4], []).copy(as_view=True)]
     for each in shown:
         nx.single_source_dijkstra_path_length(each, 0, backend="gspdb")

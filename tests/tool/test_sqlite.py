@@ -136,7 +136,7 @@ def test_ids_above_63_bits_are_text(sql):
     query = f"SELECT 1 AS source, '{large}' AS target UNION ALL SELECT 2, 1"
     one(sql, "SELECT gspdb_load('g', ?, '{\"ids\": \"integer\"}')", query)
     assert rows(sql, "SELECT node FROM gspdb_path('g', 2.0, ?)", large) == [(2,), (1,), (large,)]
-    for wrong in ("-1", large, "1.5"):
+    for wrong in ("-1", large):
         assert "as text" in refusal(sql, f"SELECT gspdb_distance('g', 1, {wrong})")
 
 
@@ -167,6 +167,9 @@ def test_a_column_keeps_values_of_mixed_types(sql):
         ("SELECT * FROM gspdb_path('g', 'a', 'b', '{\"types\": \"lame\"}')", "lane"),
         ("SELECT * FROM gspdb_path('g', 'a')", "too few arguments"),
         ("SELECT * FROM gspdb_reach", "too few arguments"),
+        ("SELECT * FROM gspdb_reach('g', source) CROSS JOIN roads", "put that table first"),
+        ("SELECT * FROM gspdb_reach('g', 'a', kind) CROSS JOIN roads", "put that table first"),
+        ("SELECT gspdb_distance('g', 1.5, 2)", "a whole number"),
         ("SELECT gspdb_load('g', 'SELECT source, target FROM roads')", "mode=append"),
         ("SELECT gspdb_load('h', 'SELECT * FROM rods')", "no such table: rods"),
         ("SELECT gspdb_load('h', 'DELETE FROM roads RETURNING source, target')", "one SELECT"),
@@ -228,6 +231,24 @@ def test_it_follows_loads_times_and_a_new_database(sql):
     shutil.rmtree("g")
     run("load", "-", "--db", "g", stdin="1 3\n")
     assert one(sql, "SELECT gspdb_distance('g', 1, 3)") == 1
+
+
+def test_it_follows_a_link_and_notices_a_deletion(sql):
+    for hops, edges in ((2, "1 2\n2 3\n"), (1, "1 3\n")):
+        run("load", "-", "--db", f"v{hops}", stdin=edges)
+        Path("current").unlink(missing_ok=True)
+        Path("current").symlink_to(f"v{hops}")
+        assert one(sql, "SELECT gspdb_distance('current', 1, 3)") == hops
+    shutil.rmtree("v1")
+    assert "no database" in refusal(sql, "SELECT gspdb_distance('current', 1, 3)")
+
+
+def test_two_columns_are_the_ends_unless_their_names_turn_them(sql):
+    one(sql, "SELECT gspdb_load('g', 'SELECT 5, 6')")
+    assert "first column" in one(sql, "SELECT gspdb_warnings()")
+    turned = "SELECT 7 AS target, 6 AS source"
+    one(sql, "SELECT gspdb_load('g', ?, '{\"mode\": \"append\"}')", turned)
+    assert one(sql, "SELECT gspdb_distance('g', 5, 7)") == 2
 
 
 def test_each_connection_has_its_own_database_in_memory(sql):

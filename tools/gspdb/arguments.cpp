@@ -105,10 +105,19 @@ Argument threads_option(unsigned& threads) {
                        [&threads](std::uint64_t count) { threads = static_cast<unsigned>(count); });
 }
 
+void note_if_in_memory(const std::string& path, Console& console) {
+  std::error_code ignored;
+  if (path.starts_with(":memory:") && !std::filesystem::exists(path, ignored))
+    console.note(path + " is in memory, so nothing is kept");
+}
+
 Database DatabaseArguments::open(Console& console, bool read_only,
                                  std::optional<Upkeep> upkeep) const {
   try {
-    return Database::open(path, {read_only, busy_timeout, console.hooks(), threads, upkeep});
+    Database database =
+        Database::open(path, {read_only, busy_timeout, console.hooks(), threads, upkeep});
+    note_if_in_memory(path, console);
+    return database;
   } catch (const Error& error) {
     std::error_code ignored;
     if (error.code() != ErrorCode::not_a_database ||

@@ -42,6 +42,9 @@ Argument type_option(PathOptions& options);
 Argument avoid_type_option(PathOptions& options);
 
 // The argument DB, and with it perhaps --at, --busy-timeout and --threads.
+// Says so if the database that has just been used was one in memory.
+void note_if_in_memory(const std::string& path, Console& console);
+
 struct DatabaseArguments {
   Argument path_argument() { return required("DB", "The database, a directory", path); }
   Argument at_option() {

@@ -30,6 +30,7 @@ Command backup_command() {
                            : database.backup(backup->destination);
             console.note(fmt::format("copied the versions up to {} to {}", version.number(),
                                      backup->destination));
+            note_if_in_memory(backup->destination, console);
             return 0;
           }};
 }

@@ -124,8 +124,7 @@ int run(Load& load, Console& console) {
   for (const std::string& file : load.files) inputs.push_back(Input::open(file));
   const LoadReport report = gspdb::load(load.database, inputs, load.options);
   load.options.preview ? show_preview(report, load, console) : describe(report, load, console);
-  if (!load.options.preview && !std::filesystem::exists(load.database, ignored))
-    console.note(load.database + " is in memory, so nothing is kept");
+  if (!load.options.preview) note_if_in_memory(load.database, console);
   return 0;
 }
 

@@ -1,5 +1,7 @@
 #include "tools/sqlite/connection.hpp"
 
+#include <sys/stat.h>
+
 #include <filesystem>
 
 #include "tools/sqlite/options.hpp"
@@ -36,6 +38,8 @@ std::shared_ptr<Reading> Connection::reading() {
 }
 
 Handle<gspdb_view> Connection::open_view(const std::string& path, const gspdb_options* options) {
+  if (path == ":memory:" && !databases_.contains(path) && location_of(path) != path)
+    throw Failure("there is no database at :memory:, until gspdb_load() makes one");
   try {
     return made_by<gspdb_view>(gspdb_view_open, database(path), options);
   } catch (const Failure& failure) {
@@ -54,11 +58,29 @@ std::uint64_t Connection::load(const std::string& path, const char* query,
   std::uint64_t version = 0;
   gspdb_message message;
   warnings_.clear();
-  const gspdb_status status =
-      gspdb_load_arrow(location.c_str(), rows.stream(), given.handle.get(), &version, &message);
-  if (status != GSPDB_OK) throw Failure(message.text, status);
-  warnings_ = message.text;
-  if (!warnings_.empty()) sqlite3_log(SQLITE_WARNING, "gspdb_load: %s", message.text);
+  const auto attempt = [&] {
+    return gspdb_load_arrow(location.c_str(), rows.stream(), given.handle.get(), &version,
+                            &message);
+  };
+  gspdb_status status = attempt();
+  // The names and values may leave the ends in doubt. But who selects two columns means those.
+  if (status == GSPDB_BAD_INPUT && rows.width() == 2 && !given.names_columns) {
+    checked(gspdb_options_set, given.handle.get(), "source_column", "1");
+    checked(gspdb_options_set, given.handle.get(), "target_column", "2");
+    const gspdb_message first = message;
+    if ((status = attempt()) == GSPDB_BAD_INPUT) message = first;
+    if (status == GSPDB_OK)
+      warnings_ =
+          "the first column was taken for the source; the names source and target settle that";
+  }
+  if (status != GSPDB_OK) {
+    std::string text = message.text;
+    throw Failure(text.starts_with(location) ? text.replace(0, location.size(), path) : text,
+                  status);
+  }
+  if (!warnings_.empty() && message.text[0] != 0) warnings_ += '\n';
+  warnings_ += message.text;
+  if (!warnings_.empty()) sqlite3_log(SQLITE_WARNING, "gspdb_load: %s", warnings_.c_str());
   reading_.reset();                                        // Later statements must see these edges.
   if (!std::filesystem::exists(location)) database(path);  // It is in memory, and now ours.
   return version;
@@ -71,13 +93,19 @@ std::string Connection::location_of(const std::string& path) const {
 }
 
 gspdb_db* Connection::database(const std::string& path) {
-  if (const auto found = databases_.find(path); found != databases_.end())
-    return found->second.get();
+  // A link may lead elsewhere by now, and so may a relative path.
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) status = {};
+  const std::pair<std::uint64_t, std::uint64_t> directory(status.st_dev, status.st_ino);
+  if (const auto found = databases_.find(path); found != databases_.end()) {
+    if (found->second.directory == directory) return found->second.handle.get();
+    databases_.erase(found);
+  }
   const Options options("");
   checked(gspdb_options_interrupt, options.handle.get(), is_interrupted, this);
   Handle<gspdb_db> opened =
       made_by<gspdb_db>(gspdb_open, location_of(path).c_str(), options.handle.get());
-  return (databases_[path] = std::move(opened)).get();
+  return (databases_[path] = {std::move(opened), directory}).handle.get();
 }
 
 // Before 3.41, SQLite has no function that tells. But while an interrupted statement is still

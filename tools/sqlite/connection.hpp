@@ -50,12 +50,17 @@ class Connection {
   [[nodiscard]] const std::string& warnings() const { return warnings_; }
 
  private:
+  struct Opened {
+    Handle<gspdb_db> handle;
+    std::pair<std::uint64_t, std::uint64_t> directory;  // Its device and inode; 0 in memory.
+  };
+
   [[nodiscard]] std::string location_of(const std::string& path) const;
   gspdb_db* database(const std::string& path);
   static int is_interrupted(void* connection);
 
   sqlite3* sql_;
-  std::map<std::string, Handle<gspdb_db>> databases_;
+  std::map<std::string, Opened> databases_;
   std::weak_ptr<Reading> reading_;
   std::string warnings_;
   std::chrono::steady_clock::time_point next_poll_;

@@ -47,6 +47,7 @@ Options::Options(std::string_view json) : handle(made_by<gspdb_options>(gspdb_op
     if (member->is_null()) continue;
     set_member(handle.get(), member.key(), *member);
     names_version = names_version || member.key() == "at" || member.key() == "version";
+    names_columns = names_columns || member.key().ends_with("_column");
   }
 }
 

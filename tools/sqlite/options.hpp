@@ -12,6 +12,7 @@ struct Options {
 
   Handle<gspdb_options> handle;
   bool names_version = false;
+  bool names_columns = false;
 };
 
 }  // namespace gspdb::sqlite

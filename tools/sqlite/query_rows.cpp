@@ -157,7 +157,7 @@ void QueryRows::make_stream(std::int64_t rows) {
     return 0;
   };
   stream_.get_next = [](ArrowArrayStream* stream, ArrowArray* batch) {
-    *batch = std::exchange(static_cast<QueryRows*>(stream->private_data)->batch_, {});
+    *batch = std::exchange(static_cast<QueryRows*>(stream->private_data)->unread_, {});
     return 0;
   };
   stream_.get_last_error = [](ArrowArrayStream*) { return ""; };

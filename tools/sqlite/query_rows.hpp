@@ -41,8 +41,12 @@ class QueryRows {
   QueryRows(const QueryRows&) = delete;
   QueryRows& operator=(const QueryRows&) = delete;
 
-  // It can be read once, and needs no releasing.
-  ArrowArrayStream* stream() { return &stream_; }
+  [[nodiscard]] std::size_t width() const { return columns_.size(); }
+  // From its start. It needs no releasing.
+  ArrowArrayStream* stream() {
+    unread_ = batch_;
+    return &stream_;
+  }
 
  private:
   void make_stream(std::int64_t rows);
@@ -55,6 +59,7 @@ class QueryRows {
   const void* no_nulls_ = nullptr;
   ArrowSchema schema_{};
   ArrowArray batch_{};
+  ArrowArray unread_{};
   ArrowArrayStream stream_{};
 };
 

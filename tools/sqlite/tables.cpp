@@ -37,6 +37,17 @@ constexpr TableFunction kReach{"gspdb_reach", "gspdb_reach(db, node [, options])
                                kReachColumns, 1};
 constexpr std::size_t kMostArguments = 4;
 
+// What is wrong with a plan. That is an error only if the plan is run, since SQLite also asks for
+// plans for parts of a condition.
+enum Flaw { kNoFlaw, kTooFewArguments, kArgumentComesLater };
+
+[[noreturn]] void refuse(int flaw, const TableFunction& function) {
+  if (flaw == kTooFewArguments)
+    throw Failure(std::string("too few arguments for ") + function.usage);
+  throw Failure(std::string("an argument of ") + function.name +
+                " comes from a table that the join reads later; put that table first");
+}
+
 struct Table : sqlite3_vtab {
   template <class Body>
   int run(const Body& body) noexcept {
@@ -82,9 +93,9 @@ class Cursor : public sqlite3_vtab_cursor {
 
   void give(sqlite3_context* context, std::size_t column) {
     if (column >= function_.columns.size()) {
-      if (const auto& argument = arguments_[column - function_.columns.size()])
-        sqlite3_result_value(context, argument.get());
-      return;
+      const auto& argument = arguments_[column - function_.columns.size()];
+      if (!argument) refuse(kArgumentComesLater, function_);  // Older releases tell no sooner.
+      return sqlite3_result_value(context, argument.get());
     }
     const int shown = function_.columns[column];
     if (shown == kStep) return sqlite3_result_int64(context, row());
@@ -146,10 +157,16 @@ int choose_plan(sqlite3_vtab* base, sqlite3_index_info* plan) {
     }
     if (is_given && usable < 0) return SQLITE_CONSTRAINT;
     if (is_given) plan->aConstraintUsage[usable] = {argument + 1, 1};
-    if (!is_given && argument + 1 < function.arguments()) plan->idxNum = 1;
+    if (is_given || plan->idxNum != kNoFlaw) continue;
+    // Where the order of a join is fixed, SQLite hides such an argument, and compares it
+    // afterwards.
+    if ((plan->colUsed >> column & 1U) != 0) {
+      plan->idxNum = kArgumentComesLater;
+    } else if (argument + 1 < function.arguments()) {
+      plan->idxNum = kTooFewArguments;
+    }
   }
-  // That is an error only if this plan is run, since SQLite also asks about parts of a condition.
-  const bool lacks_arguments = plan->idxNum != 0;
+  const bool lacks_arguments = plan->idxNum != kNoFlaw;
   for (int index = 0; lacks_arguments && index < plan->nConstraint; ++index)
     plan->aConstraintUsage[index] = {};
   plan->estimatedRows = function.nodes == 2 ? 10 : 1000;
@@ -157,12 +174,11 @@ int choose_plan(sqlite3_vtab* base, sqlite3_index_info* plan) {
   return SQLITE_OK;
 }
 
-int filter(sqlite3_vtab_cursor* cursor, int lacks_arguments, const char* /*plan*/, int count,
+int filter(sqlite3_vtab_cursor* cursor, int flaw, const char* /*plan*/, int count,
            sqlite3_value** arguments) {
   Table& table = table_of(cursor);
   return table.run([&] {
-    if (lacks_arguments != 0)
-      throw Failure(std::string("too few arguments for ") + table.function.usage);
+    if (flaw != kNoFlaw) refuse(flaw, table.function);
     cursor_of(cursor).start({arguments, static_cast<std::size_t>(count)});
   });
 }

@@ -36,7 +36,9 @@ gspdb_id node_of(sqlite3_value* value, bool has_names) {
     case SQLITE_FLOAT:
       if (const double number = sqlite3_value_double(value); is_exact_integer(number))
         return {nullptr, static_cast<std::uint64_t>(number)};
-      throw Failure("that REAL is no exact node id; write one of 2^63 or more as text");
+      throw Failure(sqlite3_value_double(value) >= 0x1p53
+                        ? "a REAL that large is no exact node id; write it as text"
+                        : "a node id is a whole number, 0 or more, or text");
     case SQLITE_TEXT: {
       // SQL has no integers of 2^63 or more, so digits stand for one too.
       const std::string_view text = text_of(value, "a node id");

@@ -92,7 +92,8 @@ gspdb_status gspdb_options_interrupt(gspdb_options* options, int (*should_stop)(
                                      void* context, gspdb_message* message);
 
 /* ---- Databases ----
- * A `path` is a directory, or ":memory:" or ":memory:NAME" for a database in memory. */
+ * A `path` is a directory, or ":memory:" or ":memory:NAME" for a database in memory. Opening
+ * ":memory:" takes the one that this thread has just loaded, or else makes an empty one. */
 
 /* Stores the edges of a graph file, all of them durably or none, and gives the version that has
  * them. The database may be open meanwhile.
@@ -125,7 +126,7 @@ gspdb_status gspdb_index(gspdb_db* db, const gspdb_options* options, gspdb_messa
 
 /* The kinds of change. */
 enum {
-  GSPDB_ADD_EDGE = 1,          /* With its nodes, unless it exists. */
+  GSPDB_ADD_EDGE = 1, /* With its nodes, unless it exists. Only where there are no weights. */
   GSPDB_ADD_WEIGHTED_EDGE = 2, /* The same where there are weights. One that exists gets this. */
   GSPDB_SET_WEIGHT = 3,        /* GSPDB_NOT_FOUND unless the edge exists. */
   GSPDB_REMOVE_EDGE = 4,       /* All from `from` to `to`, or those with a `type` or `key`. */
@@ -159,7 +160,8 @@ gspdb_status gspdb_commit(gspdb_db* db, const gspdb_change* changes, size_t coun
 gspdb_status gspdb_view_open(gspdb_db* db, const gspdb_options* options, gspdb_view** view,
                              gspdb_message* message);
 
-/* Another view of the same version, whose options add to those of the first.
+/* Another view of the same version, whose options add to those of the first: the lower `max`
+ * holds, both lists are avoided, and a second `reverse` undoes the first.
  * Options: max, reverse, ignore_direction, avoid, avoid_edges, types, avoid_types, hops, strict,
  * threads. */
 gspdb_status gspdb_view_narrow(const gspdb_view* view, const gspdb_options* options,
@@ -187,7 +189,8 @@ gspdb_status gspdb_distances(const gspdb_view* view, const gspdb_id* sources,
 /* A distance as the tool prints it, without the noise that adding leaves in its last digits. */
 double gspdb_rounded(double distance);
 
-/* One shortest path. The result has `count` nodes, both ends included, or 0 if there is none. */
+/* One shortest path. The result has `count` nodes, both ends included, or 0 if there is none. It
+ * must be freed even then. */
 gspdb_status gspdb_path(const gspdb_view* view, const gspdb_id* from, const gspdb_id* to,
                         gspdb_result** result, size_t* count, gspdb_message* message);
 

@@ -44,6 +44,8 @@ class Engine(ABC):
 
     def ids(self, *nodes: Node) -> list[Any]:
         if not all(map(self.__contains__, nodes)):
+            if any(node is None for node in nodes):
+                raise NotImplementedError("None is no node, and each function reads it in its way")
             raise NoAnswerError(*nodes)
         return self.known_ids(nodes)
 
@@ -88,7 +90,9 @@ class Copy(Engine):
         self._nodes = list(graph._adj)
         self._numbers = dict(zip(self._nodes, count()))
         neighbours = list(graph._adj.values())
-        weights = None if weight is None else _weights(neighbours, weight, graph.is_multigraph())
+        self._weight = weight
+        self._sample: list[tuple[Any, Any]] = []
+        weights = None if weight is None else self._weights(neighbours, graph.is_multigraph())
         self.has_int_lengths = weights is None or weights.dtype.kind != "f"
         self.has_same_ties = weights is None or bool(
             np.all((weights > 0) & (weights * 1024 % 1 == 0))
@@ -100,6 +104,27 @@ class Copy(Engine):
             self._store(np.repeat(np.arange(len(degrees)), degrees), targets, weights)
         except Error as error:
             raise NotImplementedError(f"gspdb cannot hold this graph: {error}") from error
+
+    def _weights(self, neighbours: list[Any], is_multigraph: bool) -> NDArray[Any]:
+        """One for each pair of neighbours. Of parallel edges, the lightest counts."""
+        pairs = [pair for each in neighbours for pair in each.values()]
+        edges = [edge for keys in pairs for edge in keys.values()] if is_multigraph else pairs
+        name = self._weight
+        values = [edge.get(name, 1) for edge in edges]
+        step = len(edges) // 16 + 1
+        self._sample = list(zip(edges[::step], values[::step], strict=True))
+        weights = _as_numbers(values, len(neighbours))
+        if not is_multigraph or not pairs:
+            return weights
+        sizes = np.fromiter(map(len, pairs), np.int64, len(pairs))
+        return np.minimum.reduceat(weights, np.cumsum(sizes) - sizes)
+
+    def seems_stale(self) -> bool:
+        """NetworkX keeps its cache when weights change in place, even by remove_edge_attributes().
+
+        A few edges show that at least where it was done to most.
+        """
+        return any(edge.get(self._weight, 1) != value for edge, value in self._sample)
 
     def _store(self, sources: NDArray[Any], targets: NDArray[Any], weights: Any) -> None:
         # A loop on each node comes first, which changes no path. It brings in the nodes without
@@ -129,11 +154,8 @@ class Copy(Engine):
         return list(map(self._nodes.__getitem__, ids))
 
 
-def _weights(neighbours: list[Any], name: Hashable, is_multigraph: bool) -> NDArray[Any]:
-    """Those of all edges, as integers if they all are. Of parallel edges, the lightest counts."""
-    edges = [edge for each in neighbours for edge in each.values()]
-    parallel = [edge for keys in edges for edge in keys.values()] if is_multigraph else edges
-    values = [edge.get(name, 1) for edge in parallel]
+def _as_numbers(values: list[Any], node_count: int) -> NDArray[Any]:
+    """As integers if they all are. It declines weights whose sums gspdb would not get right."""
     kinds = set(map(type, values))
     if not all(issubclass(kind, int | float | np.int64) for kind in kinds):
         raise NotImplementedError("the weights are not all of the types int and float")
@@ -144,11 +166,8 @@ def _weights(neighbours: list[Any], name: Hashable, is_multigraph: bool) -> NDAr
     if not np.all(weights >= 0):
         raise NotImplementedError("a weight is negative, or is not a number")
     are_ints = not any(issubclass(kind, float) for kind in kinds)
-    if not weights.max(initial=0) < (2**53 if are_ints else 1e300) / max(len(neighbours), 1):
+    if not weights.max(initial=0) < (2**53 if are_ints else 1e300) / max(node_count, 1):
         raise NotImplementedError("the weights are too large")
-    if is_multigraph and edges:
-        sizes = np.fromiter(map(len, edges), np.int64, len(edges))
-        weights = np.minimum.reduceat(weights, np.cumsum(sizes) - sizes)
     return weights.astype(np.int64) if are_ints else weights
 
 
@@ -179,7 +198,8 @@ class Converted:
         # leaves the cache as it is, which shows if it has added nodes.
         if self._made_for != (state := (os.getpid(), len(self.graph))):
             self._copies, self._made_for = {}, state
-        if (copy := self._copies.get(weight)) is None:
+        copy = self._copies.get(weight)
+        if copy is None or (isinstance(copy, Copy) and copy.seems_stale()):
             try:
                 copy = Copy(self.graph, weight)
             except NotImplementedError as error:

@@ -40,8 +40,6 @@ def _engine_for(G: Graph, weight: Any, method: str) -> Engine:
 
 @serves()
 def has_path(G: Graph, source: Node, target: Node) -> bool:
-    if source is None or target is None:
-        raise NotImplementedError("an end of the path is None")
     engine = engine_of(G)
     return engine.view.reachable(*engine.ids(source, target))
 

@@ -99,4 +99,4 @@ def is_strongly_connected(G: Graph) -> bool:
 
 @serves()
 def node_connected_component(G: Graph, n: Node) -> set[Node]:
-    return set(Tree(engine_of(G), [n]).nodes())
+    return {n, *Tree(engine_of(G), [n]).nodes()}
