@@ -53,6 +53,7 @@ using Tag = std::uint32_t;
 
 // An edge's whole identity.
 struct TaggedEdge {
+  // NOLINTNEXTLINE(*-use-nullptr): clang-tidy 14 takes the 0 in the generated code for a pointer.
   friend auto operator<=>(const TaggedEdge&, const TaggedEdge&) = default;
 
   EdgeKey pair;

@@ -26,8 +26,10 @@ unit 9-service tools/bench/service.cpp
 unit 9-example 'examples/*.cpp'
 
 nanobind=$("$1" -m nanobind --include_dir)
+serd=$(pkg-config --variable=includedir serd-0)/serd-0
 python=$("$1" -c 'import sysconfig; print(sysconfig.get_path("include"))')
 printf '%s\n' "$units"/*.cpp | xargs -P "$(nproc)" -I {} \
   clang-tidy --quiet --config-file=.clang-tidy {} -- -std=c++20 -w -I. -Idb/include -isystem build \
-  -isystem "$nanobind" -isystem "$python" '-DGSPDB_RELEASE="0"' '-DGSPDB_FIXTURES=""'
+  -isystem "$nanobind" -isystem "$python" -isystem "$serd" \
+  '-DGSPDB_RELEASE="0"' '-DGSPDB_FIXTURES=""'
 git ls-files -z '*.c' | xargs -0 -I {} clang-tidy --quiet --config-file=.clang-tidy {} -- -std=c99 -Idb/include

@@ -19,6 +19,7 @@ struct TypeChoice {
   [[nodiscard]] bool admits(std::string_view type) const {
     return std::ranges::binary_search(names, type) == admits_named;
   }
+  // NOLINTNEXTLINE(*-use-nullptr): clang-tidy 14 takes the 0 in the generated code for a pointer.
   friend auto operator<=>(const TypeChoice&, const TypeChoice&) = default;
 
   bool admits_named = false;       // Or all the others.

@@ -116,7 +116,7 @@ TEST_F(Types, ABadChangeNamesItsLineAndStoresNothing) {
            {"D 1 2 type=\"a", "not closed"},
            {"Q 1 2 type=road", "--type says which edges count"}}) {
     const std::string message =
-        error_of(ErrorCode::bad_input, [&] { run(database, "D 2 3\n" + line); });
+        error_of(ErrorCode::bad_input, [&, &bad = line] { run(database, "D 2 3\n" + bad); });
     EXPECT_THAT(message, testing::AllOf(HasSubstr(":2: "), HasSubstr(cause)));
   }
   WriteBatch batch;

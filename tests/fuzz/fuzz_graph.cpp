@@ -7,6 +7,26 @@
 #include "db/load/graph_file.hpp"
 #include "db/support/utf8.hpp"
 
+static void check_edges(const gspdb::io::EdgeList& list, gspdb::Features features) {
+  using namespace gspdb;
+  for (std::size_t node = 0; list.nodes.named && node < list.nodes.size(); ++node) {
+    check_name(list.nodes.name(node));
+  }
+  if (list.weights.size() != (features.weighted ? list.edges.size() : 0)) std::abort();
+  if (list.tags.size() != (features.tagged() ? list.edges.size() : 0)) std::abort();
+  for (const Tag tag : list.tags) {
+    if (features.typed) check_name(list.tag_list[tag].type);
+    if (features.keyed) check_name(list.tag_list[tag].key);
+  }
+  for (const Weight weight : list.weights) {
+    if (!(weight >= 0 && weight < kAbsent)) std::abort();
+  }
+  for (const storage::EdgeKey edge : list.edges) {
+    if (std::max(storage::source_of(edge), storage::target_of(edge)) >= list.nodes.size())
+      std::abort();
+  }
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace gspdb;
   if (size == 0) return 0;
@@ -61,22 +81,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const Error&) {
     return 0;
   }
-  const io::EdgeList& list = *read;
-  for (std::size_t node = 0; list.nodes.named && node < list.nodes.size(); ++node) {
-    check_name(list.nodes.name(node));
-  }
-  if (list.weights.size() != (load.features.weighted ? list.edges.size() : 0)) std::abort();
-  if (list.tags.size() != (load.features.tagged() ? list.edges.size() : 0)) std::abort();
-  for (const Tag tag : list.tags) {
-    if (load.features.typed) check_name(list.tag_list[tag].type);
-    if (load.features.keyed) check_name(list.tag_list[tag].key);
-  }
-  for (const Weight weight : list.weights) {
-    if (!(weight >= 0 && weight < kAbsent)) std::abort();
-  }
-  for (const storage::EdgeKey edge : list.edges) {
-    if (std::max(storage::source_of(edge), storage::target_of(edge)) >= list.nodes.size())
-      std::abort();
-  }
+  check_edges(*read, load.features);
   return 0;
 }

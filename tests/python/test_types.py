@@ -100,6 +100,7 @@ def test_a_multigraph_comes_back_as_it_was(ways, tmp_path):
     assert gspdb.open(tmp_path / "g").edge_count == 3
 
 
+@pytest.mark.filterwarnings("ignore:.*may state another direction")
 def test_streets_as_osmnx_has_them_keep_their_ways(tmp_path):
     graph = nx.MultiDiGraph()
     for u, v, way, length, oneway in [
