@@ -30,7 +30,8 @@ constexpr std::array kMagics{
     Magic{0, "Rar!\x1A", "a RAR archive; extract it first"},
     Magic{0, "\x1F\x8B", "compressed twice; decompress it once first"},
     Magic{0, "\x93NUMPY", "a NumPy array; save it with numpy.savetxt"},
-    Magic{0, "SQLite format 3\0"sv, "an SQLite database; export the edges as CSV"},
+    Magic{0, "SQLite format 3\0"sv,
+          "an SQLite database; export the edges as CSV, or use gspdb_load() in SQL"},
     Magic{0, "%PDF-", "a PDF document"},
     Magic{16, "\xDE\xC0\xEF\xBE", "the store of a database; are the arguments swapped?"},
 };
