@@ -98,7 +98,7 @@ class Environment {
     in_memory,  // Likewise unknown, but filled. With no lock file, a write waits for all reads.
   };
 
-  // `name` is what errors call the database. Access::shared needs `copies`.
+  // `name` is what errors call the database. With `copies`, it never closes under another copy.
   Environment(std::filesystem::path file, Access access, std::string name,
               const CopyLock* copies = nullptr);
   Environment(const Environment&) = delete;

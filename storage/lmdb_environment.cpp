@@ -114,7 +114,6 @@ void throw_on_assertion(MDB_env* handle, const char* /*message*/) {
 Environment::Environment(std::filesystem::path file, Access access, std::string name,
                          const CopyLock* copies)
     : file_(std::move(file)), access_(access), name_(std::move(name)), copies_(copies) {
-  assert((access == Access::shared) == (copies != nullptr));
   require_known_lmdb();
   while (handle_ == nullptr) open(0);
 }

@@ -126,9 +126,10 @@ std::size_t ChangeList::apply_to_bundles(const Window& window, const io::Operati
   Bundles& bundles = graph.bundles_for_next_window();
   const std::size_t before = bundles.touches().size();
   const std::size_t count = window.changes.changes.size();
+  const auto tags =
+      tags_.empty() ? std::span<Tag>() : std::span(tags_).subspan(taken_ - count, count);
   bundles.for_each_change(
-      std::span(changes_).subspan(taken_ - count, count),
-      std::span(tags_).subspan(tags_.empty() ? 0 : taken_ - count), [&](EdgeChange& change) {
+      std::span(changes_).subspan(taken_ - count, count), tags, [&](EdgeChange& change) {
         const Stamp stamp = change.stamp - window.changes.first_stamp;
         const Tag known = tags_.empty() ? kNoTag : tags_[&change - changes_.data()];
         if (known != kNoTag) {

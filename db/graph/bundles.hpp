@@ -6,6 +6,7 @@
 // so that queries from anywhere in a window can run at once.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -79,6 +80,7 @@ class Bundles {
   template <class Apply>
   void for_each_change(std::span<EdgeChange> changes, std::span<const Tag> tags,
                        const Apply& apply) const {
+    assert(tags.empty() || tags.size() == changes.size());
     constexpr std::size_t kAhead = 12;
     for (std::size_t index = 0; index < changes.size(); ++index) {
       if (index + kAhead < changes.size()) prefetch(changes[index + kAhead]);
